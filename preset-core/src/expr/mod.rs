@@ -1,0 +1,178 @@
+//! CMake's `if()` language: split into arguments, substitute variables, then reduce.
+
+mod builtin;
+mod compare;
+mod facts;
+mod files;
+mod lex;
+mod reduce;
+mod substitute;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+pub use self::compare::is_off;
+pub(crate) use self::compare::is_on;
+use self::facts::{Fact, Facts};
+use crate::source::Source;
+use crate::{paths, Diagnostic, Error, Host, Preset, Presets};
+
+/// The variables that an `if()` expression sees.
+///
+/// `TARGET`, `TEST`, `RULE` and a project's own `COMMAND` are errors here, because only a
+/// configured project could answer them.
+///
+/// ```
+/// use preset_core::{Host, Scope};
+///
+/// let mut scope = Scope::new(&Host::default());
+/// scope.define("BLOCK", "64");
+/// assert!(scope.evaluate("BLOCK GREATER 32 AND NOT DEFINED ENV{CI}")?);
+/// assert!(!scope.evaluate("1 OR 0 AND 0")?);
+/// assert!(scope.evaluate("TARGET codec").is_err());
+/// # Ok::<(), preset_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Scope {
+    host: Host,
+    facts: Facts,
+    /// The variables of the process behind each entry of the preset's environment.
+    draws_on: BTreeMap<String, Vec<String>>,
+    /// What a relative path in a file check starts from.
+    base: PathBuf,
+}
+
+/// The value of an expression, and all that it depended on.
+#[derive(Default)]
+pub struct Trace {
+    /// What the expression gives if every open question is answered "no".
+    pub value: bool,
+    /// The variables of the process's environment that it read.
+    pub environment: BTreeSet<String>,
+    /// The paths that it checked.
+    pub paths: BTreeSet<PathBuf>,
+    /// Each name that the scope could not answer for, and the error that says so.
+    pub open: Vec<(String, Diagnostic)>,
+}
+
+impl Trace {
+    /// The value, unless a question stayed open.
+    pub fn certain(&self) -> Result<bool, Diagnostic> {
+        self.open.first().map_or(Ok(self.value), |(_, problem)| Err(problem.clone()))
+    }
+}
+
+impl Scope {
+    /// A scope with the host's environment, and `UNIX`, `WIN32` and their kin as `cmake -P` has them.
+    pub fn new(host: &Host) -> Self {
+        let mut scope = Scope {
+            host: host.clone(),
+            facts: Facts::default(),
+            draws_on: BTreeMap::new(),
+            base: PathBuf::new(),
+        };
+        scope.facts.set(Fact::Variable, "CMAKE_HOST_SYSTEM_NAME", host.system_name());
+        scope.set_platform("CMAKE_HOST_", host.system_name());
+        scope.set_platform("", host.system_name());
+        scope
+    }
+
+    /// A scope with a preset's cache variables and environment, and `CMAKE_SOURCE_DIR`.
+    pub fn of(presets: &Presets, preset: &Preset) -> Self {
+        let mut scope = Scope::new(&presets.host);
+        for name in ["CMAKE_SOURCE_DIR", "CMAKE_CURRENT_SOURCE_DIR"] {
+            scope.facts.set(Fact::Variable, name, &paths::to_cmake(presets.source_dir()));
+        }
+        for variable in preset.cache_variables() {
+            scope.define(variable.name(), variable.value());
+        }
+        for variable in preset.environment() {
+            let fact =
+                if variable.reads().next().is_some() { Fact::Private } else { Fact::Environment };
+            scope.facts.set(fact, variable.name(), variable.value());
+            scope
+                .draws_on
+                .insert(variable.name().to_owned(), variable.reads().map(str::to_owned).collect());
+        }
+        scope
+    }
+
+    /// Sets a cache variable, as `cmake -D` does.
+    pub fn define(&mut self, name: &str, value: &str) {
+        self.facts.remove(Fact::Variable, name);
+        self.facts.set(Fact::Cache, name, value);
+    }
+
+    /// Evaluates what would stand between the parentheses of `if()`, under CMake 4.5's policies.
+    pub fn evaluate(&self, expression: &str) -> Result<bool, Error> {
+        Ok(self.trace(expression)?.certain()?)
+    }
+
+    /// Evaluates an expression, and tells what it depended on.
+    #[doc(hidden)]
+    pub fn trace(&self, expression: &str) -> Result<Trace, Diagnostic> {
+        let source = Source::new(Path::new(""), "expression", expression.to_owned());
+        let mut run = reduce::Run::new(self);
+        let arguments = substitute::arguments(lex::tokens(&source)?, &mut run)?;
+        run.finish(arguments)
+    }
+
+    /// Sets what relative paths start from.
+    #[doc(hidden)]
+    pub fn set_base(&mut self, base: &Path) {
+        base.clone_into(&mut self.base);
+    }
+
+    /// Describes the system that code is built for, where no CMake project does.
+    #[doc(hidden)]
+    pub fn set_target_system(&mut self, name: &str) {
+        self.facts.set(Fact::Variable, "CMAKE_SYSTEM_NAME", name);
+        self.set_platform("", name);
+    }
+
+    /// Takes in facts as [`facts`](Self::facts) or the hook in a CMake project wrote them.
+    #[doc(hidden)]
+    pub fn learn(&mut self, facts: &str) {
+        self.facts.learn(facts);
+    }
+
+    /// All that the scope knows, but for values that came from the process's environment.
+    #[doc(hidden)]
+    pub fn facts(&self) -> String {
+        self.facts.to_string()
+    }
+
+    /// A cache variable.
+    #[doc(hidden)]
+    pub fn cache_variable(&self, name: &str) -> Option<&str> {
+        self.facts.get(Fact::Cache, name)
+    }
+
+    /// A variable, or the cache variable of that name.
+    #[doc(hidden)]
+    pub fn variable(&self, name: &str) -> Option<&str> {
+        self.facts.get(Fact::Variable, name).or_else(|| self.cache_variable(name))
+    }
+
+    fn set_platform(&mut self, prefix: &str, system: &str) {
+        let flags = [
+            ("UNIX", !matches!(system, "Windows" | "Generic" | "WASI")),
+            ("WIN32", system == "Windows"),
+            ("APPLE", matches!(system, "Darwin" | "iOS" | "tvOS" | "watchOS" | "visionOS")),
+            ("LINUX", system == "Linux"),
+        ];
+        for (name, holds) in flags {
+            match holds {
+                true => self.facts.set(Fact::Variable, &format!("{prefix}{name}"), "1"),
+                false => self.facts.remove(Fact::Variable, &format!("{prefix}{name}")),
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Scope {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scope").finish_non_exhaustive()
+    }
+}

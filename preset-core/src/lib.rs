@@ -1,0 +1,71 @@
+//! Reads, checks and resolves [CMake presets] exactly as CMake 4.5 does.
+//!
+//! This crate prints nothing and starts no process. It is handed its environment as a [`Host`],
+//! so an editor or a linter can use it alone.
+//!
+//! ```
+//! use preset_core::{field, Host, Kind, Presets};
+//!
+//! let text = r#"{
+//!   "version": 3,
+//!   "configurePresets": [
+//!     { "name": "base", "hidden": true, "cacheVariables": { "FLAVOUR": "${presetName}" } },
+//!     { "name": "release", "inherits": "base", "generator": "Ninja" }
+//!   ]
+//! }"#;
+//! let presets = Presets::parse("CMakePresets.json", text, &Host::default())?;
+//! let release = presets.resolve(Kind::Configure, "release")?;
+//! assert_eq!(release.get(field::configure::GENERATOR).as_deref(), Some("Ninja"));
+//!
+//! let flavour = release.cache_variable("FLAVOUR").unwrap();
+//! assert_eq!(flavour.value(), "release");
+//! assert_eq!(flavour.origin().to_string(), r#"preset "base" at CMakePresets.json:4"#);
+//! # Ok::<(), preset_core::Error>(())
+//! ```
+//!
+//! [CMake presets]: https://cmake.org/cmake/help/latest/manual/cmake-presets.7.html
+
+mod constants;
+mod diagnostic;
+mod expr;
+mod handoff;
+mod host;
+mod json;
+mod kind;
+mod limits;
+mod paths;
+mod pattern;
+mod preset;
+mod presets;
+mod read;
+mod resolve;
+mod schema;
+mod source;
+mod variable;
+mod version;
+
+pub use crate::diagnostic::{Diagnostic, Error, Severity};
+pub use crate::expr::Scope;
+pub use crate::host::Host;
+pub use crate::json::Json;
+pub use crate::kind::Kind;
+pub use crate::preset::{Preset, Setting};
+pub use crate::presets::Presets;
+pub use crate::resolve::{Declaration, Unusable};
+pub use crate::schema::{field, FieldType, Key};
+pub use crate::source::Location;
+pub use crate::variable::{Origin, Variable};
+pub use crate::version::Version;
+
+/// Shared with the sibling crates, which pin this crate's exact version. Not public API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::constants::{preset_items, preset_modules};
+    pub use crate::diagnostic::{listing, suggest};
+    pub use crate::expr::{is_off, Trace};
+    pub use crate::handoff::Handoff;
+    pub use crate::json::parse_json;
+    pub use crate::paths::{absolute, to_cmake};
+    pub use crate::pattern::Pattern;
+    pub use crate::schema::cfg_name_problem;
+}

@@ -1,0 +1,330 @@
+//! Expands macros, within the limits.
+
+use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use super::declaration::map_templates;
+use super::entry::Entry;
+use super::macros::{Macro, Piece, Pieces};
+use super::Declaration;
+use crate::pattern::Pattern;
+use crate::read::{File, Project};
+use crate::schema::{self, field};
+use crate::{limits, paths, Diagnostic, Host, Json, Kind, Location};
+
+/// What one piece costs of the budget, beside its bytes.
+const STEP: usize = 32;
+
+#[derive(Clone, Default)]
+pub(crate) struct Expanded {
+    pub(crate) text: String,
+    /// The variables of the process's environment that it drew on, set or not.
+    pub(crate) reads: BTreeSet<String>,
+    pub(crate) had_macros: bool,
+}
+
+impl Expanded {
+    fn absorb(&mut self, other: &Expanded) {
+        self.reads.extend(other.reads.iter().cloned());
+        self.had_macros |= other.had_macros;
+    }
+
+    fn read(&mut self, name: &str, host: &Host) {
+        self.reads.insert(name.to_owned());
+        self.text.push_str(&host.var(name).unwrap_or_default().to_string_lossy());
+    }
+
+    fn within_limit(&self, template: &Json) -> Result<(), Diagnostic> {
+        if self.text.len() <= limits::VALUE_BYTES {
+            return Ok(());
+        }
+        Err(limits::too_large("this value, once expanded,", limits::VALUE_BYTES)
+            .at(template.location()))
+    }
+}
+
+pub(super) enum Stop {
+    /// A `$vendor{}` macro, which makes the preset unusable and leaves the file valid.
+    Vendor(Location),
+    /// A mistake in one value.
+    Invalid(Diagnostic),
+    /// A cycle or a limit, which other values of the preset would only run into again.
+    Fatal(Diagnostic),
+}
+
+impl Stop {
+    pub(super) fn into_diagnostic(self) -> Diagnostic {
+        match self {
+            Stop::Vendor(place) => Diagnostic::error("cannot expand a $vendor{} macro").at(&place),
+            Stop::Invalid(problem) | Stop::Fatal(problem) => problem,
+        }
+    }
+}
+
+/// The work that all expansion together has done, and the patterns that it need not compile again.
+#[derive(Default)]
+pub(super) struct Budget {
+    spent: usize,
+    pub(super) patterns: HashMap<String, Pattern>,
+}
+
+impl Budget {
+    pub(super) fn is_spent(&self) -> bool {
+        self.spent > limits::EXPANSION_BYTES
+    }
+
+    pub(super) fn spend(&mut self, bytes: usize, on: &Json) -> Result<(), Stop> {
+        self.spent = self.spent.saturating_add(bytes);
+        if !self.is_spent() {
+            return Ok(());
+        }
+        let problem = limits::too_large("all macro expansion together", limits::EXPANSION_BYTES);
+        Err(Stop::Fatal(problem.at(on.location())))
+    }
+}
+
+/// Expands the values of one preset.
+pub(super) struct Expander<'a> {
+    preset: &'a Declaration,
+    project: &'a Project,
+    pub(super) host: &'a Host,
+    pub(super) version: u8,
+    pub(super) budget: &'a mut Budget,
+    environment_rank: usize,
+    /// The entries of the preset's environment that are already expanded.
+    environment: HashMap<&'a str, Expanded>,
+}
+
+/// A template that is part expanded, and waits for an entry of the environment.
+struct Frame<'a> {
+    variable: Option<&'a str>,
+    template: &'a Json,
+    rest: &'a str,
+    out: Expanded,
+}
+
+impl<'a> Expander<'a> {
+    pub(super) fn new(
+        preset: &'a Declaration,
+        project: &'a Project,
+        host: &'a Host,
+        budget: &'a mut Budget,
+    ) -> Self {
+        let version = project.files[preset.file].version;
+        let environment_rank = schema::rank(preset.kind(), "environment");
+        Expander {
+            preset,
+            project,
+            host,
+            version,
+            budget,
+            environment_rank,
+            environment: HashMap::new(),
+        }
+    }
+
+    /// An entry's value with its macros expanded, and what they drew on.
+    pub(super) fn entry(&mut self, entry: &'a Entry) -> Result<(Json, Expanded), Stop> {
+        match entry.field.expands {
+            true => self.value(&entry.value, entry.is("environment").then(|| entry.key())),
+            false => Ok((entry.value.clone(), Expanded::default())),
+        }
+    }
+
+    pub(super) fn json(&mut self, value: &'a Json) -> Result<(Json, Expanded), Stop> {
+        self.value(value, None)
+    }
+
+    fn value(
+        &mut self,
+        value: &'a Json,
+        variable: Option<&'a str>,
+    ) -> Result<(Json, Expanded), Stop> {
+        let mut all = Expanded::default();
+        let mut texts = Vec::new();
+        for template in super::entry::templates(value) {
+            let one = self.expand(template, variable)?;
+            all.absorb(&one);
+            texts.push(one.text);
+        }
+        let mut texts = texts.into_iter();
+        Ok((map_templates(value, &mut |_| Ok(texts.next().unwrap_or_default()))?, all))
+    }
+
+    /// Expands a string, which may be the value of the environment entry `variable`.
+    ///
+    /// Entries can refer to each other at any depth, so the stack is our own.
+    pub(super) fn expand(
+        &mut self,
+        template: &'a Json,
+        variable: Option<&'a str>,
+    ) -> Result<Expanded, Stop> {
+        let open = |variable, template: &'a Json| Frame {
+            variable,
+            template,
+            rest: template.text(),
+            out: Expanded::default(),
+        };
+        let mut frame = open(variable, template);
+        let mut waiting: Vec<Frame> = Vec::new();
+        let mut entered: HashSet<&str> = variable.into_iter().collect();
+        loop {
+            if let Some((name, template)) = self.advance(&mut frame)? {
+                waiting.push(std::mem::replace(&mut frame, open(Some(name), template)));
+                if !entered.insert(name) {
+                    return Err(Stop::Fatal(cycle(name, &waiting)));
+                }
+                continue;
+            }
+            if let Some(name) = frame.variable {
+                self.environment.insert(name, frame.out.clone());
+            }
+            match waiting.pop() {
+                Some(outer) => frame = outer,
+                None => return Ok(frame.out),
+            }
+        }
+    }
+
+    /// Expands a frame to its end, or up to an environment entry that must be expanded first.
+    fn advance(&mut self, frame: &mut Frame<'a>) -> Result<Option<(&'a str, &'a Json)>, Stop> {
+        let (mut pieces, out) = (Pieces(frame.rest), &mut frame.out);
+        while let Some(piece) = pieces.next() {
+            let (length, mut cost) = (out.text.len(), STEP);
+            match piece {
+                Piece::Text(text) => out.text.push_str(text),
+                Piece::Macro(_, name, since) if self.version < since => {
+                    return Err(Stop::Invalid(self.too_new(name, since, frame.template)));
+                }
+                Piece::Macro(known, ..) => out.text.push_str(&self.value_of(known)),
+                Piece::Env(name) => match (self.environment.get(name), self.own_variable(name)) {
+                    (Some(known), _) => {
+                        out.text.push_str(&known.text);
+                        out.absorb(known);
+                        cost += known.reads.iter().map(|name| STEP + name.len()).sum::<usize>();
+                    }
+                    (None, Some(template)) => return Ok(Some((name, template))),
+                    (None, None) => out.read(name, self.host),
+                },
+                Piece::ParentEnv(name) => out.read(name, self.host),
+                Piece::Vendor => return Err(Stop::Vendor(frame.template.location().clone())),
+                _ => return Err(Stop::Invalid(piece.problem(frame.template))),
+            }
+            out.had_macros |= !matches!(piece, Piece::Text(_));
+            out.within_limit(frame.template).map_err(Stop::Fatal)?;
+            self.budget.spend(cost + out.text.len() - length, frame.template)?;
+            frame.rest = pieces.0;
+        }
+        Ok(None)
+    }
+
+    fn own_variable(&self, name: &str) -> Option<&'a Json> {
+        let entry = self.preset.fields.get((self.environment_rank, name))?;
+        (!entry.value.is_null()).then_some(&entry.value)
+    }
+
+    fn value_of(&self, known: Macro) -> Cow<'a, str> {
+        let preset = self.preset;
+        match known {
+            Macro::PresetName => preset.name().into(),
+            Macro::ConfigurePresetName if preset.kind() == Kind::Configure => preset.name().into(),
+            Macro::ConfigurePresetName => configure_preset(preset).into(),
+            Macro::Generator if preset.is_hidden() => "".into(),
+            Macro::Generator => self.generator().into(),
+            _ => shared_value(known, &self.project.files[preset.file], self.project, self.host)
+                .unwrap_or_default()
+                .into(),
+        }
+    }
+
+    /// CMake goes by the name alone: a build or test preset of that name decides, whatever the
+    /// kind of the preset in hand.
+    fn generator(&self) -> &'a str {
+        let name = self.preset.name();
+        let namesake =
+            self.project.get(Kind::Build, name).or_else(|| self.project.get(Kind::Test, name));
+        let configure = self.project.get(Kind::Configure, namesake.map_or(name, configure_preset));
+        configure
+            .and_then(|preset| preset.field(field::configure::GENERATOR.path()))
+            .map_or("", Json::text)
+    }
+
+    fn too_new(&self, name: &str, since: u8, template: &Json) -> Diagnostic {
+        let file = self.project.files[self.preset.file].name();
+        Diagnostic::error(format!(
+            "${{{name}}} needs schema version {since}, but {file} has {}",
+            self.version
+        ))
+        .at(template.location())
+        .note(format!("it is expanded for {}", self.preset.title()))
+        .help(format!("set \"version\" to {since} or higher in {file}"))
+    }
+}
+
+fn configure_preset(preset: &Declaration) -> &str {
+    preset.field(field::step::CONFIGURE_PRESET.path()).map_or("", Json::text)
+}
+
+/// The value of a macro that needs no preset.
+fn shared_value(known: Macro, file: &File, project: &Project, host: &Host) -> Option<String> {
+    let source_dir = paths::to_cmake(&project.source_dir);
+    let value = match known {
+        Macro::SourceDir => &source_dir,
+        Macro::SourceParentDir => paths::split(&source_dir).0,
+        Macro::SourceDirName => paths::split(&source_dir).1,
+        Macro::HostSystemName => host.system_name(),
+        Macro::FileDir => &file.folder,
+        Macro::Dollar => "$",
+        Macro::PathListSep if host.is_windows() => ";",
+        Macro::PathListSep => ":",
+        Macro::PresetName | Macro::ConfigurePresetName | Macro::Generator => return None,
+    };
+    Some(value.to_owned())
+}
+
+fn cycle(name: &str, waiting: &[Frame]) -> Diagnostic {
+    let names = waiting.iter().filter_map(|frame| frame.variable).skip_while(|&open| open != name);
+    let names: Vec<&str> = names.chain([name]).collect();
+    Diagnostic::error(format!(
+        "environment entries refer to each other in a cycle: {}",
+        names.join(" -> ")
+    ))
+    .at(waiting.last().map(|frame| frame.template.location()))
+    .help(format!("write $penv{{{name}}} for the value from the parent process"))
+}
+
+/// Expands the path of an include. It has no macros before version 7, and only `$penv{}` before 9.
+pub(crate) fn expand_include(
+    path: &Json,
+    file: &File,
+    project: &Project,
+    host: &Host,
+) -> Result<Expanded, Diagnostic> {
+    let mut out = Expanded::default();
+    if file.version < 7 {
+        out.text.push_str(path.text());
+        return Ok(out);
+    }
+    let error = |message: &str| Diagnostic::error(message).at(path.location());
+    let unfit =
+        || error("an include can use neither $env{}, $vendor{} nor a macro that needs a preset");
+    for piece in Pieces(path.text()) {
+        match piece {
+            Piece::Text(text) => out.text.push_str(text),
+            Piece::ParentEnv(name) => out.read(name, host),
+            Piece::Macro(known, name, _) => {
+                out.text.push_str(&shared_value(known, file, project, host).ok_or_else(unfit)?);
+                if file.version < 9 {
+                    return Err(error(&format!(
+                        "${{{name}}} in an include needs schema version 9"
+                    )));
+                }
+            }
+            Piece::Env(name) => return Err(unfit().help(format!("write $penv{{{name}}}"))),
+            Piece::Vendor => return Err(unfit()),
+            _ => return Err(piece.problem(path)),
+        }
+        out.within_limit(path)?;
+    }
+    Ok(out)
+}

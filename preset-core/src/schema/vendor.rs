@@ -1,0 +1,42 @@
+//! The rules of our own vendor map.
+
+use super::{field, Checker, Field, Written, NEWEST};
+use crate::constants::is_keyword;
+use crate::diagnostic::{suggest, Report};
+use crate::{Diagnostic, Json, Severity};
+
+const NAME: &str = "preset-build/1";
+
+/// Checks our map in the `vendor` object of `holder`, which is a file or a configure preset.
+pub(crate) fn check_vendor(holder: &Json, report: &mut Report) -> Vec<Written> {
+    let mut written = Vec::new();
+    for (key, map) in holder.get("vendor").map_or(&[][..], Json::pairs) {
+        if key.text() == NAME {
+            let table: Vec<&Field> = field::vendor::FIELDS.iter().collect();
+            // CMake does not look inside, so "$comment" is welcome in every version.
+            let mut checker = Checker { version: NEWEST, report };
+            written = checker.check(&table, &format!("vendor.{NAME}"), &key.to_string(), map);
+        } else if key.text().starts_with("preset-build") || suggest(key.text(), [NAME]).is_some() {
+            let problem = Diagnostic::new(Severity::Warning, format!("{key} is ignored"));
+            report.push(problem.at(key.location()).help(format!("this release reads \"{NAME}\"")));
+        }
+    }
+    let cfgs = written.iter().filter(|entry| entry.field.path == field::vendor::CFG.path());
+    for (name, _) in cfgs.flat_map(|entry| entry.value.pairs()) {
+        if let Some(problem) = cfg_name_problem(name.text()) {
+            report.push(problem.at(name.location()));
+        }
+    }
+    written
+}
+
+/// Why rustc would not take this name for a cfg, if it would not.
+pub fn cfg_name_problem(name: &str) -> Option<Diagnostic> {
+    let sound = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !is_keyword(name);
+    (!sound).then(|| {
+        Diagnostic::error(format!("{name:?} cannot be the name of a cfg"))
+            .help("use a Rust identifier of ASCII letters, digits and `_` that is not a keyword")
+    })
+}
