@@ -18,13 +18,15 @@ pub struct Handoff {
     pub announced: bool,
     /// The presets file from the crate's root, or empty if the script searched for it.
     pub file: String,
+    /// The source folder from the crate's root, or empty if the script named none.
+    pub source_dir: String,
     /// The name of the preset.
     pub name: String,
     /// Its constants, as Rust code.
     pub items: String,
     /// What its `if()` expressions see.
     pub facts: String,
-    /// The variables that Cargo gives to build scripts alone.
+    /// The variables that the script had and a macro has not.
     pub cargo: Vec<(String, String)>,
 }
 
@@ -40,7 +42,15 @@ impl Handoff {
     /// The record as one line of that file.
     pub fn to_line(&self) -> String {
         let announced = self.announced.to_string();
-        let fixed = [&self.package, &announced, &self.file, &self.name, &self.items, &self.facts];
+        let fixed = [
+            &self.package,
+            &announced,
+            &self.file,
+            &self.source_dir,
+            &self.name,
+            &self.items,
+            &self.facts,
+        ];
         let texts =
             fixed.into_iter().chain(self.cargo.iter().flat_map(|(name, value)| [name, value]));
         let location = Source::new(Path::new(""), "", String::new()).at(0..0);
@@ -58,6 +68,7 @@ impl Handoff {
             package: texts.next()?,
             announced: texts.next()? == "true",
             file: texts.next()?,
+            source_dir: texts.next()?,
             name: texts.next()?,
             items: texts.next()?,
             facts: texts.next()?,

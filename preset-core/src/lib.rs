@@ -65,7 +65,7 @@ pub mod internal {
     pub use crate::expr::{is_off, Trace};
     pub use crate::handoff::Handoff;
     pub use crate::json::parse_json;
-    pub use crate::paths::{absolute, to_cmake};
+    pub use crate::paths::{absolute, is_full as is_full_path, to_cmake};
     pub use crate::pattern::Pattern;
     pub use crate::schema::cfg_name_problem;
 }

@@ -35,7 +35,7 @@ pub fn absolute(base: &Path, path: &Path) -> PathBuf {
 }
 
 /// CMake's idea of a full path, which on Unix includes one that starts with `~`.
-pub(crate) fn is_full(path: &str, windows: bool) -> bool {
+pub fn is_full(path: &str, windows: bool) -> bool {
     if windows {
         path.len() >= 2 && (path.starts_with(['/', '\\']) || path.as_bytes()[1] == b':')
     } else {

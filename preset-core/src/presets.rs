@@ -31,8 +31,7 @@ impl Presets {
     /// Reads `CMakeUserPresets.json` and `CMakePresets.json` in `folder`. Where it has neither,
     /// reads the only `CMakePresets.json` up to two folders down, `target` aside.
     pub fn find(folder: impl AsRef<Path>, host: &Host) -> Result<Self, Error> {
-        let base = absolute(folder.as_ref())?;
-        Presets::load(&Start { base: &base, tops: &find::top_files(&base)?, content: None }, host)
+        Presets::of_crate(&absolute(folder.as_ref())?, None, None, host)
     }
 
     /// Reads one file and those that it includes, as `cmake --presets-file` does.
@@ -49,10 +48,28 @@ impl Presets {
         Presets::single(file.as_ref(), Some(content.as_ref()), host)
     }
 
+    /// Like [`find`](Self::find), with what a build script may name. Paths are absolute.
+    #[doc(hidden)]
+    pub fn of_crate(
+        root: &Path,
+        file: Option<&Path>,
+        source_dir: Option<&Path>,
+        host: &Host,
+    ) -> Result<Self, Error> {
+        let tops = file
+            .map_or_else(|| find::top_files(root, source_dir), |file| Ok(vec![file.to_owned()]))?;
+        Presets::load(&Start { base: root, tops: &tops, content: None, source_dir }, host)
+    }
+
     fn single(file: &Path, content: Option<&[u8]>, host: &Host) -> Result<Self, Error> {
         let tops = [absolute(file)?];
         Presets::load(
-            &Start { base: tops[0].parent().unwrap_or(&tops[0]), tops: &tops, content },
+            &Start {
+                base: tops[0].parent().unwrap_or(&tops[0]),
+                tops: &tops,
+                content,
+                source_dir: None,
+            },
             host,
         )
     }
@@ -72,6 +89,11 @@ impl Presets {
     /// Every file that was read, the top one first.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
         self.project.files.iter().map(|file| file.path.as_path())
+    }
+
+    /// The highest schema version among the files.
+    pub fn schema_version(&self) -> u32 {
+        self.project.files.iter().map(|file| file.version.into()).max().unwrap_or(0)
     }
 
     /// What `${sourceDir}` gives: the vendor map's `sourceDir`, or else the top file's folder.

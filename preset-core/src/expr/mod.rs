@@ -41,6 +41,7 @@ pub struct Scope {
     draws_on: BTreeMap<String, Vec<String>>,
     /// What a relative path in a file check starts from.
     base: PathBuf,
+    assumes_no: bool,
 }
 
 /// The value of an expression, and all that it depended on.
@@ -71,6 +72,7 @@ impl Scope {
             facts: Facts::default(),
             draws_on: BTreeMap::new(),
             base: PathBuf::new(),
+            assumes_no: false,
         };
         scope.facts.set(Fact::Variable, "CMAKE_HOST_SYSTEM_NAME", host.system_name());
         scope.set_platform("CMAKE_HOST_", host.system_name());
@@ -129,6 +131,12 @@ impl Scope {
     pub fn set_target_system(&mut self, name: &str) {
         self.facts.set(Fact::Variable, "CMAKE_SYSTEM_NAME", name);
         self.set_platform("", name);
+    }
+
+    /// Answers "no" to what only a configured project could answer.
+    #[doc(hidden)]
+    pub fn assume_empty_project(&mut self) {
+        self.assumes_no = true;
     }
 
     /// Takes in facts as [`facts`](Self::facts) or the hook in a CMake project wrote them.

@@ -132,6 +132,7 @@ impl<'a> Run<'a> {
             {
                 false
             }
+            "COMMAND" | "TEST" | "RULE" | "TARGET" if self.scope.assumes_no => false,
             "COMMAND" | "TEST" | "RULE" | "TARGET" => {
                 self.leave_open(operator, operand, configured)
             }

@@ -9,11 +9,16 @@ use crate::{paths, Diagnostic};
 const PROJECT: &str = "CMakePresets.json";
 const USER: &str = "CMakeUserPresets.json";
 
-/// The top files: those in `root`, or else the only `CMakePresets.json` up to two folders down.
-pub(crate) fn top_files(root: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+/// The top files: those in `root`, else the one in a source folder that is already known, else the
+/// only `CMakePresets.json` up to two folders down.
+pub(crate) fn top_files(
+    root: &Path,
+    source_dir: Option<&Path>,
+) -> Result<Vec<PathBuf>, Diagnostic> {
     let own = existing([root.join(USER), root.join(PROJECT)]);
-    if !own.is_empty() {
-        return Ok(own);
+    let vendored = existing(source_dir.map(|folder| folder.join(PROJECT)));
+    if let Some(files) = [own, vendored].into_iter().find(|files| !files.is_empty()) {
+        return Ok(files);
     }
     let mut folders = subfolders(root);
     folders.retain(|folder| !folder.ends_with("target"));

@@ -63,6 +63,8 @@ pub(crate) struct Start<'a> {
     pub(crate) tops: &'a [PathBuf],
     /// The first file's content, where that is not to come from the disk.
     pub(crate) content: Option<&'a [u8]>,
+    /// What to take for the source folder, whatever the files say.
+    pub(crate) source_dir: Option<&'a Path>,
 }
 
 pub(crate) fn read(start: &Start, host: &Host, report: &mut Report) -> Project {
@@ -91,10 +93,12 @@ pub(crate) fn read(start: &Start, host: &Host, report: &mut Report) -> Project {
     let tops: Vec<usize> =
         start.tops.iter().filter_map(|top| reader.open(top, content.take(), None)).collect();
     let named = tops.iter().find_map(|&top| reader.project.files[top].source_dir().cloned());
-    if let Some(named) = &named {
+    if let Some(source_dir) = start.source_dir {
+        source_dir.clone_into(&mut reader.project.source_dir);
+    } else if let Some(named) = named {
         reader.project.source_dir = paths::absolute(folder, Path::new(named.text()));
+        reader.project.named_source_dir = Some(named);
     }
-    reader.project.named_source_dir = named;
     for &top in &tops {
         let spelling = paths::to_cmake(&reader.project.files[top].path);
         reader.visit(top, &spelling, tops.len());

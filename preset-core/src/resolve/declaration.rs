@@ -110,6 +110,12 @@ impl Declaration {
         self.own.get("hidden").and_then(Json::as_bool) == Some(true)
     }
 
+    /// A vendor's map in this preset itself.
+    pub fn vendor(&self, name: &str) -> Option<&Json> {
+        let mut entries = self.own.entries().iter();
+        entries.find(|entry| entry.is("vendor") && entry.key() == name).map(|entry| &entry.value)
+    }
+
     /// Why it cannot be used on this host, if it cannot.
     pub fn unusable(&self) -> Option<&Unusable> {
         self.unusable.as_ref()

@@ -169,7 +169,15 @@ impl<'a> Expander<'a> {
         let mut waiting: Vec<Frame> = Vec::new();
         let mut entered: HashSet<&str> = variable.into_iter().collect();
         loop {
-            if let Some((name, template)) = self.advance(&mut frame)? {
+            let next = self.advance(&mut frame).map_err(|stop| match stop {
+                // CMake sets a preset aside for the macro only if it does not come by `$env{}`.
+                Stop::Vendor(place) if !waiting.is_empty() => {
+                    let message = "$env{} refers to an entry that has a $vendor{} macro";
+                    Stop::Invalid(Diagnostic::error(message).at(&place))
+                }
+                stop => stop,
+            });
+            if let Some((name, template)) = next? {
                 waiting.push(std::mem::replace(&mut frame, open(Some(name), template)));
                 if !entered.insert(name) {
                     return Err(Stop::Fatal(cycle(name, &waiting)));

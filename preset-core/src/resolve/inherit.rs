@@ -5,8 +5,7 @@ use std::collections::HashSet;
 use super::{links, Declaration, Inherited};
 use crate::diagnostic::Report;
 use crate::read::Project;
-use crate::schema::{self, field};
-use crate::{Diagnostic, Json, Kind};
+use crate::{Diagnostic, Kind};
 
 enum State {
     Waiting,
@@ -71,11 +70,6 @@ fn finish(project: &mut Project, kind: Kind, index: usize, states: &[State]) -> 
             }
             _ => damaged = true,
         }
-    }
-    // A null condition cancels the parents' conditions, but does not shield a child from others.
-    let condition = field::common::CONDITION.path();
-    if preset.own.get(condition).is_some_and(Json::is_null) {
-        passed_on = passed_on.without((schema::rank(kind, condition), ""));
     }
     let preset = &mut project.declarations[kind as usize][index];
     preset.fields = passed_on.union(&preset.own.private());

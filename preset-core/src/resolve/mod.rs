@@ -11,6 +11,7 @@ mod inherit;
 mod inherited;
 mod links;
 mod macros;
+mod null_condition;
 
 pub use self::declaration::{Declaration, Unusable};
 pub(crate) use self::entry::Layer;
@@ -28,6 +29,7 @@ use crate::{Diagnostic, Host, Json, Kind, Preset};
 pub(crate) fn check(project: &mut Project, host: &Host, report: &mut Report) {
     for &kind in Kind::ALL {
         inherit::inherit(project, kind, report);
+        null_condition::apply(project, kind);
     }
     let mut budget = Budget::default();
     for &kind in Kind::ALL {

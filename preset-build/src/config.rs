@@ -1,0 +1,161 @@
+//! The builder.
+
+use std::path::{Path, PathBuf};
+
+use crate::environment::Env;
+use crate::{script, Error, Output};
+
+/// A build with more to say than [`configure`](crate::configure) can.
+///
+/// Its calls win over the presets file and over Cargo features. Only an end user's
+/// `<PACKAGE>_PRESET` and `<PACKAGE>_CMAKE_ARGS` win over them.
+///
+/// ```no_run
+/// let codec = preset_build::Config::new("release")
+///     .source_dir("vendor/codec")
+///     .link("codec")
+///     .define("CODEC_BLOCK", "128")
+///     .feature("simd", "CODEC_SIMD")
+///     .cfg("codec_wide", "CODEC_SIMD AND CODEC_BLOCK GREATER 32")
+///     .build();
+/// ```
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub(crate) name: String,
+    pub(crate) presets_file: Option<PathBuf>,
+    pub(crate) source_dir: Option<PathBuf>,
+    pub(crate) link: Vec<String>,
+    pub(crate) features: Vec<(String, String)>,
+    pub(crate) cfgs: Vec<(String, String)>,
+    pub(crate) build_preset: Option<String>,
+    pub(crate) install: Option<bool>,
+    pub(crate) copy_source: Option<bool>,
+    pub(crate) defines: Vec<(String, String)>,
+    pub(crate) env: Vec<(String, String)>,
+    pub(crate) depends_on: Vec<String>,
+    pub(crate) constants_only: bool,
+    pub(crate) cargo_metadata: bool,
+}
+
+impl Config {
+    /// Starts from the configure preset `name`.
+    pub fn new(name: impl Into<String>) -> Self {
+        Config {
+            name: name.into(),
+            presets_file: None,
+            source_dir: None,
+            link: Vec::new(),
+            features: Vec::new(),
+            cfgs: Vec::new(),
+            build_preset: None,
+            install: None,
+            copy_source: None,
+            defines: Vec::new(),
+            env: Vec::new(),
+            depends_on: Vec::new(),
+            constants_only: false,
+            cargo_metadata: true,
+        }
+    }
+
+    /// Reads this file, relative to the crate, instead of searching for one.
+    pub fn presets_file(&mut self, path: impl AsRef<Path>) -> &mut Self {
+        self.presets_file = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// The CMake project, relative to the crate. It is also what `${sourceDir}` gives.
+    pub fn source_dir(&mut self, path: impl AsRef<Path>) -> &mut Self {
+        self.source_dir = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds a CMake target to build and link. Together, the calls replace the vendor map's `link`.
+    pub fn link(&mut self, target: impl Into<String>) -> &mut Self {
+        self.link.push(target.into());
+        self
+    }
+
+    /// Sets a cache variable to `ON` or `OFF`, as a Cargo feature is enabled or not.
+    pub fn feature(
+        &mut self,
+        feature: impl Into<String>,
+        variable: impl Into<String>,
+    ) -> &mut Self {
+        self.features.push((feature.into(), variable.into()));
+        self
+    }
+
+    /// Sets `#[cfg(name)]` for the crate where a CMake `if()` expression holds.
+    pub fn cfg(&mut self, name: impl Into<String>, expression: impl Into<String>) -> &mut Self {
+        self.cfgs.push((name.into(), expression.into()));
+        self
+    }
+
+    /// The build preset to honour. The default has the configure preset's name and points to it.
+    pub fn build_preset(&mut self, name: impl Into<String>) -> &mut Self {
+        self.build_preset = Some(name.into());
+        self
+    }
+
+    /// Also installs the project, into [`Output::install_dir`].
+    pub fn install(&mut self, install: bool) -> &mut Self {
+        self.install = Some(install);
+        self
+    }
+
+    /// Builds from a copy, for a project that writes into its sources.
+    pub fn copy_source(&mut self, copy: bool) -> &mut Self {
+        self.copy_source = Some(copy);
+        self
+    }
+
+    /// Sets a cache variable. As with `cmake -D`, the name may end in a type, such as `:BOOL`.
+    pub fn define(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Self {
+        self.defines.push((name.into(), value.into()));
+        self
+    }
+
+    /// Sets an environment variable, for CMake and for the presets' `$env{}`.
+    pub fn env(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Self {
+        self.env.push((name.into(), value.into()));
+        self
+    }
+
+    /// Lets `find_package` find the library of the direct dependency whose `links` key this is.
+    ///
+    /// ```no_run
+    /// // With `libz-sys`, which has `links = "z"`, among the crate's dependencies:
+    /// preset_build::Config::new("release").depends_on("z").build();
+    /// ```
+    pub fn depends_on(&mut self, links: impl Into<String>) -> &mut Self {
+        self.depends_on.push(links.into());
+        self
+    }
+
+    /// Writes the constants and sets the cfgs, but runs no CMake.
+    pub fn constants_only(&mut self, only: bool) -> &mut Self {
+        self.constants_only = only;
+        self
+    }
+
+    /// Whether to print directives for Cargo. Without them nothing is linked or watched.
+    pub fn cargo_metadata(&mut self, print: bool) -> &mut Self {
+        self.cargo_metadata = print;
+        self
+    }
+
+    /// Runs the build. On failure it prints the problem and exits with 1.
+    pub fn build(&self) -> Output {
+        self.try_build().unwrap_or_else(|error| {
+            eprintln!("{error}");
+            std::process::exit(1)
+        })
+    }
+
+    /// Runs the build.
+    pub fn try_build(&self) -> Result<Output, Error> {
+        let own = self.env.iter().map(|(name, value)| (name.into(), value.into()));
+        script::run(self, Env::new(std::env::vars_os().chain(own)))
+    }
+}

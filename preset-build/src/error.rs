@@ -1,0 +1,67 @@
+//! The one error type.
+
+use std::path::Path;
+use std::{fmt, io};
+
+use preset_core::Diagnostic;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a build failed, and what to do. `Debug` reads like `Display`, so `main` can return it.
+///
+/// ```no_run
+/// fn main() -> Result<(), preset_build::Error> {
+///     preset_build::Config::new("release").try_build()?;
+///     Ok(())
+/// }
+/// ```
+pub struct Error {
+    problems: preset_core::Error,
+    /// Whether the disk is at fault, so that the same work might succeed in another folder.
+    pub(crate) storage: bool,
+}
+
+impl Error {
+    /// The message of the first problem.
+    pub(crate) fn summary(&self) -> &str {
+        self.problems.diagnostics().first().map_or("", Diagnostic::message)
+    }
+
+    pub(crate) fn of_storage(self, storage: bool) -> Self {
+        Error { storage, ..self }
+    }
+}
+
+/// Words a failure of the file system as "cannot `verb` `path`".
+pub(crate) fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> Error + 'a {
+    move |why| {
+        Error::from(Diagnostic::error(format!("cannot {verb} {}: {why}", path.display())))
+            .of_storage(true)
+    }
+}
+
+impl From<preset_core::Error> for Error {
+    fn from(problems: preset_core::Error) -> Self {
+        Error { problems, storage: false }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(problem: Diagnostic) -> Self {
+        preset_core::Error::from(problem).into()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.problems.fmt(f)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,146 @@
+//! Turns the log of a failed step into its first real error, and what to do about it.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use preset_core::Diagnostic;
+
+use super::Native;
+use crate::plan::Invocation;
+
+const EXCERPT_LINES: usize = 14;
+
+pub(super) fn failure(
+    step: &str,
+    invocation: &Invocation,
+    output: &str,
+    log: &Path,
+    native: &Native,
+) -> Diagnostic {
+    let recipe = &native.recipe;
+    let message = format!("the {step} step failed for preset \"{}\"", recipe.preset.name());
+    let mut problem = Diagnostic::error(message).note(first_error(output));
+
+    let variables = recipe.preset.cache_variables().chain(recipe.preset.environment());
+    let mut blamed = BTreeSet::new();
+    for variable in variables.filter(|_| step != "test") {
+        for name in
+            variable.reads().filter(|&name| native.env.peek(name).is_none() && blamed.insert(name))
+        {
+            problem = problem.note(format!(
+                "{name} is not set, and the preset builds {} from it",
+                variable.name()
+            ));
+        }
+    }
+    let arguments = match recipe.package.as_str() {
+        "" => "a preset".to_owned(),
+        package => format!("{package}_CMAKE_ARGS"),
+    };
+    problem = advice(step, output, &arguments).into_iter().fold(problem, Diagnostic::help);
+
+    let private: Vec<&str> = invocation.private.iter().map(String::as_str).collect();
+    let with = if private.is_empty() {
+        String::new()
+    } else {
+        format!(", with the preset's {} set", private.join(", "))
+    };
+    problem
+        .note(format!("the whole log is {}", log.display()))
+        .note(format!("to run it again{with}:\n{invocation}"))
+}
+
+/// The first error and what belongs to it, or else the end of the log.
+fn first_error(output: &str) -> String {
+    let lines: Vec<&str> = output.lines().filter(|line| !line.trim().is_empty()).collect();
+    let signs = [
+        "CMake Error",
+        " error:",
+        ": error ",
+        "fatal error",
+        "Error: ",
+        "undefined reference",
+        "***Failed",
+        "***Not Run",
+    ];
+    let is_command = |line: &str| line.contains(" -o ") && line.contains(" -c ");
+    let start = lines
+        .iter()
+        .position(|line| signs.iter().any(|sign| line.contains(sign)) && !is_command(line));
+    let excerpt = match start {
+        Some(start) => {
+            let belongs =
+                |line: &&&str| line.starts_with([' ', '\t']) || line.starts_with("Call Stack");
+            &lines[start
+                ..=start
+                    + lines[start + 1..].iter().take(EXCERPT_LINES).take_while(belongs).count()]
+        }
+        None => &lines[lines.len().saturating_sub(EXCERPT_LINES)..],
+    };
+    if excerpt.is_empty() {
+        "it printed nothing".to_owned()
+    } else {
+        excerpt.join("\n")
+    }
+}
+
+fn advice(step: &str, output: &str, arguments: &str) -> Vec<String> {
+    // CMake wraps its messages wherever a line is full.
+    let output = output.split_whitespace().collect::<Vec<_>>().join(" ");
+    let says = |signs: &[&str]| step != "test" && signs.iter().any(|sign| output.contains(sign));
+    let mut advice = Vec::new();
+    if says(&[
+        "Could not find compiler set in",
+        "Could not find the compiler specified",
+        "_COMPILER could be found",
+        "is not a full path to an existing compiler",
+        "is not a full path and was not found",
+    ]) {
+        advice.push("install a compiler (`apt install build-essential`, `xcode-select --install` or Visual Studio's \
+             C++ build tools), or name one in the CC and CXX variables".to_owned());
+    }
+    if says(&[
+        "CMAKE_MAKE_PROGRAM is not set",
+        "Could not create named generator",
+        "could not find any instance of Visual Studio",
+    ]) {
+        advice.push(format!(
+            "install make or Ninja, or name another generator with `-G NAME` in {arguments}"
+        ));
+    }
+    if says(&["[-Werror", "warnings being treated as errors", "treated as an error"]) {
+        let name = output
+            .split_once("[-Werror")
+            .and_then(|(_, rest)| rest.split_once(']'))
+            .map(|(name, _)| name);
+        let name = name
+            .map(|name| name.trim_start_matches(['=', ',']).trim_start_matches("-W"))
+            .filter(|name| !name.is_empty());
+        let flag = name.map_or("-w".to_owned(), |name| format!("-Wno-error={name}"));
+        advice.push(format!("the project treats warnings as errors; to let this one pass, add {flag} to CFLAGS and CXXFLAGS"));
+    }
+    if says(&["FetchContent"]) && says(&["download", "clone", "-populate"]) {
+        advice.push(format!(
+            "the project downloads a dependency; to use a local copy, add \
+             -DFETCHCONTENT_SOURCE_DIR_<NAME>=<folder> to {arguments}"
+        ));
+    }
+    if says(&[
+        "Permission denied",
+        "Read-only file system",
+        "Could not open file for write",
+        "failed to open for writing",
+    ]) {
+        advice.push(
+            "if the project writes into its sources, set \"copySource\": true in the vendor map"
+                .to_owned(),
+        );
+    }
+    if says(&["does not contain a CMakeLists.txt"]) {
+        advice.push(
+            "if that folder is a submodule, run `git submodule update --init --recursive`"
+                .to_owned(),
+        );
+    }
+    advice
+}

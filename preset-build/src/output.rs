@@ -1,0 +1,137 @@
+//! What a build gives back.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use preset_core::internal::to_cmake;
+use preset_core::{Diagnostic, Preset};
+
+use crate::native::Products;
+use crate::script::Session;
+use crate::Error;
+
+/// The result of a build, as CMake reported it. Without a CMake project, the lists are empty.
+///
+/// ```no_run
+/// let codec = preset_build::configure("release");
+/// if codec.eval("HAVE_UNISTD_H")? {
+///     codec.cc_build().file("src/posix_shim.c").compile("shim");
+/// }
+/// # Ok::<(), preset_build::Error>(())
+/// ```
+pub struct Output {
+    pub(crate) session: Session,
+    pub(crate) products: Products,
+}
+
+impl Output {
+    /// The resolved preset, with features and overrides applied.
+    pub fn preset(&self) -> &Preset {
+        &self.session.recipe.preset
+    }
+
+    /// The folders that code which uses the linked targets must search for headers.
+    pub fn include_dirs(&self) -> &[PathBuf] {
+        &self.products.include_dirs
+    }
+
+    /// The macros that such code must define: a name, and a value if it has one.
+    pub fn definitions(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
+        let definitions = self.products.definitions.iter();
+        definitions.map(|text| {
+            text.split_once('=').map_or((text.as_str(), None), |(name, value)| (name, Some(value)))
+        })
+    }
+
+    /// The include folders, definitions and sysroot as arguments, for bindgen's `clang_args`.
+    ///
+    /// ```no_run
+    /// let arguments: Vec<String> = preset_build::configure("release").clang_args();
+    /// ```
+    pub fn clang_args(&self) -> Vec<String> {
+        let includes = self.include_dirs().iter().map(|dir| format!("-I{}", to_cmake(dir)));
+        let definitions = self.products.definitions.iter().map(|text| format!("-D{text}"));
+        let sysroot = self.session.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty());
+        includes.chain(definitions).chain(sysroot.map(|path| format!("--sysroot={path}"))).collect()
+    }
+
+    /// A [`cc::Build`] with the include folders and definitions, ready for a shim.
+    pub fn cc_build(&self) -> cc::Build {
+        let mut build = cc::Build::new();
+        build.includes(self.include_dirs());
+        for (name, value) in self.definitions() {
+            build.define(name, value);
+        }
+        build
+    }
+
+    /// The project's library files in link order. They are under `OUT_DIR`.
+    pub fn libraries(&self) -> &[PathBuf] {
+        &self.products.libraries
+    }
+
+    /// CMake's build tree. With `PRESET_BUILD_CACHE_DIR` it is shared, and may later be pruned.
+    pub fn build_dir(&self) -> Option<&Path> {
+        self.products.build_dir.as_deref()
+    }
+
+    /// The prefix that the project was installed into, if `install` is set.
+    pub fn install_dir(&self) -> Option<&Path> {
+        self.products.install_dir.as_deref()
+    }
+
+    /// A cache variable as CMake configured it, or as the preset has it where no CMake ran.
+    pub fn cache_variable(&self, name: &str) -> Option<&str> {
+        self.session.scope.cache_variable(name)
+    }
+
+    /// Evaluates a CMake `if()` expression against the configured project.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// let has_tools = codec.eval("TARGET codec::tools AND NOT WIN32")?;
+    /// # Ok::<(), preset_build::Error>(())
+    /// ```
+    pub fn eval(&self, expression: &str) -> Result<bool, Error> {
+        let mut directives = Vec::new();
+        let value = self.session.evaluate(expression, None, &mut directives)?;
+        self.session.announce(directives)?;
+        Ok(value)
+    }
+
+    /// Builds what a test preset's tests need, and runs them with CTest.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// if std::env::var_os("CARGO_FEATURE_NATIVE_TESTS").is_some() {
+    ///     codec.run_tests("quick")?;
+    /// }
+    /// # Ok::<(), preset_build::Error>(())
+    /// ```
+    pub fn run_tests(&self, test_preset: &str) -> Result<(), Error> {
+        let session = &self.session;
+        let preset = session.recipe.follower(preset_core::Kind::Test, test_preset)?;
+        session.env.watch(preset.reads());
+        match &session.native {
+            Some(native) => native.test(&preset)?,
+            None if session.is_docs() => {}
+            None => {
+                return Err(Diagnostic::error(
+                    "there are no tests to run: no CMake project was built",
+                )
+                .into())
+            }
+        }
+        session.announce(Vec::new())
+    }
+}
+
+impl fmt::Debug for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut output = f.debug_struct("Output");
+        output
+            .field("preset", &self.preset().name())
+            .field("libraries", &self.libraries())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,170 @@
+//! Tells CMake what Cargo builds for. The preset and its toolchain file win.
+
+use std::path::{Path, PathBuf};
+
+use preset_core::internal::to_cmake;
+use preset_core::Version;
+
+use super::configure::Cache;
+use super::generator::Generator;
+use super::{Invocation, Planner};
+
+const TOOLCHAIN: &str = "CMAKE_TOOLCHAIN_FILE";
+
+impl Planner<'_> {
+    pub(super) fn platform(
+        &self,
+        generator: &Generator,
+        invocation: &mut Invocation,
+        cache: &mut Cache,
+    ) {
+        let target = self.target;
+        match target.os.as_str() {
+            "android" => self.android(cache),
+            "emscripten" => self.emscripten(cache),
+            _ if target.is_msvc() => self.msvc(generator, invocation, cache),
+            _ => {}
+        }
+        if cache.get(TOOLCHAIN).is_some_and(|file| !file.is_empty()) {
+            return;
+        }
+        if target.is_apple() {
+            self.apple(cache);
+        }
+        if !target.is_foreign() {
+            return;
+        }
+        let system = match target.system_name() {
+            "WASI" if self.tools.version < Version::new(3, 31, 0) => "Generic",
+            system => system,
+        };
+        cache.suggest("CMAKE_SYSTEM_NAME", system);
+        cache.suggest("CMAKE_SYSTEM_PROCESSOR", self.processor());
+        match target.system_name() {
+            // With no system there is no start-up code, so a check cannot link a program.
+            "Generic" => cache.suggest("CMAKE_TRY_COMPILE_TARGET_TYPE", "STATIC_LIBRARY"),
+            // This stops CMake from looking for an NDK, and leaves the compiler to `CC`.
+            "Android" if !cache.has("CMAKE_ANDROID_NDK") => {
+                cache.suggest("CMAKE_SYSTEM_VERSION", "1")
+            }
+            "WASI" => self
+                .env
+                .get("WASI_SYSROOT")
+                .into_iter()
+                .for_each(|path| cache.suggest("CMAKE_SYSROOT", path)),
+            _ => {}
+        }
+    }
+
+    /// What `CMAKE_SYSTEM_PROCESSOR` is in a native build on the target, since projects test for that.
+    fn processor(&self) -> &str {
+        let target = self.target;
+        match (target.os.as_str(), target.arch.as_str()) {
+            ("windows", "x86_64") => "AMD64",
+            ("windows", "x86") => "X86",
+            ("windows", "aarch64") => "ARM64",
+            ("freebsd" | "openbsd", "x86_64") => "amd64",
+            ("android", "arm") => "armv7-a",
+            (_, "aarch64") if target.triple.starts_with("arm64") => self.triple_arch(),
+            (_, "aarch64") if target.is_apple() => "arm64",
+            (_, "x86") => "i686",
+            (_, "powerpc") => "ppc",
+            (_, "powerpc64") if self.triple_arch().ends_with("le") => "ppc64le",
+            (_, "powerpc64") => "ppc64",
+            (_, arch) => arch,
+        }
+    }
+
+    fn triple_arch(&self) -> &str {
+        self.target.triple.split('-').next().unwrap_or_default()
+    }
+
+    fn msvc(&self, generator: &Generator, invocation: &mut Invocation, cache: &mut Cache) {
+        // Rust links the release runtime in every profile, and a program can have only one.
+        let runtime = if self.target.static_crt { "MultiThreaded" } else { "MultiThreadedDLL" };
+        if let Some(own) = cache.get("CMAKE_MSVC_RUNTIME_LIBRARY").filter(|&own| own != runtime) {
+            invocation
+                .notes
+                .push(format!("the preset's C runtime is {own}, but Rust links {runtime}"));
+        }
+        cache.suggest("CMAKE_MSVC_RUNTIME_LIBRARY", runtime);
+        cache.suggest("CMAKE_POLICY_DEFAULT_CMP0091", "NEW");
+
+        let chosen = invocation
+            .arguments
+            .iter()
+            .chain(&self.recipe.arguments)
+            .any(|word| word.starts_with("-A"))
+            || cache.has("CMAKE_GENERATOR_PLATFORM")
+            || self.env.get("CMAKE_GENERATOR_PLATFORM").is_some();
+        let platforms = [
+            ("x86_64", "x64"),
+            ("x86", "Win32"),
+            ("aarch64", "ARM64"),
+            ("arm64ec", "ARM64EC"),
+            ("arm", "ARM"),
+        ];
+        let platform =
+            platforms.into_iter().find(|&(arch, _)| arch == self.target.arch).map(|(_, name)| name);
+        invocation.option("-A", platform.filter(|_| generator.is_visual_studio() && !chosen));
+    }
+
+    fn apple(&self, cache: &mut Cache) {
+        let target = self.target;
+        let architecture = if target.arch == "x86" { "i386" } else { self.processor() };
+        cache.suggest("CMAKE_OSX_ARCHITECTURES", architecture);
+        let (device, simulator, minimum) = match target.system_name() {
+            "iOS" => ("iphoneos", "iphonesimulator", "IPHONEOS_DEPLOYMENT_TARGET"),
+            "tvOS" => ("appletvos", "appletvsimulator", "TVOS_DEPLOYMENT_TARGET"),
+            "watchOS" => ("watchos", "watchsimulator", "WATCHOS_DEPLOYMENT_TARGET"),
+            "visionOS" => ("xros", "xrsimulator", "XROS_DEPLOYMENT_TARGET"),
+            // CMake reads SDKROOT and MACOSX_DEPLOYMENT_TARGET itself.
+            _ => return,
+        };
+        let simulated = target.triple.ends_with("-sim") || target.arch.starts_with("x86");
+        cache.suggest("CMAKE_OSX_SYSROOT", if simulated { simulator } else { device });
+        // There a program is a bundle, and `install(TARGETS)` fails without a place for one.
+        cache.suggest("CMAKE_MACOSX_BUNDLE", "OFF");
+        if let Some(version) = self.env.get(minimum) {
+            cache.suggest("CMAKE_OSX_DEPLOYMENT_TARGET", version);
+        }
+    }
+
+    fn android(&self, cache: &mut Cache) {
+        let ndk = ["ANDROID_NDK_HOME", "ANDROID_NDK_ROOT", "ANDROID_NDK"]
+            .into_iter()
+            .find_map(|name| self.env.get(name));
+        if let Some(ndk) = ndk.filter(|_| !cache.has("CMAKE_SYSTEM_NAME")) {
+            cache.suggest(
+                TOOLCHAIN,
+                to_cmake(&Path::new(&ndk).join("build/cmake/android.toolchain.cmake")),
+            );
+        }
+        if !cache.has(TOOLCHAIN) {
+            return;
+        }
+        let abi = match self.target.arch.as_str() {
+            "aarch64" => "arm64-v8a",
+            "arm" => "armeabi-v7a",
+            arch => arch,
+        };
+        cache.suggest("ANDROID_ABI", abi);
+        // The `cc` crate links this one, and a process must not hold two.
+        cache.suggest("ANDROID_STL", "c++_shared");
+        if let Some(level) = self.env.get("ANDROID_PLATFORM") {
+            cache.suggest("ANDROID_PLATFORM", level);
+        }
+    }
+
+    fn emscripten(&self, cache: &mut Cache) {
+        let of_sdk =
+            self.env.get("EMSDK").map(|sdk| PathBuf::from(sdk).join("upstream/emscripten"));
+        let of_emcc = self.tools.emcc.as_ref().and_then(|emcc| emcc.parent()).map(Path::to_owned);
+        if let Some(root) = of_sdk.or(of_emcc) {
+            cache.suggest(
+                TOOLCHAIN,
+                to_cmake(&root.join("cmake/Modules/Platform/Emscripten.cmake")),
+            );
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Parser, Subcommand, ValueEnum};
+use preset_core::Kind;
+
+/// Check, explain, build and test CMake presets
+#[derive(Parser)]
+#[command(name = "cargo-preset", bin_name = "cargo preset", version)]
+#[command(after_help = "Exit codes: 0 fine, 1 bad presets or a failed job, 2 bad usage.")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    pub(crate) place: Place,
+    #[command(subcommand)]
+    pub(crate) verb: Verb,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Where")]
+pub(crate) struct Place {
+    /// Work in this folder instead of the current one
+    #[arg(long, global = true, value_name = "DIR")]
+    pub(crate) dir: Option<PathBuf>,
+    /// Read this file instead of searching for CMakePresets.json
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) presets_file: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Verb {
+    /// Report every problem; fail where CMake would reject the files
+    Check {
+        /// Also print the problems as JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// List the usable presets
+    List {
+        /// Add the other presets, each with its reason
+        #[arg(long)]
+        all: bool,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print a preset with inheritance applied and macros expanded
+    Show {
+        /// The preset
+        name: String,
+        #[command(flatten)]
+        kind: KindOption,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Tell where each value of a preset came from, and what it overrode
+    Explain {
+        /// The preset
+        name: String,
+        /// Only this cache variable, environment entry or field
+        variable: Option<String>,
+        #[command(flatten)]
+        kind: KindOption,
+    },
+    /// Draw which presets inherit from which
+    Graph {
+        /// How to draw it
+        #[arg(long, value_enum, default_value = "tree")]
+        format: Format,
+    },
+    /// Evaluate a CMake if() expression, and print true or false
+    Eval {
+        /// Take the variables of this configure preset
+        #[arg(long, value_name = "NAME")]
+        preset: Option<String>,
+        /// Set a cache variable
+        #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = definition)]
+        defines: Vec<(String, String)>,
+        /// What would stand between the parentheses, such as 'BLOCK GREATER 32'
+        #[arg(allow_hyphen_values = true)]
+        expression: String,
+    },
+    /// Run a build preset, in target/preset
+    Build {
+        /// The build preset, or a configure preset that has none
+        name: String,
+    },
+    /// Build what a test preset needs, and run it
+    Test {
+        /// The test preset
+        name: String,
+    },
+    /// Make the current crate a -sys crate for a CMake project; never overwrites
+    Init {
+        /// The folder of the project's top CMakeLists.txt
+        #[arg(value_name = "DIR")]
+        project: PathBuf,
+        /// The library target to link, where the project has several
+        #[arg(long, value_name = "TARGET")]
+        link: Vec<String>,
+        /// Depend on preset-build from this git repository
+        #[arg(long, value_name = "URL", conflicts_with = "path")]
+        git: Option<String>,
+        /// Depend on preset-build from this checkout
+        #[arg(long, value_name = "DIR")]
+        path: Option<PathBuf>,
+    },
+    /// Show or prune the build trees in PRESET_BUILD_CACHE_DIR
+    Cache {
+        /// Remove the trees used longest ago, down to SIZE or PRESET_BUILD_CACHE_SIZE
+        #[arg(long, value_name = "SIZE", num_args = 0..=1)]
+        prune: Option<Option<String>>,
+        /// Remove every tree that is not in use
+        #[arg(long, conflicts_with = "prune")]
+        clear: bool,
+    },
+    /// Print a completion script for cargo-preset
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(clap::Args)]
+pub(crate) struct KindOption {
+    /// The kind of preset
+    #[arg(long, default_value = "configure", value_parser = kind())]
+    pub(crate) kind: Kind,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Format {
+    Tree,
+    Dot,
+    Mermaid,
+}
+
+fn kind() -> impl TypedValueParser<Value = Kind> {
+    let names = PossibleValuesParser::new(Kind::ALL.iter().map(|kind| kind.name()));
+    names.try_map(|name| Kind::from_name(&name).ok_or("not a kind of preset"))
+}
+
+/// As with CMake, the name may end in a type.
+fn definition(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write -DNAME=VALUE")?;
+    Ok((name.split(':').next().unwrap_or(name).to_owned(), value.to_owned()))
+}

@@ -1,0 +1,99 @@
+//! `explain`: where each value came from, and what it overrode.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use preset_core::{field, Diagnostic, Error, Kind, Origin, Presets, Setting};
+use serde_json::Value;
+
+use super::show::settings;
+use crate::screen::{bold, dim, plain};
+use crate::Outcome;
+
+struct Row<'a> {
+    name: String,
+    /// The name without its field, for a variable.
+    short: &'a str,
+    /// None for a variable that `null` removed.
+    value: Option<String>,
+    origin: &'a Origin,
+}
+
+pub(super) fn run(presets: &Presets, kind: Kind, name: &str, wanted: Option<&str>) -> Outcome {
+    let preset = presets.resolve(kind, name)?;
+    let mut history = presets.history(kind, name)?;
+    let shares_environment = preset.get(field::step::INHERIT_CONFIGURE_ENVIRONMENT) != Some(false);
+    if let Some(configure) =
+        preset.get(field::step::CONFIGURE_PRESET).filter(|_| shares_environment)
+    {
+        history.extend(
+            presets
+                .history(Kind::Configure, &configure)?
+                .into_iter()
+                .filter(|one| one.field() == "environment"),
+        );
+    }
+    let mut written: HashMap<String, Vec<&Setting>> = HashMap::new();
+    history.iter().for_each(|setting| written.entry(setting.name()).or_default().push(setting));
+
+    let mut rows: Vec<Row> = Vec::new();
+    rows.extend(settings(&preset).map(|one| Row {
+        name: one.name(),
+        short: one.field(),
+        value: Some(one.value().to_string()),
+        origin: one.origin(),
+    }));
+    let variables = preset
+        .cache_variables()
+        .map(|one| ("cacheVariables", one))
+        .chain(preset.environment().map(|one| ("environment", one)));
+    rows.extend(variables.map(|(field, one)| Row {
+        name: format!("{field}.{}", one.name()),
+        short: one.name(),
+        value: Some(Value::from(one.value()).to_string()),
+        origin: one.origin(),
+    }));
+    let removed = history
+        .iter()
+        .filter(|one| one.value().is_null() && std::ptr::eq(written[&one.name()][0], *one));
+    rows.extend(removed.filter_map(|one| {
+        Some(Row { name: one.name(), short: one.key()?, value: None, origin: one.origin() })
+    }));
+
+    if let Some(wanted) = wanted {
+        let problem =
+            Diagnostic::error(format!("{kind} preset \"{name}\" does not set \"{wanted}\""));
+        let problem = problem.suggesting(wanted, rows.iter().map(|row| row.short));
+        rows.retain(|row| row.short == wanted || row.name == wanted);
+        if rows.is_empty() {
+            return Err(Error::from(problem).into());
+        }
+    }
+    Ok(rows
+        .iter()
+        .map(|row| describe(row, written.get(&row.name).map_or(&[], Vec::as_slice)))
+        .collect())
+}
+
+fn describe(row: &Row, written: &[&Setting]) -> String {
+    let value = row.value.as_ref().map_or("is not set".to_owned(), |value| format!("= {value}"));
+    let mut text =
+        format!("{} {value}\n  from {}", bold(plain(&row.name)), plain(&row.origin.to_string()));
+    let (winner, losers): (Vec<&Setting>, Vec<&Setting>) =
+        written.iter().partition(|one| one.origin().location() == row.origin.location());
+    if let Some(source) = winner
+        .first()
+        .map(|one| one.value().to_string())
+        .filter(|source| Some(source) != row.value.as_ref())
+    {
+        _ = write!(text, ", written {source}");
+    }
+    for loser in losers {
+        _ = write!(
+            text,
+            "\n  {}",
+            dim(plain(&format!("overrides {} from {}", loser.value(), loser.origin())))
+        );
+    }
+    text + "\n"
+}

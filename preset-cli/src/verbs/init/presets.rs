@@ -1,0 +1,158 @@
+//! Drafts the crate's presets file from what the project has.
+
+use std::path::{Path, PathBuf};
+
+use preset_build::internal::Survey;
+use preset_core::internal::to_cmake;
+use preset_core::{field, Kind, Preset, Presets};
+use serde_json::{json, Map};
+
+use crate::screen;
+use crate::verbs::{pretty, Site};
+
+pub(super) struct Draft {
+    /// The name of the crate's own preset.
+    pub(super) name: String,
+    pub(super) link: Vec<String>,
+    project: PathBuf,
+    /// The project's folder from the crate.
+    folder: String,
+    /// The project's own preset to inherit from, and the schema version that this takes.
+    parent: Option<(Preset, i64)>,
+    options: Map<String, serde_json::Value>,
+}
+
+impl Draft {
+    pub(super) fn new(site: &Site, project: &Path) -> Self {
+        let own = Presets::read(project.join("CMakePresets.json"), &site.host).ok();
+        let parent =
+            own.as_ref().and_then(|own| Some((best_preset(own)?, own.schema_version().into())));
+        let is_free = |name: &&str| {
+            parent.is_none()
+                || own.as_ref().is_some_and(|own| own.declaration(Kind::Configure, name).is_err())
+        };
+        let name = ["release", "cargo", "cargo-release"]
+            .into_iter()
+            .find(is_free)
+            .unwrap_or("preset-build")
+            .to_owned();
+        Draft {
+            name,
+            link: Vec::new(),
+            project: project.to_owned(),
+            folder: relative(&site.root, project),
+            parent,
+            options: Map::new(),
+        }
+    }
+
+    /// Configures the project as drafted. If its own preset does not work here, drops that.
+    pub(super) fn survey(&mut self, site: &Site) -> Result<Survey, preset_build::Error> {
+        let attempt = |draft: &Draft| {
+            let presets =
+                Presets::parse(site.root.join("CMakePresets.json"), draft.to_json(), &site.host)?;
+            site.standalone().survey(presets, &draft.name)
+        };
+        screen::note(&format!("configuring {} to see what it has", self.project.display()));
+        match (attempt(self), &self.parent) {
+            (Err(_), Some((parent, _))) => {
+                screen::note(&format!(
+                    "the project's preset \"{}\" does not work here; going on without it",
+                    parent.name()
+                ));
+                self.parent = None;
+                attempt(self)
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// Lists the project's `option()`s with the values that they have, for the author to change.
+    pub(super) fn take_options(&mut self, cache: &str) {
+        let options = declared_options(&self.project);
+        for (name, value) in cache.lines().filter_map(|line| line.split_once(":BOOL=")) {
+            let inherited = self
+                .parent
+                .as_ref()
+                .is_some_and(|(parent, _)| parent.cache_variable(name).is_some());
+            if options.iter().any(|option| option == name)
+                && !inherited
+                && name != "BUILD_SHARED_LIBS"
+            {
+                self.options
+                    .insert(name.to_owned(), (!preset_core::internal::is_off(value)).into());
+            }
+        }
+    }
+
+    pub(super) fn to_json(&self) -> String {
+        let mut file =
+            json!({ "version": self.parent.as_ref().map_or(3, |&(_, version)| version.max(4)) });
+        let mut preset = json!({ "name": self.name });
+        if let Some((parent, _)) = &self.parent {
+            let escaped = if file["version"].as_i64() >= Some(9) {
+                self.folder.replace('$', "${dollar}")
+            } else {
+                self.folder.clone()
+            };
+            file["include"] = json!([format!("{escaped}/CMakePresets.json")]);
+            preset["inherits"] = parent.name().into();
+        }
+        let mut vendor = json!({ "sourceDir": self.folder });
+        match self.link.as_slice() {
+            [] => {}
+            [only] => vendor["link"] = json!(only),
+            several => vendor["link"] = json!(several),
+        }
+        file["vendor"] = json!({ "preset-build/1": vendor });
+        preset["cacheVariables"] = json!({ "CMAKE_BUILD_TYPE": "Release" });
+        self.options
+            .iter()
+            .for_each(|(name, value)| preset["cacheVariables"][name] = value.clone());
+        file["configurePresets"] = json!([preset]);
+        pretty(&file)
+    }
+}
+
+/// The project's plainest preset for a release build, if it has one that any machine can use.
+fn best_preset(own: &Presets) -> Option<Preset> {
+    let portable = |preset: &Preset| {
+        let generator = preset.get(field::configure::GENERATOR).unwrap_or("Ninja".to_owned());
+        let special = ["CMAKE_TOOLCHAIN_FILE", "CMAKE_C_COMPILER", "CMAKE_CXX_COMPILER"];
+        generator.starts_with("Ninja")
+            && preset.get(field::common::CONDITION).is_none()
+            && special.iter().all(|name| preset.cache_variable(name).is_none())
+    };
+    let candidates = ["release", "default"].into_iter().flat_map(|wanted| {
+        own.usable(Kind::Configure).filter(move |name| name.eq_ignore_ascii_case(wanted))
+    });
+    candidates.filter_map(|name| own.resolve(Kind::Configure, name).ok()).find(portable)
+}
+
+/// The names that the top `CMakeLists.txt` gives to `option()`. The cache cannot tell an option
+/// from the result of a check, and pinning such a result would be wrong on the next machine.
+fn declared_options(project: &Path) -> Vec<String> {
+    let text =
+        String::from_utf8_lossy(&std::fs::read(project.join("CMakeLists.txt")).unwrap_or_default())
+            .into_owned();
+    // An indented option is under a condition, and one with a computed default depends on the machine.
+    let calls = text
+        .split('\n')
+        .filter(|line| line.get(..6).is_some_and(|start| start.eq_ignore_ascii_case("option")));
+    let arguments = calls
+        .filter_map(|line| line[6..].trim_start().strip_prefix('('))
+        .filter(|rest| !rest.contains("${"));
+    arguments.filter_map(|rest| rest.split_whitespace().next()).map(str::to_owned).collect()
+}
+
+fn relative(from: &Path, to: &Path) -> String {
+    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
+    let up = from.components().skip(shared).map(|_| Path::new(".."));
+    let path: PathBuf =
+        up.chain(to.components().skip(shared).map(|part| Path::new(part.as_os_str()))).collect();
+    match shared {
+        0 => to_cmake(to),
+        _ if path.as_os_str().is_empty() => ".".to_owned(),
+        _ => to_cmake(&path),
+    }
+}

@@ -1,0 +1,136 @@
+//! One module for each verb, and what they share.
+
+mod cache;
+mod check;
+mod explain;
+mod graph;
+mod init;
+mod list;
+mod show;
+
+use std::path::{Path, PathBuf};
+
+use clap::CommandFactory;
+use preset_build::internal::Standalone;
+use preset_core::internal::absolute;
+use preset_core::{Diagnostic, Error, Host, Kind, Presets, Scope};
+
+use crate::args::{Args, Place, Verb};
+use crate::{screen, Outcome};
+
+const MACHINE: &[(&str, &str)] = &[
+    ("TARGET", env!("MACHINE_TARGET")),
+    ("HOST", env!("MACHINE_TARGET")),
+    ("CARGO_CFG_TARGET_OS", env!("MACHINE_CARGO_CFG_TARGET_OS")),
+    ("CARGO_CFG_TARGET_ARCH", env!("MACHINE_CARGO_CFG_TARGET_ARCH")),
+    ("CARGO_CFG_TARGET_ENV", env!("MACHINE_CARGO_CFG_TARGET_ENV")),
+];
+
+pub(crate) fn run(args: Args) -> Outcome {
+    let site = Site::new(args.place)?;
+    match args.verb {
+        Verb::Check { json } => check::run(&site, json),
+        Verb::List { all, json } => Ok(list::run(&site.presets()?, all, json)),
+        Verb::Show { name, kind, json } => {
+            Ok(show::run(&site.presets()?.resolve(kind.kind, &name)?, json))
+        }
+        Verb::Explain { name, variable, kind } => {
+            explain::run(&site.presets()?, kind.kind, &name, variable.as_deref())
+        }
+        Verb::Graph { format } => Ok(graph::run(&site.presets()?, format)),
+        Verb::Eval { preset, defines, expression } => {
+            eval(&site, preset.as_deref(), &defines, &expression)
+        }
+        Verb::Build { name } => {
+            let folder = site.standalone().build(site.presets()?, &name)?;
+            Ok(format!("{}\n", folder.display()))
+        }
+        Verb::Test { name } => {
+            Ok(site.standalone().test(site.presets()?, &name).map(|()| String::new())?)
+        }
+        Verb::Init { project, link, git, path } => {
+            init::run(&site, &project, link, init::Source::choose(git, path))
+        }
+        Verb::Cache { prune, clear } => {
+            cache::run(if clear { Some(Some("0".to_owned())) } else { prune })
+        }
+        Verb::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "cargo-preset", &mut script);
+            Ok(String::from_utf8_lossy(&script).into_owned())
+        }
+    }
+}
+
+fn eval(
+    site: &Site,
+    preset: Option<&str>,
+    defines: &[(String, String)],
+    expression: &str,
+) -> Outcome {
+    let mut scope = match preset {
+        Some(name) => {
+            let presets = site.presets()?;
+            Scope::of(&presets, &presets.resolve(Kind::Configure, name)?)
+        }
+        None => Scope::new(&site.host),
+    };
+    scope.set_base(&site.root);
+    defines.iter().for_each(|(name, value)| scope.define(name, value));
+    Ok(format!("{}\n", scope.evaluate(expression)?))
+}
+
+/// Where the command works.
+struct Site {
+    root: PathBuf,
+    file: Option<PathBuf>,
+    /// `--dir` beside `--presets-file` is the source folder, as `cmake -S` would be.
+    source_dir: Option<PathBuf>,
+    host: Host,
+}
+
+impl Site {
+    fn new(place: Place) -> Result<Self, Error> {
+        let current = std::env::current_dir()
+            .map_err(|why| screen::cannot("find the current folder", &why))?;
+        let [dir, file] =
+            [place.dir, place.presets_file].map(|path| path.map(|path| absolute(&current, &path)));
+        if let Some(dir) = dir.as_ref().filter(|dir| !dir.is_dir()) {
+            return Err(Diagnostic::error(format!("{} is not a folder", dir.display())).into());
+        }
+        let source_dir = dir
+            .clone()
+            .filter(|dir| file.as_deref().and_then(Path::parent).is_some_and(|own| own != dir));
+        Ok(Site {
+            root: dir.unwrap_or(current),
+            file,
+            source_dir,
+            host: Host::new(std::env::vars_os()),
+        })
+    }
+
+    fn read(&self) -> Result<Presets, Error> {
+        Presets::of_crate(&self.root, self.file.as_deref(), self.source_dir.as_deref(), &self.host)
+    }
+
+    /// Reads the presets, and shows the warnings.
+    fn presets(&self) -> Result<Presets, Error> {
+        let presets = self.read()?;
+        presets.warnings().iter().for_each(|warning| screen::diagnostic(warning));
+        Ok(presets)
+    }
+
+    fn standalone(&self) -> Standalone<'_> {
+        let target = self.root.join(self.host.var("CARGO_TARGET_DIR").unwrap_or("target".as_ref()));
+        Standalone {
+            root: &self.root,
+            out_dir: target.join("preset"),
+            machine: MACHINE,
+            note: &screen::note,
+        }
+    }
+}
+
+fn pretty(json: &serde_json::Value) -> String {
+    format!("{json:#}\n")
+}
