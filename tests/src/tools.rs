@@ -1,0 +1,34 @@
+//! The tools that `./dev` installs.
+
+use std::path::{Path, PathBuf};
+
+/// One of the two CMakes that we test.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cmake {
+    /// 4.5.1, the judge.
+    Newest,
+    /// 3.22.6.
+    Oldest,
+}
+
+/// The checkout.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// The path of a CMake. `ctest` is beside it.
+pub fn cmake(which: Cmake) -> PathBuf {
+    let version = if which == Cmake::Newest { "4.5.1" } else { "3.22.6" };
+    tool(&format!("cmake-{version}/cmake/data/bin/cmake"))
+}
+
+/// The path of Ninja.
+pub fn ninja() -> PathBuf {
+    tool("ninja-1.13.2/bin/ninja")
+}
+
+fn tool(path: &str) -> PathBuf {
+    let path = root().join(".tools").join(path).with_extension(std::env::consts::EXE_EXTENSION);
+    assert!(path.is_file(), "{} is missing; `./dev test` installs it", path.display());
+    path
+}
