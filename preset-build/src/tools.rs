@@ -153,12 +153,14 @@ fn compiler(
         !matches!(flag.trim_start_matches(['-', '/']), "O0" | "Od" | "w" | "W0" | "MD" | "MT")
     });
 
+    // For other compilers `cc` sets only a locale, which the project's tests must not inherit.
+    let env = tool.get_envs().filter(|_| tool.is_like_msvc());
     Some(Compiler {
         launcher,
         program: locate(&to_cmake(tool.path())).unwrap_or_else(|| tool.path().to_owned()),
         leading: leading.to_vec(),
         target_flags,
-        env: tool.get_envs().map(|(name, value)| (text(name), text(value))).collect(),
+        env: env.map(|(name, value)| (text(name), text(value))).collect(),
     })
 }
 

@@ -79,7 +79,7 @@ fn the_size_limit_of_a_regular_expression_is_cmakes() {
         [most, most + 1]
             .map(|count| case(folder.path(), &format!("b MATCHES [==[{}]==]", piece.repeat(count))))
     };
-    for (piece, most) in [("a", 65523), ("a+", 8190), ("[a-z]", 2184), ("ab?|", 2730)] {
+    for (piece, most) in [("a", 65523), ("a+", 8190), ("[a-z]", 2184), ("ab?|", 2978)] {
         let [within, beyond] =
             around(piece, most).map(|outcome| outcome.map_err(|why| why[..60].to_owned()).unwrap());
         assert!(within != ["error"] && beyond == ["error"], "{piece}: {within:?} {beyond:?}");

@@ -1,7 +1,11 @@
 //! What the tests share: the pinned tools, a way to run commands, and throwaway crates.
 
+#[cfg(unix)]
+mod fixture;
 mod run;
 mod tools;
 
+#[cfg(unix)]
+pub use crate::fixture::Crate;
 pub use crate::run::{write, Ran, Run};
-pub use crate::tools::{cmake, ninja, root, Cmake};
+pub use crate::tools::{cli, cmake, ninja, root, target_dir, Cmake};

@@ -1,6 +1,10 @@
 //! The tools that `./dev` installs.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+
+use crate::Run;
 
 /// One of the two CMakes that we test.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,4 +35,22 @@ fn tool(path: &str) -> PathBuf {
     let path = root().join(".tools").join(path).with_extension(std::env::consts::EXE_EXTENSION);
     assert!(path.is_file(), "{} is missing; `./dev test` installs it", path.display());
     path
+}
+
+/// The workspace's target folder, in whose `debug/deps` the running test is.
+pub fn target_dir() -> PathBuf {
+    std::env::current_exe().unwrap().ancestors().nth(3).unwrap().to_owned()
+}
+
+/// The `cargo-preset` program, built from the checkout.
+pub fn cli() -> &'static Path {
+    static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+    PROGRAM.get_or_init(|| {
+        Command::new(env!("CARGO"))
+            .args(["build", "--package", "preset-cli"])
+            .current_dir(root())
+            .ran()
+            .ok();
+        target_dir().join("debug/cargo-preset")
+    })
 }

@@ -37,8 +37,9 @@ function(_preset_build_add_probe name)
   target_link_libraries(${name} PRIVATE ${ARGN})
   target_link_libraries(${name}-objects PRIVATE ${ARGN})
   set_property(TARGET ${name}-usage PROPERTY INTERFACE_LINK_LIBRARIES ${ARGN})
-  file(GENERATE OUTPUT "${hook}/out/${name}-$<CONFIG>-$<COMPILE_LANGUAGE>.txt" TARGET ${name} CONTENT
-    "$<JOIN:$<TARGET_PROPERTY:${name}-usage,INTERFACE_COMPILE_DEFINITIONS>,\n>\n")
+  file(GENERATE OUTPUT "${hook}/out/${name}-$<CONFIG>-$<COMPILE_LANGUAGE>.txt"
+    CONTENT "$<JOIN:$<TARGET_PROPERTY:${name}-usage,INTERFACE_COMPILE_DEFINITIONS>,\n>\n"
+    TARGET ${name})
 endfunction()
 
 # Rust's linker cannot read a C compiler's bytecode. Should a later option turn LTO back on, GCC

@@ -1,0 +1,3 @@
+fn main() {
+    preset_build::Config::new("release").depends_on("codec").build();
+}

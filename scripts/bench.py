@@ -1,0 +1,92 @@
+"""`./dev bench`: preset-build, the cmake crate and bare CMake, interleaved in one run. Linux only."""
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+from collections import defaultdict
+from pathlib import Path
+from statistics import geometric_mean, median
+
+from .contenders import OURS, THEIRS, Crate, Library, measure
+from .real import vendor
+from .tools import target_dir
+
+BARE: str = "bare CMake"
+NATIVE: str = "Native step"
+
+LIBRARIES: dict[str, Library] = {
+    library.name: library
+    for library in [
+        Library("zlib-ng", "zlib-ng", "z-ng", "WITH_INFLATE_STRICT", "adler32.c"),
+        Library("c-ares", "c-ares", "cares", "CARES_SYMBOL_HIDING", "src/lib/ares_version.c"),
+        Library("libjpeg-turbo", "turbojpeg-static", "turbojpeg", "WITH_JPEG7", "src/jcomapi.c"),
+    ]
+}
+
+# Samples by scenario, contender and library.
+Samples = dict[str, dict[str, dict[str, list[float]]]]
+
+
+def scenarios(library: Library, helper: str, folder: Path) -> dict[str, float]:
+    """The life of one crate, from an empty target folder and an empty cache."""
+    crate = Crate.of(library, helper, folder)
+    times = {"Cold": crate.cargo("build").seconds, NATIVE: crate.script().seconds}
+    times["Build script's memory, MB"] = crate.script().megabytes
+    times["Second profile"] = crate.cargo("build", "--release").seconds
+    crate.cargo("clean", "--package", "app")
+    times["After `cargo clean -p`"] = crate.cargo("build").seconds
+    times["A feature on, and off again"] = crate.cargo("build", "--features=extra").seconds + crate.cargo("build").seconds
+    times["One C file edited"] = crate.edit(f"vendor/{library.source}").cargo("build").seconds
+    times["One Rust file edited"] = crate.edit("src/main.rs").cargo("build").seconds
+    crate.cargo("run")
+    return times
+
+
+def bare(library: Library, folder: Path) -> dict[str, float]:
+    """CMake and Ninja by hand, for the wanted target only."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    vendor(library.name, folder)
+    fixed = {"BUILD_SHARED_LIBS": "OFF", "CMAKE_POSITION_INDEPENDENT_CODE": "ON", "CMAKE_POLICY_VERSION_MINIMUM": "3.5"}
+    defines = [f"-D{name}={value}" for name, value in {**fixed, **library.variables()}.items()]
+    configure = measure(["cmake", "-S", "vendor", "-B", "build", "-G", "Ninja", *defines], folder)
+    build = measure(["cmake", "--build", "build", "--target", library.target, "--parallel", str(os.cpu_count())], folder)
+    return {NATIVE: configure.seconds + build.seconds, "CMake's configure step alone": configure.seconds}
+
+
+def helper_alone(helper: str, folder: Path) -> dict[str, float]:
+    cost = Crate(folder, helper, "").cargo("build")
+    return {"Compiling the helper": cost.seconds, "Compiling the helper, MB": cost.megabytes}
+
+
+def report(samples: Samples) -> None:
+    print("| Scenario | Library | preset-build | cmake crate | Ratio | Bare CMake | Ratio |\n|---|---|--:|--:|--:|--:|--:|")
+    for scenario, contenders in samples.items():
+        medians = {who: {name: median(values) for name, values in by.items()} for who, by in contenders.items()}
+        names = list(next(iter(medians.values())))
+        for by in medians.values():
+            by["**geometric mean**"] = geometric_mean(by.values())
+        for name in names + ["**geometric mean**"] * (len(names) > 1):
+            ours, *others = (medians.get(who, {}).get(name) for who in [OURS, THEIRS, BARE])
+            cells = [ours] + [cell for other in others for cell in (other, ours and other and ours / other)]
+            print(f"| {scenario} | {name} | " + " | ".join(f"{cell:.2f}" if cell else "" for cell in cells) + " |")
+
+
+def bench(names: list[str], rounds: int) -> None:
+    samples: Samples = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    folder = target_dir() / "bench"
+    for turn in range(rounds):
+        # Each round has another contender go first, so that a machine's drift favours none.
+        order = [OURS, THEIRS, BARE][turn % 3 :] + [OURS, THEIRS, BARE][: turn % 3]
+        for name in names:
+            for who in order:
+                library = LIBRARIES[name]
+                times = bare(library, folder) if who == BARE else scenarios(library, who, folder)
+                print(f"round {turn + 1}, {name}, {who}: {times[NATIVE]:.2f} s", file=sys.stderr)
+                for scenario, value in times.items():
+                    samples[scenario][who][name].append(value)
+        for who in [OURS, THEIRS]:
+            for scenario, value in helper_alone(who, folder).items():
+                samples[scenario][who]["none"].append(value)
+    report(samples)

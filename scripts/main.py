@@ -1,0 +1,63 @@
+"""The commands of `./dev`."""
+from __future__ import annotations
+
+import argparse
+import subprocess
+import sys
+from typing import Callable
+
+from .bench import LIBRARIES, bench
+from .cross import cross
+from .fuzz import fuzz
+from .real import real
+from .tools import OLDEST_CMAKE, ROOT, install, require, run, target_dir
+
+
+def demo() -> None:
+    print((ROOT / "examples/codec/CMakePresets.json").read_text(), flush=True)
+    run("cargo", "run", "--quiet", "--package", "example-codec")
+
+
+def test(arguments: list[str]) -> None:
+    install(OLDEST_CMAKE)
+    # The tests build crates of their own offline, with the workspace's locked versions.
+    run("cargo", "fetch", "--locked", "--quiet")
+    run("cargo", "test", "--locked", "--workspace", "--no-fail-fast", *arguments)
+
+
+def extra() -> None:
+    require(["ccache", "gfortran", "clang"], "run `apt install ccache gfortran clang libclang-dev`")
+    test(["--tests", "--", "--ignored"])
+    run("cargo", "run", "--target-dir", target_dir(), cwd=ROOT / "examples/bindgen")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="./dev", description="Each command installs CMake and Ninja into .tools.")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, action: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.set_defaults(action=action)
+        return added
+
+    command("demo", "show a preset's value arriving in C and in Rust", lambda _: demo())
+    options = command("test", "run the tests", lambda given: test(given.filter))
+    options.add_argument("filter", nargs="*", help="part of a test's name")
+    command("extra", "run the tests that need ccache, gfortran or clang", lambda _: extra())
+    options = command("real", "build and call six published libraries", lambda given: real(given.library))
+    options.add_argument("library", nargs="*", help="a folder of tests/real")
+    command("cross", "build for aarch64 Linux and MinGW", lambda _: cross())
+    options = command("bench", "race the cmake crate", lambda given: bench(given.library or list(LIBRARIES), given.rounds))
+    options.add_argument("--library", action="append", choices=LIBRARIES)
+    options.add_argument("--rounds", type=int, default=3)
+    options = command("fuzz", "fuzz preset-core", lambda given: fuzz(given.target, given.seconds))
+    options.add_argument("target", nargs="*", help="a file of fuzz/fuzz_targets, without .rs")
+    options.add_argument("--seconds", type=int, default=600)
+
+    given = parser.parse_args()
+    try:
+        given.action(given)
+    except subprocess.CalledProcessError as failure:
+        print(f"error: {failure.cmd[0]} exited with {failure.returncode}", file=sys.stderr)
+        return 1
+    return 0

@@ -1,0 +1,43 @@
+"""`./dev real`: builds, links and calls the libraries that published -sys packages vendor."""
+from __future__ import annotations
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+from .tools import ROOT, output, run, target_dir
+
+CRATES: Path = ROOT / "tests/real"
+
+# Each crate in CRATES: the package that has its library, that package's version, and the folder in it.
+SOURCES: dict[str, tuple[str, str, str]] = {
+    "zlib-ng": ("libz-ng-sys", "1.1.33", "src/zlib-ng"),
+    "c-ares": ("c-ares-sys", "13.0.0", "c-ares"),
+    "libjpeg-turbo": ("turbojpeg-sys", "1.2.0", "libjpeg-turbo"),
+    "opus": ("opusic-sys", "0.7.7", "opus"),
+    "nng": ("nng-sys", "0.4.0", "nng"),
+    "expat": ("expat-sys", "2.1.6", "expat"),
+}
+
+
+def vendor(name: str, crate: Path) -> None:
+    """Have Cargo download the library `name`, and copy it to the `vendor` folder of `crate`."""
+    package, version, folder = SOURCES[name]
+    with tempfile.TemporaryDirectory() as scratch:
+        manifest = Path(scratch, "Cargo.toml")
+        manifest.write_text(
+            '[package]\nname = "sources"\nedition = "2021"\n[lib]\npath = "none.rs"\n[workspace]\n'
+            f'[dependencies]\n{package} = {{ version = "={version}", default-features = false }}\n'
+        )
+        metadata = json.loads(output("cargo", "metadata", "--quiet", "--format-version=1", "--manifest-path", manifest))
+    found = next(each for each in metadata["packages"] if each["name"] == package)
+    shutil.copytree(Path(found["manifest_path"]).parent / folder, crate / "vendor.partial", dirs_exist_ok=True)
+    (crate / "vendor.partial").rename(crate / "vendor")
+
+
+def real(names: list[str]) -> None:
+    for name in names or SOURCES:
+        if not (CRATES / name / "vendor").exists():
+            vendor(name, CRATES / name)
+        run("cargo", "run", "--target-dir", target_dir() / "real", cwd=CRATES / name)

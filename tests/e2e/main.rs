@@ -1,0 +1,14 @@
+//! Whole crates, built by Cargo with real CMake and real compilers.
+//!
+//! The tests marked `ignore` need tools beyond a C and C++ compiler. `./dev extra` runs them.
+#![cfg(target_os = "linux")]
+
+mod cache;
+mod cfgs;
+mod configuring;
+mod failing;
+mod fields;
+mod linking;
+mod macros;
+mod output;
+mod rebuilding;

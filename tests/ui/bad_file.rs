@@ -1,0 +1,3 @@
+preset_macros::include_presets!(file = "bad.json");
+
+fn main() {}

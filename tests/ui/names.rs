@@ -1,0 +1,4 @@
+preset_macros::include_presets!("relaese");
+preset_macros::include_presets!("base");
+
+fn main() {}
