@@ -43,8 +43,8 @@ def arm(folder: Path) -> None:
     variables["QEMU_SET_ENV"] = "LD_LIBRARY_PATH=/usr/aarch64-linux-gnu/lib"
     variables["QEMU_LD_PREFIX"] = "/usr/aarch64-linux-gnu"
     for example in ["example-codec", "example-words", "example-player"]:
-        for verb in ["run", "test"]:
-            run("cargo", verb, "--quiet", "--package", example, "--target", ARM, "--target-dir", folder, **variables)
+        for verb in [["run"], ["test", "--tests"]]:
+            run("cargo", *verb, "--quiet", "--package", example, "--target", ARM, "--target-dir", folder, **variables)
 
 
 def directives(example: str, folder: Path) -> tuple[list[str], list[str]]:

@@ -4,12 +4,14 @@ from __future__ import annotations
 import argparse
 import subprocess
 import sys
+from pathlib import Path
 from typing import Callable
 
 from .bench import LIBRARIES, bench
 from .cross import cross
 from .fuzz import fuzz
 from .real import real
+from .scaling import scaling
 from .tools import OLDEST_CMAKE, ROOT, install, require, run, target_dir
 
 
@@ -50,6 +52,8 @@ def main() -> int:
     options = command("bench", "race the cmake crate", lambda given: bench(given.library or list(LIBRARIES), given.rounds))
     options.add_argument("--library", action="append", choices=LIBRARIES)
     options.add_argument("--rounds", type=int, default=3)
+    options = command("scaling", "time the reader and the macro", lambda given: scaling(given.project))
+    options.add_argument("project", nargs="*", type=Path, help="a folder of presets files for the macro")
     options = command("fuzz", "fuzz preset-core", lambda given: fuzz(given.target, given.seconds))
     options.add_argument("target", nargs="*", help="a file of fuzz/fuzz_targets, without .rs")
     options.add_argument("--seconds", type=int, default=600)

@@ -146,10 +146,10 @@ fn ccache_hits_from_a_second_checkout() {
     let store = tempfile::tempdir().unwrap();
     let hits = ["first", "second"].map(|name| {
         let mut krate = Crate::in_folder(name);
-        std::os::unix::fs::symlink(&krate.target, krate.dir.join("target")).unwrap();
         krate.target = krate.dir.join("target");
         krate.preset(json!({ "cacheVariables": { "CMAKE_BUILD_TYPE": "Release" } }));
-        krate.env("CC", "ccache gcc").env("CCACHE_DIR", store.path()).env("CCACHE_BASEDIR", "/");
+        krate.env("CCACHE_BASEDIR", krate.dir.clone());
+        krate.env("CC", "ccache gcc").env("CCACHE_DIR", store.path());
         krate.env("CCACHE_STATSLOG", krate.beside("log")).prints("1");
         krate
             .command("grep")

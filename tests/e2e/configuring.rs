@@ -141,7 +141,7 @@ fn a_wrapper_becomes_the_compiler_launcher() {
         assert!(std::fs::read_to_string(&log).unwrap().contains("vendor/lib.c"));
         assert!(krate
             .output("CMakeCache.txt")
-            .contains(&format!("CMAKE_C_COMPILER_LAUNCHER:STRING={}", wrapper.display())));
+            .contains(&format!("CMAKE_C_COMPILER_LAUNCHER:UNINITIALIZED={}", wrapper.display())));
         std::fs::remove_file(&log).unwrap();
         krate.env(name, "").forget_builds();
     }

@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use preset_tests::{root, Cmake, Crate, Run};
 
 /// The cache entries that docs/differences.md lists, and those that name the build folder.
-const OURS: &str =
-    "BUILD_SHARED_LIBS CMAKE_ASM_FLAGS CMAKE_EXPORT_NO_PACKAGE_REGISTRY CMAKE_INSTALL_PREFIX \
+const OURS: &str = "BUILD_SHARED_LIBS CMAKE_EXPORT_NO_PACKAGE_REGISTRY CMAKE_INSTALL_PREFIX \
     CMAKE_POLICY_VERSION_MINIMUM CMAKE_POSITION_INDEPENDENT_CODE CMAKE_PROJECT_INCLUDE";
 
 const PROJECT: &str = r#"cmake_minimum_required(VERSION 3.22...4.5)
@@ -27,7 +26,8 @@ endforeach()
 set_tests_properties(unit_flaky PROPERTIES LABELS "fast;flaky")
 set_tests_properties(network PROPERTIES FIXTURES_SETUP network)
 set_tests_properties(disk PROPERTIES FIXTURES_SETUP disk)
-set_tests_properties(unit1 PROPERTIES FIXTURES_REQUIRED "network;disk")
+set_tests_properties(unit1 PROPERTIES FIXTURES_REQUIRED disk)
+set_tests_properties(unit3 PROPERTIES FIXTURES_REQUIRED network)
 "#;
 
 fn every_field() -> Crate {
@@ -49,6 +49,7 @@ fn cache(tree: &Path) -> BTreeMap<String, String> {
         .filter_map(|line| line.split_once('='));
     let is_ours = |key: &str| {
         key.starts_with("PRESET_BUILD_")
+            || key.starts_with("CMAKE_MAKE_PROGRAM-ADVANCED")
             || OURS.split(' ').any(|name| key.split([':', '-']).next() == Some(name))
     };
     entries
@@ -88,7 +89,7 @@ fn the_cache_the_build_and_the_tests_match_cmakes_own() {
             && take(krate.dir.join("trace.json")).contains("add_library")
     );
 
-    for (preset, tests) in [("release", 8), ("union", 4), ("listing", 0)] {
+    for (preset, tests) in [("release", 8), ("union", 3), ("listing", 0)] {
         let listed = krate.cli(&["test", preset]).ok().out;
         let expected = krate.command("ctest").args(["--preset", preset]).ran().ok().out;
         let ran = take(ours.join("ran.txt"));

@@ -131,6 +131,17 @@ fn a_project_at_the_crate_root_beside_target_rests() {
 }
 
 #[test]
+fn links_that_lead_back_up_do_not_keep_a_crate_from_resting() {
+    let krate = Crate::new();
+    for (link, to) in [("vendor/itself", "."), ("vendor/crate", "..")] {
+        std::os::unix::fs::symlink(to, krate.dir.join(link)).unwrap();
+    }
+    krate.prints("1");
+    assert!(!krate.edit("src/main.rs", "fn main", "\nfn main").runs_script());
+    krate.edit("vendor/lib.c", "VALUE 1", "VALUE 2").prints("2");
+}
+
+#[test]
 fn a_project_that_rewrites_a_source_in_every_build_comes_to_rest() {
     let krate = Crate::new();
     krate.project("add_custom_target(stamp COMMAND date +%N > ${CMAKE_SOURCE_DIR}/stamp.txt)\nadd_library(lib lib.c)\nadd_dependencies(lib stamp)");

@@ -4,8 +4,9 @@
 # never built: its link line in the File API is what a consumer needs. It also writes down the
 # facts that if() expressions ask for. This text never changes; its input is PRESET_BUILD_*.
 
+# No policy is left unset, since a preset may turn the warning for one into an error.
 cmake_policy(PUSH)
-cmake_policy(VERSION 3.22)
+cmake_policy(VERSION 3.22...${CMAKE_MAJOR_VERSION}.${CMAKE_MINOR_VERSION})
 
 get_property(_preset_build_seen GLOBAL PROPERTY PRESET_BUILD_HOOK SET)
 if(NOT _preset_build_seen)
@@ -29,15 +30,8 @@ if(NOT _preset_build_seen)
   endif()
 
   macro(_preset_build_finish)
-    # A language that only a subdirectory enabled cannot link a program up here.
-    get_property(_preset_build_languages GLOBAL PROPERTY ENABLED_LANGUAGES)
-    foreach(_preset_build_name C CXX Fortran)
-      list(FIND _preset_build_languages ${_preset_build_name} _preset_build_seen)
-      if(_preset_build_seen GREATER -1 AND NOT CMAKE_${_preset_build_name}_COMPILER_LOADED)
-        enable_language(${_preset_build_name})
-      endif()
-    endforeach()
     _preset_build_write_facts()
+    _preset_build_borrow_languages()
     _preset_build_add_probes()
   endmacro()
   # Deferring twice puts the call after those that the project defers.

@@ -11,6 +11,30 @@ function(_preset_build_gather property directory out)
   set(${out} "${found}" PARENT_SCOPE)
 endfunction()
 
+# A language that only a subdirectory enabled cannot link a program at the top, and a deferred call
+# may not enable it. So the top takes over that directory's variables for the language.
+macro(_preset_build_borrow_languages)
+  _preset_build_gather(SUBDIRECTORIES "${CMAKE_SOURCE_DIR}" _preset_build_directories)
+  foreach(_preset_build_directory IN LISTS _preset_build_directories)
+    foreach(_preset_build_language C CXX Fortran)
+      _preset_build_borrow(${_preset_build_language} "${_preset_build_directory}")
+    endforeach()
+  endforeach()
+endmacro()
+
+function(_preset_build_borrow language directory)
+  get_directory_property(loaded DIRECTORY "${directory}" DEFINITION CMAKE_${language}_COMPILER_LOADED)
+  if(CMAKE_${language}_COMPILER_LOADED OR NOT loaded)
+    return()
+  endif()
+  get_directory_property(names DIRECTORY "${directory}" VARIABLES)
+  list(FILTER names INCLUDE REGEX "^_?CMAKE_(.*_)?${language}([0-9]*_|$)")
+  foreach(name IN LISTS names)
+    get_directory_property(value DIRECTORY "${directory}" DEFINITION ${name})
+    set(${name} "${value}" PARENT_SCOPE)
+  endforeach()
+endfunction()
+
 # Adds three targets that use the libraries in ARGN:
 #   <name>          a program, for its link line and include folders;
 #   <name>-objects  an archive of the objects and sources that a consumer is meant to take in;

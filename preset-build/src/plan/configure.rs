@@ -218,6 +218,9 @@ fn definition(name: &str, cache_type: &str, value: &str) -> Result<String> {
         .into());
     }
     let name = if needs_quotes { format!("\"{name}\"") } else { name.to_owned() };
+    // Without a type, CMake would split even a quoted name at its colon.
+    let cache_type =
+        if needs_quotes && cache_type.is_empty() { "UNINITIALIZED" } else { cache_type };
     let colon = if cache_type.is_empty() { "" } else { ":" };
     // CMake strips trailing space, and then one pair of single quotes.
     let fragile =

@@ -61,12 +61,15 @@ impl Sources {
                 self.files.insert(relative, Stamp::from(&metadata));
             } else if is_output(&path, fence) {
                 self.restless.push(relative);
-            } else if let Some(real) =
-                path.canonicalize().ok().filter(|real| !above.iter().any(|up| up.starts_with(real)))
-            {
-                above.push(real);
-                self.enter(&path, &format!("{relative}/"), has_rust, fence, above);
-                above.pop();
+            } else if let Ok(real) = path.canonicalize() {
+                if !above.iter().any(|up| up.starts_with(&real)) {
+                    above.push(real);
+                    self.enter(&path, &format!("{relative}/"), has_rust, fence, above);
+                    above.pop();
+                } else if !real.starts_with(&above[0]) {
+                    // Cargo would follow this link out of the project, and perhaps into `target`.
+                    self.restless.push(relative);
+                }
             }
         }
     }
