@@ -29,6 +29,10 @@ impl Node {
     fn place(&self) -> Place<'_> {
         (self.entry.rank, self.entry.key())
     }
+
+    fn has(&self, entry: &Arc<Entry>, before: &Inherited, after: &Inherited) -> bool {
+        Arc::ptr_eq(entry, &self.entry) && before.is(&self.before) && after.is(&self.after)
+    }
 }
 
 impl Inherited {
@@ -41,7 +45,11 @@ impl Inherited {
             self.clone()
         } else if own.priority >= theirs.priority {
             let (before, _, after) = other.split(own.place());
-            rebuild(own, &own.entry, own.before.union(&before), own.after.union(&after))
+            let (before, after) = (own.before.union(&before), own.after.union(&after));
+            // A copy of their node would be equal to it but not shared, and every later union of
+            // the two would walk both.
+            let nearest = if theirs.has(&own.entry, &before, &after) { theirs } else { own };
+            rebuild(nearest, &own.entry, before, after)
         } else {
             let (before, same, after) = self.split(theirs.place());
             let entry = same.unwrap_or(&theirs.entry);
@@ -118,7 +126,7 @@ impl Inherited {
 
 /// `node` with these parts, which is `node` itself if they are the ones that it has.
 fn rebuild(node: &Arc<Node>, entry: &Arc<Entry>, before: Inherited, after: Inherited) -> Inherited {
-    if Arc::ptr_eq(entry, &node.entry) && before.is(&node.before) && after.is(&node.after) {
+    if node.has(entry, &before, &after) {
         return Inherited(Some(Arc::clone(node)));
     }
     Inherited::node(Arc::clone(entry), node.priority, before, after)
