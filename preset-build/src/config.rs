@@ -59,24 +59,40 @@ impl Config {
     }
 
     /// Reads this file, relative to the crate, instead of searching for one.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").presets_file("cmake/presets.json").build();
+    /// ```
     pub fn presets_file(&mut self, path: impl AsRef<Path>) -> &mut Self {
         self.presets_file = Some(path.as_ref().to_owned());
         self
     }
 
     /// The CMake project, relative to the crate. It is also what `${sourceDir}` gives.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").source_dir("vendor/codec").build();
+    /// ```
     pub fn source_dir(&mut self, path: impl AsRef<Path>) -> &mut Self {
         self.source_dir = Some(path.as_ref().to_owned());
         self
     }
 
     /// Adds a CMake target to build and link. Together, the calls replace the vendor map's `link`.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").link("codec::encoder").link("codec::decoder").build();
+    /// ```
     pub fn link(&mut self, target: impl Into<String>) -> &mut Self {
         self.link.push(target.into());
         self
     }
 
     /// Sets a cache variable to `ON` or `OFF`, as a Cargo feature is enabled or not.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").feature("simd", "CODEC_SIMD").build();
+    /// ```
     pub fn feature(
         &mut self,
         feature: impl Into<String>,
@@ -87,36 +103,61 @@ impl Config {
     }
 
     /// Sets `#[cfg(name)]` for the crate where a CMake `if()` expression holds.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").cfg("has_unistd", "HAVE_UNISTD_H").build();
+    /// ```
     pub fn cfg(&mut self, name: impl Into<String>, expression: impl Into<String>) -> &mut Self {
         self.cfgs.push((name.into(), expression.into()));
         self
     }
 
     /// The build preset to honour. The default has the configure preset's name and points to it.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").build_preset("verbose").build();
+    /// ```
     pub fn build_preset(&mut self, name: impl Into<String>) -> &mut Self {
         self.build_preset = Some(name.into());
         self
     }
 
     /// Also installs the project, into [`Output::install_dir`].
+    ///
+    /// ```no_run
+    /// let codec = preset_build::Config::new("release").install(true).build();
+    /// let manuals = codec.install_dir().map(|prefix| prefix.join("share/man"));
+    /// ```
     pub fn install(&mut self, install: bool) -> &mut Self {
         self.install = Some(install);
         self
     }
 
     /// Builds from a copy, for a project that writes into its sources.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").copy_source(true).build();
+    /// ```
     pub fn copy_source(&mut self, copy: bool) -> &mut Self {
         self.copy_source = Some(copy);
         self
     }
 
     /// Sets a cache variable. As with `cmake -D`, the name may end in a type, such as `:BOOL`.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").define("CODEC_SIMD:BOOL", "OFF").build();
+    /// ```
     pub fn define(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Self {
         self.defines.push((name.into(), value.into()));
         self
     }
 
     /// Sets an environment variable, for CMake and for the presets' `$env{}`.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").env("SDK_ROOT", "/opt/sdk").build();
+    /// ```
     pub fn env(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Self {
         self.env.push((name.into(), value.into()));
         self
@@ -134,12 +175,22 @@ impl Config {
     }
 
     /// Writes the constants and sets the cfgs, but runs no CMake.
+    ///
+    /// ```no_run
+    /// let system = std::env::var_os("CARGO_FEATURE_SYSTEM").is_some();
+    /// preset_build::Config::new("release").constants_only(system).build();
+    /// ```
     pub fn constants_only(&mut self, only: bool) -> &mut Self {
         self.constants_only = only;
         self
     }
 
     /// Whether to print directives for Cargo. Without them nothing is linked or watched.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::Config::new("release").cargo_metadata(false).build();
+    /// let archives = codec.libraries();
+    /// ```
     pub fn cargo_metadata(&mut self, print: bool) -> &mut Self {
         self.cargo_metadata = print;
         self
@@ -153,7 +204,14 @@ impl Config {
         })
     }
 
-    /// Runs the build.
+    /// Runs the build, and returns a failure to the caller.
+    ///
+    /// ```no_run
+    /// if let Err(error) = preset_build::Config::new("release").try_build() {
+    ///     eprintln!("{error}\nusing the system's library instead");
+    ///     println!("cargo:rustc-link-lib=codec");
+    /// }
+    /// ```
     pub fn try_build(&self) -> Result<Output, Error> {
         let own = self.env.iter().map(|(name, value)| (name.into(), value.into()));
         script::run(self, Env::new(std::env::vars_os().chain(own)))

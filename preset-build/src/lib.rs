@@ -28,6 +28,7 @@ mod output;
 mod plan;
 mod recipe;
 mod script;
+mod shell;
 mod standalone;
 mod target;
 mod tools;

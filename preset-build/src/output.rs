@@ -26,16 +26,31 @@ pub struct Output {
 
 impl Output {
     /// The resolved preset, with features and overrides applied.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// let generator = codec.preset().get(preset_build::field::configure::GENERATOR);
+    /// ```
     pub fn preset(&self) -> &Preset {
         &self.session.recipe.preset
     }
 
     /// The folders that code which uses the linked targets must search for headers.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// let header = codec.include_dirs().iter().map(|dir| dir.join("codec.h")).find(|h| h.exists());
+    /// ```
     pub fn include_dirs(&self) -> &[PathBuf] {
         &self.products.include_dirs
     }
 
     /// The macros that such code must define: a name, and a value if it has one.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// let is_static = codec.definitions().any(|(name, _)| name == "CODEC_STATIC");
+    /// ```
     pub fn definitions(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
         let definitions = self.products.definitions.iter();
         definitions.map(|text| {
@@ -56,6 +71,11 @@ impl Output {
     }
 
     /// A [`cc::Build`] with the include folders and definitions, ready for a shim.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// codec.cc_build().file("src/shim.c").compile("shim");
+    /// ```
     pub fn cc_build(&self) -> cc::Build {
         let mut build = cc::Build::new();
         build.includes(self.include_dirs());
@@ -66,21 +86,41 @@ impl Output {
     }
 
     /// The project's library files in link order. They are under `OUT_DIR`.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// codec.libraries().iter().for_each(|file| eprintln!("linked {}", file.display()));
+    /// ```
     pub fn libraries(&self) -> &[PathBuf] {
         &self.products.libraries
     }
 
     /// CMake's build tree. With `PRESET_BUILD_CACHE_DIR` it is shared, and may later be pruned.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// let table = codec.build_dir().map(|tree| tree.join("generated/table.bin"));
+    /// ```
     pub fn build_dir(&self) -> Option<&Path> {
         self.products.build_dir.as_deref()
     }
 
     /// The prefix that the project was installed into, if `install` is set.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// let tool = codec.install_dir().map(|prefix| prefix.join("bin/codec-tool"));
+    /// ```
     pub fn install_dir(&self) -> Option<&Path> {
         self.products.install_dir.as_deref()
     }
 
     /// A cache variable as CMake configured it, or as the preset has it where no CMake ran.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// println!("cargo:rustc-env=CODEC_BLOCK={}", codec.cache_variable("CODEC_BLOCK").unwrap_or("0"));
+    /// ```
     pub fn cache_variable(&self, name: &str) -> Option<&str> {
         self.session.scope.cache_variable(name)
     }

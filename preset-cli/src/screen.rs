@@ -66,3 +66,7 @@ pub(crate) fn diagnostic(problem: &dyn Display) {
         _ = writeln!(anstream::stderr(), "{line}");
     }
 }
+
+pub(crate) fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

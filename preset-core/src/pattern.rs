@@ -118,14 +118,12 @@ impl Translator<'_> {
         if matches!(self.rest, [b'*' | b'+' | b'?', ..]) {
             return Err("one repetition follows another");
         }
-        self.size += NODE_BYTES
-            * if repeat == b'?' {
-                3
-            } else if first == b'(' {
-                4
-            } else {
-                1
-            };
+        let nodes = match (first, repeat) {
+            (_, b'?') => 3,
+            (b'(', _) => 4,
+            _ => 1,
+        };
+        self.size += nodes * NODE_BYTES;
         self.out.push(repeat.into());
         Ok(repeat == b'+')
     }

@@ -35,6 +35,13 @@ impl Presets {
     }
 
     /// Reads one file and those that it includes, as `cmake --presets-file` does.
+    ///
+    /// ```no_run
+    /// # use preset_core::*;
+    /// let presets = Presets::read("cmake/presets.json", &Host::new(std::env::vars_os()))?;
+    /// presets.files().for_each(|file| println!("read {}", file.display()));
+    /// # Ok::<(), preset_core::Error>(())
+    /// ```
     pub fn read(file: impl AsRef<Path>, host: &Host) -> Result<Self, Error> {
         Presets::single(file.as_ref(), None, host)
     }
@@ -112,6 +119,14 @@ impl Presets {
     }
 
     /// Holds each file's `cmakeMinimumRequired` against the CMake in use.
+    ///
+    /// ```
+    /// # use preset_core::*;
+    /// let text = r#"{ "version": 3, "cmakeMinimumRequired": { "major": 3, "minor": 28 } }"#;
+    /// let presets = Presets::parse("p.json", text, &Host::default())?;
+    /// assert!(presets.require_cmake(Version::new(3, 22, 6)).is_err());
+    /// # Ok::<(), preset_core::Error>(())
+    /// ```
     pub fn require_cmake(&self, version: Version) -> Result<(), Error> {
         let minimums = self.project.files.iter().filter_map(read::File::minimum_cmake);
         match minimums.max_by_key(|&(minimum, _)| minimum) {
@@ -140,6 +155,15 @@ impl Presets {
     }
 
     /// The preset of this name, usable or not, or an error that suggests one.
+    ///
+    /// ```
+    /// # use preset_core::*;
+    /// let text = r#"{ "version": 3, "configurePresets": [{ "name": "base" }] }"#;
+    /// let presets = Presets::parse("p.json", text, &Host::default())?;
+    /// let error = presets.declaration(Kind::Configure, "bsae").unwrap_err();
+    /// assert!(error.to_string().contains(r#"did you mean "base"?"#));
+    /// # Ok::<(), preset_core::Error>(())
+    /// ```
     pub fn declaration(&self, kind: Kind, name: &str) -> Result<&Declaration, Error> {
         self.project.get(kind, name).ok_or_else(|| {
             let file = self.project.files.first().map_or("", read::File::name);
@@ -166,6 +190,19 @@ impl Presets {
     }
 
     /// Every value that a preset or its ancestors write, as written, the winning one first.
+    ///
+    /// ```
+    /// # use preset_core::*;
+    /// let text = r#"{ "version": 3, "configurePresets": [
+    ///   { "name": "base", "generator": "Xcode" },
+    ///   { "name": "dev", "inherits": "base", "generator": "Ninja" }
+    /// ] }"#;
+    /// let presets = Presets::parse("p.json", text, &Host::default())?;
+    /// let history = presets.history(Kind::Configure, "dev")?;
+    /// let generators = history.iter().filter(|setting| setting.field() == "generator");
+    /// assert!(generators.map(|setting| setting.origin().preset()).eq([Some("dev"), Some("base")]));
+    /// # Ok::<(), preset_core::Error>(())
+    /// ```
     pub fn history(&self, kind: Kind, name: &str) -> Result<Vec<Setting>, Error> {
         let ancestry = resolve::ancestry(self.declaration(kind, name)?, &self.project);
         let entries = ancestry.iter().enumerate().flat_map(|(generation, preset)| {

@@ -2,6 +2,7 @@
 //!
 //! Everything becomes `rustc-link-lib` where it can, since that alone reaches dependent crates.
 
+mod library;
 mod line;
 mod runtime;
 mod stage;
@@ -10,16 +11,16 @@ mod tests;
 
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::{absolute, to_cmake};
+use preset_core::internal::absolute;
 
 pub(crate) use self::line::is_object;
 use self::line::Item;
 pub(crate) use self::runtime::cxx_override;
 use crate::directive::Directive;
-use crate::environment::split_words;
 use crate::error::Result;
 use crate::files;
 use crate::native::Toolchain;
+use crate::shell::split_words;
 use crate::target::Target;
 
 /// All that the reading of a link line depends on.
@@ -59,8 +60,6 @@ pub(crate) struct Linkage {
     pub(crate) notes: Vec<String>,
 }
 
-const OBJECTS: &str = "preset_build_objects";
-
 impl Linker<'_> {
     pub(crate) fn plan(&self, fragments: &[String]) -> Result<Linkage> {
         let words = self.words(fragments);
@@ -96,12 +95,9 @@ impl Linker<'_> {
         // A shared library's own dependencies are not on the line, but the loader needs them.
         for files in &self.shared {
             let is_linked = |file: &&PathBuf| matches!(files::extension(file), "lib" | "a");
-            files
-                .iter()
-                .find(is_linked)
-                .or(files.first())
-                .into_iter()
-                .for_each(|file| self.file(file, false, &mut linkage));
+            if let Some(file) = files.iter().find(is_linked).or(files.first()) {
+                self.file(file, false, &mut linkage);
+            }
         }
         self.runtimes(&flags, &mut linkage);
         Ok(linkage)
@@ -140,140 +136,6 @@ impl Linker<'_> {
         }
     }
 
-    /// `-lname`. If one of the project's own folders has it, it is one of its files.
-    fn library(
-        &self,
-        name: &str,
-        archive: bool,
-        whole: bool,
-        folders: &[PathBuf],
-        linkage: &mut Linkage,
-    ) {
-        let names = match name.strip_prefix(':') {
-            Some(exact) => vec![exact.to_owned()],
-            None if self.target.is_msvc() => vec![format!("{name}.lib")],
-            None => ["so", "dylib", "dll.a", "a"][if archive { 3 } else { 0 }..]
-                .iter()
-                .map(|end| format!("lib{name}.{end}"))
-                .collect(),
-        };
-        let mut paths =
-            folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name)));
-        if let Some(path) = paths
-            .find(|path| (self.exists)(path))
-            .filter(|path| !self.is_implicit(path.parent().unwrap_or(path)))
-        {
-            return self.file(&path, whole, linkage);
-        }
-        match name.strip_prefix(':') {
-            Some(exact) => linkage.push(Directive::Link("dylib:+verbatim", exact.to_owned())),
-            None if whole => {
-                linkage.push(Directive::Link("static:-bundle,+whole-archive", name.to_owned()))
-            }
-            None if archive => linkage.push(Directive::Link("static:-bundle", name.to_owned())),
-            None => self.system(name, linkage),
-        }
-    }
-
-    fn file(&self, path: &Path, whole: bool, linkage: &mut Linkage) {
-        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
-        let built = self.shared.iter().find(|files| files.iter().any(|file| file == path));
-        let is_import =
-            name.ends_with(".dll.a") || (name.ends_with(".lib") && !self.is_owned(path));
-        let is_archive =
-            matches!(files::extension(path), "a" | "lib") && !is_import && built.is_none();
-        if let Some(bundle) = path.ancestors().find(|part| files::extension(part) == "framework") {
-            linkage
-                .push(Directive::Search("framework", bundle.parent().unwrap_or(bundle).to_owned()));
-            linkage.push(Directive::Link(
-                "framework",
-                files::name(bundle).trim_end_matches(".framework").to_owned(),
-            ));
-        } else if is_object(name) {
-            linkage.objects.push(path.to_owned());
-            linkage.push(Directive::Link("static:+whole-archive", OBJECTS.to_owned()));
-        } else if is_archive && !self.is_implicit(folder) {
-            self.archive(path, whole, linkage);
-        } else if is_archive {
-            // The system's archives stay where they are: some are linker scripts.
-            linkage.push(Directive::Link(
-                if whole { "static:-bundle,+whole-archive" } else { "static:-bundle" },
-                self.stem(name),
-            ));
-        } else if built.is_some() || self.is_owned(path) {
-            let stem = self.stem(name);
-            let extension = ["dll.a", "lib", "dylib", "tbd"]
-                .into_iter()
-                .find(|end| name.ends_with(&format!(".{end}")));
-            linkage.copy(path, self.file_name(&stem, extension.unwrap_or("so")));
-            for file in built
-                .map_or(&[path.to_owned()][..], Vec::as_slice)
-                .iter()
-                .filter(|file| files::extension(file) != "pdb")
-            {
-                linkage.copy(file, files::name(file).to_owned());
-            }
-            linkage.push(Directive::Link("dylib", stem));
-        } else {
-            self.foreign_shared(folder, name, linkage);
-        }
-    }
-
-    fn foreign_shared(&self, folder: &Path, name: &str, linkage: &mut Linkage) {
-        let stem = self.stem(name);
-        self.search(folder, linkage);
-        let plain = ["so", "dylib", "tbd", "dll.a", "lib"]
-            .iter()
-            .any(|end| name == self.file_name(&stem, end));
-        match plain || self.target.is_apple() {
-            true => self.system(&stem, linkage),
-            false => linkage.push(Directive::Link("dylib:+verbatim", name.to_owned())),
-        }
-        if !self.is_implicit(folder)
-            && self.target.os != "windows"
-            && !self.target.is_foreign()
-            && !name.ends_with(".tbd")
-        {
-            linkage.push(Directive::LinkArg(format!("-Wl,-rpath,{}", to_cmake(folder))));
-        }
-    }
-
-    /// Bundles an archive into the crate, under a name that no other has.
-    fn archive(&self, path: &Path, whole: bool, linkage: &mut Linkage) {
-        let stem: String = self.stem(files::name(path)).replace([':', '=', ','], "_");
-        let extension = if self.target.is_msvc() { "lib" } else { "a" };
-        let is_free = |name: &String| {
-            linkage
-                .copies
-                .iter()
-                .all(|(_, taken)| !taken.eq_ignore_ascii_case(&self.file_name(name, extension)))
-        };
-        let name = [stem.clone()]
-            .into_iter()
-            .chain((2..).map(|n| format!("{stem}-{n}")))
-            .find(is_free)
-            .unwrap_or(stem);
-        // CMake repeats archives that need each other, but rustc keeps one mention of a name.
-        let kind = match linkage.copies.iter().find(|(from, _)| from == path) {
-            None if whole => "static:+whole-archive",
-            None => "static",
-            Some((_, first)) if whole => {
-                let first = Directive::Link("static", self.stem(first));
-                for directive in
-                    linkage.directives.iter_mut().filter(|directive| **directive == first)
-                {
-                    if let Directive::Link(kind, _) = directive {
-                        *kind = "static:+whole-archive";
-                    }
-                }
-                return;
-            }
-            Some(_) => "static:-bundle",
-        };
-        linkage.copy(path, self.file_name(&name, extension));
-        linkage.push(Directive::Link(kind, name));
-    }
-
     fn option(&self, words: &[String], linkage: &mut Linkage) {
         let argument = if self.target.is_msvc() {
             words.join(" ")
@@ -282,21 +144,6 @@ impl Linker<'_> {
         };
         linkage.notes.push(format!("the library asks for the linker option {argument}, which Cargo does not pass on to dependent crates"));
         linkage.push(Directive::LinkArg(argument));
-    }
-
-    /// `libz.so.1` gives `z`.
-    fn stem(&self, name: &str) -> String {
-        let ends = [".dll.a", ".a", ".lib", ".dylib", ".tbd", ".so"];
-        let stem = ends
-            .iter()
-            .find_map(|end| name.strip_suffix(end))
-            .or(name.split(".so.").next())
-            .unwrap_or(name);
-        stem.strip_prefix("lib").filter(|_| !self.target.is_msvc()).unwrap_or(stem).to_owned()
-    }
-
-    fn file_name(&self, stem: &str, extension: &str) -> String {
-        format!("{}{stem}.{extension}", if self.target.is_msvc() { "" } else { "lib" })
     }
 }
 

@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 
 use preset_core::Diagnostic;
 
-use super::{Linkage, OBJECTS};
+use super::Linkage;
 use crate::error::Result;
 use crate::target::Target;
 use crate::{files, tools};
+
+/// The archive that loose object files go into.
+pub(super) const OBJECTS: &str = "preset_build_objects";
 
 impl Linkage {
     /// Returns the copies, one for each library, in link order.

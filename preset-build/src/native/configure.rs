@@ -2,7 +2,9 @@
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+use preset_core::Scope;
 
 use super::inputs::Inputs;
 use super::reply::Reply;
@@ -27,8 +29,8 @@ pub(super) struct Project<'a> {
     pub(super) reply: Reply,
     pub(super) inputs: Inputs,
     /// The sources as they were before this run, and what the run before it wrote there.
-    before: Sources,
-    touched_before: BTreeSet<String>,
+    pub(super) before: Sources,
+    pub(super) touched_before: BTreeSet<String>,
 }
 
 impl Tree<'_> {
@@ -36,7 +38,7 @@ impl Tree<'_> {
         self.native.planner(&self.layout)
     }
 
-    fn scan(&self) -> Sources {
+    pub(super) fn scan(&self) -> Sources {
         Sources::scan(self.native.recipe.presets.source_dir(), &self.native.fence())
     }
 
@@ -147,22 +149,11 @@ impl Project<'_> {
         outcome.and_then(|value| saved.map(|()| value))
     }
 
-    /// The paths with which Cargo can watch the sources, less what the project writes among them.
-    pub(super) fn watch_sources(&self) -> BTreeSet<PathBuf> {
-        let after = self.tree.scan();
-        // A file that changed once may have been saved by a person while the build ran.
-        let mut written = after.changed_since(&self.before.files);
-        written.retain(|path| {
-            self.touched_before.contains(path)
-                || self.before.files.contains_key(path) != after.files.contains_key(path)
-        });
-        if let Some(path) = written.first().filter(|_| !self.tree.native.recipe.copy_source) {
-            self.tree.native.note(format!(
-                "the project wrote {path} into its sources, which `cargo package` rejects; \
-                 set \"copySource\": true in the vendor map"
-            ));
-        }
-        after.watch(&written, self.inputs.globs)
+    /// The project's variables, as they were at the end of its top directory.
+    pub(super) fn scope(&self) -> Result<Scope> {
+        let mut scope = Scope::new(self.tree.native.env.host());
+        scope.learn(&self.facts()?);
+        Ok(scope)
     }
 
     /// What `if()` expressions may ask of the project.

@@ -33,11 +33,13 @@ pub(super) fn failure(
             ));
         }
     }
-    let arguments = match recipe.package.as_str() {
-        "" => "a preset".to_owned(),
-        package => format!("{package}_CMAKE_ARGS"),
+    let arguments = match &recipe.package {
+        None => "a preset".to_owned(),
+        Some(package) => format!("{package}_CMAKE_ARGS"),
     };
-    problem = advice(step, output, &arguments).into_iter().fold(problem, Diagnostic::help);
+    if step != "test" {
+        problem = advice(output, &arguments).into_iter().fold(problem, Diagnostic::help);
+    }
 
     let private: Vec<&str> = invocation.private.iter().map(String::as_str).collect();
     let with = if private.is_empty() {
@@ -71,9 +73,8 @@ fn first_error(output: &str) -> String {
         Some(start) => {
             let belongs =
                 |line: &&&str| line.starts_with([' ', '\t']) || line.starts_with("Call Stack");
-            &lines[start
-                ..=start
-                    + lines[start + 1..].iter().take(EXCERPT_LINES).take_while(belongs).count()]
+            let more = lines[start + 1..].iter().take(EXCERPT_LINES).take_while(belongs).count();
+            &lines[start..=start + more]
         }
         None => &lines[lines.len().saturating_sub(EXCERPT_LINES)..],
     };
@@ -84,40 +85,56 @@ fn first_error(output: &str) -> String {
     }
 }
 
-fn advice(step: &str, output: &str, arguments: &str) -> Vec<String> {
+/// Signs in a log, and what to do about them. `ARGUMENTS` stands for where CMake's can be added.
+const ADVICE: [(&[&str], &str); 4] = [
+    (
+        &[
+            "Could not find compiler set in",
+            "Could not find the compiler specified",
+            "_COMPILER could be found",
+            "is not a full path to an existing compiler",
+            "is not a full path and was not found",
+        ],
+        "install a compiler (`apt install build-essential`, `xcode-select --install` or Visual \
+         Studio's C++ build tools), or name one in the CC and CXX variables",
+    ),
+    (
+        &[
+            "CMAKE_MAKE_PROGRAM is not set",
+            "Could not create named generator",
+            "could not find any instance of Visual Studio",
+        ],
+        "install make or Ninja, or name another generator with `-G NAME` in ARGUMENTS",
+    ),
+    (
+        &[
+            "Permission denied",
+            "Read-only file system",
+            "Could not open file for write",
+            "failed to open for writing",
+        ],
+        "if the project writes into its sources, set \"copySource\": true in the vendor map",
+    ),
+    (
+        &["does not contain a CMakeLists.txt"],
+        "if that folder is a submodule, run `git submodule update --init --recursive`",
+    ),
+];
+
+fn advice(output: &str, arguments: &str) -> Vec<String> {
     // CMake wraps its messages wherever a line is full.
     let output = output.split_whitespace().collect::<Vec<_>>().join(" ");
-    let says = |signs: &[&str]| step != "test" && signs.iter().any(|sign| output.contains(sign));
-    let mut advice = Vec::new();
-    if says(&[
-        "Could not find compiler set in",
-        "Could not find the compiler specified",
-        "_COMPILER could be found",
-        "is not a full path to an existing compiler",
-        "is not a full path and was not found",
-    ]) {
-        advice.push("install a compiler (`apt install build-essential`, `xcode-select --install` or Visual Studio's \
-             C++ build tools), or name one in the CC and CXX variables".to_owned());
-    }
-    if says(&[
-        "CMAKE_MAKE_PROGRAM is not set",
-        "Could not create named generator",
-        "could not find any instance of Visual Studio",
-    ]) {
-        advice.push(format!(
-            "install make or Ninja, or name another generator with `-G NAME` in {arguments}"
-        ));
-    }
+    let says = |signs: &[&str]| signs.iter().any(|sign| output.contains(sign));
+    let known = ADVICE.iter().filter(|(signs, _)| says(signs));
+    let mut advice: Vec<String> =
+        known.map(|(_, text)| text.replace("ARGUMENTS", arguments)).collect();
     if says(&["[-Werror", "warnings being treated as errors", "treated as an error"]) {
-        let name = output
-            .split_once("[-Werror")
-            .and_then(|(_, rest)| rest.split_once(']'))
-            .map(|(name, _)| name);
-        let name = name
-            .map(|name| name.trim_start_matches(['=', ',']).trim_start_matches("-W"))
-            .filter(|name| !name.is_empty());
-        let flag = name.map_or("-w".to_owned(), |name| format!("-Wno-error={name}"));
-        advice.push(format!("the project treats warnings as errors; to let this one pass, add {flag} to CFLAGS and CXXFLAGS"));
+        let flag =
+            fatal_warning(&output).map_or("-w".to_owned(), |name| format!("-Wno-error={name}"));
+        advice.push(format!(
+            "the project treats warnings as errors; to let this one pass, add {flag} to CFLAGS \
+             and CXXFLAGS"
+        ));
     }
     if says(&["FetchContent"]) && says(&["download", "clone", "-populate"]) {
         advice.push(format!(
@@ -125,22 +142,12 @@ fn advice(step: &str, output: &str, arguments: &str) -> Vec<String> {
              -DFETCHCONTENT_SOURCE_DIR_<NAME>=<folder> to {arguments}"
         ));
     }
-    if says(&[
-        "Permission denied",
-        "Read-only file system",
-        "Could not open file for write",
-        "failed to open for writing",
-    ]) {
-        advice.push(
-            "if the project writes into its sources, set \"copySource\": true in the vendor map"
-                .to_owned(),
-        );
-    }
-    if says(&["does not contain a CMakeLists.txt"]) {
-        advice.push(
-            "if that folder is a submodule, run `git submodule update --init --recursive`"
-                .to_owned(),
-        );
-    }
     advice
+}
+
+/// The name in GCC's `[-Werror=name]` or Clang's `[-Werror,-Wname]`.
+fn fatal_warning(output: &str) -> Option<&str> {
+    let (name, _) = output.split_once("[-Werror")?.1.split_once(']')?;
+    Some(name.trim_start_matches(['=', ',']).trim_start_matches("-W"))
+        .filter(|name| !name.is_empty())
 }

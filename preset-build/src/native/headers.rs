@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::configure::Project;
-use super::library::Wanted;
 use super::reply::Model;
+use super::wanted::Wanted;
 use crate::error::Result;
 use crate::files;
 use crate::tree::is_native;

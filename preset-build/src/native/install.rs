@@ -4,7 +4,6 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use preset_core::internal::to_cmake;
-use preset_core::Scope;
 
 use super::configure::Project;
 use super::reply::Model;
@@ -28,9 +27,8 @@ impl Project<'_> {
         }
 
         // A project may force a prefix of its own.
-        let mut scope = Scope::new(native.env.host());
-        scope.learn(&self.facts()?);
-        let configured = scope
+        let configured = self
+            .scope()?
             .variable("CMAKE_INSTALL_PREFIX")
             .map_or(self.tree.layout.prefix.clone(), PathBuf::from);
         let names = configured.components().filter(|part| matches!(part, Component::Normal(_)));

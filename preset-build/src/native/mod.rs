@@ -1,5 +1,6 @@
 //! Acts on the plan: gets hold of a tree, configures it if it must, and builds in it.
 
+mod build;
 mod configure;
 mod explain;
 mod headers;
@@ -10,6 +11,8 @@ mod library;
 mod process;
 mod reply;
 mod test;
+mod wanted;
+mod watch;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -180,7 +183,7 @@ impl Native {
 
     /// Whether a person watches, as under `cargo preset`.
     fn is_live(&self) -> bool {
-        self.recipe.package.is_empty()
+        self.recipe.package.is_none()
     }
 }
 

@@ -36,10 +36,9 @@ impl Project<'_> {
             target.kind == "EXECUTABLE" && target.artifacts.iter().any(|path| is_run(path))
         });
         let named: Vec<String> = named.into_iter().map(|target| target.name).collect();
-        let has_named = !named.is_empty();
-        self.build(&model, named, false)?;
+        self.build(&model, &named, false)?;
         match self.build_default(&model, false) {
-            Err(error) if has_named && !error.storage => {
+            Err(error) if !named.is_empty() && !error.storage => {
                 self.tree.native.note(
                     "some default targets do not build; running the tests without them".to_owned(),
                 );

@@ -5,16 +5,16 @@
 
 use preset_core::internal::to_cmake;
 
-use super::configure::Cache;
+use super::variables::Variables;
 use super::{Invocation, Planner};
-use crate::environment::quote_word;
+use crate::shell::quote_word;
 use crate::tools::Compiler;
 
 /// CMake's name for a language, and the variables for its compiler and its flags.
 const LANGUAGES: [(&str, &str, &str); 2] = [("C", "CC", "CFLAGS"), ("CXX", "CXX", "CXXFLAGS")];
 
 impl Planner<'_> {
-    pub(super) fn compilers(&self, invocation: &mut Invocation, cache: &mut Cache) {
+    pub(super) fn compilers(&self, invocation: &mut Invocation, cache: &mut Variables) {
         let has_toolchain = cache.get("CMAKE_TOOLCHAIN_FILE").is_some_and(|file| !file.is_empty());
         let named = LANGUAGES.map(|(language, program, _)| {
             cache.has(&format!("CMAKE_{language}_COMPILER"))
@@ -29,10 +29,9 @@ impl Planner<'_> {
 
             let launcher = format!("CMAKE_{language}_COMPILER_LAUNCHER");
             if self.env.get(&launcher).is_none() && self.recipe.environment(&launcher).is_none() {
-                compiler
-                    .and_then(|compiler| compiler.launcher.clone())
-                    .into_iter()
-                    .for_each(|program| cache.suggest(&launcher, program));
+                if let Some(program) = compiler.and_then(|compiler| compiler.launcher.as_ref()) {
+                    cache.suggest(&launcher, program);
+                }
             }
             // What `cc` would pass suits only the compiler that it found.
             let target_flags =
@@ -71,7 +70,7 @@ impl Planner<'_> {
         variable: &str,
         target_flags: &[String],
         invocation: &mut Invocation,
-        cache: &mut Cache,
+        cache: &mut Variables,
     ) {
         let of_preset = self.recipe.preset.environment_variable(variable);
         let repeats_process =

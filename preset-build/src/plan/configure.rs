@@ -1,53 +1,13 @@
 //! The configure command: our defaults, with the preset over them.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
 use preset_core::{field, Diagnostic, Version};
 
+use super::variables::Variables;
 use super::{Invocation, Planner};
 use crate::error::Result;
-
-/// Cache variables by name, each with its type, which may be empty, and its value.
-#[derive(Default)]
-pub(super) struct Cache(BTreeMap<String, (String, String)>);
-
-impl Cache {
-    pub(super) fn set(&mut self, name: &str, cache_type: &str, value: impl Into<String>) {
-        self.0.insert(name.to_owned(), (cache_type.to_owned(), value.into()));
-    }
-
-    /// Sets a variable where the preset is silent.
-    pub(super) fn suggest(&mut self, name: &str, value: impl Into<String>) {
-        if !self.has(name) {
-            self.set(name, "", value);
-            let (_, names) =
-                self.0.entry(DEFAULTS.to_owned()).or_insert(("INTERNAL".to_owned(), String::new()));
-            *names += &format!("{name};");
-        }
-    }
-
-    /// Tells the hook something. It reaches CMake as data, never as code.
-    pub(super) fn tell(&mut self, name: &str, value: impl Into<String>) {
-        self.set(&format!("PRESET_BUILD_{name}"), "INTERNAL", value);
-    }
-
-    pub(super) fn has(&self, name: &str) -> bool {
-        self.0.contains_key(name)
-    }
-
-    pub(super) fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(|(_, value)| value.as_str())
-    }
-
-    pub(super) fn take(&mut self, name: &str) -> Option<String> {
-        self.0.remove(name).map(|(_, value)| value)
-    }
-}
-
-/// Lists our defaults for the hook, which keeps CMake from reporting them as unused.
-const DEFAULTS: &str = "PRESET_BUILD_DEFAULTS";
 
 impl Planner<'_> {
     pub(crate) fn configure(&self) -> Result<Invocation> {
@@ -57,7 +17,7 @@ impl Planner<'_> {
             .option("-S", Some(to_cmake(&layout.source)))
             .option("-B", Some(to_cmake(&layout.build)));
 
-        let mut cache = Cache::default();
+        let mut cache = Variables::default();
         for variable in recipe.preset.cache_variables() {
             cache.set(
                 variable.name(),
@@ -73,14 +33,12 @@ impl Planner<'_> {
         self.hook(&mut invocation, &mut cache);
         self.options(&mut invocation);
 
-        for (name, (cache_type, value)) in &cache.0 {
-            invocation.arg(definition(name, cache_type, value)?);
-        }
+        invocation.arguments.extend(cache.arguments()?);
         invocation.arguments.extend(recipe.arguments.iter().cloned());
         Ok(invocation)
     }
 
-    fn defaults(&self, multi_config: bool, invocation: &mut Invocation, cache: &mut Cache) {
+    fn defaults(&self, multi_config: bool, invocation: &mut Invocation, cache: &mut Variables) {
         if !multi_config {
             cache.suggest("CMAKE_BUILD_TYPE", self.configuration());
         }
@@ -111,7 +69,7 @@ impl Planner<'_> {
         }
     }
 
-    fn hook(&self, invocation: &mut Invocation, cache: &mut Cache) {
+    fn hook(&self, invocation: &mut Invocation, cache: &mut Variables) {
         if let Some(own) = cache.take("CMAKE_PROJECT_INCLUDE") {
             cache.tell("PROJECT_INCLUDE", own);
         }
@@ -163,7 +121,7 @@ impl Planner<'_> {
     }
 
     /// CMake looks for a relative file in the preset's build folder, and then among the sources.
-    fn toolchain_file(&self, cache: &mut Cache) -> Result<()> {
+    fn toolchain_file(&self, cache: &mut Variables) -> Result<()> {
         const NAME: &str = "CMAKE_TOOLCHAIN_FILE";
         let of_process = || {
             self.recipe
@@ -205,26 +163,4 @@ impl Planner<'_> {
             })
             .into())
     }
-}
-
-/// `-Dname:type=value`, written so that CMake reads back the same name and value.
-fn definition(name: &str, cache_type: &str, value: &str) -> Result<String> {
-    let needs_quotes = name.contains([':', '=']);
-    if name.contains('\0') || value.contains('\0') || (name.contains('"') && needs_quotes) {
-        return Err(Diagnostic::error(format!(
-            "the cache variable {name:?} cannot be passed to CMake"
-        ))
-        .note("a command line can carry no NUL, nor a name with both `\"` and `:` or `=`")
-        .into());
-    }
-    let name = if needs_quotes { format!("\"{name}\"") } else { name.to_owned() };
-    // Without a type, CMake would split even a quoted name at its colon.
-    let cache_type =
-        if needs_quotes && cache_type.is_empty() { "UNINITIALIZED" } else { cache_type };
-    let colon = if cache_type.is_empty() { "" } else { ":" };
-    // CMake strips trailing space, and then one pair of single quotes.
-    let fragile =
-        value.ends_with([' ', '\t', '\r']) || (value.starts_with('\'') && value.ends_with('\''));
-    let quote = if fragile { "'" } else { "" };
-    Ok(format!("-D{name}{colon}{cache_type}={quote}{value}{quote}"))
 }

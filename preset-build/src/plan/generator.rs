@@ -3,7 +3,7 @@
 use preset_core::internal::to_cmake;
 use preset_core::{field, Diagnostic, Key};
 
-use super::configure::Cache;
+use super::variables::Variables;
 use super::{Invocation, Planner};
 use crate::error::Result;
 
@@ -24,7 +24,7 @@ impl Planner<'_> {
     pub(super) fn generator(
         &self,
         invocation: &mut Invocation,
-        cache: &mut Cache,
+        cache: &mut Variables,
     ) -> Result<Generator> {
         use field::configure::{
             ARCHITECTURE, ARCHITECTURE_STRATEGY, GENERATOR, TOOLSET, TOOLSET_STRATEGY,

@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::environment::quote_word;
+use crate::shell::quote_word;
 
 #[derive(Clone, Debug, Hash)]
 pub(crate) struct Invocation {

@@ -11,6 +11,7 @@ mod platform;
 mod test;
 #[cfg(test)]
 mod tests;
+mod variables;
 
 use std::path::{Path, PathBuf};
 
@@ -102,7 +103,7 @@ impl Planner<'_> {
         let binary_dir = self.recipe.preset.get(field::configure::BINARY_DIR);
         let kept = match binary_dir.and_then(|folder| path.strip_prefix(folder).ok()) {
             Some(within) => within,
-            None if self.recipe.package.is_empty() => {
+            None if self.recipe.package.is_none() => {
                 return to_cmake(&self.recipe.presets.source_dir().join(path))
             }
             None if path.is_relative() && !wanted.contains("..") => path,

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::to_cmake;
 use preset_core::Version;
 
-use super::configure::Cache;
 use super::generator::Generator;
+use super::variables::Variables;
 use super::{Invocation, Planner};
 
 const TOOLCHAIN: &str = "CMAKE_TOOLCHAIN_FILE";
@@ -16,7 +16,7 @@ impl Planner<'_> {
         &self,
         generator: &Generator,
         invocation: &mut Invocation,
-        cache: &mut Cache,
+        cache: &mut Variables,
     ) {
         let target = self.target;
         match target.os.as_str() {
@@ -79,7 +79,7 @@ impl Planner<'_> {
         self.target.triple.split('-').next().unwrap_or_default()
     }
 
-    fn msvc(&self, generator: &Generator, invocation: &mut Invocation, cache: &mut Cache) {
+    fn msvc(&self, generator: &Generator, invocation: &mut Invocation, cache: &mut Variables) {
         // Rust links the release runtime in every profile, and a program can have only one.
         let runtime = if self.target.static_crt { "MultiThreaded" } else { "MultiThreadedDLL" };
         if let Some(own) = cache.get("CMAKE_MSVC_RUNTIME_LIBRARY").filter(|&own| own != runtime) {
@@ -109,7 +109,7 @@ impl Planner<'_> {
         invocation.option("-A", platform.filter(|_| generator.is_visual_studio() && !chosen));
     }
 
-    fn apple(&self, cache: &mut Cache) {
+    fn apple(&self, cache: &mut Variables) {
         let target = self.target;
         let architecture = if target.arch == "x86" { "i386" } else { self.processor() };
         cache.suggest("CMAKE_OSX_ARCHITECTURES", architecture);
@@ -130,7 +130,7 @@ impl Planner<'_> {
         }
     }
 
-    fn android(&self, cache: &mut Cache) {
+    fn android(&self, cache: &mut Variables) {
         let ndk = ["ANDROID_NDK_HOME", "ANDROID_NDK_ROOT", "ANDROID_NDK"]
             .into_iter()
             .find_map(|name| self.env.get(name));
@@ -156,7 +156,7 @@ impl Planner<'_> {
         }
     }
 
-    fn emscripten(&self, cache: &mut Cache) {
+    fn emscripten(&self, cache: &mut Variables) {
         let of_sdk =
             self.env.get("EMSDK").map(|sdk| PathBuf::from(sdk).join("upstream/emscripten"));
         let of_emcc = self.tools.emcc.as_ref().and_then(|emcc| emcc.parent()).map(Path::to_owned);

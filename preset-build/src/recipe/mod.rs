@@ -16,8 +16,8 @@ use crate::{files, Config};
 pub(crate) struct Recipe {
     /// The crate's folder.
     pub(crate) root: PathBuf,
-    /// The crate's name as it stands in `<PACKAGE>_PRESET`. Empty outside Cargo.
-    pub(crate) package: String,
+    /// The crate's name as it stands in `<PACKAGE>_PRESET`. None outside Cargo.
+    pub(crate) package: Option<String>,
     pub(crate) presets: Presets,
     pub(crate) preset: Preset,
     pub(crate) build_preset: Option<Preset>,
@@ -78,7 +78,7 @@ impl Recipe {
         let called = config.link.iter().map(Named::from).collect();
         let mut recipe = Recipe {
             root: root.to_owned(),
-            package: package.clone().unwrap_or_default(),
+            package: package.clone(),
             link: if config.link.is_empty() { listed } else { Some(called) },
             features: merge(preset.get(field::vendor::FEATURES), &config.features),
             cfgs: merge(preset.get(field::vendor::CFG), &config.cfgs),
@@ -104,8 +104,8 @@ impl Recipe {
             recipe.apply_features(env);
         }
         recipe.apply_calls(config)?;
-        if package.is_some() {
-            recipe.apply_user_arguments(env)?;
+        if let Some(package) = &package {
+            recipe.apply_user_arguments(package, env)?;
         }
         // An editor and a terminal differ in PATH, and each would undo the other's build.
         let environments =

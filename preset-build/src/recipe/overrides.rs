@@ -3,8 +3,9 @@
 use preset_core::Diagnostic;
 
 use super::Recipe;
-use crate::environment::{split_words, Env};
+use crate::environment::Env;
 use crate::error::Result;
+use crate::shell::split_words;
 use crate::Config;
 
 impl Recipe {
@@ -24,8 +25,8 @@ impl Recipe {
         Ok(())
     }
 
-    pub(super) fn apply_user_arguments(&mut self, env: &Env) -> Result<()> {
-        let by = format!("{}_CMAKE_ARGS", self.package);
+    pub(super) fn apply_user_arguments(&mut self, package: &str, env: &Env) -> Result<()> {
+        let by = format!("{package}_CMAKE_ARGS");
         let invalid = |why: &str| Diagnostic::error(format!("cannot read {by}: {why}"));
         let words = split_words(&env.get(&by).unwrap_or_default(), cfg!(windows));
         let mut words = words.ok_or_else(|| invalid("a quote is not closed"))?.into_iter();
@@ -49,10 +50,8 @@ impl Recipe {
                 "-G" => self.generator = Some(value),
                 "--toolchain" => self.define("CMAKE_TOOLCHAIN_FILE", &value, &by)?,
                 _ => {
-                    let help = format!(
-                        "the folders are fixed; to pick a preset, set {}_PRESET",
-                        self.package
-                    );
+                    let help =
+                        format!("the folders are fixed; to pick a preset, set {package}_PRESET");
                     return Err(invalid(&format!("{flag} cannot be passed")).help(help).into());
                 }
             }

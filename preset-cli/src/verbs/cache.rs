@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use preset_build::internal::{Cache, CachedTree};
-use preset_core::{Diagnostic, Error};
+use preset_core::Diagnostic;
 
-use crate::screen::{bold, plain};
+use crate::screen::{bold, plain, plural};
 use crate::Outcome;
 
 /// `prune` is the flag, with its size if it has one.
@@ -14,7 +14,7 @@ pub(super) fn run(prune: Option<Option<String>>) -> Outcome {
         Diagnostic::error("PRESET_BUILD_CACHE_DIR is not set, so there is no cache")
             .help("set it to an absolute path")
     };
-    let cache = Cache::of_process()?.ok_or_else(|| Error::from(unset()))?;
+    let cache = Cache::of_process()?.ok_or_else(unset)?;
     let mut text = String::new();
     if let Some(size) = prune {
         let removed =
@@ -48,12 +48,8 @@ pub(super) fn run(prune: Option<Option<String>>) -> Outcome {
 }
 
 fn total(trees: &[CachedTree]) -> String {
-    let noun = if trees.len() == 1 { "tree" } else { "trees" };
-    format!(
-        "{} {noun}, {}",
-        trees.len(),
-        size(trees.iter().fold(0, |sum, tree| sum.saturating_add(tree.bytes)))
-    )
+    let bytes = trees.iter().fold(0, |sum: u64, tree| sum.saturating_add(tree.bytes));
+    format!("{}, {}", plural(trees.len(), "tree"), size(bytes))
 }
 
 fn size(bytes: u64) -> String {

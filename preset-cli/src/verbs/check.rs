@@ -5,7 +5,8 @@ use preset_core::{field, Diagnostic, Error, Kind, Presets, Severity};
 use serde_json::json;
 
 use super::{pretty, Site};
-use crate::{screen, Outcome};
+use crate::screen::{self, plural};
+use crate::Outcome;
 
 pub(super) fn run(site: &Site, as_json: bool) -> Outcome {
     let (mut problems, mut summary) = (Vec::new(), String::new());
@@ -35,11 +36,9 @@ pub(super) fn run(site: &Site, as_json: bool) -> Outcome {
     }
     match faults {
         0 => Ok(summary),
-        _ => Err(Error::from(Diagnostic::error(format!(
-            "the presets have {}",
-            plural(faults, "problem")
-        )))
-        .into()),
+        _ => {
+            Err(Diagnostic::error(format!("the presets have {}", plural(faults, "problem"))).into())
+        }
     }
 }
 
@@ -79,8 +78,4 @@ fn to_json(problem: &Diagnostic) -> serde_json::Value {
         "column": place.map(|place| place.column()),
         "notes": problem.remarks().collect::<Vec<_>>(),
     })
-}
-
-fn plural(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use preset_core::{field, Diagnostic, Error, Kind, Origin, Presets, Setting};
+use preset_core::{field, Diagnostic, Kind, Origin, Presets, Setting};
 use serde_json::Value;
 
 use super::show::settings;
@@ -66,7 +66,7 @@ pub(super) fn run(presets: &Presets, kind: Kind, name: &str, wanted: Option<&str
         let problem = problem.suggesting(wanted, rows.iter().map(|row| row.short));
         rows.retain(|row| row.short == wanted || row.name == wanted);
         if rows.is_empty() {
-            return Err(Error::from(problem).into());
+            return Err(problem.into());
         }
     }
     Ok(rows

@@ -131,6 +131,7 @@ impl Site {
     }
 }
 
+/// DEL is the one control character that serde_json leaves bare, and the screen would drop it.
 fn pretty(json: &serde_json::Value) -> String {
-    format!("{json:#}\n")
+    format!("{json:#}\n").replace('\x7f', "\\u007f")
 }

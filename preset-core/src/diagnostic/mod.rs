@@ -106,6 +106,8 @@ impl Diagnostic {
     }
 }
 
+impl std::error::Error for Diagnostic {}
+
 /// Every problem that stopped an operation. `Debug` reads like `Display`.
 ///
 /// ```

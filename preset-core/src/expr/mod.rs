@@ -81,6 +81,17 @@ impl Scope {
     }
 
     /// A scope with a preset's cache variables and environment, and `CMAKE_SOURCE_DIR`.
+    ///
+    /// ```
+    /// # use preset_core::*;
+    /// let text = r#"{ "version": 3, "configurePresets": [
+    ///   { "name": "dev", "cacheVariables": { "CODECS": "opus;flac" } }
+    /// ] }"#;
+    /// let presets = Presets::parse("p.json", text, &Host::default())?;
+    /// let scope = Scope::of(&presets, &presets.resolve(Kind::Configure, "dev")?);
+    /// assert!(scope.evaluate("flac IN_LIST CODECS")?);
+    /// # Ok::<(), preset_core::Error>(())
+    /// ```
     pub fn of(presets: &Presets, preset: &Preset) -> Self {
         let mut scope = Scope::new(&presets.host);
         for name in ["CMAKE_SOURCE_DIR", "CMAKE_CURRENT_SOURCE_DIR"] {

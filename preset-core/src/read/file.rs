@@ -41,11 +41,15 @@ impl File {
                 let file = File::parse(path, &name, &bytes, report);
                 return file.map_err(|problem| report.push(problem)).ok();
             }
-            Err(why) if include.is_some() && is_unpopulated(path.parent()) => Diagnostic::error(
-                format!("cannot read {name}: {why}"),
-            )
-            .help("if its folder is a submodule, run `git submodule update --init --recursive`"),
-            Err(why) => Diagnostic::error(format!("cannot read {name}: {why}")),
+            Err(why) => {
+                let problem = Diagnostic::error(format!("cannot read {name}: {why}"));
+                let help =
+                    "if its folder is a submodule, run `git submodule update --init --recursive`";
+                match include.is_some() && is_unpopulated(path.parent()) {
+                    true => problem.help(help),
+                    false => problem,
+                }
+            }
         };
         report.push(problem.at(include.map(Json::location)));
         None

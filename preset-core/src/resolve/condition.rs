@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::expand::{Expander, Stop};
+use super::budget::Stop;
+use super::expand::Expander;
 use super::Unusable;
 use crate::pattern::Pattern;
 use crate::{Host, Json};

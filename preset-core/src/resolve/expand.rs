@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use super::budget::{Budget, Stop};
 use super::declaration::map_templates;
 use super::entry::Entry;
 use super::macros::{Macro, Piece, Pieces};
 use super::Declaration;
-use crate::pattern::Pattern;
 use crate::read::{File, Project};
 use crate::schema::{self, field};
-use crate::{limits, paths, Diagnostic, Host, Json, Kind, Location};
+use crate::{limits, paths, Diagnostic, Host, Json, Kind};
 
 /// What one piece costs of the budget, beside its bytes.
 const STEP: usize = 32;
@@ -29,57 +29,17 @@ impl Expanded {
         self.had_macros |= other.had_macros;
     }
 
-    fn read(&mut self, name: &str, host: &Host) {
+    pub(super) fn read(&mut self, name: &str, host: &Host) {
         self.reads.insert(name.to_owned());
         self.text.push_str(&host.var(name).unwrap_or_default().to_string_lossy());
     }
 
-    fn within_limit(&self, template: &Json) -> Result<(), Diagnostic> {
+    pub(super) fn within_limit(&self, template: &Json) -> Result<(), Diagnostic> {
         if self.text.len() <= limits::VALUE_BYTES {
             return Ok(());
         }
         Err(limits::too_large("this value, once expanded,", limits::VALUE_BYTES)
             .at(template.location()))
-    }
-}
-
-pub(super) enum Stop {
-    /// A `$vendor{}` macro, which makes the preset unusable and leaves the file valid.
-    Vendor(Location),
-    /// A mistake in one value.
-    Invalid(Diagnostic),
-    /// A cycle or a limit, which other values of the preset would only run into again.
-    Fatal(Diagnostic),
-}
-
-impl Stop {
-    pub(super) fn into_diagnostic(self) -> Diagnostic {
-        match self {
-            Stop::Vendor(place) => Diagnostic::error("cannot expand a $vendor{} macro").at(&place),
-            Stop::Invalid(problem) | Stop::Fatal(problem) => problem,
-        }
-    }
-}
-
-/// The work that all expansion together has done, and the patterns that it need not compile again.
-#[derive(Default)]
-pub(super) struct Budget {
-    spent: usize,
-    pub(super) patterns: HashMap<String, Pattern>,
-}
-
-impl Budget {
-    pub(super) fn is_spent(&self) -> bool {
-        self.spent > limits::EXPANSION_BYTES
-    }
-
-    pub(super) fn spend(&mut self, bytes: usize, on: &Json) -> Result<(), Stop> {
-        self.spent = self.spent.saturating_add(bytes);
-        if !self.is_spent() {
-            return Ok(());
-        }
-        let problem = limits::too_large("all macro expansion together", limits::EXPANSION_BYTES);
-        Err(Stop::Fatal(problem.at(on.location())))
     }
 }
 
@@ -274,7 +234,12 @@ fn configure_preset(preset: &Declaration) -> &str {
 }
 
 /// The value of a macro that needs no preset.
-fn shared_value(known: Macro, file: &File, project: &Project, host: &Host) -> Option<String> {
+pub(super) fn shared_value(
+    known: Macro,
+    file: &File,
+    project: &Project,
+    host: &Host,
+) -> Option<String> {
     let source_dir = paths::to_cmake(&project.source_dir);
     let value = match known {
         Macro::SourceDir => &source_dir,
@@ -299,40 +264,4 @@ fn cycle(name: &str, waiting: &[Frame]) -> Diagnostic {
     ))
     .at(waiting.last().map(|frame| frame.template.location()))
     .help(format!("write $penv{{{name}}} for the value from the parent process"))
-}
-
-/// Expands the path of an include. It has no macros before version 7, and only `$penv{}` before 9.
-pub(crate) fn expand_include(
-    path: &Json,
-    file: &File,
-    project: &Project,
-    host: &Host,
-) -> Result<Expanded, Diagnostic> {
-    let mut out = Expanded::default();
-    if file.version < 7 {
-        out.text.push_str(path.text());
-        return Ok(out);
-    }
-    let error = |message: &str| Diagnostic::error(message).at(path.location());
-    let unfit =
-        || error("an include can use neither $env{}, $vendor{} nor a macro that needs a preset");
-    for piece in Pieces(path.text()) {
-        match piece {
-            Piece::Text(text) => out.text.push_str(text),
-            Piece::ParentEnv(name) => out.read(name, host),
-            Piece::Macro(known, name, _) => {
-                out.text.push_str(&shared_value(known, file, project, host).ok_or_else(unfit)?);
-                if file.version < 9 {
-                    return Err(error(&format!(
-                        "${{{name}}} in an include needs schema version 9"
-                    )));
-                }
-            }
-            Piece::Env(name) => return Err(unfit().help(format!("write $penv{{{name}}}"))),
-            Piece::Vendor => return Err(unfit()),
-            _ => return Err(piece.problem(path)),
-        }
-        out.within_limit(path)?;
-    }
-    Ok(out)
 }

@@ -3,10 +3,12 @@
 //! CMake rejects a file for a bad macro in any preset, so [`check`] visits them all. It skips
 //! inherited values that cannot fail, and [`resolve`] expands a preset in full only on demand.
 
+mod budget;
 mod condition;
 mod declaration;
 mod entry;
 mod expand;
+mod include;
 mod inherit;
 mod inherited;
 mod links;
@@ -15,11 +17,13 @@ mod null_condition;
 
 pub use self::declaration::{Declaration, Unusable};
 pub(crate) use self::entry::Layer;
-pub(crate) use self::expand::{expand_include, Expanded};
+pub(crate) use self::expand::Expanded;
+pub(crate) use self::include::expand_include;
 pub(crate) use self::inherit::ancestry;
 pub(crate) use self::inherited::Inherited;
 
-use self::expand::{Budget, Expander, Stop};
+use self::budget::{Budget, Stop};
+use self::expand::Expander;
 use crate::diagnostic::Report;
 use crate::read::Project;
 use crate::schema::field;

@@ -1,12 +1,14 @@
 //! `init`: makes the current crate a -sys crate. It decides all before it writes anything.
 
 mod manifest;
+mod options;
 mod presets;
 
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
+use preset_build::internal::Survey;
 use preset_core::internal::{absolute, listing};
 use preset_core::{Diagnostic, Error};
 
@@ -24,34 +26,13 @@ pub(super) fn run(site: &Site, project: &Path, link: Vec<String>, source: Source
 
     let mut draft = Draft::new(site, &project);
     let survey = draft.survey(site)?;
-    let known = || survey.libraries.iter().map(String::as_str);
-    if let Some(name) =
-        link.iter().find(|name| !survey.libraries.contains(name) && !name.contains("::"))
-    {
-        let problem = Diagnostic::error(format!("the project has no library target \"{name}\""));
-        return Err(Error::from(
-            problem
-                .suggesting(name, known())
-                .help(format!("its libraries are {}", listing(known()))),
-        )
-        .into());
-    }
     let guessed = link.is_empty() && survey.default.is_none();
-    draft.link = if link.is_empty() {
-        survey.default.iter().chain(&survey.libraries).take(1).cloned().collect()
-    } else {
-        link
-    };
-    let Some(library) = draft.link.first().cloned() else {
-        return Err(
-            Error::from(Diagnostic::error("the project has no library target to link")).into()
-        );
-    };
+    draft.link = choose(link, &survey)?;
     draft.take_options(&survey.cache);
 
     let script = format!("fn main() {{\n    preset_build::configure({:?});\n}}\n", draft.name);
     let crlf = fs::read_to_string(root.join("Cargo.toml")).is_ok_and(|text| text.contains("\r\n"));
-    let edited = manifest::edit(manifest, &library, &source, crlf)?;
+    let edited = manifest::edit(manifest, &draft.link[0], &source, crlf)?;
     create(&root.join("CMakePresets.json"), &draft.to_json())?;
     create(&root.join("build.rs"), &script)?;
     replace(&root.join("Cargo.toml"), &edited)?;
@@ -68,11 +49,27 @@ pub(super) fn run(site: &Site, project: &Path, link: Vec<String>, source: Source
         _ = writeln!(
             text,
             "That is a guess among {}; change \"link\" if it is wrong.",
-            listing(known())
+            listing(survey.libraries.iter().map(String::as_str))
         );
     }
     text += "Declare the library's functions in an `extern \"C\"` block, and run `cargo build`.\n";
     Ok(text)
+}
+
+/// The targets to link, of which there is at least one. Only a build can tell if an alias exists.
+fn choose(named: Vec<String>, survey: &Survey) -> Result<Vec<String>, Diagnostic> {
+    let known = || survey.libraries.iter().map(String::as_str);
+    let is_unknown = |name: &&String| !survey.libraries.contains(name) && !name.contains("::");
+    if let Some(name) = named.iter().find(is_unknown) {
+        return Err(Diagnostic::error(format!("the project has no library target \"{name}\""))
+            .suggesting(name, known())
+            .help(format!("its libraries are {}", listing(known()))));
+    }
+    match survey.default.as_ref().or(survey.libraries.first()) {
+        _ if !named.is_empty() => Ok(named),
+        Some(name) => Ok(vec![name.clone()]),
+        None => Err(Diagnostic::error("the project has no library target to link")),
+    }
 }
 
 fn check_room(root: &Path, project: &Path, manifest: &toml_edit::DocumentMut) -> Result<(), Error> {

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use preset_build::internal::Survey;
-use preset_core::internal::to_cmake;
+use preset_core::internal::{is_off, to_cmake};
 use preset_core::{field, Kind, Preset, Presets};
 use serde_json::{json, Map};
 
+use super::options::Options;
 use crate::screen;
 use crate::verbs::{pretty, Site};
 
@@ -15,6 +16,7 @@ pub(super) struct Draft {
     pub(super) name: String,
     pub(super) link: Vec<String>,
     project: PathBuf,
+    declared: Options,
     /// The project's folder from the crate.
     folder: String,
     /// The project's own preset to inherit from, and the schema version that this takes.
@@ -36,13 +38,15 @@ impl Draft {
             .find(is_free)
             .unwrap_or("preset-build")
             .to_owned();
+        let declared = Options::read(project);
         Draft {
             name,
             link: Vec::new(),
             project: project.to_owned(),
             folder: relative(&site.root, project),
             parent,
-            options: Map::new(),
+            options: declared.extras().map(|name| (name.to_owned(), false.into())).collect(),
+            declared,
         }
     }
 
@@ -67,20 +71,14 @@ impl Draft {
         }
     }
 
-    /// Lists the project's `option()`s with the values that they have, for the author to change.
+    /// Lists the project's options with the values that they have, for the author to change.
     pub(super) fn take_options(&mut self, cache: &str) {
-        let options = declared_options(&self.project);
+        let parent = self.parent.as_ref().map(|(parent, _)| parent);
+        let is_inherited =
+            |name| parent.is_some_and(|parent| parent.cache_variable(name).is_some());
         for (name, value) in cache.lines().filter_map(|line| line.split_once(":BOOL=")) {
-            let inherited = self
-                .parent
-                .as_ref()
-                .is_some_and(|(parent, _)| parent.cache_variable(name).is_some());
-            if options.iter().any(|option| option == name)
-                && !inherited
-                && name != "BUILD_SHARED_LIBS"
-            {
-                self.options
-                    .insert(name.to_owned(), (!preset_core::internal::is_off(value)).into());
+            if self.declared.is_portable(name) && !is_inherited(name) {
+                self.options.insert(name.to_owned(), (!is_off(value)).into());
             }
         }
     }
@@ -127,22 +125,6 @@ fn best_preset(own: &Presets) -> Option<Preset> {
         own.usable(Kind::Configure).filter(move |name| name.eq_ignore_ascii_case(wanted))
     });
     candidates.filter_map(|name| own.resolve(Kind::Configure, name).ok()).find(portable)
-}
-
-/// The names that the top `CMakeLists.txt` gives to `option()`. The cache cannot tell an option
-/// from the result of a check, and pinning such a result would be wrong on the next machine.
-fn declared_options(project: &Path) -> Vec<String> {
-    let text =
-        String::from_utf8_lossy(&std::fs::read(project.join("CMakeLists.txt")).unwrap_or_default())
-            .into_owned();
-    // An indented option is under a condition, and one with a computed default depends on the machine.
-    let calls = text
-        .split('\n')
-        .filter(|line| line.get(..6).is_some_and(|start| start.eq_ignore_ascii_case("option")));
-    let arguments = calls
-        .filter_map(|line| line[6..].trim_start().strip_prefix('('))
-        .filter(|rest| !rest.contains("${"));
-    arguments.filter_map(|rest| rest.split_whitespace().next()).map(str::to_owned).collect()
 }
 
 fn relative(from: &Path, to: &Path) -> String {

@@ -1,0 +1,94 @@
+//! Which targets to link: those that are named, or the only ones that could be meant.
+
+use preset_core::internal::listing;
+use preset_core::Diagnostic;
+
+use super::configure::Project;
+use super::hook;
+use super::reply::{Model, Target};
+use crate::error::Result;
+use crate::files;
+use crate::standalone::Survey;
+
+/// The probe for the targets to link, and what it depends on.
+pub(super) struct Wanted {
+    pub(super) probe: Target,
+    /// The real names of the targets to link.
+    pub(super) names: Vec<String>,
+    pub(super) dependencies: Vec<Target>,
+    /// The archive of what a consumer is meant to compile or take in itself, if there is any.
+    pub(super) objects: Option<Target>,
+}
+
+impl Project<'_> {
+    pub(super) fn wanted(&self, model: &Model) -> Result<Wanted> {
+        let layout = &self.tree.layout;
+        let libraries = hook::libraries(layout, "library")?;
+        let known = || libraries.iter().map(String::as_str);
+        let (probe, names) = match &self.tree.native.recipe.link {
+            Some(link) => {
+                let accepted = hook::libraries(layout, "accepted")?;
+                if let Some(name) = link.iter().find(|name| !accepted.contains(&name.text)) {
+                    return Err(Diagnostic::error(format!(
+                        "the project has no library target \"{}\"",
+                        name.text
+                    ))
+                    .at(name.location.as_ref())
+                    .suggesting(&name.text, known())
+                    .help(format!("with this preset, its libraries are {}", listing(known())))
+                    .into());
+                }
+                ("preset-build".to_owned(), hook::libraries(layout, "wanted")?)
+            }
+            None => {
+                let (installed, candidates) = self.candidates(model)?;
+                let name = choose(&installed, &candidates).ok_or_else(|| {
+                    Diagnostic::error("cannot tell which library to link")
+                        .note(format!("the project's libraries are {}", listing(known())))
+                        .help("name one in the vendor map: \"vendor\": { \"preset-build/1\": { \"link\": \"NAME\" } }")
+                })?;
+                (format!("preset-build-for-{name}"), vec![name.to_owned()])
+            }
+        };
+        let objects = model.target(&format!("{probe}-objects"))?;
+        let probe = model.target(&probe)?.ok_or_else(|| {
+            Diagnostic::error(
+                "the project enables none of C, C++ and Fortran, so there is nothing to link",
+            )
+            .help("for constants alone, call `Config::constants_only(true)`")
+        })?;
+        let objects = objects
+            .filter(|_| probe.sources.iter().any(|source| !source.starts_with(&layout.hook)));
+        Ok(Wanted { dependencies: model.dependencies(&probe)?, probe, names, objects })
+    }
+
+    /// For `cargo preset init`.
+    pub(super) fn survey(&self) -> Result<Survey> {
+        let (installed, mut libraries) = self.candidates(&self.model()?)?;
+        let default = choose(&installed, &libraries).map(str::to_owned);
+        libraries.sort_by_key(|name| installed.iter().all(|target| target.name != *name));
+        let cache = files::read(&self.tree.layout.build.join("CMakeCache.txt"))?;
+        Ok(Survey { libraries, default, cache })
+    }
+
+    /// The libraries that might be meant where none is named: the installed ones, and all.
+    fn candidates(&self, model: &Model) -> Result<(Vec<Target>, Vec<String>)> {
+        let names = hook::libraries(&self.tree.layout, "candidate")?;
+        let targets = names
+            .iter()
+            .filter_map(|name| model.target(name).transpose())
+            .collect::<Result<Vec<_>>>()?;
+        Ok((targets.into_iter().filter(|target| target.installed).collect(), names))
+    }
+}
+
+/// The only library; else the only installed one, static preferred.
+fn choose<'a>(installed: &'a [Target], candidates: &'a [String]) -> Option<&'a str> {
+    let archives: Vec<&Target> =
+        installed.iter().filter(|target| target.kind == "STATIC_LIBRARY").collect();
+    match (candidates, installed, archives.as_slice()) {
+        ([only], ..) => Some(only),
+        (_, [only], _) | (_, _, &[only]) => Some(&only.name),
+        _ => None,
+    }
+}
