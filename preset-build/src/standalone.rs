@@ -25,7 +25,7 @@ pub struct Standalone<'a> {
 
 /// What a project offers.
 pub struct Survey {
-    /// Its libraries, the installed ones first.
+    /// Its libraries. The installed ones come first, and then those that no other needs.
     pub libraries: Vec<String>,
     /// The one that is linked where none is named.
     pub default: Option<String>,

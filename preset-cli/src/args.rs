@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -15,6 +16,24 @@ pub(crate) struct Args {
     pub(crate) place: Place,
     #[command(subcommand)]
     pub(crate) verb: Verb,
+}
+
+impl Args {
+    /// Exits with 2 on bad usage.
+    pub(crate) fn of_process() -> Self {
+        let mut words: Vec<OsString> = std::env::args_os().collect();
+        // Cargo repeats the name of the subcommand.
+        if words.get(1).is_some_and(|word| word == "preset") {
+            words.remove(1);
+        }
+        // An expression may start with a negative number. After a space, that is no flag.
+        for word in words.iter_mut().skip_while(|word| *word != "eval") {
+            if let [b'-', b'0'..=b'9' | b'.', ..] = word.as_encoded_bytes() {
+                *word = format!(" {}", word.to_string_lossy()).into();
+            }
+        }
+        Args::parse_from(words)
+    }
 }
 
 #[derive(clap::Args)]
@@ -79,7 +98,6 @@ pub(crate) enum Verb {
         #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = definition)]
         defines: Vec<(String, String)>,
         /// What would stand between the parentheses, such as 'BLOCK GREATER 32'
-        #[arg(allow_hyphen_values = true)]
         expression: String,
     },
     /// Run a build preset, in target/preset

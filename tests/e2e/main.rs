@@ -1,6 +1,7 @@
 //! Whole crates, built by Cargo with real CMake and real compilers.
 //!
-//! The tests marked `ignore` need tools beyond a C and C++ compiler. `./dev extra` runs them.
+//! The tests marked `ignore` are slow, or need tools beyond a C and C++ compiler. `./dev extra`
+//! runs them.
 #![cfg(target_os = "linux")]
 
 mod cache;
@@ -8,7 +9,11 @@ mod cfgs;
 mod configuring;
 mod failing;
 mod fields;
+mod init;
 mod linking;
 mod macros;
+mod manual;
 mod output;
+mod packages;
+mod published;
 mod rebuilding;

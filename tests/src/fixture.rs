@@ -8,6 +8,7 @@ use std::process::Command;
 
 use serde_json::{json, Value};
 
+use crate::path::path_with;
 use crate::{cmake, ninja, root, write, Cmake, Ran, Run};
 
 const MAIN: &str =
@@ -69,9 +70,28 @@ impl Crate {
         self
     }
 
+    /// Copies a folder into the crate.
+    pub fn copy(&self, from: &Path, to: &str) -> &Self {
+        let to = self.dir.join(to);
+        fs::create_dir_all(&to).unwrap();
+        Command::new("cp").arg("-R").arg(from.join(".")).arg(to).ran().ok();
+        self
+    }
+
+    /// Removes a file or folder of the crate.
+    pub fn remove(&self, path: &str) -> &Self {
+        Command::new("rm").arg("-r").arg(self.dir.join(path)).ran().ok();
+        self
+    }
+
+    /// The text of a file of the crate.
+    pub fn read(&self, path: &str) -> String {
+        fs::read_to_string(self.dir.join(path)).unwrap()
+    }
+
     /// Replaces text in a file of the crate.
     pub fn edit(&self, path: &str, old: &str, new: &str) -> &Self {
-        let text = fs::read_to_string(self.dir.join(path)).unwrap();
+        let text = self.read(path);
         assert!(text.contains(old), "{old:?} is not in {path}");
         self.file(path, text.replace(old, new))
     }
@@ -164,7 +184,13 @@ impl Crate {
         };
         command.env_clear().envs(std::env::vars().filter(|(name, _)| is_kept(name)));
         command
-            .env("PATH", self.path())
+            .env(
+                "PATH",
+                path_with(
+                    self.cmake.map(cmake).into_iter().chain(self.ninja.then(ninja)),
+                    self.scratch.path(),
+                ),
+            )
             .env("CARGO_TARGET_DIR", &self.target)
             .env("CARGO_NET_OFFLINE", "true");
         command.envs([
@@ -250,36 +276,6 @@ impl Crate {
             entry.file_name().to_string_lossy().trim_start_matches("lib").starts_with("app")
         });
         ours.map(|entry| entry.path()).collect()
-    }
-
-    /// The process's PATH, with no CMake or Ninja but the ones that the test asks for.
-    fn path(&self) -> OsString {
-        let is_tool = |name: &std::ffi::OsStr| {
-            ["cmake", "ctest", "ninja", "ninja-build"].iter().any(|tool| name == *tool)
-        };
-        let wanted = self.cmake.map(cmake).into_iter().chain(self.ninja.then(ninja));
-        let mut folders: Vec<PathBuf> =
-            wanted.map(|tool| tool.parent().unwrap().to_owned()).collect();
-        for (index, folder) in std::env::split_paths(&std::env::var_os("PATH").unwrap()).enumerate()
-        {
-            if ["cmake", "ninja", "ninja-build"].iter().all(|tool| !folder.join(tool).exists()) {
-                folders.push(folder);
-                continue;
-            }
-            let shadow = self.scratch.path().join(format!("path-{index}"));
-            if fs::create_dir(&shadow).is_ok() {
-                for entry in fs::read_dir(folder)
-                    .unwrap()
-                    .map(Result::unwrap)
-                    .filter(|entry| !is_tool(&entry.file_name()))
-                {
-                    std::os::unix::fs::symlink(entry.path(), shadow.join(entry.file_name()))
-                        .unwrap();
-                }
-            }
-            folders.push(shadow);
-        }
-        std::env::join_paths(folders).unwrap()
     }
 }
 

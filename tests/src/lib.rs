@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod fixture;
+#[cfg(unix)]
+mod path;
 mod run;
 mod tools;
 

@@ -64,9 +64,16 @@ impl Project<'_> {
 
     /// For `cargo preset init`.
     pub(super) fn survey(&self) -> Result<Survey> {
-        let (installed, mut libraries) = self.candidates(&self.model()?)?;
+        let model = self.model()?;
+        let (installed, mut libraries) = self.candidates(&model)?;
+        let mut helpers = Vec::new();
+        for library in libraries.iter().filter_map(|name| model.target(name).transpose()) {
+            helpers.extend(model.dependencies(&library?)?);
+        }
         let default = choose(&installed, &libraries).map(str::to_owned);
-        libraries.sort_by_key(|name| installed.iter().all(|target| target.name != *name));
+        let is_among =
+            |targets: &[Target], name: &str| targets.iter().any(|target| target.name == name);
+        libraries.sort_by_key(|name| (!is_among(&installed, name), is_among(&helpers, name)));
         let cache = files::read(&self.tree.layout.build.join("CMakeCache.txt"))?;
         Ok(Survey { libraries, default, cache })
     }

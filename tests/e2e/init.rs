@@ -1,0 +1,81 @@
+//! `cargo preset init`, as a new user meets it.
+
+use preset_tests::{root, Crate};
+use serde_json::{json, Value};
+
+const MANIFEST: &str = "# Mine.
+[package]
+name    = 'app'  # aligned
+version = '0.1.0'
+edition = '2021'
+
+[dependencies]
+
+[workspace]
+";
+
+/// A crate as `cargo new` leaves it, with a library in `vendor`.
+fn new_crate() -> Crate {
+    let krate = Crate::new();
+    krate.remove("build.rs").remove("CMakePresets.json").file("Cargo.toml", MANIFEST);
+    krate
+}
+
+fn presets(krate: &Crate) -> Value {
+    serde_json::from_str(&krate.read("CMakePresets.json")).unwrap()
+}
+
+#[test]
+fn a_library_is_called_after_init_and_one_declaration() {
+    let krate = new_crate();
+    krate.remove("vendor").copy(&root().join("examples/codec/vendor/codec"), "vendor/codec");
+    krate.edit("src/main.rs", "value", "codec_block");
+    let ran = krate.cli(&["init", "vendor/codec", "--link", "codec"]).ok();
+    assert!(ran.out.contains(r#"builds and links "codec""#), "{}", ran.out);
+    krate.prints("16");
+    krate.cli(&["check"]).ok();
+
+    let variables = json!({ "CMAKE_BUILD_TYPE": "Release", "CODEC_SIMD": false });
+    assert_eq!(presets(&krate)["configurePresets"][0]["cacheVariables"], variables);
+    let manifest = krate.read("Cargo.toml");
+    let kept: Vec<&str> = manifest.lines().filter(|line| MANIFEST.contains(line)).collect();
+    assert!(kept.join("\n").starts_with(MANIFEST.trim_end()), "{manifest}");
+    assert!(manifest.contains("links = \"codec\""), "{manifest}");
+}
+
+#[test]
+fn of_several_libraries_the_one_that_no_other_uses_is_taken() {
+    let krate = new_crate();
+    krate.project(
+        "add_library(helper lib.c)\nadd_library(lib lib.c)\ntarget_link_libraries(lib helper)",
+    );
+    assert!(krate.cli(&["init", "vendor"]).ok().out.contains("That is a guess"));
+    assert_eq!(presets(&krate)["vendor"]["preset-build/1"]["link"], "lib");
+}
+
+#[test]
+fn the_projects_own_preset_is_inherited_and_its_tests_are_switched_off() {
+    let krate = new_crate();
+    let own = json!({ "version": 3, "configurePresets": [{ "name": "release", "cacheVariables": { "N": "7" } }] });
+    krate.file("vendor/CMakePresets.json", own.to_string()).project(
+        "option(LIB_BUILD_TESTS \"\" ${PROJECT_IS_TOP_LEVEL})
+if(LIB_BUILD_TESTS)
+  find_package(NoSuchFramework REQUIRED)
+endif()
+add_library(lib lib.c)
+target_compile_definitions(lib PRIVATE VALUE=${N})",
+    );
+    krate.cli(&["init", "vendor"]).ok();
+    krate.prints("7");
+}
+
+#[test]
+fn a_refusal_leaves_the_crate_as_it_was() {
+    let krate = new_crate();
+    krate.cli(&["init", "src"]).fails(&["no CMakeLists.txt"]);
+    krate.cli(&["init", "vendor", "--link", "lbi"]).fails(&[r#"did you mean "lib"?"#]);
+    krate.project("message(FATAL_ERROR broken)").cli(&["init", "vendor"]).fails(&["broken"]);
+    krate.file("build.rs", "// mine").cli(&["init", "vendor"]).fails(&["never overwrites"]);
+    assert_eq!([krate.read("Cargo.toml"), krate.read("build.rs")], [MANIFEST, "// mine"]);
+    assert!(!krate.dir.join("CMakePresets.json").exists());
+}

@@ -1,0 +1,28 @@
+//! A PATH with no CMake or Ninja but the ones that a test asks for.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+const HIDDEN: [&str; 4] = ["cmake", "ctest", "ninja", "ninja-build"];
+
+/// The folders of `tools`, and then the process's PATH. A folder there that has a hidden tool is
+/// replaced by one in `scratch`, with links to all else.
+pub(crate) fn path_with(tools: impl Iterator<Item = PathBuf>, scratch: &Path) -> OsString {
+    let mut folders: Vec<PathBuf> = tools.map(|tool| tool.parent().unwrap().to_owned()).collect();
+    for (index, folder) in env::split_paths(&env::var_os("PATH").unwrap()).enumerate() {
+        if HIDDEN.iter().all(|tool| !folder.join(tool).exists()) {
+            folders.push(folder);
+            continue;
+        }
+        let shadow = scratch.join(format!("path-{index}"));
+        if fs::create_dir(&shadow).is_ok() {
+            let names = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name());
+            for name in names.filter(|name| HIDDEN.iter().all(|tool| name != tool)) {
+                std::os::unix::fs::symlink(folder.join(&name), shadow.join(&name)).unwrap();
+            }
+        }
+        folders.push(shadow);
+    }
+    env::join_paths(folders).unwrap()
+}
