@@ -25,10 +25,13 @@ pub struct Standalone<'a> {
 
 /// What a project offers.
 pub struct Survey {
-    /// Its libraries. The installed ones come first, and then those that no other needs.
+    /// Its libraries.
     pub libraries: Vec<String>,
     /// The one that is linked where none is named.
     pub default: Option<String>,
+    /// A guess for where there is no default: the installed archives that no other library needs,
+    /// or else one such library.
+    pub likely: Vec<String>,
     /// The text of its `CMakeCache.txt`.
     pub cache: String,
 }

@@ -44,13 +44,17 @@ fn a_library_is_called_after_init_and_one_declaration() {
 }
 
 #[test]
-fn of_several_libraries_the_one_that_no_other_uses_is_taken() {
-    let krate = new_crate();
-    krate.project(
-        "add_library(helper lib.c)\nadd_library(lib lib.c)\ntarget_link_libraries(lib helper)",
-    );
-    assert!(krate.cli(&["init", "vendor"]).ok().out.contains("That is a guess"));
-    assert_eq!(presets(&krate)["vendor"]["preset-build/1"]["link"], "lib");
+fn of_several_libraries_those_that_no_other_needs_are_taken() {
+    let project = "add_library(helper lib.c)\nadd_library(read lib.c)\nadd_library(write lib.c)
+target_link_libraries(read helper)\n";
+    for (rules, link) in
+        [("", json!("read")), ("install(TARGETS helper read write)", json!(["read", "write"]))]
+    {
+        let krate = new_crate();
+        let ran = krate.project(&format!("{project}{rules}")).cli(&["init", "vendor"]).ok();
+        assert!(ran.out.contains("That is a guess"), "{}", ran.out);
+        assert_eq!(presets(&krate)["vendor"]["preset-build/1"]["link"], link);
+    }
 }
 
 #[test]

@@ -65,17 +65,21 @@ impl Project<'_> {
     /// For `cargo preset init`.
     pub(super) fn survey(&self) -> Result<Survey> {
         let model = self.model()?;
-        let (installed, mut libraries) = self.candidates(&model)?;
+        let (installed, libraries) = self.candidates(&model)?;
+        let default = choose(&installed, &libraries).map(str::to_owned);
+
         let mut helpers = Vec::new();
         for library in libraries.iter().filter_map(|name| model.target(name).transpose()) {
-            helpers.extend(model.dependencies(&library?)?);
+            helpers.extend(model.dependencies(&library?)?.into_iter().map(|target| target.name));
         }
-        let default = choose(&installed, &libraries).map(str::to_owned);
-        let is_among =
-            |targets: &[Target], name: &str| targets.iter().any(|target| target.name == name);
-        libraries.sort_by_key(|name| (!is_among(&installed, name), is_among(&helpers, name)));
+        let archives = installed.into_iter().filter(|target| target.kind == "STATIC_LIBRARY");
+        let mut likely: Vec<String> = archives.map(|target| target.name).collect();
+        likely.retain(|name| !helpers.contains(name));
+        if likely.is_empty() {
+            likely.extend(libraries.iter().min_by_key(|name| helpers.contains(name)).cloned());
+        }
         let cache = files::read(&self.tree.layout.build.join("CMakeCache.txt"))?;
-        Ok(Survey { libraries, default, cache })
+        Ok(Survey { libraries, default, likely, cache })
     }
 
     /// The libraries that might be meant where none is named: the installed ones, and all.

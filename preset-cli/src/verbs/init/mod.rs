@@ -52,7 +52,7 @@ pub(super) fn run(site: &Site, project: &Path, link: Vec<String>, source: Source
             listing(survey.libraries.iter().map(String::as_str))
         );
     }
-    text += "Declare the library's functions in an `extern \"C\"` block, and run `cargo build`.\n";
+    text += "Declare its functions in an `unsafe extern \"C\"` block, and run `cargo build`.\n";
     Ok(text)
 }
 
@@ -65,9 +65,10 @@ fn choose(named: Vec<String>, survey: &Survey) -> Result<Vec<String>, Diagnostic
             .suggesting(name, known())
             .help(format!("its libraries are {}", listing(known()))));
     }
-    match survey.default.as_ref().or(survey.libraries.first()) {
+    match &survey.default {
         _ if !named.is_empty() => Ok(named),
         Some(name) => Ok(vec![name.clone()]),
+        None if !survey.likely.is_empty() => Ok(survey.likely.clone()),
         None => Err(Diagnostic::error("the project has no library target to link")),
     }
 }
