@@ -34,6 +34,25 @@ pub fn absolute(base: &Path, path: &Path) -> PathBuf {
     folded
 }
 
+/// A preset's folder as CMake makes it absolute. `home` is what a leading `~` stands for.
+pub(crate) fn full_folder(base: &Path, text: &str, home: &str) -> String {
+    let path = match after_home(text) {
+        Some(rest) if !home.is_empty() => tidy(&format!("{home}{rest}")),
+        Some(rest) => tidy(&format!(".{rest}")),
+        None if is_full(text, cfg!(windows)) => tidy(text),
+        None => tidy(&format!("./{text}")),
+    };
+    // Two slashes are a root of their own, also where there are no network shares.
+    let root = if text.starts_with("//") && !cfg!(windows) { "/" } else { "" };
+    format!("{root}{}", to_cmake(&absolute(base, Path::new(&path))))
+}
+
+/// The rest of a path that starts in the home folder.
+pub(crate) fn after_home(path: &str) -> Option<&str> {
+    path.strip_prefix('~')
+        .filter(|rest| !cfg!(windows) && (rest.is_empty() || rest.starts_with('/')))
+}
+
 /// CMake's idea of a full path, which on Unix includes one that starts with `~`.
 pub fn is_full(path: &str, windows: bool) -> bool {
     if windows {

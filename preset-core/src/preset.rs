@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::json::Data;
 use crate::resolve::Expanded;
-use crate::{field, paths, FieldType, Json, Key, Kind, Origin, Variable};
+use crate::{field, paths, FieldType, Host, Json, Key, Kind, Origin, Variable};
 
 /// A usable preset of any kind, with inheritance applied and macros expanded.
 ///
@@ -127,15 +127,19 @@ impl Preset {
     }
 
     /// Makes the folders absolute, and turns the fields that are cache variables into them.
-    pub(crate) fn derive_paths(&mut self, source_dir: &Path) {
+    pub(crate) fn derive_paths(&mut self, source_dir: &Path, host: &Host) {
         use field::configure::{BINARY_DIR, INSTALL_DIR, TOOLCHAIN_FILE};
         for setting in &mut self.settings {
             let text = setting.value.text();
             let is_folder = setting.field == INSTALL_DIR.path()
                 || (setting.field == BINARY_DIR.path() && !text.is_empty());
             if is_folder {
-                let folder = paths::absolute(source_dir, Path::new(&paths::tidy(text)));
-                setting.value = setting.value.with(Data::Text(paths::to_cmake(&folder).into()));
+                if paths::after_home(text).is_some() {
+                    self.reads.entry(setting.field).or_default().insert("HOME".to_owned());
+                }
+                let home = host.var("HOME").unwrap_or_default().to_string_lossy();
+                let folder = paths::full_folder(source_dir, text, &home);
+                setting.value = setting.value.with(Data::Text(folder.into()));
             }
         }
         let derived = [

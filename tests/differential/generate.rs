@@ -212,7 +212,12 @@ impl Generator<'_> {
             json!(format!("out/{}", g.template(false)))
         });
         self.maybe(preset, "installDir", 3, 15, |g| {
-            json!(g.template(false) + word(g.rng, "/x/../y/ . a//b"))
+            let start = if g.rng.bool() {
+                g.template(false)
+            } else {
+                word(g.rng, r"// /// ~/ \ /\").to_owned()
+            };
+            json!(start + word(g.rng, "/x/../y/ . a//b"))
         });
         self.maybe(preset, "toolchainFile", 3, 15, |g| json!(g.template(false)));
         self.maybe(preset, "graphviz", 10, 5, |g| json!(g.template(false)));

@@ -122,7 +122,7 @@ pub(crate) fn resolve(
         }
         resolved.insert(entry.setting(value), expanded);
     }
-    resolved.derive_paths(&project.source_dir);
+    resolved.derive_paths(&project.source_dir, host);
     Ok(resolved)
 }
 
