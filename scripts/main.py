@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Callable
 
 from .bench import LIBRARIES, bench
+from .conformance import conformance
 from .cross import cross
 from .fuzz import fuzz
+from .lint import lint
 from .real import real
 from .scaling import scaling
 from .tools import OLDEST_CMAKE, ROOT, install, require, run, target_dir
@@ -45,7 +47,10 @@ def main() -> int:
     command("demo", "show a preset's value arriving in C and in Rust", lambda _: demo())
     options = command("test", "run the tests", lambda given: test(given.filter))
     options.add_argument("filter", nargs="*", help="part of a test's name")
-    command("extra", "run the tests that need ccache, gfortran or clang", lambda _: extra())
+    command("extra", "run the tests that are slow, or need ccache, gfortran or clang", lambda _: extra())
+    command("lint", "run rustfmt, clippy and rustdoc", lambda _: lint())
+    options = command("conformance", "compare with CMake on outside files", lambda given: conformance(given.folder))
+    options.add_argument("folder", type=Path, help="the folder of compare.py")
     options = command("real", "build and call six published libraries", lambda given: real(given.library))
     options.add_argument("library", nargs="*", help="a folder of tests/real")
     command("cross", "build for aarch64 Linux and MinGW", lambda _: cross())

@@ -19,7 +19,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         ],
         "buildPresets": [{ "name": "b", "configurePreset": "p", "environment": { "A": line() }, "targets": line() }],
     });
-    let outcome = Presets::parse("/p/CMakePresets.json", file.to_string(), &Host::new([("E", "$env{A}")]));
-    let resolved = outcome.map(|presets| [presets.resolve(Kind::Configure, "p"), presets.resolve(Kind::Build, "b")]);
+    let outcome =
+        Presets::parse("/p/CMakePresets.json", file.to_string(), &Host::new([("E", "$env{A}")]));
+    let resolved = outcome
+        .map(|presets| [presets.resolve(Kind::Configure, "p"), presets.resolve(Kind::Build, "b")]);
     std::hint::black_box(format!("{resolved:?}"));
 });

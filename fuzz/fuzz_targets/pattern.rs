@@ -8,6 +8,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     match Pattern::new(pattern) {
         Ok(pattern) => _ = std::hint::black_box(pattern.find(subject)),
         // Any other message is the engine's, which means that our translation was not valid.
-        Err(problem) => assert!(problem.message().starts_with("invalid regular expression"), "{problem}"),
+        Err(problem) => {
+            assert!(problem.message().starts_with("invalid regular expression"), "{problem}")
+        }
     }
 });

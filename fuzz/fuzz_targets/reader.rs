@@ -13,7 +13,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             _ = black_box(preset_core::internal::preset_modules(&presets, &[]));
             for preset in Kind::ALL.iter().flat_map(|&kind| presets.declared(kind)) {
                 let (kind, name) = (preset.kind(), preset.name());
-                black_box(format!("{:?} {:?}", presets.resolve(kind, name), presets.history(kind, name)));
+                black_box(format!(
+                    "{:?} {:?}",
+                    presets.resolve(kind, name),
+                    presets.history(kind, name)
+                ));
             }
         }
     }
