@@ -109,6 +109,7 @@ def cmake_script(library: Library) -> str:
         let extra = if cfg!(feature = "extra") {{ "ON" }} else {{ "OFF" }};
         let prefix = cmake::Config::new("vendor").profile("Release"){defines}
             .define("CMAKE_POLICY_VERSION_MINIMUM", "3.5").define("CMAKE_INSTALL_LIBDIR", "lib")
+            .define("BUILD_SHARED_LIBS", "OFF")
             .define("{library.option}", extra).build();
         println!("cargo:rustc-link-search=native={{}}/lib", prefix.display());
         println!("cargo:rustc-link-lib=static={library.archive}");
