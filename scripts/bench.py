@@ -57,7 +57,12 @@ def bare(library: Library, folder: Path) -> dict[str, float]:
 
 def helper_alone(helper: str, folder: Path) -> dict[str, float]:
     cost = Crate(folder, helper, "").cargo("build")
-    return {"Compiling the helper": cost.seconds, "Compiling the helper, MB": cost.megabytes}
+    lean = Crate(folder, helper, "", regex=False).cargo("build")
+    return {
+        "Compiling the helper": cost.seconds,
+        "Compiling the helper, MB": cost.megabytes,
+        "Compiling the helper, with no `regex`": lean.seconds,
+    }
 
 
 def report(samples: Samples) -> None:

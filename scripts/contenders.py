@@ -58,11 +58,12 @@ def measure(command: list[str], folder: Path, **extra: str) -> Cost:
 class Crate:
     """A crate whose build script records its own time and memory."""
 
-    def __init__(self, folder: Path, helper: str, script: str) -> None:
+    def __init__(self, folder: Path, helper: str, script: str, regex: bool = True) -> None:
         self.folder: Path = folder
         shutil.rmtree(folder, ignore_errors=True)
         (folder / "src").mkdir(parents=True)
-        source = '"0.1"' if helper == THEIRS else f"{{ path = {json.dumps(str(ROOT / helper))} }}"
+        ours = f"{{ path = {json.dumps(str(ROOT / helper))}, default-features = {json.dumps(regex)} }}"
+        source = '"0.1"' if helper == THEIRS else ours
         section = "dependencies" if helper == "preset-macros" else "build-dependencies"
         (folder / "Cargo.toml").write_text(
             '[package]\nname = "app"\nedition = "2021"\n[workspace]\n[features]\nextra = []\n'
@@ -89,7 +90,9 @@ class Crate:
         return crate
 
     def cargo(self, *arguments: str) -> Cost:
-        return measure(["cargo", *arguments], self.folder, PRESET_BUILD_CACHE_DIR=str(self.folder / "cache"))
+        # Cargo compiles only a path dependency incrementally, which would slow one helper and not the other.
+        variables = {"PRESET_BUILD_CACHE_DIR": str(self.folder / "cache"), "CARGO_INCREMENTAL": "0"}
+        return measure(["cargo", *arguments], self.folder, **variables)
 
     def script(self) -> Cost:
         """What the last run of the build script cost: the time with CMake's, the memory without."""

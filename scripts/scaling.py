@@ -59,7 +59,7 @@ def macro(project: Path, folder: Path) -> None:
 
     def rebuild(code: str) -> float:
         (folder / "src/main.rs").write_text(f"{code}\nfn main() {{}}\n")
-        return measure(["cargo", "check"], folder, CARGO_INCREMENTAL="0").seconds
+        return crate.cargo("check").seconds
 
     crate.cargo("check")
     pairs = [(rebuild(""), rebuild("pub mod presets { preset_macros::include_presets!(); }")) for _ in range(RUNS)]

@@ -1,6 +1,6 @@
 //! Small operations on files, with errors that name the path.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 use std::{fs, io};
 
@@ -56,12 +56,17 @@ fn create_parent(path: &Path) -> Result<()> {
     path.parent().map_or(Ok(()), create_dir)
 }
 
-/// The entries of a folder by name, or none if it cannot be read.
-pub(crate) fn entries(folder: &Path) -> Vec<fs::DirEntry> {
-    let mut entries: Vec<fs::DirEntry> =
-        fs::read_dir(folder).into_iter().flatten().flatten().collect();
-    entries.sort_by_cached_key(fs::DirEntry::file_name);
-    entries
+/// The paths in a folder by name, or none if it cannot be read.
+pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
+    let Ok(listing) = fs::read_dir(folder) else { return Vec::new() };
+    let mut paths: Vec<PathBuf> = listing.filter_map(|entry| Some(entry.ok()?.path())).collect();
+    paths.sort();
+    paths
+}
+
+/// Whether a path is a folder, and no link to one.
+pub(crate) fn is_folder(path: &Path) -> bool {
+    path.symlink_metadata().is_ok_and(|found| found.is_dir())
 }
 
 /// Visits what lies below `folder` and is not a folder, where `enter` allows. Links are not followed.
@@ -70,9 +75,8 @@ pub(crate) fn walk(
     enter: &dyn Fn(&Path) -> bool,
     visit: &mut dyn FnMut(&Path) -> Result<()>,
 ) -> Result<()> {
-    for entry in entries(folder) {
-        let path = entry.path();
-        if !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+    for path in entries(folder) {
+        if !is_folder(&path) {
             visit(&path)?;
         } else if enter(&path) {
             walk(&path, enter, visit)?;

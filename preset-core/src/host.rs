@@ -1,6 +1,6 @@
 //! The machine that presets are resolved for.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
 use std::fmt;
 
@@ -18,7 +18,7 @@ use std::fmt;
 #[derive(Clone)]
 pub struct Host {
     system_name: String,
-    variables: BTreeMap<OsString, OsString>,
+    variables: HashMap<OsString, OsString>,
 }
 
 impl Host {
@@ -73,7 +73,7 @@ impl Default for Host {
             "windows" => "Windows",
             other => other,
         };
-        Host { system_name: system_name.to_owned(), variables: BTreeMap::new() }
+        Host { system_name: system_name.to_owned(), variables: HashMap::new() }
     }
 }
 

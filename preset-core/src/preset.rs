@@ -28,8 +28,8 @@ pub struct Preset {
     settings: Vec<Setting>,
     cache: BTreeMap<String, Variable>,
     environment: BTreeMap<String, Variable>,
-    /// What each setting, and under `""` the choice of files and the condition, drew on.
-    reads: BTreeMap<&'static str, BTreeSet<String>>,
+    /// Each variable that a field drew on. The field `""` is the choice of files and the condition.
+    reads: Vec<(&'static str, String)>,
 }
 
 impl Preset {
@@ -81,7 +81,7 @@ impl Preset {
     /// The variables of the process's environment that it depends on, other than through its
     /// `environment` entries, for which see [`Variable::reads`].
     pub fn reads(&self) -> BTreeSet<&str> {
-        let of_settings = self.reads.values().flatten().map(String::as_str);
+        let of_settings = self.reads.iter().map(|(_, name)| name.as_str());
         of_settings.chain(self.cache.values().flat_map(Variable::reads)).collect()
     }
 
@@ -104,8 +104,9 @@ impl Preset {
         self.environment.insert(name.to_owned(), Variable::overriding(None, name, None, value, by));
     }
 
-    pub(crate) fn new(kind: Kind, name: &str, reads: BTreeSet<String>) -> Self {
-        let (cache, environment, reads) = (BTreeMap::new(), BTreeMap::new(), [("", reads)].into());
+    pub(crate) fn new(kind: Kind, name: &str, reads: &[String]) -> Self {
+        let (cache, environment) = (BTreeMap::new(), BTreeMap::new());
+        let reads = reads.iter().map(|name| ("", name.clone())).collect();
         Preset { kind, name: name.to_owned(), settings: Vec::new(), cache, environment, reads }
     }
 
@@ -114,7 +115,7 @@ impl Preset {
             "cacheVariables" => &mut self.cache,
             "environment" => &mut self.environment,
             field => {
-                self.reads.entry(field).or_default().extend(expanded.reads);
+                self.reads.extend(expanded.reads.into_iter().map(|name| (field, name)));
                 // The keys of our own vendor map are settings of their own.
                 if setting.key() != Some("preset-build/1") {
                     self.settings.push(setting);
@@ -135,7 +136,7 @@ impl Preset {
                 || (setting.field == BINARY_DIR.path() && !text.is_empty());
             if is_folder {
                 if paths::after_home(text).is_some() {
-                    self.reads.entry(setting.field).or_default().insert("HOME".to_owned());
+                    self.reads.push((setting.field, "HOME".to_owned()));
                 }
                 let home = host.var("HOME").unwrap_or_default().to_string_lossy();
                 let folder = paths::full_folder(source_dir, text, &home);
@@ -150,8 +151,9 @@ impl Preset {
             if let Some(setting) =
                 self.setting(key).filter(|setting| !setting.value.text().is_empty())
             {
-                let expanded =
-                    Expanded { reads: self.reads[key.path()].clone(), ..Expanded::default() };
+                let reads = self.reads.iter().filter(|(field, _)| *field == key.path());
+                let reads = reads.map(|(_, name)| name.clone()).collect();
+                let expanded = Expanded { reads, ..Expanded::default() };
                 let variable = Variable::written(name, setting, expanded).typed(cache_type);
                 self.cache.insert(name.to_owned(), variable);
             }

@@ -52,10 +52,12 @@ impl Linker<'_> {
                 .find(|(known, _)| *known == name)
                 .map_or("ubsan", |(_, runtime)| runtime)
         };
-        let mut needed: Vec<(&str, String)> =
-            asked.map(|name| (runtime(name), format!("-fsanitize={name}"))).collect();
-        needed.retain(|(runtime, _)| !(traps && *runtime == "ubsan"));
-        needed.sort_by_key(|(runtime, _)| *runtime == "ubsan");
+        let asked = asked.map(|name| (runtime(name), format!("-fsanitize={name}")));
+        let (undefined, mut needed): (Vec<_>, Vec<_>) =
+            asked.partition(|(runtime, _)| *runtime == "ubsan");
+        if !traps {
+            needed.extend(undefined);
+        }
         let profiles = [
             "--coverage",
             "-coverage",

@@ -52,7 +52,7 @@ fn copy_links(library: &Path, folder: &Path) -> Result<()> {
     if matches!(files::extension(library), "a" | "lib") {
         return Ok(());
     }
-    let mut names = files::entries(beside).into_iter().map(|entry| entry.path());
+    let mut names = files::entries(beside).into_iter();
     names.try_for_each(|name| match name.canonicalize().is_ok_and(|found| found == real) {
         true => files::copy(&name, &folder.join(files::name(&name))),
         false => Ok(()),

@@ -1,6 +1,5 @@
 //! Builds the targets to link, and takes what a crate needs of them out of the tree.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::configure::Project;
@@ -24,7 +23,7 @@ pub(crate) struct Products {
 pub(crate) struct Built {
     pub(crate) products: Products,
     pub(crate) link: Vec<Directive>,
-    pub(crate) watch: BTreeSet<PathBuf>,
+    pub(crate) watch: Vec<PathBuf>,
     pub(crate) facts: String,
 }
 
@@ -44,6 +43,8 @@ impl Project<'_> {
         let mut watch = self.watch_sources();
         watch.extend(self.watch_surroundings(&wanted));
         watch.extend(linkage.inputs().filter(|path| !path.starts_with(&layout.root)));
+        watch.sort();
+        watch.dedup();
         let products = Products {
             include_dirs: self.include_dirs(&model, &wanted, install_dir.as_deref())?,
             definitions: hook::definitions(

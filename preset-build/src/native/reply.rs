@@ -65,7 +65,7 @@ impl Reply {
 
     pub(super) fn read(build: &Path) -> Result<Reply> {
         let folder = build.join(".cmake/api/v1/reply");
-        let mut names = files::entries(&folder).into_iter().map(|entry| entry.path());
+        let mut names = files::entries(&folder).into_iter();
         let index = load(
             &names
                 .rfind(|path| files::name(path).starts_with("index-"))

@@ -9,7 +9,7 @@ use crate::tree::Sources;
 
 impl Project<'_> {
     /// The paths with which Cargo can watch the sources, less what the project writes among them.
-    pub(super) fn watch_sources(&self) -> BTreeSet<PathBuf> {
+    pub(super) fn watch_sources(&self) -> Vec<PathBuf> {
         let after = self.tree.scan();
         // A file that changed once may have been saved by a person while the build ran.
         let mut written = after.changed_since(&self.before.files);
@@ -27,13 +27,13 @@ impl Project<'_> {
     }
 
     /// What the build reads outside the source folder: tools, CMake files, sources and headers.
-    pub(super) fn watch_surroundings(&self, wanted: &Wanted) -> BTreeSet<PathBuf> {
+    pub(super) fn watch_surroundings(&self, wanted: &Wanted) -> Vec<PathBuf> {
         let native = self.tree.native;
         let (fence, source_dir) = (native.fence(), native.recipe.presets.source_dir());
         let outside = |path: &&Path| {
             !path.starts_with(source_dir) && !path.starts_with(&self.tree.layout.root)
         };
-        let mut watch: BTreeSet<PathBuf> = self
+        let mut watch: Vec<PathBuf> = self
             .reply
             .inputs
             .iter()
@@ -42,7 +42,7 @@ impl Project<'_> {
             .map(Path::to_owned)
             .collect();
         watch.extend(self.reply.toolchains.iter().map(|toolchain| toolchain.compiler.clone()));
-        watch.insert(native.tools.cmake.clone());
+        watch.push(native.tools.cmake.clone());
 
         let targets = wanted.dependencies.iter().chain([&wanted.probe]);
         let folders = targets.flat_map(|target| {
@@ -53,13 +53,16 @@ impl Project<'_> {
             own.map(|(path, _)| path.as_path())
                 .chain(target.sources.iter().filter_map(|source| source.parent()))
         });
-        let folders: BTreeSet<&Path> = folders
-            .filter(outside)
-            .filter(|path| !path.starts_with("/usr") || path.starts_with(fence.root))
-            .collect();
-        let scanned = folders.into_iter().map(|folder| Sources::scan(folder, &fence));
-        watch
-            .extend(scanned.flat_map(|sources| sources.watch(&BTreeSet::new(), self.inputs.globs)));
+        let is_system = |path: &Path| path.starts_with("/usr") && !path.starts_with(fence.root);
+        let mut scanned = Vec::new();
+        for folder in folders.filter(outside) {
+            if !is_system(folder) && !scanned.contains(&folder) {
+                scanned.push(folder);
+                watch.extend(
+                    Sources::scan(folder, &fence).watch(&BTreeSet::new(), self.inputs.globs),
+                );
+            }
+        }
         watch
     }
 }

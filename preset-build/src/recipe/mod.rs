@@ -126,7 +126,7 @@ impl Recipe {
         if !self.names_source {
             return Ok(None);
         }
-        let empty = files::entries(folder).iter().all(|entry| entry.file_name() == ".git");
+        let empty = files::entries(folder).iter().all(|path| path.ends_with(".git"));
         let state = match (folder.is_dir(), empty) {
             (false, _) => "does not exist",
             (true, true) => "is empty",

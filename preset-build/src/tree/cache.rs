@@ -106,11 +106,9 @@ impl Cache {
 
     /// The trees, the one used last first.
     pub fn trees(&self) -> Vec<CachedTree> {
-        let folders = files::entries(&self.folder)
-            .into_iter()
-            .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
-        let mut trees: Vec<CachedTree> =
-            folders.filter_map(|entry| read_about(&entry.path())).collect();
+        let folders =
+            files::entries(&self.folder).into_iter().filter(|path| files::is_folder(path));
+        let mut trees: Vec<CachedTree> = folders.filter_map(|root| read_about(&root)).collect();
         trees.sort_by_key(|tree| std::cmp::Reverse(tree.used));
         trees
     }
@@ -131,9 +129,11 @@ impl Cache {
             };
             // The state goes first and the mark last, so half a tree is ours and matches nothing.
             files::remove(&tree.path.join("state"))?;
-            let contents =
-                files::entries(&tree.path).into_iter().filter(|entry| entry.file_name() != "about");
-            contents.into_iter().try_for_each(|entry| files::remove(&entry.path()))?;
+            let contents = files::entries(&tree.path);
+            contents
+                .iter()
+                .filter(|path| !path.ends_with("about"))
+                .try_for_each(|path| files::remove(path))?;
             files::remove(&tree.path)?;
             _ = fs::remove_file(&lock_file);
             total = total.saturating_sub(tree.bytes);

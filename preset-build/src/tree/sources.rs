@@ -45,8 +45,7 @@ impl Sources {
         fence: &Fence,
         above: &mut Vec<PathBuf>,
     ) {
-        for entry in files::entries(folder) {
-            let path = entry.path();
+        for path in files::entries(folder) {
             let (name, Ok(metadata)) = (files::name(&path), path.metadata()) else { continue };
             let relative = format!("{prefix}{name}");
             let of_cargo = name.ends_with(".rs")
@@ -94,7 +93,7 @@ impl Sources {
     ///
     /// `written` are files that the project itself writes. A project that `globs` would rather
     /// have a folder of its sources watched with the Rust files in it than miss a new source.
-    pub(crate) fn watch(&self, written: &BTreeSet<String>, globs: bool) -> BTreeSet<PathBuf> {
+    pub(crate) fn watch(&self, written: &BTreeSet<String>, globs: bool) -> Vec<PathBuf> {
         let with_sources: BTreeSet<&str> = self
             .files
             .keys()

@@ -8,7 +8,7 @@ mod lex;
 mod reduce;
 mod substitute;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -38,7 +38,7 @@ pub struct Scope {
     host: Host,
     facts: Facts,
     /// The variables of the process behind each entry of the preset's environment.
-    draws_on: BTreeMap<String, Vec<String>>,
+    draws_on: HashMap<String, Vec<String>>,
     /// What a relative path in a file check starts from.
     base: PathBuf,
     assumes_no: bool,
@@ -52,7 +52,7 @@ pub struct Trace {
     /// The variables of the process's environment that it read.
     pub environment: BTreeSet<String>,
     /// The paths that it checked.
-    pub paths: BTreeSet<PathBuf>,
+    pub paths: Vec<PathBuf>,
     /// Each name that the scope could not answer for, and the error that says so.
     pub open: Vec<(String, Diagnostic)>,
 }
@@ -70,7 +70,7 @@ impl Scope {
         let mut scope = Scope {
             host: host.clone(),
             facts: Facts::default(),
-            draws_on: BTreeMap::new(),
+            draws_on: HashMap::new(),
             base: PathBuf::new(),
             assumes_no: false,
         };

@@ -246,7 +246,7 @@ impl<'a> Run<'a> {
 
     fn path(&mut self, text: &str) -> PathBuf {
         let path = if text.is_empty() { PathBuf::new() } else { self.scope.base.join(text) };
-        self.trace.paths.insert(path.clone());
+        self.trace.paths.push(path.clone());
         path
     }
 

@@ -30,11 +30,11 @@ pub(super) fn apply(project: &mut Project, kind: Kind) {
     if !conditions.contains(&Condition::Null) {
         return;
     }
-    let mut by_name: Vec<usize> = (0..presets.len()).collect();
-    by_name.sort_by_key(|&index| presets[index].name());
+    let mut by_name: Vec<&str> = presets.iter().map(|preset| preset.name()).collect();
+    by_name.sort();
 
     let mut visits = vec![0; presets.len()];
-    for start in by_name {
+    for start in by_name.into_iter().filter_map(|name| project.position(kind, name)) {
         // Each step is a preset, and how many of its parents have been entered.
         let mut trail = vec![(start, 0_usize)];
         while let Some((index, entered)) = trail.pop() {
