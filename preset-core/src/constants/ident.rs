@@ -21,10 +21,15 @@ pub(super) fn module(name: &str) -> String {
     while ident.contains("__") {
         ident = ident.replace("__", "_");
     }
-    escape(ident)
+    match ident.as_str() {
+        // These cannot be raw identifiers.
+        "crate" | "self" | "super" => ident + "_",
+        word if word != "_" && is_keyword(word) => format!("r#{word}"),
+        _ => escape(ident),
+    }
 }
 
-/// `Boost_ROOT` gives `BOOST_ROOT`.
+/// `Boost_ROOT` gives `BOOST_ROOT`. No keyword is in upper case.
 pub(super) fn constant(name: &str) -> String {
     escape(ascii(name).to_ascii_uppercase())
 }
@@ -54,9 +59,7 @@ fn ascii(name: &str) -> String {
 
 fn escape(ident: String) -> String {
     match ident.as_str() {
-        // These cannot be raw identifiers.
-        "_" | "crate" | "self" | "super" => ident + "_",
-        word if is_keyword(word) => format!("r#{word}"),
+        "_" => ident + "_",
         word if word.starts_with(|c: char| c.is_ascii_digit()) => format!("_{word}"),
         _ => ident,
     }

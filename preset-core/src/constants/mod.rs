@@ -15,8 +15,8 @@ use crate::{field, limits, Error, Kind, Preset, Presets, Variable};
 
 /// Unused constants are normal, and a preset's text is not ours to normalise.
 const ALLOW: &str = "#[allow(dead_code, clippy::unicode_not_nfc)]";
-/// A preset may share its name with the module around it.
-const ALLOW_MODULE: &str = "#[allow(clippy::module_inception)]";
+/// The same for all in a module, which may also share its name with the one around it.
+const ALLOW_MODULE: &str = "#[allow(dead_code, clippy::unicode_not_nfc, clippy::module_inception)]";
 
 /// The items of one preset: its name and description, `cache`, `env` and `CACHE_VARIABLES`.
 pub fn preset_items(preset: &Preset) -> String {
@@ -96,6 +96,7 @@ pub fn preset_modules(
     Ok((code, reads))
 }
 
+/// The body of `cache` or `env`.
 fn variables<'a>(
     all: impl Iterator<Item = &'a Variable>,
     type_of: fn(&Variable) -> RustType,
@@ -103,7 +104,8 @@ fn variables<'a>(
     let named = ident::unique(all.map(|variable| (ident::constant(variable.name()), variable)));
     let items = named.into_iter().map(|(ident, variable)| {
         let (doc, rust_type) = (provenance(variable.name(), variable.origin()), type_of(variable));
-        constant(&doc, &ident, rust_type.name(), &rust_type.literal(variable.value()))
+        let (name, value) = (rust_type.name(), rust_type.literal(variable.value()));
+        format!("    /// {doc}\n    pub const {ident}: {name} = {value};\n")
     });
     items.collect::<Vec<_>>().join("\n")
 }
@@ -124,6 +126,7 @@ fn quoted(text: &str) -> String {
     for c in text.chars() {
         match c {
             '`' | '"' | '\'' => span.push('\''),
+            ' '..='[' | ']'..='~' => span.push(c),
             c => span.extend(c.escape_debug()),
         }
     }
@@ -135,11 +138,7 @@ fn constant(doc: &str, name: &str, rust_type: &str, value: &str) -> String {
 }
 
 fn module(doc: &str, name: &str, items: &str) -> String {
-    let mut code = format!("/// {doc}\n{ALLOW_MODULE}\npub mod {name} {{\n");
-    for line in items.lines() {
-        _ = writeln!(code, "{}{line}", if line.is_empty() { "" } else { "    " });
-    }
-    code + "}\n"
+    format!("/// {doc}\n{ALLOW_MODULE}\npub mod {name} {{\n{items}}}\n")
 }
 
 fn slice(items: impl Iterator<Item = String>) -> String {

@@ -72,12 +72,14 @@ impl Parser<'_> {
             self.at += 1;
             pairs.push((key, self.value(depth)?));
         }
-        self.report_duplicates(&pairs);
+        if pairs.len() > 1 {
+            self.report_duplicates(&pairs);
+        }
         Ok(Data::Object(Arc::new(pairs)))
     }
 
     fn report_duplicates(&mut self, pairs: &[(Json, Json)]) {
-        let mut seen = HashMap::new();
+        let mut seen = HashMap::with_capacity(pairs.len());
         // Keys with undecodable bytes may differ in ways that we no longer see.
         for (key, _) in pairs.iter().filter(|(key, _)| !key.text().contains('\u{FFFD}')) {
             if let Some(first) = seen.insert(key.text(), key.location()) {
