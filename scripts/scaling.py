@@ -11,6 +11,7 @@ from .contenders import Cost, Crate, measure
 from .tools import run, target_dir
 
 RUNS: int = 11
+MACRO_RUNS: int = 101
 
 # The parents of the preset with each number.
 SHAPES: dict[str, Callable[[int], list[int]]] = {
@@ -62,7 +63,7 @@ def macro(project: Path, folder: Path) -> None:
         return crate.cargo("check").seconds
 
     crate.cargo("check")
-    pairs = [(rebuild(""), rebuild("pub mod presets { preset_macros::include_presets!(); }")) for _ in range(RUNS)]
+    pairs = [(rebuild(""), rebuild("pub mod presets { preset_macros::include_presets!(); }")) for _ in range(MACRO_RUNS)]
     without, within = (median(times) * 1000 for times in zip(*pairs))
     print(f"`cargo check` of {project.name}: {without:.0f} ms, and {within:.0f} ms with `include_presets!()`")
 

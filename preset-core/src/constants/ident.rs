@@ -2,7 +2,6 @@
 //!
 //! The result is ASCII, because rustc's lints on other scripts cannot be allowed on an item.
 
-use std::collections::HashMap;
 use std::fmt::Write;
 
 /// Reserved in some edition from 2018 to 2024.
@@ -36,13 +35,12 @@ pub(super) fn constant(name: &str) -> String {
 
 /// Drops every item whose identifier another also has.
 pub(super) fn unique<T>(items: impl Iterator<Item = (String, T)>) -> Vec<(String, T)> {
-    let mut items: Vec<(String, T)> = items.collect();
-    let mut counts: HashMap<String, usize> = HashMap::new();
-    for (ident, _) in &items {
-        *counts.entry(ident.clone()).or_default() += 1;
-    }
-    items.retain(|(ident, _)| counts[ident] == 1);
-    items
+    let items: Vec<(String, T)> = items.collect();
+    let mut idents: Vec<&str> = items.iter().map(|(ident, _)| ident.as_str()).collect();
+    idents.sort();
+    let twice = idents.windows(2).filter(|pair| pair[0] == pair[1]);
+    let twice: Vec<String> = twice.map(|pair| pair[0].to_owned()).collect();
+    items.into_iter().filter(|(ident, _)| twice.binary_search(ident).is_err()).collect()
 }
 
 fn ascii(name: &str) -> String {

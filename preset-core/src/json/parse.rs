@@ -112,7 +112,7 @@ impl Parser<'_> {
         let mut text = String::new();
         loop {
             let rest = &self.text[self.at..];
-            let Some(stop) = rest.bytes().position(|byte| byte == b'"' || byte == b'\\') else {
+            let Some(stop) = plain_length(rest.as_bytes()) else {
                 let problem = Diagnostic::error("malformed JSON: this string has no closing quote");
                 return Err(problem.at(&self.source.at(open..open + 1)));
             };
@@ -218,4 +218,17 @@ impl Parser<'_> {
         Diagnostic::error(format!("malformed JSON: expected {what}, found {found}"))
             .at(&self.source.at(self.at..self.at + length))
     }
+}
+
+/// The bytes before the first quote or backslash. Macros and build scripts run unoptimised, and
+/// there a loop is several times as quick as `position`.
+fn plain_length(bytes: &[u8]) -> Option<usize> {
+    let mut rest = bytes;
+    while let [first, after @ ..] = rest {
+        if matches!(first, b'"' | b'\\') {
+            return Some(bytes.len() - rest.len());
+        }
+        rest = after;
+    }
+    None
 }

@@ -8,7 +8,7 @@ use super::{macros, Inherited};
 use crate::diagnostic::Report;
 use crate::json::Data;
 use crate::read::File;
-use crate::schema::{self, check_vendor, field, Checker, Field, Written};
+use crate::schema::{self, check_vendor, field, Checker, Written};
 use crate::{Diagnostic, Json, Kind, Location};
 
 /// A preset as its file declares it, usable or not.
@@ -55,8 +55,8 @@ impl Declaration {
         let name = json.get("name").filter(|name| !name.text().is_empty());
         let what = name.map_or(format!("a {kind} preset"), |name| format!("{kind} preset {name}"));
         let errors = report.errors();
-        let table: Vec<&Field> = schema::fields(kind).collect();
-        let mut written = Checker { version: file.version, report }.check(&table, "", &what, json);
+        let table = schema::fields(kind);
+        let mut written = Checker { version: file.version, report }.check(table, "", &what, json);
         if kind == Kind::Configure {
             written.extend(check_vendor(json, report));
         }

@@ -59,9 +59,11 @@ fn configure(preset: &Declaration, project: &Project, report: &mut Report) {
             require(preset, key.path(), "add it, or set \"version\" to 3 or higher", report);
         }
     }
-    for name in field::configure::FIELDS.iter().filter_map(|row| row.path.strip_prefix("errors.")) {
-        let error = preset.field(&format!("errors.{name}")).filter(|on| on.as_bool() == Some(true));
-        let Some(error) = error else { continue };
+    let is_on = |value: &&Json| value.as_bool() == Some(true);
+    for (rank, row) in schema::fields(Kind::Configure).iter().enumerate() {
+        let Some(name) = row.path.strip_prefix("errors.") else { continue };
+        let error = preset.fields.get((rank, "")).map(|entry| &entry.value);
+        let Some(error) = error.filter(is_on) else { continue };
         let warning = preset.field(&format!("warnings.{name}"));
         if let Some(warning) = warning.filter(|on| on.as_bool() == Some(false)) {
             let name = if name == "author" && project.files[preset.file].version < 12 {

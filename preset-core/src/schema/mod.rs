@@ -6,6 +6,8 @@ mod key;
 mod shape;
 mod vendor;
 
+use std::sync::OnceLock;
+
 pub(crate) use self::check::{Checker, Written};
 pub use self::key::{FieldType, Key};
 pub(crate) use self::shape::Shape;
@@ -90,8 +92,10 @@ impl Field {
 }
 
 /// The fields of a kind, in the order in which CMake expands their macros.
-pub(crate) fn fields(kind: Kind) -> impl Iterator<Item = &'static Field> + Clone {
+pub(crate) fn fields(kind: Kind) -> &'static [&'static Field] {
     use self::field::{build, common, configure, identity, package, step, test, vendor, workflow};
+    static JOINED: [OnceLock<Vec<&Field>>; Kind::ALL.len()] =
+        [OnceLock::new(), OnceLock::new(), OnceLock::new(), OnceLock::new(), OnceLock::new()];
     let tables: &[&[Field]] = match kind {
         Kind::Configure => &[identity::FIELDS, common::FIELDS, configure::FIELDS, vendor::FIELDS],
         Kind::Build => &[identity::FIELDS, common::FIELDS, step::FIELDS, build::FIELDS],
@@ -99,10 +103,11 @@ pub(crate) fn fields(kind: Kind) -> impl Iterator<Item = &'static Field> + Clone
         Kind::Package => &[identity::FIELDS, common::FIELDS, step::FIELDS, package::FIELDS],
         Kind::Workflow => &[identity::FIELDS, workflow::FIELDS],
     };
-    tables.iter().copied().flatten()
+    JOINED[kind as usize].get_or_init(|| tables.iter().copied().flatten().collect())
 }
 
 /// A field's position among [`fields`]. Those in `field::common` rank alike in every kind.
 pub(crate) fn rank(kind: Kind, path: &str) -> usize {
-    fields(kind).take_while(|field| field.path != path).count()
+    let fields = fields(kind);
+    fields.iter().position(|field| field.path == path).unwrap_or(fields.len())
 }
