@@ -21,17 +21,21 @@ SHAPES: dict[str, Callable[[int], list[int]]] = {
 }
 
 
-def presets(count: int, parents: Callable[[int], list[int]]) -> str:
-    """Each preset overrides one variable and adds one of its own."""
-    written = [
-        {
-            "name": f"p{number}",
-            "inherits": sorted({f"p{parent}" for parent in parents(number)}) if number else [],
-            "cacheVariables": {"SHARED": "${presetName}", f"OWN{number}": "1"},
-        }
-        for number in range(count)
-    ]
-    return json.dumps({"version": 6, "configurePresets": written})
+def write_presets(folder: Path, count: int, parents: Callable[[int], list[int]]) -> None:
+    """Each preset overrides one variable and adds one of its own.
+
+    They are written one by one, since a child's peak memory starts from this process's.
+    """
+    with open(folder / "CMakePresets.json", "w") as file:
+        file.write('{"version": 6, "configurePresets": [')
+        for number in range(count):
+            preset = {
+                "name": f"p{number}",
+                "inherits": sorted({f"p{parent}" for parent in parents(number)}) if number else [],
+                "cacheVariables": {"SHARED": "${presetName}", f"OWN{number}": "1"},
+            }
+            file.write(("," if number else "") + json.dumps(preset))
+        file.write("]}")
 
 
 def typical(action: Callable[[], Cost]) -> Cost:
@@ -46,7 +50,7 @@ def growth(folder: Path) -> None:
     for shape, parents in SHAPES.items():
         costs = []
         for count in [5_000, 50_000]:
-            (folder / "CMakePresets.json").write_text(presets(count, parents))
+            write_presets(folder, count, parents)
             command = [str(target_dir() / "release/cargo-preset"), "show", f"p{count - 1}"]
             costs.append(typical(lambda: measure(command, folder)))
         small, large = costs
