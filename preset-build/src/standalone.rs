@@ -9,6 +9,7 @@ use crate::environment::Env;
 use crate::error::Result;
 use crate::native::Native;
 use crate::recipe::Recipe;
+use crate::tree::reaches_above;
 use crate::{files, tools, Config};
 
 /// Where and for what to build.
@@ -32,6 +33,8 @@ pub struct Survey {
     /// A guess for where there is no default: the installed archives that no other library needs,
     /// or else one such library.
     pub likely: Vec<String>,
+    /// Whether configuring changed the copy of its sources.
+    pub writes_sources: bool,
     /// The text of its `CMakeCache.txt`.
     pub cache: String,
 }
@@ -59,9 +62,11 @@ impl Standalone<'_> {
         self.with(&config, presets, |native| native.test(&test))
     }
 
-    /// Configures a copy of the project, to see what it has.
+    /// Configures the project, to see what it has. That is done in a copy, so as to leave its
+    /// sources alone, unless it reaches above its folder, as one in `build/cmake` does.
     pub fn survey(&self, presets: Presets, name: &str) -> Result<Survey> {
-        self.with(Config::new(name).copy_source(true), presets, Native::survey)
+        let copies = !reaches_above(presets.source_dir());
+        self.with(Config::new(name).copy_source(copies), presets, Native::survey)
     }
 
     fn with<T>(

@@ -74,6 +74,31 @@ target_compile_definitions(lib PRIVATE VALUE=${N})",
 }
 
 #[test]
+fn a_project_that_writes_into_its_sources_gets_copy_source() {
+    for (code, copies) in
+        [("", Value::Null), ("file(WRITE ${CMAKE_SOURCE_DIR}/config.h \"\")", json!(true))]
+    {
+        let krate = new_crate();
+        krate.project(&format!("add_library(lib lib.c)\n{code}")).cli(&["init", "vendor"]).ok();
+        assert_eq!(presets(&krate)["vendor"]["preset-build/1"]["copySource"], copies);
+        assert!(!krate.dir.join("vendor/config.h").exists());
+    }
+}
+
+#[test]
+fn a_project_below_its_sources_is_not_copied() {
+    let krate = new_crate();
+    let project = "cmake_minimum_required(VERSION 3.22)\nproject(p C)\nadd_library(lib ${CMAKE_SOURCE_DIR}/../../lib.c)";
+    krate
+        .file("vendor/build/cmake/CMakeLists.txt", project)
+        .cli(&["init", "vendor/build/cmake"])
+        .ok();
+    krate.prints("1");
+    krate.script(r#"preset_build::Config::new("release").copy_source(true).build();"#);
+    krate.fails(&["reads files above its folder"]);
+}
+
+#[test]
 fn a_refusal_leaves_the_crate_as_it_was() {
     let krate = new_crate();
     krate.cli(&["init", "src"]).fails(&["no CMakeLists.txt"]);

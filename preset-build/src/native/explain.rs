@@ -7,6 +7,7 @@ use preset_core::Diagnostic;
 
 use super::Native;
 use crate::plan::Invocation;
+use crate::tree::reaches_above;
 
 const EXCERPT_LINES: usize = 14;
 
@@ -39,6 +40,11 @@ pub(super) fn failure(
     };
     if step != "test" {
         problem = advice(output, &arguments).into_iter().fold(problem, Diagnostic::help);
+    }
+
+    if recipe.copy_source && reaches_above(recipe.presets.source_dir()) {
+        problem =
+            problem.help("if the project reads files above its folder, switch \"copySource\" off");
     }
 
     let private: Vec<&str> = invocation.private.iter().map(String::as_str).collect();

@@ -79,7 +79,7 @@ impl Project<'_> {
             likely.extend(libraries.iter().min_by_key(|name| helpers.contains(name)).cloned());
         }
         let cache = files::read(&self.tree.layout.build.join("CMakeCache.txt"))?;
-        Ok(Survey { libraries, default, likely, cache })
+        Ok(Survey { libraries, default, likely, writes_sources: self.has_changed_copy(), cache })
     }
 
     /// The libraries that might be meant where none is named: the installed ones, and all.

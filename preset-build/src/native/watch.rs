@@ -1,4 +1,4 @@
-//! What a build read, as the paths that Cargo must watch.
+//! What a build read, as the paths that Cargo must watch, and what it wrote among its sources.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -24,6 +24,15 @@ impl Project<'_> {
             ));
         }
         after.watch(&written, self.inputs.globs)
+    }
+
+    /// Whether the project has added to its copy of the sources, or changed a file's size there.
+    pub(super) fn has_changed_copy(&self) -> bool {
+        let native = self.tree.native;
+        let copy = Sources::scan(&self.tree.layout.source, &native.fence());
+        let [now, before] = [&copy, &self.before]
+            .map(|sources| sources.files.iter().map(|(path, stamp)| (path, stamp.size)));
+        native.recipe.copy_source && now.ne(before)
     }
 
     /// What the build reads outside the source folder: tools, CMake files, sources and headers.

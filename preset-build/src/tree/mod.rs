@@ -9,7 +9,7 @@ use std::path::Path;
 
 pub use self::cache::{Cache, CachedTree};
 pub(crate) use self::lock::Lock;
-pub(crate) use self::sources::{is_native, Fence, Sources};
+pub(crate) use self::sources::{is_native, reaches_above, Fence, Sources};
 pub(crate) use self::state::State;
 use crate::error::Result;
 use crate::files;

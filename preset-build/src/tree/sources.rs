@@ -131,6 +131,13 @@ fn is_output(folder: &Path, fence: &Fence) -> bool {
         || ["CACHEDIR.TAG", "CMakeCache.txt"].iter().any(|mark| folder.join(mark).exists())
 }
 
+/// Whether the project in this folder seems to read files above it, which a copy would lack.
+pub(crate) fn reaches_above(folder: &Path) -> bool {
+    let text = files::read(&folder.join("CMakeLists.txt")).unwrap_or_default();
+    let mut code = text.lines().filter_map(|line| line.split('#').next());
+    code.any(|line| line.contains("/..") || line.contains("../"))
+}
+
 /// Whether a compiler might read the file.
 pub(crate) fn is_native(path: &Path) -> bool {
     let known = "asm c c++ cc cpp cu cuh cxx def f f90 h h++ hh hpp hxx inc inl ipp m mm s tcc tpp";

@@ -28,6 +28,7 @@ pub(super) fn run(site: &Site, project: &Path, link: Vec<String>, source: Source
     let survey = draft.survey(site)?;
     let guessed = link.is_empty() && survey.default.is_none();
     draft.link = choose(link, &survey)?;
+    draft.copy_source = survey.writes_sources;
     draft.take_options(&survey.cache);
 
     let script = format!("fn main() {{\n    preset_build::configure({:?});\n}}\n", draft.name);

@@ -15,6 +15,7 @@ pub(super) struct Draft {
     /// The name of the crate's own preset.
     pub(super) name: String,
     pub(super) link: Vec<String>,
+    pub(super) copy_source: bool,
     project: PathBuf,
     declared: Options,
     /// The project's folder from the crate.
@@ -42,6 +43,7 @@ impl Draft {
         Draft {
             name,
             link: Vec::new(),
+            copy_source: false,
             project: project.to_owned(),
             folder: relative(&site.root, project),
             parent,
@@ -101,6 +103,9 @@ impl Draft {
             [] => {}
             [only] => vendor["link"] = json!(only),
             several => vendor["link"] = json!(several),
+        }
+        if self.copy_source {
+            vendor["copySource"] = true.into();
         }
         file["vendor"] = json!({ "preset-build/1": vendor });
         preset["cacheVariables"] = json!({ "CMAKE_BUILD_TYPE": "Release" });
