@@ -42,6 +42,8 @@ pub(crate) fn full_folder(base: &Path, text: &str, home: &str) -> String {
         None if is_full(text, cfg!(windows)) => tidy(text),
         None => tidy(&format!("./{text}")),
     };
+    // On Windows, a path from the root gets no drive.
+    let base = if path.starts_with('/') { Path::new("") } else { base };
     // Two slashes are a root of their own, also where there are no network shares.
     let root = if text.starts_with("//") && !cfg!(windows) { "/" } else { "" };
     format!("{root}{}", to_cmake(&absolute(base, Path::new(&path))))
