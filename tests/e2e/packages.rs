@@ -3,18 +3,17 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_tests::{root, target_dir, Crate, Run};
+use preset_tests::{root, Crate, Run};
 
 const CRATES: [&str; 4] = ["preset-core", "preset-build", "preset-macros", "preset-cli"];
 const VERSION: &str = "0.1.0";
 
 /// A crate that uses the macro and may reach the registry, and an empty folder for what it uses.
-/// That folder has a fixed path, so that Cargo keeps one copy of it.
+/// That folder is new each time, as Cargo takes two archives at one path for the same.
 fn user(name: &str) -> (Crate, PathBuf) {
     let mut krate = Crate::new();
     krate.env("CARGO_NET_OFFLINE", "false").printing(&["value()", "presets::active::NAME"]);
-    let folder = target_dir().join("packages").join(name);
-    _ = fs::remove_dir_all(&folder);
+    let folder = krate.beside(name);
     fs::create_dir_all(&folder).unwrap();
     (krate, folder)
 }
