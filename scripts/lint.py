@@ -10,9 +10,9 @@ WORKSPACES: dict[str, dict[str, str]] = {".": {}, "examples/bindgen": {}, "fuzz"
 
 
 def lint() -> None:
+    clippy = ["cargo", "clippy", "--quiet", "--workspace", "--all-targets", "--target-dir", str(target_dir())]
     for folder, variables in WORKSPACES.items():
         run("cargo", "fmt", "--all", "--check", cwd=ROOT / folder)
-        clippy = ["cargo", "clippy", "--quiet", "--workspace", "--all-targets", "--target-dir", str(target_dir())]
         run(*clippy, "--", "--deny=warnings", cwd=ROOT / folder, **variables)
     run("cargo", "check", "--quiet", "--locked", "--workspace")
     run("cargo", "clippy", "--quiet", "--no-default-features", *LIBRARIES, "--", "--deny=warnings")

@@ -104,9 +104,9 @@ impl Preset {
         self.environment.insert(name.to_owned(), Variable::overriding(None, name, None, value, by));
     }
 
-    pub(crate) fn new(kind: Kind, name: &str, reads: &[String]) -> Self {
+    pub(crate) fn new(kind: Kind, name: &str, reads: Vec<String>) -> Self {
         let (cache, environment) = (BTreeMap::new(), BTreeMap::new());
-        let reads = reads.iter().map(|name| ("", name.clone())).collect();
+        let reads = reads.into_iter().map(|name| ("", name)).collect();
         Preset { kind, name: name.to_owned(), settings: Vec::new(), cache, environment, reads }
     }
 

@@ -1,12 +1,12 @@
 //! Features, cfgs and expressions over the configured project.
 
-use preset_tests::{root, Cmake, Crate, Run};
+use preset_tests::{root, Cmake, Crate};
 use serde_json::json;
 
 #[test]
 fn the_codec_example_passes_its_tests_with_its_feature_on() {
     let krate = Crate::new();
-    krate.command("sh").args(["-c", "rm -r vendor && cp -r \"$0\"/vendor \"$0\"/src \"$0\"/CMakePresets.json . && rm src/main.rs"]).arg(root().join("examples/codec")).ran().ok();
+    krate.remove("vendor").copy(&root().join("examples/codec"), ".").remove("src/main.rs");
     assert!(krate
         .manifest("[features]\nsimd = []")
         .cargo("test --lib --features simd")
@@ -70,7 +70,7 @@ fn a_cfg_follows_the_file_and_the_variable_that_it_checks() {
         .printing(&["cfg!(a)", "cfg!(b)"]);
     krate.prints("false false");
     krate.file("marker", "").prints("true false");
-    std::fs::remove_file(krate.dir.join("marker")).unwrap();
+    krate.remove("marker");
     krate.prints("false false");
     krate.env("SWITCH", "1").prints("false true");
 }

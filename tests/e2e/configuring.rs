@@ -110,7 +110,7 @@ fn a_project_that_writes_into_its_sources_is_pointed_to_copy_source_which_works(
     presets(false).prints("4").says(&["wrote made.h into its sources", "copySource"]);
     assert!(!krate.runs_script());
 
-    std::fs::remove_file(krate.dir.join("vendor/made.h")).unwrap();
+    krate.remove("vendor/made.h");
     presets(true).prints("4");
     krate.edit("vendor/lib.c", "MADE;", "MADE + 1;").prints("5");
     assert!(!krate.dir.join("vendor/made.h").exists() && !krate.runs_script());
@@ -260,7 +260,7 @@ fn the_presets_own_project_include_and_the_projects_deferred_calls_still_run() {
 #[test]
 fn a_vendored_presets_file_is_found_without_its_user_presets() {
     let krate = Crate::new();
-    std::fs::remove_file(krate.dir.join("CMakePresets.json")).unwrap();
+    krate.remove("CMakePresets.json");
     krate.file("vendor/CMakePresets.json", r#"{ "version": 3, "configurePresets": [{ "name": "release", "cacheVariables": { "VALUE": "8" } }] }"#);
     krate.file("vendor/CMakeUserPresets.json", "not JSON").project(PASS_VALUE).prints("8");
 }

@@ -39,7 +39,7 @@ fn malformed_json_is_shown_in_place() {
 #[test]
 fn a_missing_presets_file_says_where_it_was_looked_for() {
     let krate = Crate::new();
-    std::fs::remove_file(krate.dir.join("CMakePresets.json")).unwrap();
+    krate.remove("CMakePresets.json");
     krate.fails(&["cannot find CMakePresets.json", "two folders below", "cargo preset init"]);
 }
 

@@ -8,7 +8,7 @@ use serde_json::json;
 fn without_script() -> Crate {
     let mut krate = Crate::new();
     krate.cmake = None;
-    fs::remove_file(krate.dir.join("build.rs")).unwrap();
+    krate.remove("build.rs");
     krate
 }
 
@@ -175,7 +175,7 @@ fn any_names_and_values_compile_without_a_warning_in_every_edition() {
     presets
         .push(json!({ "name": "release", "cacheVariables": variables, "environment": variables }));
     krate.presets(json!({}), json!({ "configurePresets": presets }));
-    fs::remove_file(krate.dir.join("src/main.rs")).unwrap();
+    krate.remove("src/main.rs");
     krate.file("build.rs", "//! Script.\nfn main() {\n    preset_build::Config::new(\"release\").constants_only(true).build();\n}\n");
     krate.file(
         "src/lib.rs",

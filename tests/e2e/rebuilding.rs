@@ -57,7 +57,7 @@ fn a_globbed_file_that_comes_or_goes_is_noticed() {
             "extern int n;\n__attribute__((constructor)) static void f(void) { n = 2; }",
         )
         .prints("2");
-    std::fs::remove_file(krate.dir.join("vendor/new.c")).unwrap();
+    krate.remove("vendor/new.c");
     krate.prints("1");
 }
 
@@ -193,7 +193,7 @@ fn a_source_replaced_by_an_older_file_is_compiled() {
 }
 
 /// Starts a build, and kills all of it when `ready` says so.
-pub(crate) fn kill_build(krate: &Crate, arguments: &str, ready: impl Fn() -> bool) {
+fn kill_build(krate: &Crate, arguments: &str, ready: impl Fn() -> bool) {
     let mut command = krate.command(env!("CARGO"));
     let mut cargo =
         command.args(arguments.split(' ')).stderr(Stdio::null()).process_group(0).spawn().unwrap();

@@ -10,4 +10,4 @@ mod tools;
 #[cfg(unix)]
 pub use crate::fixture::Crate;
 pub use crate::run::{write, Ran, Run};
-pub use crate::tools::{cli, cmake, ninja, root, target_dir, Cmake};
+pub use crate::tools::{cli, cmake, ninja, root, Cmake};

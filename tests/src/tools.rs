@@ -38,7 +38,7 @@ fn tool(path: &str) -> PathBuf {
 }
 
 /// The workspace's target folder, in whose `debug/deps` the running test is.
-pub fn target_dir() -> PathBuf {
+pub(crate) fn target_dir() -> PathBuf {
     std::env::current_exe().unwrap().ancestors().nth(3).unwrap().to_owned()
 }
 

@@ -150,10 +150,10 @@ impl Project<'_> {
     }
 
     /// The project's variables, as they were at the end of its top directory.
-    pub(super) fn scope(&self) -> Result<Scope> {
+    pub(super) fn scope(&self, facts: &str) -> Scope {
         let mut scope = Scope::new(self.tree.native.env.host());
-        scope.learn(&self.facts()?);
-        Ok(scope)
+        scope.learn(facts);
+        scope
     }
 
     /// What `if()` expressions may ask of the project.

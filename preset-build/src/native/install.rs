@@ -28,7 +28,7 @@ impl Project<'_> {
 
         // A project may force a prefix of its own.
         let configured = self
-            .scope()?
+            .scope(&self.facts()?)
             .variable("CMAKE_INSTALL_PREFIX")
             .map_or(self.tree.layout.prefix.clone(), PathBuf::from);
         let names = configured.components().filter(|part| matches!(part, Component::Normal(_)));

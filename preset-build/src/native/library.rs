@@ -35,7 +35,8 @@ impl Project<'_> {
         self.build(&model, &self.needs(&model, Some(&wanted))?, true)?;
         let install_dir = self.install(&model)?;
 
-        let (linker, probe) = (self.linker(&model, &wanted)?, &wanted.probe);
+        let facts = self.facts()?;
+        let (linker, probe) = (self.linker(&model, &wanted, &facts), &wanted.probe);
         let linkage = linker.plan(&probe.link_fragments)?;
         let libraries = linkage.stage(&linker.folder, &native.target)?;
         linkage.notes.iter().for_each(|note| native.note(note.clone()));
@@ -57,16 +58,16 @@ impl Project<'_> {
             libraries,
             install_dir,
         };
-        Ok(Built { products, link: linkage.directives, watch, facts: self.facts()? })
+        Ok(Built { products, link: linkage.directives, watch, facts })
     }
 
-    fn linker<'a>(&'a self, model: &Model, wanted: &'a Wanted) -> Result<Linker<'a>> {
-        let (native, layout, scope) = (self.tree.native, &self.tree.layout, self.scope()?);
+    fn linker<'a>(&'a self, model: &Model, wanted: &'a Wanted, facts: &str) -> Linker<'a> {
+        let (native, layout, scope) = (self.tree.native, &self.tree.layout, self.scope(facts));
         let flags = "CMAKE_EXE_LINKER_FLAGS";
         let names = [flags, &format!("{flags}_{}", model.configuration.to_uppercase())];
         let dependencies = wanted.dependencies.iter();
         let shared = dependencies.clone().filter(|target| target.kind == "SHARED_LIBRARY");
-        Ok(Linker {
+        Linker {
             target: &native.target,
             toolchains: &self.reply.toolchains,
             language: &wanted.probe.link_language,
@@ -80,6 +81,6 @@ impl Project<'_> {
             rust_flags: native.env.peek("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default(),
             folder: native.home.join("lib"),
             exists: &Path::exists,
-        })
+        }
     }
 }

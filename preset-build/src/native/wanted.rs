@@ -41,8 +41,8 @@ impl Project<'_> {
                 ("preset-build".to_owned(), hook::libraries(layout, "wanted")?)
             }
             None => {
-                let (installed, candidates) = self.candidates(model)?;
-                let name = choose(&installed, &candidates).ok_or_else(|| {
+                let (candidates, targets) = self.candidates(model)?;
+                let name = choose(&candidates, &targets).ok_or_else(|| {
                     Diagnostic::error("cannot tell which library to link")
                         .note(format!("the project's libraries are {}", listing(known())))
                         .help("name one in the vendor map: \"vendor\": { \"preset-build/1\": { \"link\": \"NAME\" } }")
@@ -65,14 +65,14 @@ impl Project<'_> {
     /// For `cargo preset init`.
     pub(super) fn survey(&self) -> Result<Survey> {
         let model = self.model()?;
-        let (installed, libraries) = self.candidates(&model)?;
-        let default = choose(&installed, &libraries).map(str::to_owned);
+        let (libraries, targets) = self.candidates(&model)?;
+        let default = choose(&libraries, &targets).map(str::to_owned);
 
         let mut helpers = Vec::new();
-        for library in libraries.iter().filter_map(|name| model.target(name).transpose()) {
-            helpers.extend(model.dependencies(&library?)?.into_iter().map(|target| target.name));
+        for library in &targets {
+            helpers.extend(model.dependencies(library)?.into_iter().map(|target| target.name));
         }
-        let archives = installed.into_iter().filter(|target| target.kind == "STATIC_LIBRARY");
+        let archives = targets.into_iter().filter(is_installed_archive);
         let mut likely: Vec<String> = archives.map(|target| target.name).collect();
         likely.retain(|name| !helpers.contains(name));
         if likely.is_empty() {
@@ -82,24 +82,27 @@ impl Project<'_> {
         Ok(Survey { libraries, default, likely, writes_sources: self.has_changed_copy(), cache })
     }
 
-    /// The libraries that might be meant where none is named: the installed ones, and all.
-    fn candidates(&self, model: &Model) -> Result<(Vec<Target>, Vec<String>)> {
+    /// The libraries that might be meant where none is named, and the targets of those that build.
+    fn candidates(&self, model: &Model) -> Result<(Vec<String>, Vec<Target>)> {
         let names = hook::libraries(&self.tree.layout, "candidate")?;
-        let targets = names
-            .iter()
-            .filter_map(|name| model.target(name).transpose())
-            .collect::<Result<Vec<_>>>()?;
-        Ok((targets.into_iter().filter(|target| target.installed).collect(), names))
+        let targets = names.iter().filter_map(|name| model.target(name).transpose());
+        let targets = targets.collect::<Result<_>>()?;
+        Ok((names, targets))
     }
 }
 
 /// The only library; else the only installed one, static preferred.
-fn choose<'a>(installed: &'a [Target], candidates: &'a [String]) -> Option<&'a str> {
+fn choose<'a>(candidates: &'a [String], targets: &'a [Target]) -> Option<&'a str> {
+    let installed: Vec<&Target> = targets.iter().filter(|target| target.installed).collect();
     let archives: Vec<&Target> =
-        installed.iter().filter(|target| target.kind == "STATIC_LIBRARY").collect();
-    match (candidates, installed, archives.as_slice()) {
+        targets.iter().filter(|target| is_installed_archive(target)).collect();
+    match (candidates, installed.as_slice(), archives.as_slice()) {
         ([only], ..) => Some(only),
-        (_, [only], _) | (_, _, &[only]) => Some(&only.name),
+        (_, [only], _) | (_, _, [only]) => Some(&only.name),
         _ => None,
     }
+}
+
+fn is_installed_archive(target: &Target) -> bool {
+    target.installed && target.kind == "STATIC_LIBRARY"
 }

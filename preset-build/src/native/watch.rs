@@ -29,10 +29,13 @@ impl Project<'_> {
     /// Whether the project has added to its copy of the sources, or changed a file's size there.
     pub(super) fn has_changed_copy(&self) -> bool {
         let native = self.tree.native;
+        if !native.recipe.copy_source {
+            return false;
+        }
         let copy = Sources::scan(&self.tree.layout.source, &native.fence());
         let [now, before] = [&copy, &self.before]
             .map(|sources| sources.files.iter().map(|(path, stamp)| (path, stamp.size)));
-        native.recipe.copy_source && now.ne(before)
+        now.ne(before)
     }
 
     /// What the build reads outside the source folder: tools, CMake files, sources and headers.

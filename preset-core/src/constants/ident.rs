@@ -22,8 +22,8 @@ pub(super) fn module(name: &str) -> String {
     }
     match ident.as_str() {
         // These cannot be raw identifiers.
-        "crate" | "self" | "super" => ident + "_",
-        word if word != "_" && is_keyword(word) => format!("r#{word}"),
+        "_" | "crate" | "self" | "super" => ident + "_",
+        word if is_keyword(word) => format!("r#{word}"),
         _ => escape(ident),
     }
 }

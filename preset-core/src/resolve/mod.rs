@@ -105,8 +105,8 @@ pub(crate) fn resolve(
     let lossy_file = project.files.iter().any(|file| file.lossy);
     let mut budget = Budget::default();
     let mut expander = Expander::new(preset, project, host, &mut budget);
-    let reads: Vec<String> = project.reads.iter().chain(&preset.reads).cloned().collect();
-    let mut resolved = Preset::new(preset.kind(), preset.name(), &reads);
+    let reads = project.reads.iter().chain(&preset.reads).cloned().collect();
+    let mut resolved = Preset::new(preset.kind(), preset.name(), reads);
     for entry in fields.entries().into_iter().filter(|entry| !entry.value.is_null()) {
         let (value, expanded) = if entry.is(field::configure::CMAKE_EXECUTABLE.path()) {
             // CMake leaves this field to other tools, so a bad macro in it is no error.
