@@ -45,9 +45,13 @@ impl Host {
 
     /// An environment variable. On Windows the case of its name does not matter.
     pub fn var(&self, name: &str) -> Option<&OsStr> {
+        // Of several spellings, the same one wins in every run.
         let any_case = || {
-            let mut variables = self.variables.iter().filter(|_| self.is_windows());
-            variables.find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+            let variables = self.variables.iter().filter(|_| self.is_windows());
+            variables
+                .filter(|(key, _)| key.eq_ignore_ascii_case(name))
+                .min()
+                .map(|(_, value)| value)
         };
         self.variables.get(OsStr::new(name)).or_else(any_case).map(OsString::as_os_str)
     }
@@ -81,5 +85,18 @@ impl Default for Host {
 impl fmt::Debug for Host {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Host").field("system_name", &self.system_name).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_same_spelling_wins_every_time_on_windows() {
+        for _ in 0..64 {
+            let host = Host::new([("Path", "b"), ("PATH", "a")]).with_system_name("Windows");
+            assert_eq!(host.var("path").unwrap(), "a");
+        }
     }
 }
