@@ -276,6 +276,7 @@ fn docs_rs_needs_no_cmake() {
         .cargo("check")
         .ok()
         .says(&["TARGET lib", "under DOCS_RS it is false"]);
+    assert!(krate.outputs("CMakeCache.txt").is_empty() && !krate.outputs("presets.rs").is_empty());
     assert!(krate
         .command("find")
         .arg(&krate.dir)

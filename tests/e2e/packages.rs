@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_tests::{root, Crate, Run};
+use serde_json::json;
 
 const CRATES: [&str; 4] = ["preset-core", "preset-build", "preset-macros", "preset-cli"];
 const VERSION: &str = "0.1.0";
@@ -71,6 +72,10 @@ fn the_archives_verify_and_serve_a_crate_that_is_itself_packaged_and_documented(
     );
     krate.prints("1 \"release\"");
     krate.cargo("package").ok().says(&["Verifying app"]);
+
+    krate.project("file(WRITE ${CMAKE_SOURCE_DIR}/made.h \"\")\nadd_library(lib lib.c)");
+    krate.cargo("package").fails(&["Source directory was modified"]);
+    krate.presets(json!({ "copySource": true }), json!({})).cargo("package").ok();
 
     (krate.cmake, krate.ninja) = (None, false);
     krate.forget_builds();

@@ -8,5 +8,6 @@ mod ffi {
 fn main() {
     // SAFETY: it takes nothing and gives a number.
     let in_c = unsafe { ffi::ring_size() };
-    println!("a ring is {in_c} bytes in C and {} in Rust", std::mem::size_of::<ffi::ring>());
+    assert_eq!(in_c as usize, std::mem::size_of::<ffi::ring>());
+    println!("a ring is {in_c} bytes in C and in Rust");
 }
