@@ -1,8 +1,9 @@
 //! The builder.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use crate::environment::Env;
+use crate::recipe::Calls;
+use crate::support::Env;
 use crate::{script, Error, Output};
 
 /// A build with more to say than [`configure`](crate::configure) can.
@@ -21,41 +22,13 @@ use crate::{script, Error, Output};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Config {
-    pub(crate) name: String,
-    pub(crate) presets_file: Option<PathBuf>,
-    pub(crate) source_dir: Option<PathBuf>,
-    pub(crate) link: Vec<String>,
-    pub(crate) features: Vec<(String, String)>,
-    pub(crate) cfgs: Vec<(String, String)>,
-    pub(crate) build_preset: Option<String>,
-    pub(crate) install: Option<bool>,
-    pub(crate) copy_source: Option<bool>,
-    pub(crate) defines: Vec<(String, String)>,
-    pub(crate) env: Vec<(String, String)>,
-    pub(crate) depends_on: Vec<String>,
-    pub(crate) constants_only: bool,
-    pub(crate) cargo_metadata: bool,
+    calls: Calls,
 }
 
 impl Config {
     /// Starts from the configure preset `name`.
     pub fn new(name: impl Into<String>) -> Self {
-        Config {
-            name: name.into(),
-            presets_file: None,
-            source_dir: None,
-            link: Vec::new(),
-            features: Vec::new(),
-            cfgs: Vec::new(),
-            build_preset: None,
-            install: None,
-            copy_source: None,
-            defines: Vec::new(),
-            env: Vec::new(),
-            depends_on: Vec::new(),
-            constants_only: false,
-            cargo_metadata: true,
-        }
+        Config { calls: Calls::new(name.into()) }
     }
 
     /// Reads this file, relative to the crate, instead of searching for one.
@@ -64,7 +37,7 @@ impl Config {
     /// preset_build::Config::new("release").presets_file("cmake/presets.json").build();
     /// ```
     pub fn presets_file(&mut self, path: impl AsRef<Path>) -> &mut Self {
-        self.presets_file = Some(path.as_ref().to_owned());
+        self.calls.presets_file = Some(path.as_ref().to_owned());
         self
     }
 
@@ -74,7 +47,7 @@ impl Config {
     /// preset_build::Config::new("release").source_dir("vendor/codec").build();
     /// ```
     pub fn source_dir(&mut self, path: impl AsRef<Path>) -> &mut Self {
-        self.source_dir = Some(path.as_ref().to_owned());
+        self.calls.source_dir = Some(path.as_ref().to_owned());
         self
     }
 
@@ -84,7 +57,7 @@ impl Config {
     /// preset_build::Config::new("release").link("codec::encoder").link("codec::decoder").build();
     /// ```
     pub fn link(&mut self, target: impl Into<String>) -> &mut Self {
-        self.link.push(target.into());
+        self.calls.link.push(target.into());
         self
     }
 
@@ -98,7 +71,7 @@ impl Config {
         feature: impl Into<String>,
         variable: impl Into<String>,
     ) -> &mut Self {
-        self.features.push((feature.into(), variable.into()));
+        self.calls.features.push((feature.into(), variable.into()));
         self
     }
 
@@ -108,7 +81,7 @@ impl Config {
     /// preset_build::Config::new("release").cfg("has_unistd", "HAVE_UNISTD_H").build();
     /// ```
     pub fn cfg(&mut self, name: impl Into<String>, expression: impl Into<String>) -> &mut Self {
-        self.cfgs.push((name.into(), expression.into()));
+        self.calls.cfgs.push((name.into(), expression.into()));
         self
     }
 
@@ -118,7 +91,7 @@ impl Config {
     /// preset_build::Config::new("release").build_preset("verbose").build();
     /// ```
     pub fn build_preset(&mut self, name: impl Into<String>) -> &mut Self {
-        self.build_preset = Some(name.into());
+        self.calls.build_preset = Some(name.into());
         self
     }
 
@@ -129,7 +102,7 @@ impl Config {
     /// let manuals = codec.install_dir().map(|prefix| prefix.join("share/man"));
     /// ```
     pub fn install(&mut self, install: bool) -> &mut Self {
-        self.install = Some(install);
+        self.calls.install = Some(install);
         self
     }
 
@@ -139,7 +112,7 @@ impl Config {
     /// preset_build::Config::new("release").copy_source(true).build();
     /// ```
     pub fn copy_source(&mut self, copy: bool) -> &mut Self {
-        self.copy_source = Some(copy);
+        self.calls.copy_source = Some(copy);
         self
     }
 
@@ -149,7 +122,7 @@ impl Config {
     /// preset_build::Config::new("release").define("CODEC_SIMD:BOOL", "OFF").build();
     /// ```
     pub fn define(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Self {
-        self.defines.push((name.into(), value.into()));
+        self.calls.defines.push((name.into(), value.into()));
         self
     }
 
@@ -159,7 +132,7 @@ impl Config {
     /// preset_build::Config::new("release").env("SDK_ROOT", "/opt/sdk").build();
     /// ```
     pub fn env(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Self {
-        self.env.push((name.into(), value.into()));
+        self.calls.env.push((name.into(), value.into()));
         self
     }
 
@@ -170,7 +143,7 @@ impl Config {
     /// preset_build::Config::new("release").depends_on("z").build();
     /// ```
     pub fn depends_on(&mut self, links: impl Into<String>) -> &mut Self {
-        self.depends_on.push(links.into());
+        self.calls.depends_on.push(links.into());
         self
     }
 
@@ -181,7 +154,7 @@ impl Config {
     /// preset_build::Config::new("release").constants_only(system).build();
     /// ```
     pub fn constants_only(&mut self, only: bool) -> &mut Self {
-        self.constants_only = only;
+        self.calls.constants_only = only;
         self
     }
 
@@ -192,7 +165,7 @@ impl Config {
     /// let archives = codec.libraries();
     /// ```
     pub fn cargo_metadata(&mut self, print: bool) -> &mut Self {
-        self.cargo_metadata = print;
+        self.calls.silent = !print;
         self
     }
 
@@ -213,7 +186,8 @@ impl Config {
     /// }
     /// ```
     pub fn try_build(&self) -> Result<Output, Error> {
-        let own = self.env.iter().map(|(name, value)| (name.into(), value.into()));
-        script::run(self, Env::new(std::env::vars_os().chain(own)))
+        let own = self.calls.env.iter().map(|(name, value)| (name.into(), value.into()));
+        let (script, library) = script::run(&self.calls, Env::new(std::env::vars_os().chain(own)))?;
+        Ok(Output { script, library })
     }
 }

@@ -17,37 +17,37 @@
 //!
 //! [`Config`] sets the same things from code, and [`Output`] has what bindgen or a C shim needs.
 
-mod config;
-mod directive;
-mod environment;
-mod error;
-mod files;
-mod link;
-mod native;
-mod output;
-mod plan;
+// Each of these uses only those before it. docs/architecture.md has the path through them.
+mod support;
+
+mod toolchain;
+
 mod recipe;
+
+mod library;
+
+mod provider;
+
+mod cargo;
+
 mod script;
-mod shell;
-mod standalone;
-mod target;
-mod tools;
-mod tree;
+
+mod output;
+
+mod config;
+
+/// What only `cargo-preset` needs. It pins this crate's exact version. Not public API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
 
 /// The version of `cc` whose `Build` [`Output::cc_build`] returns.
 pub use cc;
 pub use preset_core::{field, Preset, Variable};
 
 pub use crate::config::Config;
-pub use crate::error::Error;
 pub use crate::output::Output;
-
-/// Shared with `cargo-preset`, which pins this crate's exact version. Not public API.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::standalone::{cmake_version, Standalone, Survey};
-    pub use crate::tree::{Cache, CachedTree};
-}
+pub use crate::support::Error;
 
 /// Builds and links the crate's CMake project with the configure preset `name`.
 ///

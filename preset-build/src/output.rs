@@ -4,10 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
-use preset_core::{Diagnostic, Preset};
+use preset_core::{Diagnostic, Kind, Preset};
 
-use crate::native::Products;
-use crate::script::Session;
+use crate::library::Library;
+use crate::script::Script;
 use crate::Error;
 
 /// The result of a build, as CMake reported it. Without a CMake project, the lists are empty.
@@ -20,8 +20,8 @@ use crate::Error;
 /// # Ok::<(), preset_build::Error>(())
 /// ```
 pub struct Output {
-    pub(crate) session: Session,
-    pub(crate) products: Products,
+    pub(crate) script: Script,
+    pub(crate) library: Library,
 }
 
 impl Output {
@@ -32,7 +32,7 @@ impl Output {
     /// let generator = codec.preset().get(preset_build::field::configure::GENERATOR);
     /// ```
     pub fn preset(&self) -> &Preset {
-        &self.session.recipe.preset
+        &self.script.request.recipe.preset
     }
 
     /// The folders that code which uses the linked targets must search for headers.
@@ -42,7 +42,7 @@ impl Output {
     /// let header = codec.include_dirs().iter().map(|dir| dir.join("codec.h")).find(|h| h.exists());
     /// ```
     pub fn include_dirs(&self) -> &[PathBuf] {
-        &self.products.include_dirs
+        &self.library.usage.include_dirs
     }
 
     /// The macros that such code must define: a name, and a value if it has one.
@@ -52,7 +52,7 @@ impl Output {
     /// let is_static = codec.definitions().any(|(name, _)| name == "CODEC_STATIC");
     /// ```
     pub fn definitions(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
-        let definitions = self.products.definitions.iter();
+        let definitions = self.library.usage.definitions.iter();
         definitions.map(|text| {
             text.split_once('=').map_or((text.as_str(), None), |(name, value)| (name, Some(value)))
         })
@@ -65,8 +65,8 @@ impl Output {
     /// ```
     pub fn clang_args(&self) -> Vec<String> {
         let includes = self.include_dirs().iter().map(|dir| format!("-I{}", to_cmake(dir)));
-        let definitions = self.products.definitions.iter().map(|text| format!("-D{text}"));
-        let sysroot = self.session.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty());
+        let definitions = self.library.usage.definitions.iter().map(|text| format!("-D{text}"));
+        let sysroot = self.script.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty());
         includes.chain(definitions).chain(sysroot.map(|path| format!("--sysroot={path}"))).collect()
     }
 
@@ -92,7 +92,7 @@ impl Output {
     /// codec.libraries().iter().for_each(|file| eprintln!("linked {}", file.display()));
     /// ```
     pub fn libraries(&self) -> &[PathBuf] {
-        &self.products.libraries
+        &self.library.files
     }
 
     /// CMake's build tree. With `PRESET_BUILD_CACHE_DIR` it is shared, and may later be pruned.
@@ -102,7 +102,7 @@ impl Output {
     /// let table = codec.build_dir().map(|tree| tree.join("generated/table.bin"));
     /// ```
     pub fn build_dir(&self) -> Option<&Path> {
-        self.products.build_dir.as_deref()
+        self.library.build_dir.as_deref()
     }
 
     /// The prefix that the project was installed into, if `install` is set.
@@ -112,7 +112,7 @@ impl Output {
     /// let tool = codec.install_dir().map(|prefix| prefix.join("bin/codec-tool"));
     /// ```
     pub fn install_dir(&self) -> Option<&Path> {
-        self.products.install_dir.as_deref()
+        self.library.install_dir.as_deref()
     }
 
     /// A cache variable as CMake configured it, or as the preset has it where no CMake ran.
@@ -122,7 +122,7 @@ impl Output {
     /// println!("cargo:rustc-env=CODEC_BLOCK={}", codec.cache_variable("CODEC_BLOCK").unwrap_or("0"));
     /// ```
     pub fn cache_variable(&self, name: &str) -> Option<&str> {
-        self.session.scope.cache_variable(name)
+        self.script.scope.cache_variable(name)
     }
 
     /// Evaluates a CMake `if()` expression against the configured project.
@@ -134,8 +134,8 @@ impl Output {
     /// ```
     pub fn eval(&self, expression: &str) -> Result<bool, Error> {
         let mut directives = Vec::new();
-        let value = self.session.evaluate(expression, None, &mut directives)?;
-        self.session.announce(directives)?;
+        let value = self.script.evaluate(expression, None, &mut directives)?;
+        self.script.announce(directives)?;
         Ok(value)
     }
 
@@ -149,20 +149,16 @@ impl Output {
     /// # Ok::<(), preset_build::Error>(())
     /// ```
     pub fn run_tests(&self, test_preset: &str) -> Result<(), Error> {
-        let session = &self.session;
-        let preset = session.recipe.follower(preset_core::Kind::Test, test_preset)?;
-        session.env.watch(preset.reads());
-        match &session.native {
-            Some(native) => native.test(&preset)?,
-            None if session.is_docs() => {}
-            None => {
-                return Err(Diagnostic::error(
-                    "there are no tests to run: no CMake project was built",
-                )
-                .into())
-            }
+        let Script { request, has_project, .. } = &self.script;
+        let preset = request.recipe.step_preset(Kind::Test, test_preset)?;
+        request.env.watch(preset.reads());
+        if *has_project {
+            request.cmake()?.test(&preset)?;
+        } else if !self.script.is_docs() {
+            let message = "there are no tests to run: no CMake project was built";
+            return Err(Diagnostic::error(message).into());
         }
-        session.announce(Vec::new())
+        self.script.announce(Vec::new())
     }
 }
 

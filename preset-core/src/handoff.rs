@@ -5,12 +5,13 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::expr::Facts;
 use crate::json::{parse_json, Data};
 use crate::source::Source;
 use crate::Json;
 
 /// The result of one call of `configure`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default)]
 pub struct Handoff {
     /// The package whose script wrote it. `OUT_DIR` can leak into a nested Cargo run.
     pub package: String,
@@ -25,7 +26,7 @@ pub struct Handoff {
     /// Its constants, as Rust code.
     pub items: String,
     /// What its `if()` expressions see.
-    pub facts: String,
+    pub facts: Facts,
     /// The variables that the script had and a macro has not.
     pub cargo: Vec<(String, String)>,
 }
@@ -49,7 +50,7 @@ impl Handoff {
             &self.source_dir,
             &self.name,
             &self.items,
-            &self.facts,
+            &self.facts.to_string(),
         ];
         let texts =
             fixed.into_iter().chain(self.cargo.iter().flat_map(|(name, value)| [name, value]));
@@ -71,7 +72,7 @@ impl Handoff {
             source_dir: texts.next()?,
             name: texts.next()?,
             items: texts.next()?,
-            facts: texts.next()?,
+            facts: Facts::parse(&texts.next()?),
             cargo: std::iter::from_fn(|| texts.next().zip(texts.next())).collect(),
         })
     }

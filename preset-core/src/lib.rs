@@ -25,14 +25,16 @@
 //!
 //! [CMake presets]: https://cmake.org/cmake/help/latest/manual/cmake-presets.7.html
 
+mod boolean;
 mod constants;
 mod diagnostic;
 mod expr;
 mod handoff;
 mod host;
 mod json;
+mod keyword;
 mod kind;
-mod limits;
+mod model;
 mod paths;
 mod pattern;
 mod preset;
@@ -41,28 +43,28 @@ mod read;
 mod resolve;
 mod schema;
 mod source;
-mod variable;
 mod version;
 
+use crate::diagnostic::limits;
 pub use crate::diagnostic::{Diagnostic, Error, Severity};
 pub use crate::expr::Scope;
 pub use crate::host::Host;
 pub use crate::json::Json;
 pub use crate::kind::Kind;
-pub use crate::preset::{Preset, Setting};
+pub use crate::model::{Declaration, Unusable};
+pub use crate::preset::{Origin, Preset, Setting, Variable};
 pub use crate::presets::Presets;
-pub use crate::resolve::{Declaration, Unusable};
 pub use crate::schema::{field, FieldType, Key};
 pub use crate::source::Location;
-pub use crate::variable::{Origin, Variable};
 pub use crate::version::Version;
 
 /// Shared with the sibling crates, which pin this crate's exact version. Not public API.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::boolean::is_off;
     pub use crate::constants::{preset_items, preset_modules};
     pub use crate::diagnostic::{listing, suggest};
-    pub use crate::expr::{is_off, Trace};
+    pub use crate::expr::{Fact, Facts, Trace};
     pub use crate::handoff::Handoff;
     pub use crate::json::parse_json;
     pub use crate::paths::{absolute, is_full as is_full_path, to_cmake};

@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{listing, Report};
-use crate::read::{self, find, Project, Start};
+use crate::model::{File, Project};
+use crate::read::{self, find, Start};
 use crate::schema::Inherit;
 use crate::{paths, resolve};
 use crate::{Declaration, Diagnostic, Error, Host, Json, Kind, Location, Preset, Setting, Version};
@@ -128,7 +129,7 @@ impl Presets {
     /// # Ok::<(), preset_core::Error>(())
     /// ```
     pub fn require_cmake(&self, version: Version) -> Result<(), Error> {
-        let minimums = self.project.files.iter().filter_map(read::File::minimum_cmake);
+        let minimums = self.project.files.iter().filter_map(File::minimum_cmake);
         match minimums.max_by_key(|&(minimum, _)| minimum) {
             Some((minimum, json)) if minimum > version => {
                 let message =
@@ -166,7 +167,7 @@ impl Presets {
     /// ```
     pub fn declaration(&self, kind: Kind, name: &str) -> Result<&Declaration, Error> {
         self.project.get(kind, name).ok_or_else(|| {
-            let file = self.project.files.first().map_or("", read::File::name);
+            let file = self.project.files.first().map_or("", File::name);
             let mut problem =
                 Diagnostic::error(format!("there is no {kind} preset \"{name}\" in {file}"));
             let close = crate::diagnostic::suggest(name, self.usable(kind));

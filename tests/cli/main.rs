@@ -3,6 +3,7 @@
 
 mod diagnostics;
 mod input;
+mod layers;
 mod schema;
 mod verbs;
 

@@ -7,8 +7,7 @@ use preset_core::internal::{listing, parse_json};
 use preset_core::{Diagnostic, Json};
 
 use super::Recipe;
-use crate::environment::{shout, Env};
-use crate::error::Result;
+use crate::support::{variable_name, Env, Result};
 
 impl Recipe {
     /// A variable that several features name is on if any of them is.
@@ -50,7 +49,7 @@ pub(crate) fn check_features(recipe: &Recipe, env: &Env) -> Result<()> {
 }
 
 fn is_enabled(feature: &str, env: &Env) -> bool {
-    env.peek(&format!("CARGO_FEATURE_{}", shout(feature))).is_some()
+    env.peek(&format!("CARGO_FEATURE_{}", variable_name(feature))).is_some()
 }
 
 /// None where Cargo cannot tell, as under another build system.

@@ -1,5 +1,6 @@
 //! What to build: the presets, features, builder calls and an end user's overrides, as one value.
 
+mod calls;
 mod features;
 mod overrides;
 
@@ -8,10 +9,9 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{absolute, cfg_name_problem};
 use preset_core::{field, Diagnostic, Json, Kind, Location, Preset, Presets};
 
+pub(crate) use self::calls::Calls;
 pub(crate) use self::features::check_features;
-use crate::environment::{shout, Env};
-use crate::error::Result;
-use crate::{files, Config};
+use crate::support::{files, variable_name, Env, Result};
 
 pub(crate) struct Recipe {
     /// The crate's folder.
@@ -52,43 +52,43 @@ pub(crate) struct Dependency {
 }
 
 impl Recipe {
-    /// Reads the presets that `config` points to, for the crate at `root`.
-    pub(crate) fn read(config: &Config, root: &Path, env: &Env) -> Result<Presets> {
+    /// Reads the presets that `calls` points to, for the crate at `root`.
+    pub(crate) fn read(calls: &Calls, root: &Path, env: &Env) -> Result<Presets> {
         let within = |path: &Option<PathBuf>| path.as_ref().map(|path| absolute(root, path));
-        let (file, source_dir) = (within(&config.presets_file), within(&config.source_dir));
+        let (file, source_dir) = (within(&calls.presets_file), within(&calls.source_dir));
         Ok(Presets::of_crate(root, file.as_deref(), source_dir.as_deref(), env.host())?)
     }
 
     /// Applies each layer of settings over the last. `package` is the crate, if Cargo is building one.
     pub(crate) fn new(
-        config: &Config,
+        calls: &Calls,
         presets: Presets,
         root: &Path,
         package: Option<&str>,
         env: &Env,
     ) -> Result<Self> {
-        let package = package.map(shout);
+        let package = package.map(variable_name);
         let chosen = package.as_ref().and_then(|package| env.get(&format!("{package}_PRESET")));
-        let preset = presets.resolve(Kind::Configure, chosen.as_ref().unwrap_or(&config.name))?;
+        let preset = presets.resolve(Kind::Configure, chosen.as_ref().unwrap_or(&calls.name))?;
         env.watch(preset.reads());
 
         let listed = preset
             .setting(field::vendor::LINK)
             .map(|link| link.value().items().iter().map(Named::from).collect());
-        let called = config.link.iter().map(Named::from).collect();
+        let called = calls.link.iter().map(Named::from).collect();
         let mut recipe = Recipe {
             root: root.to_owned(),
             package: package.clone(),
-            link: if config.link.is_empty() { listed } else { Some(called) },
-            features: merge(preset.get(field::vendor::FEATURES), &config.features),
-            cfgs: merge(preset.get(field::vendor::CFG), &config.cfgs),
-            install: config.install.or(preset.get(field::vendor::INSTALL)).unwrap_or(false),
-            copy_source: config
+            link: if calls.link.is_empty() { listed } else { Some(called) },
+            features: merge(preset.get(field::vendor::FEATURES), &calls.features),
+            cfgs: merge(preset.get(field::vendor::CFG), &calls.cfgs),
+            install: calls.install.or(preset.get(field::vendor::INSTALL)).unwrap_or(false),
+            copy_source: calls
                 .copy_source
                 .or(preset.get(field::vendor::COPY_SOURCE))
                 .unwrap_or(false),
-            env: config.env.clone(),
-            names_source: config.source_dir.is_some() || presets.source_dir_location().is_some(),
+            env: calls.env.clone(),
+            names_source: calls.source_dir.is_some() || presets.source_dir_location().is_some(),
             build_preset: None,
             dependencies: Vec::new(),
             generator: None,
@@ -96,14 +96,14 @@ impl Recipe {
             presets,
             preset,
         };
-        if let Some(problem) = config.cfgs.iter().find_map(|(name, _)| cfg_name_problem(name)) {
+        if let Some(problem) = calls.cfgs.iter().find_map(|(name, _)| cfg_name_problem(name)) {
             return Err(problem.into());
         }
-        recipe.build_preset = recipe.choose_build_preset(config, chosen.is_some())?;
+        recipe.build_preset = recipe.choose_build_preset(calls, chosen.is_some())?;
         if package.is_some() {
             recipe.apply_features(env);
         }
-        recipe.apply_calls(config)?;
+        recipe.apply_calls(calls)?;
         if let Some(package) = &package {
             recipe.apply_user_arguments(package, env)?;
         }
@@ -141,9 +141,9 @@ impl Recipe {
     }
 
     /// A build or test preset, which must belong to the configure preset in use.
-    pub(crate) fn follower(&self, kind: Kind, name: &str) -> Result<Preset> {
-        let follower = self.presets.resolve(kind, name)?;
-        let (ours, setting) = (self.preset.name(), follower.setting(field::step::CONFIGURE_PRESET));
+    pub(crate) fn step_preset(&self, kind: Kind, name: &str) -> Result<Preset> {
+        let preset = self.presets.resolve(kind, name)?;
+        let (ours, setting) = (self.preset.name(), preset.setting(field::step::CONFIGURE_PRESET));
         match setting.filter(|setting| setting.value().as_str() != Some(ours)) {
             Some(theirs) => {
                 let message = format!(
@@ -153,14 +153,14 @@ impl Recipe {
                 let help = format!("use a {kind} preset whose \"configurePreset\" is \"{ours}\"");
                 Err(Diagnostic::error(message).at(theirs.origin().location()).help(help).into())
             }
-            None => Ok(follower),
+            None => Ok(preset),
         }
     }
 
     /// Finds the libraries of the crates that `Config::depends_on` names.
-    pub(crate) fn find_dependencies(&mut self, config: &Config, env: &Env) -> Result<()> {
-        for links in &config.depends_on {
-            let prefix = format!("DEP_{}", shout(links));
+    pub(crate) fn find_dependencies(&mut self, calls: &Calls, env: &Env) -> Result<()> {
+        for links in &calls.depends_on {
+            let prefix = format!("DEP_{}", variable_name(links));
             let root = env.peek(&format!("{prefix}_ROOT")).map(PathBuf::from);
             let include = env.peek(&format!("{prefix}_INCLUDE"));
             if root.is_none() && include.is_none() {
@@ -185,14 +185,14 @@ impl Recipe {
         self.preset.environment_variable(name).map(|variable| variable.value())
     }
 
-    fn choose_build_preset(&self, config: &Config, overridden: bool) -> Result<Option<Preset>> {
-        let namesake = || self.follower(Kind::Build, self.preset.name()).ok();
-        match config.build_preset.clone().or(self.preset.get(field::vendor::BUILD_PRESET)) {
+    fn choose_build_preset(&self, calls: &Calls, overridden: bool) -> Result<Option<Preset>> {
+        let namesake = || self.step_preset(Kind::Build, self.preset.name()).ok();
+        match calls.build_preset.clone().or(self.preset.get(field::vendor::BUILD_PRESET)) {
             // The author's build preset need not fit the configure preset that an end user picks.
             Some(name) if overridden => {
-                Ok(self.follower(Kind::Build, &name).ok().or_else(namesake))
+                Ok(self.step_preset(Kind::Build, &name).ok().or_else(namesake))
             }
-            Some(name) => self.follower(Kind::Build, &name).map(Some),
+            Some(name) => self.step_preset(Kind::Build, &name).map(Some),
             None => Ok(namesake()),
         }
     }

@@ -2,18 +2,16 @@
 
 use preset_core::Diagnostic;
 
-use super::Recipe;
-use crate::environment::Env;
-use crate::error::Result;
-use crate::shell::split_words;
-use crate::Config;
+use super::{Calls, Recipe};
+use crate::support::shell::split_words;
+use crate::support::{Env, Result};
 
 impl Recipe {
-    pub(super) fn apply_calls(&mut self, config: &Config) -> Result<()> {
-        for (name, value) in &config.defines {
+    pub(super) fn apply_calls(&mut self, calls: &Calls) -> Result<()> {
+        for (name, value) in &calls.defines {
             self.define(name, value, "build.rs")?;
         }
-        for (name, value) in &config.env {
+        for (name, value) in &calls.env {
             if name.is_empty() || name.contains('=') {
                 return Err(Diagnostic::error(format!(
                     "{name:?} cannot name an environment variable"

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use preset_build::internal::{Cache, CachedTree};
+use preset_build::command::{CacheFolder, CachedTree};
 use preset_core::Diagnostic;
 
 use crate::screen::{bold, plain, plural};
@@ -14,20 +14,19 @@ pub(super) fn run(prune: Option<Option<String>>) -> Outcome {
         Diagnostic::error("PRESET_BUILD_CACHE_DIR is not set, so there is no cache")
             .help("set it to an absolute path")
     };
-    let cache = Cache::of_process()?.ok_or_else(unset)?;
+    let cache = CacheFolder::of_process()?.ok_or_else(unset)?;
     let mut text = String::new();
     if let Some(size) = prune {
-        let removed =
-            cache.prune(size.map_or(Ok(cache.limit), |size| Cache::parse_size(&size))?)?;
+        let removed = cache.prune(size.as_deref())?;
         _ = writeln!(text, "removed {}", total(&removed));
     }
     let trees = cache.trees();
     _ = writeln!(
         text,
         "{}: {}, limit {}",
-        bold(cache.folder.display()),
+        bold(cache.path().display()),
         total(&trees),
-        size(cache.limit)
+        size(cache.limit())
     );
     for tree in &trees {
         let minutes = tree.used.elapsed().unwrap_or_default().as_secs() / 60;

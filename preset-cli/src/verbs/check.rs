@@ -1,6 +1,6 @@
 //! `check`: every problem, and CMake's verdict.
 
-use preset_build::internal::cmake_version;
+use preset_build::command::cmake_version;
 use preset_core::{field, Diagnostic, Error, Kind, Presets, Severity};
 use serde_json::json;
 

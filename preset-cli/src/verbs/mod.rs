@@ -11,7 +11,7 @@ mod show;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
-use preset_build::internal::Standalone;
+use preset_build::command::Standalone;
 use preset_core::internal::absolute;
 use preset_core::{Diagnostic, Error, Host, Kind, Presets, Scope};
 

@@ -4,13 +4,11 @@
 //! text in three ways only: as an identifier from [`ident`], a literal, or an escaped doc line.
 
 mod ident;
-mod value;
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-pub(crate) use self::ident::is_keyword;
-pub(crate) use self::value::RustType;
+use crate::preset::RustType;
 use crate::{field, limits, Error, Kind, Preset, Presets, Variable};
 
 /// Unused constants are normal, and a preset's text is not ours to normalise.

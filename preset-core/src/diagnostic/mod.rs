@@ -1,5 +1,6 @@
 //! Problems as values: what is wrong, where, and what to do.
 
+pub(crate) mod limits;
 mod render;
 mod report;
 mod suggest;

@@ -6,30 +6,36 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+/// A kind of thing that an expression may ask about.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fact {
-    /// Starts a full account, which replaces the variables known before it.
-    Reset,
+pub enum Fact {
     /// CMake has configured the project.
     Configured,
+    /// A plain variable.
     Variable,
+    /// A cache variable.
     Cache,
+    /// An entry of the preset's environment.
     Environment,
     /// An environment entry that draws on the process. It is never written out.
     Private,
+    /// A command, in lower case.
     Command,
+    /// A policy that CMake knows.
     Policy,
+    /// A rule.
     Rule,
+    /// A target.
     Target,
     /// A name that CMake was asked about, and that is no target.
     NoTarget,
     /// The project may have aliases, which CMake cannot list.
     Aliases,
+    /// A test.
     Test,
 }
 
-const KINDS: [(Fact, &str); 13] = [
-    (Fact::Reset, "reset"),
+const KINDS: [(Fact, &str); 12] = [
     (Fact::Configured, "configured"),
     (Fact::Variable, "variable"),
     (Fact::Cache, "cache"),
@@ -44,19 +50,41 @@ const KINDS: [(Fact, &str); 13] = [
     (Fact::Test, "test"),
 ];
 
+/// A full account of a project. Its `Display` is what [`Facts::parse`] reads.
 #[derive(Clone, Default)]
-pub(super) struct Facts([BTreeMap<String, String>; KINDS.len()]);
+pub struct Facts([BTreeMap<String, String>; KINDS.len()]);
 
 impl Facts {
-    pub(super) fn get(&self, fact: Fact, name: &str) -> Option<&str> {
+    /// Reads the text form. A line of an unknown kind is passed over.
+    pub fn parse(text: &str) -> Self {
+        let mut facts = Facts::default();
+        for line in text.lines() {
+            let mut words = line.split(' ');
+            let kind = words.next();
+            if let Some(&(fact, _)) = KINDS.iter().find(|&&(_, word)| Some(word) == kind) {
+                facts.0[fact as usize].insert(unhex(words.next()), unhex(words.next()));
+            }
+        }
+        facts
+    }
+
+    /// The value of a fact. One that has only a name has an empty value.
+    pub fn get(&self, fact: Fact, name: &str) -> Option<&str> {
         self.0[fact as usize].get(name).map(String::as_str)
     }
 
-    pub(super) fn has(&self, fact: Fact, name: &str) -> bool {
+    /// A plain variable, or else a cache variable.
+    pub fn variable(&self, name: &str) -> Option<&str> {
+        self.get(Fact::Variable, name).or_else(|| self.get(Fact::Cache, name))
+    }
+
+    /// Whether a fact is known.
+    pub fn has(&self, fact: Fact, name: &str) -> bool {
         self.get(fact, name).is_some()
     }
 
-    pub(super) fn set(&mut self, fact: Fact, name: &str, value: &str) {
+    /// Adds a fact, or replaces its value.
+    pub fn set(&mut self, fact: Fact, name: &str, value: &str) {
         self.0[fact as usize].insert(name.to_owned(), value.to_owned());
     }
 
@@ -64,26 +92,18 @@ impl Facts {
         self.0[fact as usize].remove(name);
     }
 
-    pub(super) fn learn(&mut self, text: &str) {
-        for line in text.lines() {
-            let mut words = line.split(' ');
-            let kind = words.next();
-            let (name, value) = (unhex(words.next()), unhex(words.next()));
-            match KINDS.iter().find(|&&(_, word)| Some(word) == kind) {
-                Some((Fact::Reset, _)) => {
-                    self.0[Fact::Variable as usize].clear();
-                    self.0[Fact::Cache as usize].clear();
-                }
-                Some(&(fact, _)) => _ = self.0[fact as usize].insert(name, value),
-                None => {}
-            }
+    /// Takes in another account, whose variables replace those known before it.
+    pub(super) fn learn(&mut self, other: &Facts) {
+        self.0[Fact::Variable as usize].clear();
+        self.0[Fact::Cache as usize].clear();
+        for (own, theirs) in self.0.iter_mut().zip(&other.0) {
+            own.append(&mut theirs.clone());
         }
     }
 }
 
 impl fmt::Display for Facts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "reset")?;
         for (fact, word) in KINDS.into_iter().filter(|&(fact, _)| fact != Fact::Private) {
             for (name, value) in &self.0[fact as usize] {
                 writeln!(f, "{word} {} {}", hex(name), hex(value))?;

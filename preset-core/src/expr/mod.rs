@@ -12,9 +12,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use self::compare::is_off;
-pub(crate) use self::compare::is_on;
-use self::facts::{Fact, Facts};
+pub use self::facts::{Fact, Facts};
 use crate::source::Source;
 use crate::{paths, Diagnostic, Error, Host, Preset, Presets};
 
@@ -150,16 +148,16 @@ impl Scope {
         self.assumes_no = true;
     }
 
-    /// Takes in facts as [`facts`](Self::facts) or the hook in a CMake project wrote them.
+    /// Takes in the facts of a configured project, or of another scope.
     #[doc(hidden)]
-    pub fn learn(&mut self, facts: &str) {
+    pub fn learn(&mut self, facts: &Facts) {
         self.facts.learn(facts);
     }
 
     /// All that the scope knows, but for values that came from the process's environment.
     #[doc(hidden)]
-    pub fn facts(&self) -> String {
-        self.facts.to_string()
+    pub fn facts(&self) -> &Facts {
+        &self.facts
     }
 
     /// A cache variable.
@@ -171,7 +169,7 @@ impl Scope {
     /// A variable, or the cache variable of that name.
     #[doc(hidden)]
     pub fn variable(&self, name: &str) -> Option<&str> {
-        self.facts.get(Fact::Variable, name).or_else(|| self.cache_variable(name))
+        self.facts.variable(name)
     }
 
     fn set_platform(&mut self, prefix: &str, system: &str) {

@@ -4,10 +4,11 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::path::PathBuf;
 
-use super::compare::{self, is_off, is_on};
+use super::compare;
 use super::facts::Fact;
 use super::substitute::list_items;
 use super::{builtin, files, Scope, Trace};
+use crate::boolean::{is_off, is_on};
 use crate::pattern::Pattern;
 use crate::{limits, paths, Diagnostic, Location};
 
@@ -267,7 +268,7 @@ impl<'a> Run<'a> {
 }
 
 fn stray(first: &Argument, second: &Argument) -> Diagnostic {
-    let known = builtin::OPERATORS.split(' ');
+    let known = builtin::OPERATORS.iter().copied();
     let is_operator = |argument: &Argument| known.clone().any(|word| word == argument.keyword());
     match [second, first].into_iter().find(|argument| is_operator(argument)) {
         Some(operator) => Diagnostic::error(format!("{} lacks an operand", operator.text))

@@ -1,59 +1,16 @@
 //! From a path to checked files and the presets that they declare.
 
-mod file;
 pub(crate) mod find;
+mod include;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub(crate) use self::file::File;
+use self::include::expand_include;
 use crate::diagnostic::Report;
-use crate::resolve::{expand_include, Declaration, Inherited, Layer};
+use crate::model::{Declaration, File, Layer, Project};
 use crate::schema::check_vendor;
 use crate::{limits, paths, Diagnostic, Host, Json, Kind, Severity};
-
-/// The files of one project, before any inheritance.
-pub(crate) struct Project {
-    pub(crate) files: Vec<File>,
-    /// By kind, in CMake's order: a file's own presets come before those that it includes.
-    pub(crate) declarations: [Vec<Declaration>; Kind::ALL.len()],
-    index: [HashMap<String, usize>; Kind::ALL.len()],
-    pub(crate) source_dir: PathBuf,
-    pub(crate) named_source_dir: Option<Json>,
-    /// Our vendor keys at the roots of the files.
-    pub(crate) vendor: Inherited,
-    /// The environment variables that the paths of includes draw on.
-    pub(crate) reads: BTreeSet<String>,
-    /// Whether a file or preset was unreadable, so that a missing name may be no mistake.
-    pub(crate) incomplete: bool,
-}
-
-impl Project {
-    pub(crate) fn position(&self, kind: Kind, name: &str) -> Option<usize> {
-        self.index[kind as usize].get(name).copied()
-    }
-
-    pub(crate) fn of(&self, kind: Kind) -> &[Declaration] {
-        &self.declarations[kind as usize]
-    }
-
-    pub(crate) fn get(&self, kind: Kind, name: &str) -> Option<&Declaration> {
-        Some(&self.of(kind)[self.position(kind, name)?])
-    }
-
-    fn declare(&mut self, preset: Declaration, report: &mut Report) {
-        let (kind, name) = (preset.kind(), preset.name());
-        if let Some(first) = self.get(kind, name) {
-            let problem =
-                Diagnostic::error(format!("there are two {kind} presets named \"{name}\""));
-            let note = format!("the first is at {}", first.location());
-            return report
-                .push(problem.at(preset.location()).note(note).help("rename one of them"));
-        }
-        self.index[kind as usize].insert(name.to_owned(), self.declarations[kind as usize].len());
-        self.declarations[kind as usize].push(preset);
-    }
-}
 
 /// Where reading starts. Paths are absolute.
 pub(crate) struct Start<'a> {
@@ -69,16 +26,7 @@ pub(crate) struct Start<'a> {
 
 pub(crate) fn read(start: &Start, host: &Host, report: &mut Report) -> Project {
     let folder = start.tops[0].parent().unwrap_or(start.base);
-    let project = Project {
-        files: Vec::new(),
-        declarations: Default::default(),
-        index: Default::default(),
-        source_dir: folder.to_owned(),
-        named_source_dir: None,
-        vendor: Inherited::default(),
-        reads: BTreeSet::new(),
-        incomplete: false,
-    };
+    let project = Project::new(folder.to_owned());
     let mut reader = Reader {
         project,
         base: start.base,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::budget::Stop;
 use super::expand::Expander;
-use super::Unusable;
+use crate::model::Unusable;
 use crate::pattern::Pattern;
 use crate::{Host, Json};
 

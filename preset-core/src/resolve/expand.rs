@@ -1,47 +1,19 @@
 //! Expands macros, within the limits.
 
 use std::borrow::Cow;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use super::budget::{Budget, Stop};
-use super::declaration::map_templates;
-use super::entry::Entry;
-use super::macros::{Macro, Piece, Pieces};
-use super::Declaration;
-use crate::read::{File, Project};
+use crate::model::declaration::map_templates;
+use crate::model::entry::{templates, Entry};
+use crate::model::macros::{shared_value, Macro, Piece, Pieces};
+use crate::model::{Declaration, Project};
+use crate::preset::Expanded;
 use crate::schema::{self, field};
-use crate::{limits, paths, Diagnostic, Host, Json, Kind};
+use crate::{Diagnostic, Host, Json, Kind};
 
 /// What one piece costs of the budget, beside its bytes.
 const STEP: usize = 32;
-
-#[derive(Clone, Default)]
-pub(crate) struct Expanded {
-    pub(crate) text: String,
-    /// The variables of the process's environment that it drew on, set or not.
-    pub(crate) reads: BTreeSet<String>,
-    pub(crate) had_macros: bool,
-}
-
-impl Expanded {
-    fn absorb(&mut self, other: &Expanded) {
-        self.reads.extend(other.reads.iter().cloned());
-        self.had_macros |= other.had_macros;
-    }
-
-    pub(super) fn read(&mut self, name: &str, host: &Host) {
-        self.reads.insert(name.to_owned());
-        self.text.push_str(&host.var(name).unwrap_or_default().to_string_lossy());
-    }
-
-    pub(super) fn within_limit(&self, template: &Json) -> Result<(), Diagnostic> {
-        if self.text.len() <= limits::VALUE_BYTES {
-            return Ok(());
-        }
-        Err(limits::too_large("this value, once expanded,", limits::VALUE_BYTES)
-            .at(template.location()))
-    }
-}
 
 /// Expands the values of one preset.
 pub(super) struct Expander<'a> {
@@ -102,7 +74,7 @@ impl<'a> Expander<'a> {
     ) -> Result<(Json, Expanded), Stop> {
         let mut all = Expanded::default();
         let mut texts = Vec::new();
-        for template in super::entry::templates(value) {
+        for template in templates(value) {
             let one = self.expand(template, variable)?;
             all.absorb(&one);
             texts.push(one.text);
@@ -231,28 +203,6 @@ impl<'a> Expander<'a> {
 
 fn configure_preset(preset: &Declaration) -> &str {
     preset.field(field::step::CONFIGURE_PRESET.path()).map_or("", Json::text)
-}
-
-/// The value of a macro that needs no preset.
-pub(super) fn shared_value(
-    known: Macro,
-    file: &File,
-    project: &Project,
-    host: &Host,
-) -> Option<String> {
-    let source_dir = paths::to_cmake(&project.source_dir);
-    let value = match known {
-        Macro::SourceDir => &source_dir,
-        Macro::SourceParentDir => paths::split(&source_dir).0,
-        Macro::SourceDirName => paths::split(&source_dir).1,
-        Macro::HostSystemName => host.system_name(),
-        Macro::FileDir => &file.folder,
-        Macro::Dollar => "$",
-        Macro::PathListSep if host.is_windows() => ";",
-        Macro::PathListSep => ":",
-        Macro::PresetName | Macro::ConfigurePresetName | Macro::Generator => return None,
-    };
-    Some(value.to_owned())
 }
 
 fn cycle(name: &str, waiting: &[Frame]) -> Diagnostic {

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::{links, Declaration, Inherited};
+use super::links;
 use crate::diagnostic::Report;
-use crate::read::Project;
+use crate::model::{Declaration, Inherited, Project};
 use crate::{Diagnostic, Kind};
 
 enum State {

@@ -1,8 +1,7 @@
 //! CMake's cross-checks: between the fields of a preset, and between presets.
 
-use super::{Declaration, Inherited, Unusable};
 use crate::diagnostic::Report;
-use crate::read::Project;
+use crate::model::{Declaration, Inherited, Project, Unusable};
 use crate::schema::{self, field};
 use crate::{Diagnostic, Json, Kind};
 

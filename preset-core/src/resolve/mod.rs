@@ -5,27 +5,17 @@
 
 mod budget;
 mod condition;
-mod declaration;
-mod entry;
 mod expand;
-mod include;
 mod inherit;
-mod inherited;
 mod links;
-mod macros;
 mod null_condition;
-
-pub use self::declaration::{Declaration, Unusable};
-pub(crate) use self::entry::Layer;
-pub(crate) use self::expand::Expanded;
-pub(crate) use self::include::expand_include;
-pub(crate) use self::inherit::ancestry;
-pub(crate) use self::inherited::Inherited;
 
 use self::budget::{Budget, Stop};
 use self::expand::Expander;
+pub(crate) use self::inherit::ancestry;
 use crate::diagnostic::Report;
-use crate::read::Project;
+use crate::model::{Declaration, Project, Unusable};
+use crate::preset::Expanded;
 use crate::schema::field;
 use crate::{Diagnostic, Host, Json, Kind, Preset};
 

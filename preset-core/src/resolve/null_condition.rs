@@ -6,8 +6,7 @@
 //!
 //! No third visit can change anything, which lets us replay this in linear time.
 
-use super::Inherited;
-use crate::read::Project;
+use crate::model::{Inherited, Project};
 use crate::schema::{self, field};
 use crate::{Json, Kind};
 

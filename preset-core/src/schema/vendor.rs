@@ -1,8 +1,8 @@
 //! The rules of our own vendor map.
 
 use super::{field, Checker, Field, Written, NEWEST};
-use crate::constants::is_keyword;
 use crate::diagnostic::{suggest, Report};
+use crate::keyword::is_keyword;
 use crate::{Diagnostic, Json, Severity};
 
 const NAME: &str = "preset-build/1";

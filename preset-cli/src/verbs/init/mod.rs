@@ -8,7 +8,7 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
-use preset_build::internal::Survey;
+use preset_build::command::Survey;
 use preset_core::internal::{absolute, listing};
 use preset_core::{Diagnostic, Error};
 

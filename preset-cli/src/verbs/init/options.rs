@@ -7,10 +7,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Words for what a crate does not need, and what often downloads a framework.
-const EXTRAS: &str =
-    "BENCHMARK BENCHMARKS DOC DOCS DOCUMENTATION EXAMPLE EXAMPLES FUZZERS SAMPLES \
-    TEST TESTING TESTS";
-const NEGATIONS: &str = "DISABLE NO SKIP WITHOUT";
+#[rustfmt::skip]
+const EXTRAS: &[&str] = &[
+    "BENCHMARK", "BENCHMARKS", "DOC", "DOCS", "DOCUMENTATION", "EXAMPLE", "EXAMPLES", "FUZZERS",
+    "SAMPLES", "TEST", "TESTING", "TESTS",
+];
+#[rustfmt::skip]
+const NEGATIONS: &[&str] = &[
+    "DISABLE", "NO", "SKIP", "WITHOUT",
+];
 
 /// Each name, and whether it has the same default on every machine.
 pub(super) struct Options(Vec<(String, bool)>);
@@ -70,6 +75,6 @@ fn last_argument(arguments: &str) -> Option<&str> {
     arguments[..end].split_whitespace().last()
 }
 
-fn has_word(name: &str, words: &str) -> bool {
-    name.split(['_', '-']).any(|part| words.split(' ').any(|word| word.eq_ignore_ascii_case(part)))
+fn has_word(name: &str, words: &[&str]) -> bool {
+    name.split(['_', '-']).any(|part| words.iter().any(|word| word.eq_ignore_ascii_case(part)))
 }

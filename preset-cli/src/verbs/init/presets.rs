@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::internal::Survey;
+use preset_build::command::Survey;
 use preset_core::internal::{is_off, to_cmake};
 use preset_core::{field, Kind, Preset, Presets};
 use serde_json::{json, Map};

@@ -1,0 +1,50 @@
+//! The Cargo side: from a [`Library`] to directives, and from a preset to constants.
+
+mod constants;
+mod directive;
+mod link;
+mod watch;
+
+use std::io::Write;
+
+use preset_core::Diagnostic;
+
+pub(crate) use self::constants::write_constants;
+pub(crate) use self::directive::Directive;
+#[cfg(test)]
+pub(crate) use self::directive::Search;
+pub(crate) use self::link::link_directives;
+pub(crate) use self::watch::Watcher;
+use crate::library::Library;
+use crate::support::Result;
+use crate::toolchain::Target;
+
+/// All that Cargo must know to link a library, to tell dependents of it, and to rebuild it.
+pub(crate) fn directives(library: &Library, target: &Target, watcher: &Watcher) -> Vec<Directive> {
+    let mut directives = link_directives(&library.links, target);
+    if let Some(root) = &library.root {
+        let separator = if cfg!(windows) { ";" } else { ":" };
+        let folders = library.usage.include_dirs.iter().map(|folder| folder.to_string_lossy());
+        let include = folders.collect::<Vec<_>>().join(separator);
+        directives.push(Directive::Metadata("root".to_owned(), root.display().to_string()));
+        directives.push(Directive::Metadata("include".to_owned(), include));
+    }
+    directives.extend(library.watch.iter().filter_map(|path| watcher.existing(path)));
+    directives
+}
+
+/// Prints all of the directives, or none.
+pub(crate) fn print(directives: &[Directive]) -> Result<()> {
+    let mut text = String::new();
+    for directive in directives {
+        text += &directive.render()?;
+    }
+    let written = std::io::stdout().write_all(text.as_bytes());
+    Ok(written.map_err(|why| Diagnostic::error(format!("cannot write to Cargo: {why}")))?)
+}
+
+/// Cargo puts its own label before each line.
+pub(crate) fn warning(problem: &Diagnostic) -> Directive {
+    let text = problem.to_string();
+    Directive::Warning(text.split_once(": ").map_or(text.as_str(), |(_, rest)| rest).to_owned())
+}

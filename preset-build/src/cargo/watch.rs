@@ -1,0 +1,75 @@
+//! Turns paths into `rerun-if-changed`, so that a crate is rebuilt when it must be and then rests.
+//!
+//! Cargo reruns a script for ever if it watches a missing path, or one that the script writes.
+
+use std::path::Path;
+
+use super::Directive;
+use crate::recipe::Recipe;
+
+/// The folders that decide how a path can be watched.
+pub(crate) struct Watcher<'a> {
+    /// The crate's folder.
+    pub(crate) root: &'a Path,
+    pub(crate) out_dir: &'a Path,
+}
+
+impl Watcher<'_> {
+    /// The presets files, and those whose coming would change which ones are read.
+    pub(crate) fn presets(&self, recipe: &Recipe, was_searched: bool) -> Vec<Directive> {
+        let mut directives: Vec<Directive> =
+            recipe.presets.files().filter_map(|path| self.existing(path)).collect();
+        let mut possible = Vec::new();
+        if was_searched {
+            possible.push(self.root.join("CMakeUserPresets.json"));
+            possible.push(self.root.join("CMakePresets.json"));
+        }
+        possible.push(recipe.presets.source_dir().join("CMakeLists.txt"));
+        for path in possible {
+            if !path.exists() {
+                directives.extend(absent(&path, self.out_dir));
+            }
+        }
+        directives
+    }
+
+    /// A path is given from the crate where it can be, so that a moved checkout watches its own files.
+    pub(crate) fn existing(&self, path: &Path) -> Option<Directive> {
+        let short = path.strip_prefix(self.root).unwrap_or(path);
+        let short = if short.as_os_str().is_empty() { Path::new(".") } else { short };
+        (path.exists() && !path.starts_with(self.out_dir))
+            .then(|| Directive::WatchPath(short.to_owned()))
+    }
+
+    /// A path that an expression looked at. Cargo would walk all of a folder, so those are left out.
+    pub(crate) fn checked(&self, path: &Path) -> Option<Directive> {
+        let is_virtual = path.starts_with("/proc") || path.starts_with("/sys");
+        match path.metadata() {
+            Ok(found) if found.is_file() && !is_virtual => self.existing(path),
+            Err(_) if path.is_absolute() && !path.starts_with(self.out_dir) => {
+                absent(path, self.out_dir)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Watches for a file to appear, through an old folder with a link to it. Cargo passes over a
+/// link that leads nowhere, and sees it as new once it leads somewhere.
+#[cfg(unix)]
+fn absent(path: &Path, out_dir: &Path) -> Option<Directive> {
+    use crate::support::files;
+
+    let folder = out_dir.join("absent").join(format!("{:016x}", files::fingerprint(&path)));
+    files::remove(&folder).and_then(|()| files::create_dir(&folder)).ok()?;
+    std::os::unix::fs::symlink(path, folder.join("link")).ok()?;
+    let long_ago = std::time::UNIX_EPOCH + std::time::Duration::from_secs(1 << 30);
+    std::fs::File::open(&folder).and_then(|folder| folder.set_modified(long_ago)).ok()?;
+    Some(Directive::WatchPath(folder))
+}
+
+/// Making a link takes a privilege on Windows.
+#[cfg(not(unix))]
+fn absent(_: &Path, _: &Path) -> Option<Directive> {
+    None
+}

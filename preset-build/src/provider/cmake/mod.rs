@@ -1,0 +1,204 @@
+//! The provider that builds the project with CMake.
+//!
+//! `plan` decides on the commands, `tree` knows what is left of an earlier run, `steps` runs the
+//! commands, and `hook` and `reply` are how CMake answers. This file puts them together.
+
+mod tools;
+
+mod plan;
+
+mod hook;
+
+mod reply;
+
+mod tree;
+
+mod wanted;
+
+mod steps;
+
+mod headers;
+mod watch;
+
+mod library;
+
+#[cfg(feature = "cli")]
+mod standalone;
+
+use std::path::Path;
+
+use preset_core::internal::Facts;
+use preset_core::Preset;
+
+use self::plan::{Layout, Planner};
+#[cfg(feature = "cli")]
+pub use self::standalone::Survey;
+use self::steps::{Hints, Project, Runner};
+#[cfg(feature = "cli")]
+pub(crate) use self::tools::cmake_version;
+use self::tools::Tools;
+#[cfg(feature = "cli")]
+pub(crate) use self::tree::reaches_above;
+pub(crate) use self::tree::Cache;
+use self::tree::Lock;
+use crate::library::Library;
+use crate::recipe::Recipe;
+use crate::support::sources::Exclusions;
+use crate::support::{files, Env, Notes, Result};
+use crate::toolchain::Target;
+
+/// A CMake project, and all that it takes to build it on this machine.
+pub(crate) struct Cmake<'a> {
+    recipe: &'a Recipe,
+    target: &'a Target,
+    env: &'a Env,
+    work_dir: &'a Path,
+    notes: &'a Notes,
+    tools: Tools,
+    cache: Option<Cache>,
+}
+
+/// Something to do in a configured tree. It may be started again in another, if the first fails.
+type Work<'a> = dyn FnMut(&Project, Planner, &Runner) -> Result<()> + 'a;
+
+impl<'a> Cmake<'a> {
+    pub(crate) fn new(
+        recipe: &'a Recipe,
+        target: &'a Target,
+        env: &'a Env,
+        work_dir: &'a Path,
+        notes: &'a Notes,
+    ) -> Result<Self> {
+        let tools = Tools::find(recipe, target, env, work_dir)?;
+        Ok(Cmake { recipe, target, env, work_dir, notes, tools, cache: Cache::new(env)? })
+    }
+
+    /// Builds the targets to link. The facts tell whether each of `asked` is a target.
+    pub(crate) fn library(&self, asked: &[String]) -> Result<Library> {
+        let mut library = Library::default();
+        self.in_tree(asked, &mut |project, planner, runner| {
+            library = library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
+            Ok(())
+        })?;
+        Ok(library)
+    }
+
+    /// The project's facts, which tell whether each of `asked` is a target.
+    pub(crate) fn facts(&self, asked: &[String]) -> Result<Facts> {
+        let mut facts = Facts::default();
+        self.in_tree(asked, &mut |project, planner, _| {
+            facts = hook::facts(planner.layout, project.inputs.aliases)?;
+            Ok(())
+        })?;
+        Ok(facts)
+    }
+
+    /// Runs a test preset.
+    pub(crate) fn test(&self, preset: &Preset) -> Result<()> {
+        self.in_tree(&[], &mut |project, planner, runner| {
+            steps::test(preset, &project.reply, planner, runner)
+        })
+    }
+
+    /// Does `work` in a configured tree: the cache's, or our own if the cache lets us down.
+    fn in_tree(&self, asked: &[String], work: &mut Work) -> Result<()> {
+        let key = self.key()?;
+        if let Some(cache) = &self.cache {
+            let outcome = self.in_cache(cache, key, asked, work);
+            _ = cache.prune(cache.limit);
+            match outcome {
+                Err(error) if error.storage => {
+                    self.notes.add(&format!("building without the cache: {}", error.summary()))
+                }
+                outcome => return outcome,
+            }
+        }
+        let lock = Lock::acquire(&self.work_dir.join("lock"))?;
+        self.visit(self.work_dir, &lock, key, asked, work)
+    }
+
+    fn in_cache(&self, cache: &Cache, key: u64, asked: &[String], work: &mut Work) -> Result<()> {
+        let preset = self.recipe.preset.name();
+        let name = format!("{}-{key:016x}", files::slug(preset));
+        let (root, lock) = cache.open(&name, preset, self.recipe.presets.source_dir())?;
+        let outcome = self.visit(&root, &lock, key, asked, work);
+        if outcome.is_err() && (!lock.is_intact() || !has_room(&root)) {
+            return outcome.map_err(|error| error.of_storage(true));
+        }
+        _ = cache.close(&root);
+        outcome
+    }
+
+    /// Configures the tree at `root` if it needs it, does `work` there, and records how it went.
+    fn visit(
+        &self,
+        root: &Path,
+        lock: &Lock,
+        key: u64,
+        asked: &[String],
+        work: &mut Work,
+    ) -> Result<()> {
+        let layout = Layout::new(root, self.recipe);
+        let (planner, exclusions) = (self.planner(&layout), self.exclusions());
+        let runner =
+            Runner::new(self.work_dir, lock, Hints::new(self.recipe, self.env), self.notes);
+        #[cfg(feature = "cli")]
+        let runner = runner.shown(self.recipe.package.is_none());
+
+        let mut state = tree::State::load(root);
+        let key = files::fingerprint(&(key, root));
+        let outcome = steps::configure(planner, &runner, &mut state, key, asked, &exclusions)
+            .and_then(|project| work(&project, planner, &runner));
+
+        // A full disk can cut off any file without the tool noticing, so nothing is kept then.
+        if outcome.as_ref().is_err_and(|error| error.storage) {
+            files::remove(&root.join("state"))?;
+            return tree::discard(&layout, tree::Stale::Everything).and(outcome);
+        }
+        if !self.recipe.copy_source {
+            state.note_writes(self.recipe.presets.source_dir(), &exclusions);
+        }
+        state.busy = runner.was_killed();
+        let saved = state.save(root);
+        outcome.and(saved)
+    }
+
+    /// A fingerprint of everything that configures a tree, wherever that tree is.
+    fn key(&self) -> Result<u64> {
+        let layout = Layout::new(Path::new("/tree"), self.recipe);
+        let mut configure = self.planner(&layout).configure()?;
+        if let (Some(Some(path)), Some(inherited)) =
+            (configure.env.get_mut("PATH"), self.env.peek("PATH"))
+        {
+            *path = path.replace(&inherited, "");
+        }
+        let ambient: Vec<_> = tools::AMBIENT.iter().map(|name| self.env.get(name)).collect();
+        let release = (env!("CARGO_PKG_VERSION"), hook::FILES);
+        let tools = (self.tools.version, files::Stamp::of(&self.tools.cmake));
+        let project = (&self.target.triple, self.recipe.presets.source_dir());
+        Ok(files::fingerprint(&(configure, ambient, release, tools, project)))
+    }
+
+    fn planner<'b>(&'b self, layout: &'b Layout) -> Planner<'b> {
+        Planner {
+            recipe: self.recipe,
+            target: self.target,
+            tools: &self.tools,
+            env: self.env,
+            layout,
+        }
+    }
+
+    fn exclusions(&self) -> Exclusions<'_> {
+        let mut outputs = vec![self.work_dir];
+        outputs.extend(self.cache.as_ref().map(|cache| cache.folder.as_path()));
+        Exclusions { root: &self.recipe.root, outputs }
+    }
+}
+
+/// Whether the folder is still there, on a disk that takes more.
+fn has_room(folder: &Path) -> bool {
+    let probe = folder.join("room");
+    let written = std::fs::write(&probe, vec![1; 1 << 20]).is_ok();
+    std::fs::remove_file(probe).is_ok() && written && folder.join("state").exists()
+}

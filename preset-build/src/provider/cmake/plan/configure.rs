@@ -1,0 +1,166 @@
+//! The configure command: our defaults, with the preset over them.
+
+use std::path::{Path, PathBuf};
+
+use preset_core::internal::{absolute, to_cmake};
+use preset_core::{field, Diagnostic, Version};
+
+use super::variables::Variables;
+use super::{Invocation, Planner};
+use crate::support::Result;
+
+impl Planner<'_> {
+    pub(crate) fn configure(&self) -> Result<Invocation> {
+        let (recipe, layout) = (self.recipe, self.layout);
+        let mut invocation = self.invocation(&self.tools.cmake, &layout.source, &recipe.preset);
+        invocation
+            .option("-S", Some(to_cmake(&layout.source)))
+            .option("-B", Some(to_cmake(&layout.build)));
+
+        let mut cache = Variables::default();
+        for variable in recipe.preset.cache_variables() {
+            cache.set(
+                variable.name(),
+                variable.cache_type().unwrap_or(""),
+                self.relocate(variable.value()),
+            );
+        }
+        self.toolchain_file(&mut cache)?;
+        let generator = self.generator(&mut invocation, &mut cache)?;
+        self.platform(&generator, &mut invocation, &mut cache);
+        self.compilers(&mut invocation, &mut cache);
+        self.defaults(generator.is_multi_config(), &mut invocation, &mut cache);
+        self.hook(&mut invocation, &mut cache);
+        self.options(&mut invocation);
+
+        invocation.arguments.extend(cache.arguments()?);
+        invocation.arguments.extend(recipe.arguments.iter().cloned());
+        Ok(invocation)
+    }
+
+    fn defaults(&self, multi_config: bool, invocation: &mut Invocation, cache: &mut Variables) {
+        if !multi_config {
+            cache.suggest("CMAKE_BUILD_TYPE", self.configuration());
+        }
+        cache.suggest("BUILD_SHARED_LIBS", "OFF");
+        if !matches!(self.target.system_name(), "Generic" | "WASI") {
+            cache.suggest("CMAKE_POSITION_INDEPENDENT_CODE", "ON");
+        }
+        // Without this, an old project's `export(PACKAGE)` would write to the home folder.
+        cache.suggest("CMAKE_EXPORT_NO_PACKAGE_REGISTRY", "ON");
+        cache.set("CMAKE_INSTALL_PREFIX", "PATH", to_cmake(&self.layout.prefix));
+
+        // As a variable of the environment, it also reaches the projects that this one configures.
+        let floor = "CMAKE_POLICY_VERSION_MINIMUM";
+        if self.tools.version >= Version::new(4, 0, 0) && !cache.has(floor) {
+            self.fill_in(invocation, floor, self.env.get(floor).or(Some("3.5".to_owned())));
+        }
+        self.fill_in(
+            invocation,
+            "CMAKE_PREFIX_PATH",
+            self.target.var(self.env, "CMAKE_PREFIX_PATH"),
+        );
+    }
+
+    /// Sets an environment variable where the preset is silent.
+    pub(super) fn fill_in(&self, invocation: &mut Invocation, name: &str, value: Option<String>) {
+        if let Some(value) = value.filter(|_| self.recipe.environment(name).is_none()) {
+            invocation.set(name, value);
+        }
+    }
+
+    fn hook(&self, invocation: &mut Invocation, cache: &mut Variables) {
+        if let Some(own) = cache.take("CMAKE_PROJECT_INCLUDE") {
+            cache.tell("PROJECT_INCLUDE", own);
+        }
+        cache.set(
+            "CMAKE_PROJECT_INCLUDE",
+            "FILEPATH",
+            to_cmake(&self.layout.hook.join("hook.cmake")),
+        );
+        if let Some(link) = &self.recipe.link {
+            cache.tell(
+                "LINK",
+                link.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(";"),
+            );
+        }
+        if self
+            .env
+            .peek("CARGO_ENCODED_RUSTFLAGS")
+            .is_some_and(|flags| flags.contains("linker-plugin-lto"))
+        {
+            cache.tell("LLVM_LTO", "ON");
+        }
+
+        let dependencies = &self.recipe.dependencies;
+        let roots: Vec<&PathBuf> =
+            dependencies.iter().filter_map(|dependency| dependency.root.as_ref()).collect();
+        let includes: Vec<&PathBuf> =
+            dependencies.iter().flat_map(|dependency| &dependency.include_dirs).collect();
+        for (name, folders) in [("PREFIXES", &roots), ("INCLUDES", &includes)] {
+            if !folders.is_empty() {
+                cache.tell(
+                    name,
+                    folders.iter().map(|folder| to_cmake(folder)).collect::<Vec<_>>().join(";"),
+                );
+            }
+        }
+        if !roots.is_empty() {
+            let own = self
+                .recipe
+                .environment("PKG_CONFIG_PATH")
+                .map(str::to_owned)
+                .or_else(|| self.env.get("PKG_CONFIG_PATH"));
+            let folders = roots.iter().flat_map(|root| {
+                ["lib", "lib64", "share"].map(|lib| to_cmake(&root.join(lib).join("pkgconfig")))
+            });
+            let separator = if self.target.host_is_windows() { ";" } else { ":" };
+            invocation
+                .set("PKG_CONFIG_PATH", folders.chain(own).collect::<Vec<_>>().join(separator));
+        }
+    }
+
+    /// CMake looks for a relative file in the preset's build folder, and then among the sources.
+    fn toolchain_file(&self, cache: &mut Variables) -> Result<()> {
+        const NAME: &str = "CMAKE_TOOLCHAIN_FILE";
+        let of_process = || {
+            self.recipe
+                .environment(NAME)
+                .map(str::to_owned)
+                .or_else(|| self.target.var(self.env, NAME))
+        };
+        let Some(wanted) = cache.get(NAME).map(str::to_owned).or_else(of_process) else {
+            return Ok(());
+        };
+        let variable = self.recipe.preset.cache_variable(NAME);
+        let wanted = variable.map_or(wanted.as_str(), |variable| variable.value());
+        if wanted.is_empty() {
+            return Ok(());
+        }
+        let binary_dir = self.recipe.preset.get(field::configure::BINARY_DIR).map(PathBuf::from);
+        let bases = binary_dir
+            .as_deref()
+            .into_iter()
+            .chain([self.recipe.presets.source_dir(), &self.recipe.root]);
+        let mut tried: Vec<PathBuf> = bases.map(|base| absolute(base, Path::new(wanted))).collect();
+        if let Some(found) = tried.iter().find(|path| path.is_file()) {
+            cache.set(NAME, "FILEPATH", self.relocate(&to_cmake(found)));
+            return Ok(());
+        }
+        tried.dedup();
+        let problem = Diagnostic::error(format!("cannot find the toolchain file {wanted}"));
+        let mut problem = problem.at(variable.and_then(|variable| variable.origin().location()));
+        problem = tried
+            .iter()
+            .fold(problem, |problem, path| problem.note(format!("tried {}", path.display())));
+        let unset = variable
+            .into_iter()
+            .flat_map(|variable| variable.reads())
+            .filter(|name| self.env.peek(name).is_none());
+        Err(unset
+            .fold(problem, |problem, name| {
+                problem.help(format!("the environment variable {name} is not set"))
+            })
+            .into())
+    }
+}

@@ -1,0 +1,236 @@
+//! Reads the answer of CMake's File API.
+
+use std::path::{Path, PathBuf};
+
+use preset_core::internal::{absolute, parse_json};
+use preset_core::{Diagnostic, Json};
+
+use crate::provider::link::{is_object, Toolchain};
+use crate::support::{files, Error, Result};
+
+const CLIENT: &str = "client-preset-build";
+const QUERIES: [&str; 3] = ["codemodel-v2", "cmakeFiles-v1", "toolchains-v1"];
+
+pub(crate) struct Reply {
+    folder: PathBuf,
+    codemodel: Json,
+    pub(crate) generator: String,
+    pub(crate) ctest: PathBuf,
+    /// The files that the configure step read, other than CMake's own and those in the tree.
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) toolchains: Vec<Toolchain>,
+}
+
+/// The project in one configuration.
+pub(crate) struct Model<'a> {
+    reply: &'a Reply,
+    pub(crate) configuration: String,
+    targets: &'a [Json],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TargetKind {
+    Static,
+    Shared,
+    Executable,
+    Other,
+}
+
+pub(crate) struct Target {
+    pub(crate) name: String,
+    pub(crate) kind: TargetKind,
+    pub(crate) installed: bool,
+    pub(crate) artifacts: Vec<PathBuf>,
+    /// The sources that are compiled or are objects.
+    pub(crate) sources: Vec<PathBuf>,
+    /// Each include folder, and whether it is a system one.
+    pub(crate) includes: Vec<(PathBuf, bool)>,
+    pub(crate) compile_language: String,
+    pub(crate) compile_flags: Vec<String>,
+    pub(crate) link_language: String,
+    /// The pieces of the link command, as a shell would read them.
+    pub(crate) link_fragments: Vec<String>,
+    dependencies: Vec<String>,
+}
+
+impl Reply {
+    pub(crate) fn request(build: &Path) -> Result<()> {
+        let folder = build.join(".cmake/api/v1/query").join(CLIENT);
+        QUERIES.iter().try_for_each(|query| files::write(&folder.join(query), ""))
+    }
+
+    pub(crate) fn read(build: &Path) -> Result<Reply> {
+        let folder = build.join(".cmake/api/v1/reply");
+        let mut names = files::entries(&folder).into_iter();
+        let index = load(
+            &names
+                .rfind(|path| files::name(path).starts_with("index-"))
+                .ok_or_else(|| missing("an index"))?,
+        )?;
+        let answer =
+            |query: &str| load(&folder.join(text(&index, &["reply", CLIENT, query, "jsonFile"])));
+        let (codemodel, cmake_files, toolchains) =
+            (answer(QUERIES[0])?, answer(QUERIES[1])?, answer(QUERIES[2])?);
+
+        let source = Path::new(text(&cmake_files, &["paths", "source"]));
+        let read =
+            list(&cmake_files, &["inputs"]).iter().filter(|input| input.get("isCMake").is_none());
+        let mut inputs: Vec<PathBuf> =
+            read.map(|input| absolute(source, text(input, &["path"]).as_ref())).collect();
+        inputs.retain(|input| {
+            !input.starts_with(build) && !input.starts_with(build.with_file_name("hook"))
+        });
+        inputs.sort();
+        inputs.dedup();
+
+        let toolchain = |json: &Json| Toolchain {
+            language: text(json, &["language"]).to_owned(),
+            id: text(json, &["compiler", "id"]).to_owned(),
+            compiler: text(json, &["compiler", "path"]).into(),
+            libraries: texts(list(json, &["compiler", "implicit", "linkLibraries"]), &[]),
+            folders: texts(list(json, &["compiler", "implicit", "linkDirectories"]), &[]),
+        };
+        Ok(Reply {
+            generator: text(&index, &["cmake", "generator", "name"]).to_owned(),
+            ctest: text(&index, &["cmake", "paths", "ctest"]).into(),
+            toolchains: list(&toolchains, &["toolchains"]).iter().map(toolchain).collect(),
+            folder,
+            codemodel,
+            inputs,
+        })
+    }
+
+    /// The wanted configuration, or the nearest that the project has.
+    pub(crate) fn model(&self, wanted: &str) -> Result<Model<'_>> {
+        let all = list(&self.codemodel, &["configurations"]);
+        let named =
+            |name: &str| all.iter().find(|json| text(json, &["name"]).eq_ignore_ascii_case(name));
+        let json = named(wanted)
+            .or_else(|| named("Release"))
+            .or(all.first())
+            .ok_or_else(|| missing("a configuration"))?;
+        Ok(Model {
+            reply: self,
+            configuration: text(json, &["name"]).to_owned(),
+            targets: list(json, &["targets"]),
+        })
+    }
+}
+
+impl Model<'_> {
+    /// None for a target that builds nothing, such as an interface library.
+    pub(crate) fn target(&self, name: &str) -> Result<Option<Target>> {
+        self.targets
+            .iter()
+            .find(|json| text(json, &["name"]) == name)
+            .map(|json| self.load(json))
+            .transpose()
+    }
+
+    /// Those of the named targets that build something.
+    pub(crate) fn named(&self, names: &[String]) -> Result<Vec<Target>> {
+        names.iter().filter_map(|name| self.target(name).transpose()).collect()
+    }
+
+    pub(crate) fn generator(&self) -> &str {
+        &self.reply.generator
+    }
+
+    /// The project's own targets, without our probes.
+    pub(crate) fn targets(&self) -> Result<Vec<Target>> {
+        let own =
+            self.targets.iter().filter(|json| !text(json, &["name"]).starts_with("preset-build"));
+        own.map(|json| self.load(json)).collect()
+    }
+
+    /// What a target needs built, at any depth, the nearest first.
+    pub(crate) fn dependencies(&self, target: &Target) -> Result<Vec<Target>> {
+        let (mut ids, mut found) = (target.dependencies.clone(), Vec::new());
+        let mut next = 0;
+        while let Some(id) = ids.get(next) {
+            next += 1;
+            let Some(json) = self.targets.iter().find(|json| text(json, &["id"]) == id) else {
+                continue;
+            };
+            let target = self.load(json)?;
+            let new: Vec<String> =
+                target.dependencies.iter().filter(|id| !ids.contains(id)).cloned().collect();
+            ids.extend(new);
+            found.push(target);
+        }
+        Ok(found)
+    }
+
+    fn load(&self, entry: &Json) -> Result<Target> {
+        let json = load(&self.reply.folder.join(text(entry, &["jsonFile"])))?;
+        let within = |top: &str, json: &Json| {
+            absolute(
+                text(&self.reply.codemodel, &["paths", top]).as_ref(),
+                text(json, &["path"]).as_ref(),
+            )
+        };
+        let groups = list(&json, &["compileGroups"]);
+        let is_built = |source: &&Json| {
+            source.get("compileGroupIndex").is_some() || is_object(text(source, &["path"]))
+        };
+        let includes = groups.iter().flat_map(|group| list(group, &["includes"]));
+        Ok(Target {
+            name: text(&json, &["name"]).to_owned(),
+            kind: match text(&json, &["type"]) {
+                "STATIC_LIBRARY" => TargetKind::Static,
+                "SHARED_LIBRARY" => TargetKind::Shared,
+                "EXECUTABLE" => TargetKind::Executable,
+                _ => TargetKind::Other,
+            },
+            installed: json.get("install").is_some(),
+            artifacts: list(&json, &["artifacts"])
+                .iter()
+                .map(|artifact| within("build", artifact))
+                .collect(),
+            sources: list(&json, &["sources"])
+                .iter()
+                .filter(is_built)
+                .map(|source| within("source", source))
+                .collect(),
+            includes: includes
+                .map(|include| (within("source", include), include.get("isSystem").is_some()))
+                .collect(),
+            compile_language: groups
+                .first()
+                .map_or("", |group| text(group, &["language"]))
+                .to_owned(),
+            compile_flags: groups
+                .iter()
+                .flat_map(|group| texts(list(group, &["compileCommandFragments"]), &["fragment"]))
+                .collect(),
+            link_language: text(&json, &["link", "language"]).to_owned(),
+            link_fragments: texts(list(&json, &["link", "commandFragments"]), &["fragment"]),
+            dependencies: texts(list(&json, &["dependencies"]), &["id"]),
+        })
+    }
+}
+
+/// A file that does not parse was cut off, so the disk is at fault.
+fn load(path: &Path) -> Result<Json> {
+    parse_json(path, files::read(path)?).map_err(|problem| Error::from(problem).of_storage(true))
+}
+
+fn missing(what: &str) -> Error {
+    Diagnostic::error(format!("the reply of CMake's File API lacks {what}")).into()
+}
+
+fn at<'a>(json: &'a Json, keys: &[&str]) -> Option<&'a Json> {
+    keys.iter().try_fold(json, |json, key| json.get(key))
+}
+
+fn text<'a>(json: &'a Json, keys: &[&str]) -> &'a str {
+    at(json, keys).and_then(Json::as_str).unwrap_or_default()
+}
+
+fn list<'a>(json: &'a Json, keys: &[&str]) -> &'a [Json] {
+    at(json, keys).map_or(&[], Json::items)
+}
+
+fn texts<T: From<String>>(items: &[Json], keys: &[&str]) -> Vec<T> {
+    items.iter().map(|item| text(item, keys).to_owned().into()).collect()
+}

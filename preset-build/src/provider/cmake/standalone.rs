@@ -1,0 +1,102 @@
+//! What only `cargo preset` asks of a project.
+
+use std::path::PathBuf;
+
+use preset_core::field;
+
+use super::library::configured_prefix;
+use super::reply::{Model, Target};
+use super::steps::{self, Builder};
+use super::wanted::{self, Wanted};
+use super::{hook, Cmake};
+use crate::support::sources::Sources;
+use crate::support::{files, Result};
+
+/// What a project offers.
+#[derive(Default)]
+pub struct Survey {
+    /// Its libraries.
+    pub libraries: Vec<String>,
+    /// The one that is linked where none is named.
+    pub default: Option<String>,
+    /// A guess for where there is no default: the installed archives that no other library needs,
+    /// or else one such library.
+    pub likely: Vec<String>,
+    /// Whether configuring changed the copy of its sources.
+    pub writes_sources: bool,
+    /// The text of its `CMakeCache.txt`.
+    pub cache: String,
+}
+
+impl Cmake<'_> {
+    /// Builds what the build preset or the vendor map names, or else everything. Returns the folder.
+    pub(crate) fn build_targets(&self) -> Result<PathBuf> {
+        let (recipe, mut folder) = (self.recipe, PathBuf::new());
+        self.in_tree(&[], &mut |project, planner, runner| {
+            let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
+            let wanted = match recipe.link.as_deref() {
+                None => None,
+                link => Some(Wanted::new(link, &hook::libraries(layout)?, &model, &layout.hook)?),
+            };
+            let named = recipe
+                .build_preset
+                .as_ref()
+                .and_then(|preset| preset.setting(field::build::TARGETS));
+            let builder = Builder::new(planner, runner, &model);
+            if wanted.is_some() || named.is_some() {
+                builder
+                    .targets(&steps::targets_to_build(recipe, &model, wanted.as_ref())?, true)?;
+            } else {
+                builder.default_targets(true)?;
+            }
+            if recipe.install {
+                let prefix = configured_prefix(&hook::facts(layout, false)?, layout);
+                steps::install(&builder, self.work_dir, &prefix)?;
+            }
+            folder.clone_from(&layout.build);
+            Ok(())
+        })?;
+        Ok(folder)
+    }
+
+    /// For `cargo preset init`.
+    pub(crate) fn survey(&self) -> Result<Survey> {
+        let mut survey = Survey::default();
+        self.in_tree(&[], &mut |project, planner, _| {
+            let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
+            let libraries = hook::libraries(layout)?.candidates;
+            let targets = model.named(&libraries)?;
+            let copy = || Sources::scan(&layout.source, &self.exclusions());
+            survey = Survey {
+                default: wanted::default(&libraries, &targets).map(str::to_owned),
+                likely: likely(&libraries, &targets, &model)?,
+                writes_sources: self.recipe.copy_source && differ(&project.sources, &copy()),
+                cache: files::read(&layout.build.join("CMakeCache.txt"))?,
+                libraries,
+            };
+            Ok(())
+        })?;
+        Ok(survey)
+    }
+}
+
+fn likely(libraries: &[String], targets: &[Target], model: &Model) -> Result<Vec<String>> {
+    let mut helpers = Vec::new();
+    for library in targets {
+        helpers.extend(model.dependencies(library)?.into_iter().map(|target| target.name));
+    }
+    let archives = targets.iter().filter(|target| wanted::is_installed_archive(target));
+    let mut likely: Vec<String> = archives.map(|target| target.name.clone()).collect();
+    likely.retain(|name| !helpers.contains(name));
+    if likely.is_empty() {
+        likely.extend(libraries.iter().min_by_key(|name| helpers.contains(name)).cloned());
+    }
+    Ok(likely)
+}
+
+/// Whether a file was added to a copy, or has another size there.
+fn differ(original: &Sources, copy: &Sources) -> bool {
+    let [original, copy] = [original, copy]
+        .map(|sources| sources.files.iter().map(|(path, stamp)| (path, stamp.size)));
+    original.ne(copy)
+}

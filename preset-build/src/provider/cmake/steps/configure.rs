@@ -1,0 +1,111 @@
+//! Brings a tree to the state that a clean configure step would leave, with the least work.
+
+use std::collections::BTreeSet;
+
+use super::{Runner, Step};
+use crate::provider::cmake::hook;
+use crate::provider::cmake::plan::{Layout, Planner};
+use crate::provider::cmake::reply::Reply;
+use crate::provider::cmake::tree::{discard, staleness, Evidence, Inputs, Previous, Stale, State};
+use crate::support::files::{self, Stamp};
+use crate::support::sources::{Exclusions, Sources};
+use crate::support::{Env, Result};
+
+/// What is known of a configured tree.
+pub(crate) struct Project {
+    pub(crate) reply: Reply,
+    pub(crate) inputs: Inputs,
+    /// The sources as they were before this run.
+    pub(crate) sources: Sources,
+    /// Those of them that the run before it wrote to.
+    pub(crate) written_before: BTreeSet<String>,
+}
+
+/// `key` stands for all that CMake is told. The hook will report whether each of `asked` is a target.
+pub(crate) fn configure(
+    planner: Planner,
+    runner: &Runner,
+    state: &mut State,
+    key: u64,
+    asked: &[String],
+    exclusions: &Exclusions,
+) -> Result<Project> {
+    let Planner { recipe, layout, env, .. } = planner;
+    let sources = Sources::scan(recipe.presets.source_dir(), exclusions);
+    let left = read(layout, env).ok().filter(|_| state.key == key && state.inputs != 0);
+    let stale = staleness(&Evidence {
+        same_key: state.key == key,
+        interrupted: state.busy,
+        previous: left
+            .as_ref()
+            .map(|(reply, inputs)| compare(state, reply, inputs, &sources, layout)),
+        copies: recipe.copy_source,
+        before: &state.files,
+        now: &sources.files,
+        ended: state.saved,
+    });
+    let invocation = planner.configure()?;
+    invocation.notes.iter().for_each(|note| runner.notes.add(note));
+
+    (state.key, state.busy) = (key, true);
+    files::create_dir(&layout.root)?;
+    let kept = left.filter(|_| stale == Stale::Nothing && hook::has_answered(layout, asked));
+    if kept.is_none() {
+        state.inputs = 0;
+    }
+    state.save(&layout.root)?;
+    discard(layout, stale)?;
+    if recipe.copy_source {
+        let nothing = Default::default();
+        let copied = if stale == Stale::Everything { &nothing } else { &state.files };
+        sources.mirror(copied, &layout.source)?;
+    }
+    state.files.clone_from(&sources.files);
+
+    let (reply, inputs) = match kept {
+        Some(kept) => kept,
+        None => {
+            hook::prepare(layout, asked)?;
+            Reply::request(&layout.build)?;
+            runner.run(Step::Configure, &invocation)?;
+            read(layout, env)?
+        }
+    };
+    (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
+    state.save(&layout.root)?;
+    Ok(Project { reply, inputs, sources, written_before: state.touched.clone() })
+}
+
+/// Reads what the last configure step left.
+fn read(layout: &Layout, env: &Env) -> Result<(Reply, Inputs)> {
+    let reply = Reply::read(&layout.build)?;
+    let inputs = Inputs::new(&reply.inputs, env);
+    Ok((reply, inputs))
+}
+
+/// Holds what the last configure step read against what is there now.
+fn compare(
+    state: &State,
+    reply: &Reply,
+    inputs: &Inputs,
+    sources: &Sources,
+    layout: &Layout,
+) -> Previous {
+    // A copy of the sources is not yet up to date, so the originals must tell of an edit.
+    let is_edited = |name: &String| reply.inputs.contains(&layout.source.join(name));
+    let is_copy = layout.source.starts_with(&layout.root);
+    let copy_is_behind = is_copy && sources.changed_since(&state.files).iter().any(is_edited);
+    Previous {
+        same_compilers: state.compilers == compilers(reply),
+        same_inputs: state.inputs == inputs.fingerprint && !copy_is_behind,
+        globs: inputs.globs,
+        uses_ninja: reply.generator.contains("Ninja"),
+    }
+}
+
+fn compilers(reply: &Reply) -> u64 {
+    let paths = reply.toolchains.iter().map(|toolchain| &toolchain.compiler);
+    let identities: Vec<_> =
+        paths.map(|path| (path.canonicalize().ok(), Stamp::of(path))).collect();
+    files::fingerprint(&identities)
+}

@@ -1,0 +1,180 @@
+//! Turns the log of a failed step into its first real error, and what to do about it.
+
+use std::path::Path;
+
+use preset_core::Diagnostic;
+
+use super::Step;
+use crate::provider::cmake::plan::Invocation;
+use crate::provider::cmake::tree::reaches_above;
+use crate::recipe::Recipe;
+use crate::support::Env;
+
+const EXCERPT_LINES: usize = 14;
+
+/// What is known before any step runs, and may explain why one fails.
+pub(crate) struct Hints {
+    preset: String,
+    /// Each environment variable that is not set, and the preset's variable that reads it.
+    unset: Vec<(String, String)>,
+    /// Where a user can add arguments for CMake.
+    arguments: String,
+    /// Whether the project is built from a copy, though it seems to read above its folder.
+    copy_lacks_files: bool,
+}
+
+impl Hints {
+    pub(crate) fn new(recipe: &Recipe, env: &Env) -> Self {
+        let mut unset: Vec<(String, String)> = Vec::new();
+        for variable in recipe.preset.cache_variables().chain(recipe.preset.environment()) {
+            for name in variable.reads() {
+                if env.peek(name).is_none() && unset.iter().all(|(seen, _)| seen != name) {
+                    unset.push((name.to_owned(), variable.name().to_owned()));
+                }
+            }
+        }
+        Hints {
+            preset: recipe.preset.name().to_owned(),
+            unset,
+            arguments: match &recipe.package {
+                None => "a preset".to_owned(),
+                Some(package) => format!("{package}_CMAKE_ARGS"),
+            },
+            copy_lacks_files: recipe.copy_source && reaches_above(recipe.presets.source_dir()),
+        }
+    }
+}
+
+pub(super) fn failure(
+    step: Step,
+    invocation: &Invocation,
+    output: &str,
+    log: &Path,
+    hints: &Hints,
+) -> Diagnostic {
+    let message = format!("the {} step failed for preset \"{}\"", step.name(), hints.preset);
+    let mut problem = Diagnostic::error(message).note(first_error(output));
+    if step != Step::Test {
+        for (name, variable) in &hints.unset {
+            problem = problem
+                .note(format!("{name} is not set, and the preset builds {variable} from it"));
+        }
+        for help in advice(output, &hints.arguments) {
+            problem = problem.help(help);
+        }
+    }
+    if hints.copy_lacks_files {
+        problem =
+            problem.help("if the project reads files above its folder, switch \"copySource\" off");
+    }
+
+    let private: Vec<&str> = invocation.private.iter().map(String::as_str).collect();
+    let with = if private.is_empty() {
+        String::new()
+    } else {
+        format!(", with the preset's {} set", private.join(", "))
+    };
+    problem
+        .note(format!("the whole log is {}", log.display()))
+        .note(format!("to run it again{with}:\n{invocation}"))
+}
+
+/// The first error and what belongs to it, or else the end of the log.
+fn first_error(output: &str) -> String {
+    let lines: Vec<&str> = output.lines().filter(|line| !line.trim().is_empty()).collect();
+    let signs = [
+        "CMake Error",
+        " error:",
+        ": error ",
+        "fatal error",
+        "Error: ",
+        "undefined reference",
+        "***Failed",
+        "***Not Run",
+    ];
+    let is_command = |line: &str| line.contains(" -o ") && line.contains(" -c ");
+    let start = lines
+        .iter()
+        .position(|line| signs.iter().any(|sign| line.contains(sign)) && !is_command(line));
+    let excerpt = match start {
+        Some(start) => {
+            let belongs =
+                |line: &&&str| line.starts_with([' ', '\t']) || line.starts_with("Call Stack");
+            let more = lines[start + 1..].iter().take(EXCERPT_LINES).take_while(belongs).count();
+            &lines[start..=start + more]
+        }
+        None => &lines[lines.len().saturating_sub(EXCERPT_LINES)..],
+    };
+    if excerpt.is_empty() {
+        "it printed nothing".to_owned()
+    } else {
+        excerpt.join("\n")
+    }
+}
+
+/// Signs in a log, and what to do about them. `ARGUMENTS` stands for where CMake's can be added.
+const ADVICE: [(&[&str], &str); 4] = [
+    (
+        &[
+            "Could not find compiler set in",
+            "Could not find the compiler specified",
+            "_COMPILER could be found",
+            "is not a full path to an existing compiler",
+            "is not a full path and was not found",
+        ],
+        "install a compiler (`apt install build-essential`, `xcode-select --install` or Visual \
+         Studio's C++ build tools), or name one in the CC and CXX variables",
+    ),
+    (
+        &[
+            "CMAKE_MAKE_PROGRAM is not set",
+            "Could not create named generator",
+            "could not find any instance of Visual Studio",
+        ],
+        "install make or Ninja, or name another generator with `-G NAME` in ARGUMENTS",
+    ),
+    (
+        &[
+            "Permission denied",
+            "Read-only file system",
+            "Could not open file for write",
+            "failed to open for writing",
+        ],
+        "if the project writes into its sources, set \"copySource\": true in the vendor map",
+    ),
+    (
+        &["does not contain a CMakeLists.txt"],
+        "if that folder is a submodule, run `git submodule update --init --recursive`",
+    ),
+];
+
+fn advice(output: &str, arguments: &str) -> Vec<String> {
+    // CMake wraps its messages wherever a line is full.
+    let output = output.split_whitespace().collect::<Vec<_>>().join(" ");
+    let says = |signs: &[&str]| signs.iter().any(|sign| output.contains(sign));
+    let known = ADVICE.iter().filter(|(signs, _)| says(signs));
+    let mut advice: Vec<String> =
+        known.map(|(_, text)| text.replace("ARGUMENTS", arguments)).collect();
+    if says(&["[-Werror", "warnings being treated as errors", "treated as an error"]) {
+        let flag =
+            fatal_warning(&output).map_or("-w".to_owned(), |name| format!("-Wno-error={name}"));
+        advice.push(format!(
+            "the project treats warnings as errors; to let this one pass, add {flag} to CFLAGS \
+             and CXXFLAGS"
+        ));
+    }
+    if says(&["FetchContent"]) && says(&["download", "clone", "-populate"]) {
+        advice.push(format!(
+            "the project downloads a dependency; to use a local copy, add \
+             -DFETCHCONTENT_SOURCE_DIR_<NAME>=<folder> to {arguments}"
+        ));
+    }
+    advice
+}
+
+/// The name in GCC's `[-Werror=name]` or Clang's `[-Werror,-Wname]`.
+fn fatal_warning(output: &str) -> Option<&str> {
+    let (name, _) = output.split_once("[-Werror")?.1.split_once(']')?;
+    Some(name.trim_start_matches(['=', ',']).trim_start_matches("-W"))
+        .filter(|name| !name.is_empty())
+}

@@ -1,0 +1,162 @@
+//! The link lines of each platform, as CMake writes them, and the directives that they give in order.
+
+use std::path::Path;
+
+use super::{Linker, Toolchain};
+use crate::cargo::{link_directives, Directive, Search};
+use crate::toolchain::Target;
+
+const LINUX: &str = "x86_64-unknown-linux-gnu";
+const MACOS: &str = "aarch64-apple-darwin";
+const WINDOWS: &str = "x86_64-pc-windows-msvc";
+
+/// `compiler` is its id, and then what it links unasked for C++.
+fn plan(
+    target: (&str, &str),
+    compiler: &str,
+    line: &str,
+    adjust: impl Fn(&mut Linker),
+) -> Result<String, String> {
+    let mut words = compiler.split(' ').map(str::to_owned);
+    let toolchain = Toolchain {
+        language: "CXX".into(),
+        id: words.next().unwrap(),
+        libraries: words.collect(),
+        ..Toolchain::default()
+    };
+    let mut linker = Linker {
+        target: &Target::example(target.0, target.1),
+        toolchains: &[toolchain],
+        language: "CXX",
+        build: Path::new("/tree/build"),
+        owned: vec![Path::new("/tree")],
+        shared: Vec::new(),
+        objects: None,
+        compile_flags: Vec::new(),
+        program_flags: String::new(),
+        cxx_runtime: None,
+        rust_flags: String::new(),
+        folder: "/out".into(),
+        exists: &|_| false,
+    };
+    adjust(&mut linker);
+    let linkage = linker.plan(&[line.to_owned()]).map_err(|error| error.to_string())?;
+    let mut directives = link_directives(&linkage.links, linker.target);
+    directives.retain(|directive| !matches!(directive, Directive::Warning(_)));
+    assert_eq!(directives[0], Directive::Search(Search::Native, "/out".into()));
+    let lines: String =
+        directives[1..].iter().map(|directive| directive.render().unwrap()).collect();
+    let short = lines
+        .replace("cargo:rustc-link-lib=", "")
+        .replace("cargo:rustc-link-", "")
+        .replace('\\', "/");
+    Ok(short.lines().collect::<Vec<_>>().join(" "))
+}
+
+fn read(target: (&str, &str), compiler: &str, line: &str) -> String {
+    plan(target, compiler, line, |_| {}).unwrap()
+}
+
+#[test]
+fn gnu_archives_keep_their_order_and_the_runtime_comes_last() {
+    let line = "-O3 -DNDEBUG -Wl,--dependency-file=a.d -Wl,-rpath,/x libb.a 'sub dir/liba.a' -Wl,--push-state,--whole-archive libw.a -Wl,--pop-state -lz -pthread";
+    assert_eq!(
+        read((LINUX, LINUX), "GNU stdc++ m gcc_s c", line),
+        "static=b static=a static:+whole-archive=w dylib=z dylib=pthread dylib=stdc++ dylib=m"
+    );
+}
+
+#[test]
+fn msvc_libraries_come_with_no_runtime_and_none_of_the_compilers_flags() {
+    let line = r#"/DWIN32 /EHsc /O2 -MD /machine:x64 /INCREMENTAL:NO /subsystem:console Release\codec.lib /WHOLEARCHIVE:Release\libplug.lib
+        "C:\Program Files\SDK\sdk.lib" -LIBPATH:C:\other ws2_32.lib Kernel32.Lib /INCLUDE:enter"#;
+    assert_eq!(
+        read((WINDOWS, WINDOWS), "MSVC", line),
+        "static=codec static:+whole-archive=libplug search=native=C:/Program Files/SDK dylib=sdk \
+         search=native=C:/other dylib=ws2_32 dylib=Kernel32 arg=/INCLUDE:enter"
+    );
+}
+
+#[test]
+fn a_dll_is_linked_through_its_import_library() {
+    for (triple, line, files) in [
+        (WINDOWS, "codec.lib", ["codec.dll", "codec.lib"]),
+        ("x86_64-pc-windows-gnu", "libcodec.dll.a", ["libcodec.dll", "libcodec.dll.a"]),
+    ] {
+        let built = |linker: &mut Linker| {
+            linker.language = "C";
+            linker.shared = vec![files.map(|name| linker.build.join(name)).to_vec()];
+        };
+        assert_eq!(plan((triple, WINDOWS), "GNU", line, built).unwrap(), "dylib=codec");
+    }
+}
+
+#[test]
+fn mingw_leaves_out_the_probes_own_options() {
+    let line = "-Wl,--major-image-version,0,--minor-image-version,0 libcodec.a -lws2_32";
+    let compiler = "GNU stdc++ mingw32 gcc_s gcc moldname mingwex kernel32 pthread";
+    assert_eq!(
+        read(("x86_64-pc-windows-gnu", LINUX), compiler, line),
+        "static=codec dylib=ws2_32 dylib=stdc++ dylib=pthread"
+    );
+}
+
+#[test]
+fn apple_frameworks_are_found_in_each_spelling() {
+    let line = "-arch arm64 -isysroot /sdk -mmacosx-version-min=11 -Wl,-search_paths_first -Wl,-headerpad_max_install_names \
+        -Xlinker -force_load -Xlinker libplug.a -framework Metal -F/lib /opt/Mine.framework/Versions/A/Mine /sdk/usr/lib/libz.tbd";
+    for triple in [MACOS, "aarch64-apple-ios"] {
+        assert_eq!(
+            read((triple, MACOS), "AppleClang c++", line),
+            "static:+whole-archive=plug framework=Metal search=framework=/lib search=framework=/opt \
+             framework=Mine search=native=/sdk/usr/lib dylib=z dylib=c++"
+        );
+    }
+}
+
+#[test]
+fn each_platform_gets_its_usual_cxx_runtime_where_cmake_learnt_none() {
+    for (triple, compiler, line, expected) in [
+        (
+            "aarch64-linux-android",
+            "Clang",
+            "liba.a -llog -pthread",
+            "static=a dylib=log dylib=c++_shared",
+        ),
+        (
+            "wasm32-unknown-emscripten",
+            "Clang",
+            "-s USE_ZLIB=1 liba.a",
+            "static=a dylib=c++ dylib=c++abi",
+        ),
+        ("wasm32-wasip1", "Clang", "--sysroot /wasi liba.a", "static=a dylib=c++ dylib=c++abi"),
+        ("thumbv7em-none-eabihf", "GNU", "-mthumb -T board.ld liba.a", "static=a dylib=stdc++"),
+    ] {
+        assert_eq!(read((triple, LINUX), compiler, line), expected);
+    }
+}
+
+#[test]
+fn cxxstdlib_replaces_the_runtime_or_removes_it() {
+    for (value, expected) in [
+        ("c++", "static=a dylib=c++"),
+        ("static=stdc++", "static=a static:-bundle=stdc++"),
+        ("", "static=a"),
+    ] {
+        let planned = plan((LINUX, LINUX), "GNU stdc++", "liba.a", |linker| {
+            linker.cxx_runtime = Some(value.into())
+        });
+        assert_eq!(planned.unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_sanitizer_of_clangs_is_an_error_unless_rust_brings_its_runtime() {
+    let line = "-fsanitize=address liba.a";
+    let error = plan((LINUX, LINUX), "Clang stdc++", line, |_| {}).unwrap_err();
+    assert!(error.contains("-Clinker=clang -Clink-arg=-fsanitize=address"), "{error}");
+    let brought = plan((LINUX, LINUX), "Clang stdc++", line, |linker| {
+        linker.rust_flags = "-Zsanitizer=address".into()
+    });
+    assert_eq!(brought.unwrap(), "static=a dylib=stdc++");
+}

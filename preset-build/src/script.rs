@@ -1,0 +1,152 @@
+//! A build script from start to end: make the recipe, have a provider serve it, and tell Cargo.
+
+use std::path::{Path, PathBuf};
+
+use preset_core::internal::{absolute, Trace};
+use preset_core::{Diagnostic, Scope};
+
+use crate::cargo::{self, Directive, Watcher};
+use crate::library::Library;
+use crate::provider::{self, Request};
+use crate::recipe::{check_features, Calls, Named, Recipe};
+use crate::support::{files, Env, Notes, Result};
+use crate::toolchain::Target;
+
+/// What lives on in an `Output`: enough to evaluate an expression, run tests and talk to Cargo.
+pub(crate) struct Script {
+    pub(crate) request: Request,
+    pub(crate) scope: Scope,
+    /// Whether there is a project that CMake can be asked about.
+    pub(crate) has_project: bool,
+    out_dir: PathBuf,
+    silent: bool,
+}
+
+pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
+    let mut script = Script::new(calls, env)?;
+    let library = match script.has_project {
+        true => provider::provide(&script.request, &script.targets_in_cfgs())?,
+        false => Library::default(),
+    };
+    if let Some(facts) = &library.facts {
+        script.scope.learn(facts);
+    }
+
+    let (Request { recipe, target, env, .. }, watcher) = (&script.request, script.watcher());
+    let mut directives: Vec<Directive> =
+        recipe.presets.warnings().iter().map(cargo::warning).collect();
+    directives.extend(watcher.presets(recipe, calls.presets_file.is_none()));
+    directives.extend(cargo::directives(&library, target, &watcher));
+    for (name, expression) in &recipe.cfgs {
+        directives.push(Directive::CheckCfg(name.clone()));
+        if script.evaluate(&expression.text, Some((name, expression)), &mut directives)? {
+            directives.push(Directive::Cfg(name.clone()));
+        }
+    }
+    let facts = script.scope.facts();
+    directives.push(cargo::write_constants(&recipe.preset, facts, calls, env, &script.out_dir)?);
+    script.announce(directives)?;
+    Ok((script, library))
+}
+
+impl Script {
+    fn new(calls: &Calls, env: Env) -> Result<Self> {
+        let folder = |name| env.cargo(name).map(|path| absolute(Path::new(""), path.as_ref()));
+        let (root, out_dir) = (folder("CARGO_MANIFEST_DIR")?, folder("OUT_DIR")?);
+        let presets = Recipe::read(calls, &root, &env)?;
+        let package = env.cargo("CARGO_PKG_NAME")?;
+        let mut recipe = Recipe::new(calls, presets, &root, Some(&package), &env)?;
+        check_features(&recipe, &env)?;
+        let has_project =
+            env.get("DOCS_RS").is_none() && !calls.constants_only && recipe.project()?.is_some();
+        if has_project {
+            recipe.find_dependencies(calls, &env)?;
+        }
+
+        let target = Target::new(&env)?;
+        let mut scope = Scope::of(&recipe.presets, &recipe.preset);
+        scope.set_base(&root);
+        scope.set_target_system(target.system_name());
+        let work_dir = out_dir.join(work_dir_name(calls, recipe.preset.name()));
+        let request = Request { recipe, target, env, work_dir, notes: Notes::default() };
+        Ok(Script { request, scope, has_project, out_dir, silent: calls.silent })
+    }
+
+    pub(crate) fn is_docs(&self) -> bool {
+        self.request.env.peek("DOCS_RS").is_some()
+    }
+
+    fn watcher(&self) -> Watcher<'_> {
+        Watcher { root: &self.request.recipe.root, out_dir: &self.out_dir }
+    }
+
+    /// The targets that the cfgs ask about, so that the first configure step can answer.
+    fn targets_in_cfgs(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for (_, expression) in &self.request.recipe.cfgs {
+            // An expression may be malformed only for want of the project's variables.
+            if let Ok(trace) = self.scope.trace(&expression.text) {
+                names.extend(open_targets(&trace));
+            }
+        }
+        names
+    }
+
+    /// Evaluates an expression, which may be that of a cfg, and adds what Cargo must watch for it.
+    pub(crate) fn evaluate(
+        &self,
+        expression: &str,
+        cfg: Option<(&str, &Named)>,
+        directives: &mut Vec<Directive>,
+    ) -> Result<bool> {
+        let in_context = |problem: Diagnostic| match cfg {
+            Some((name, Named { location: Some(place), .. })) => {
+                problem.note(format!("in the cfg \"{name}\" at {place}"))
+            }
+            Some((name, _)) => problem.note(format!("in the cfg \"{name}\" of build.rs")),
+            None => problem,
+        };
+        let mut trace = self.scope.trace(expression).map_err(in_context)?;
+        if self.has_project && !trace.open.is_empty() {
+            let mut scope = self.scope.clone();
+            scope.learn(&self.request.cmake()?.facts(&open_targets(&trace))?);
+            trace = scope.trace(expression).map_err(in_context)?;
+            // What is still open is no name that a target could have.
+            trace.open.clear();
+        }
+        self.request.env.watch(&trace.environment);
+        directives.extend(trace.paths.iter().filter_map(|path| self.watcher().checked(path)));
+        if self.is_docs() {
+            for (_, problem) in trace.open.drain(..) {
+                let text = format!("{}; under DOCS_RS it is false", problem.message());
+                directives.push(Directive::Warning(text));
+            }
+        }
+        Ok(trace.certain().map_err(in_context)?)
+    }
+
+    /// Prints directives, with the notes and the variables to watch that have come up.
+    pub(crate) fn announce(&self, mut directives: Vec<Directive>) -> Result<()> {
+        directives.extend(self.request.notes.take().into_iter().map(Directive::Warning));
+        directives.extend(self.request.env.consulted().into_iter().map(Directive::WatchEnv));
+        if self.silent {
+            return Ok(());
+        }
+        cargo::print(&directives)
+    }
+}
+
+/// Tells apart the builds of one script. What an end user changes reuses the folder.
+fn work_dir_name(calls: &Calls, preset: &str) -> String {
+    let Calls { name, presets_file, source_dir, link, defines, env, .. } = calls;
+    let identity = files::fingerprint(&(name, presets_file, source_dir, link, defines, env));
+    format!("{}-{:04x}", files::slug(preset), identity % 0x10000)
+}
+
+/// What an expression left open, less the names that CMake allows no target to have.
+fn open_targets(trace: &Trace) -> Vec<String> {
+    let is_name = |name: &&String| {
+        !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "_.+-:".contains(c))
+    };
+    trace.open.iter().map(|(name, _)| name).filter(is_name).cloned().collect()
+}

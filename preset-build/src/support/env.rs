@@ -1,0 +1,82 @@
+//! The one reader of the environment, which also records what Cargo must watch.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use preset_core::{Diagnostic, Host};
+
+use crate::support::Result;
+
+pub(crate) struct Env {
+    host: Host,
+    names: Vec<String>,
+    consulted: Mutex<BTreeSet<String>>,
+}
+
+impl Env {
+    /// A later entry replaces an earlier one.
+    pub(crate) fn new<K: Into<OsString>, V: Into<OsString>>(
+        variables: impl IntoIterator<Item = (K, V)>,
+    ) -> Self {
+        let variables: Vec<(OsString, OsString)> =
+            variables.into_iter().map(|(k, v)| (k.into(), v.into())).collect();
+        let names =
+            variables.iter().filter_map(|(name, _)| name.to_str().map(str::to_owned)).collect();
+        Env { host: Host::new(variables), names, consulted: Mutex::default() }
+    }
+
+    pub(crate) fn host(&self) -> &Host {
+        &self.host
+    }
+
+    /// A variable that the result depends on. An empty one counts as not set.
+    pub(crate) fn get(&self, name: &str) -> Option<String> {
+        self.watch([name]);
+        self.peek(name)
+    }
+
+    /// A variable that must not cause a rebuild, or that Cargo sets and watches itself.
+    pub(crate) fn peek(&self, name: &str) -> Option<String> {
+        let value = self.host.var(name).filter(|value| !value.is_empty())?;
+        Some(value.to_string_lossy().into_owned())
+    }
+
+    /// A variable that Cargo gives to every build script.
+    pub(crate) fn cargo(&self, name: &str) -> Result<String> {
+        self.peek(name).ok_or_else(|| {
+            Diagnostic::error(format!("{name} is not set"))
+                .help("call preset-build from a build script; elsewhere, use `cargo preset build`")
+                .into()
+        })
+    }
+
+    pub(crate) fn watch<S: AsRef<str>>(&self, names: impl IntoIterator<Item = S>) {
+        self.lock().extend(names.into_iter().map(|name| name.as_ref().to_owned()));
+    }
+
+    /// The variables to watch.
+    pub(crate) fn consulted(&self) -> Vec<String> {
+        self.lock().iter().filter(|name| !is_for_scripts(name)).cloned().collect()
+    }
+
+    /// The variables that a build script has and a macro has not.
+    pub(crate) fn of_scripts(&self) -> Vec<(String, String)> {
+        let names = self.names.iter().filter(|name| is_for_scripts(name));
+        names.filter_map(|name| Some((name.clone(), self.peek(name)?))).collect()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, BTreeSet<String>> {
+        self.consulted.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn is_for_scripts(name: &str) -> bool {
+    ["TARGET", "HOST", "PROFILE", "OPT_LEVEL", "DEBUG", "NUM_JOBS", "OUT_DIR"].contains(&name)
+        || ["CARGO_CFG_", "CARGO_FEATURE_", "DEP_"].iter().any(|prefix| name.starts_with(prefix))
+}
+
+/// A name as Cargo spells it in a variable: `my-codec` gives `MY_CODEC`.
+pub(crate) fn variable_name(name: &str) -> String {
+    name.to_uppercase().replace('-', "_")
+}

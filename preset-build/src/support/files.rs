@@ -1,0 +1,131 @@
+//! Small operations on files, with errors that name the path.
+
+use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
+use std::{fs, io};
+
+use crate::support::{cannot, Result};
+
+/// Writes a file unless it already has this content, so that nothing is rebuilt for it.
+pub(crate) fn write(path: &Path, content: &str) -> Result<()> {
+    if fs::read(path).is_ok_and(|old| old == content.as_bytes()) {
+        return Ok(());
+    }
+    create_parent(path)?;
+    fs::write(path, content).map_err(cannot("write", path))
+}
+
+pub(crate) fn read(path: &Path) -> Result<String> {
+    Ok(String::from_utf8_lossy(&fs::read(path).map_err(cannot("read", path))?).into_owned())
+}
+
+/// Makes a writable copy whose time is now, whatever the original's is.
+pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
+    create_parent(to)?;
+    remove(to)?;
+    let mut original = fs::File::open(from).map_err(cannot("read", from))?;
+    let mut options = fs::OpenOptions::new();
+    #[cfg(unix)]
+    if let Ok(metadata) = original.metadata() {
+        use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+        options.mode(metadata.mode() & 0o777 | 0o200);
+    }
+    let copied = options
+        .write(true)
+        .create_new(true)
+        .open(to)
+        .and_then(|mut copy| io::copy(&mut original, &mut copy));
+    copied.map(drop).map_err(cannot("write", to))
+}
+
+/// Removes a file, link or folder, if there is one.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    let removed = match fs::symlink_metadata(path) {
+        Ok(found) if found.is_dir() => fs::remove_dir_all(path),
+        Ok(_) => fs::remove_file(path),
+        Err(_) => Ok(()),
+    };
+    removed.map_err(cannot("remove", path))
+}
+
+pub(crate) fn create_dir(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(cannot("create", path))
+}
+
+fn create_parent(path: &Path) -> Result<()> {
+    path.parent().map_or(Ok(()), create_dir)
+}
+
+/// The paths in a folder by name, or none if it cannot be read.
+pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
+    let Ok(listing) = fs::read_dir(folder) else { return Vec::new() };
+    let mut paths: Vec<PathBuf> = listing.filter_map(|entry| Some(entry.ok()?.path())).collect();
+    paths.sort();
+    paths
+}
+
+/// Whether a path is a folder, and no link to one.
+pub(crate) fn is_folder(path: &Path) -> bool {
+    path.symlink_metadata().is_ok_and(|found| found.is_dir())
+}
+
+/// Visits what lies below `folder` and is not a folder, where `enter` allows. Links are not followed.
+pub(crate) fn walk(
+    folder: &Path,
+    enter: &dyn Fn(&Path) -> bool,
+    visit: &mut dyn FnMut(&Path) -> Result<()>,
+) -> Result<()> {
+    for path in entries(folder) {
+        if !is_folder(&path) {
+            visit(&path)?;
+        } else if enter(&path) {
+            walk(&path, enter, visit)?;
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn name(path: &Path) -> &str {
+    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
+}
+
+pub(crate) fn extension(path: &Path) -> &str {
+    name(path).rsplit_once('.').map_or("", |(_, extension)| extension)
+}
+
+/// What tells one version of a file from the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Stamp {
+    pub(crate) size: u64,
+    /// Nanoseconds since 1970.
+    pub(crate) modified: u128,
+}
+
+impl Stamp {
+    /// Zero for a file that does not exist.
+    pub(crate) fn of(path: &Path) -> Self {
+        fs::metadata(path).map(|metadata| Stamp::from(&metadata)).unwrap_or_default()
+    }
+}
+
+impl From<&fs::Metadata> for Stamp {
+    fn from(metadata: &fs::Metadata) -> Self {
+        let age = metadata.modified().ok().and_then(|time| time.duration_since(UNIX_EPOCH).ok());
+        Stamp { size: metadata.len(), modified: age.unwrap_or_default().as_nanos() }
+    }
+}
+
+/// A fingerprint of a value. Another Rust release may give another, which only costs a rebuild.
+pub(crate) fn fingerprint(value: &impl std::hash::Hash) -> u64 {
+    use std::hash::BuildHasher;
+    std::hash::BuildHasherDefault::<std::collections::hash_map::DefaultHasher>::default()
+        .hash_one(value)
+}
+
+/// Any text as a short part of a file name.
+pub(crate) fn slug(text: &str) -> String {
+    text.chars()
+        .take(24)
+        .map(|c| if c.is_ascii_alphanumeric() || c == '_' { c } else { '-' })
+        .collect()
+}

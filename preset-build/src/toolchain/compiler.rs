@@ -1,0 +1,86 @@
+//! The C and C++ compilers, as the `cc` crate finds them.
+
+use std::path::{Path, PathBuf};
+
+use preset_core::internal::to_cmake;
+
+use super::Target;
+use crate::support::Env;
+
+#[derive(Clone, Default)]
+pub(crate) struct Compiler {
+    /// Such as `sccache`.
+    pub(crate) launcher: Option<String>,
+    pub(crate) program: PathBuf,
+    /// The words after the program in `CC`, such as the `cc` of `zig cc`.
+    pub(crate) leading: Vec<String>,
+    /// What `cc` adds for the target: no optimisation, no warnings, and nothing of `CFLAGS`.
+    pub(crate) target_flags: Vec<String>,
+    /// What MSVC needs to run outside a developer prompt.
+    pub(crate) env: Vec<(String, String)>,
+}
+
+/// A `cc::Build` for the target that prints nothing and does not depend on Cargo's profile.
+pub(crate) fn quiet_cc(target: &Target, scratch: &Path) -> cc::Build {
+    let mut build = cc::Build::new();
+    build.target(&target.triple).host(&target.host).out_dir(scratch);
+    build.opt_level(0).debug(false).warnings(false);
+    build
+        .cargo_metadata(false)
+        .cargo_warnings(false)
+        .cargo_debug(false)
+        .emit_rerun_if_env_changed(false);
+    build
+}
+
+impl Compiler {
+    /// None where `cc` knows of none.
+    pub(crate) fn find(
+        cpp: bool,
+        target: &Target,
+        env: &Env,
+        scratch: &Path,
+        locate: &dyn Fn(&str) -> Option<PathBuf>,
+    ) -> Option<Compiler> {
+        env.watch([
+            "CC_KNOWN_WRAPPER_CUSTOM",
+            "CRATE_CC_NO_DEFAULTS",
+            "CROSS_COMPILE",
+            "RUSTC_WRAPPER",
+        ]);
+        env.watch(target.spellings(if cpp { "CXX" } else { "CC" }));
+        let tool = quiet_cc(target, scratch).cpp(cpp).try_get_compiler().ok()?;
+        let text = |word: &std::ffi::OsStr| word.to_string_lossy().into_owned();
+
+        // The command is: the launcher if any, the program, the rest of `CC`, then the flags.
+        let command = tool.to_command();
+        let launcher = (command.get_program() != tool.path()).then(|| text(command.get_program()));
+        let words: Vec<String> =
+            command.get_args().skip(usize::from(launcher.is_some())).map(text).collect();
+        let (leading, flags) = words.split_at(words.len().saturating_sub(tool.args().len()));
+
+        let mut target_flags = flags.to_vec();
+        let user = target.flags(env, if cpp { "CXXFLAGS" } else { "CFLAGS" });
+        let escaped =
+            env.get("CC_SHELL_ESCAPED_FLAGS").and_then(|_| shlex::split(&user)).unwrap_or_default();
+        for word in user.split_whitespace().chain(escaped.iter().map(String::as_str)) {
+            if let Some(at) = target_flags.iter().rposition(|flag| flag == word) {
+                target_flags.remove(at);
+            }
+        }
+        // The build type and CMake's runtime setting decide these, and `-w` would fool a project's checks.
+        target_flags.retain(|flag| {
+            !matches!(flag.trim_start_matches(['-', '/']), "O0" | "Od" | "w" | "W0" | "MD" | "MT")
+        });
+
+        // For other compilers `cc` sets only a locale, which the project's tests must not inherit.
+        let env = tool.get_envs().filter(|_| tool.is_like_msvc());
+        Some(Compiler {
+            launcher,
+            program: locate(&to_cmake(tool.path())).unwrap_or_else(|| tool.path().to_owned()),
+            leading: leading.to_vec(),
+            target_flags,
+            env: env.map(|(name, value)| (text(name), text(value))).collect(),
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! What Cargo builds for, and the programs of this machine that can build for it.
+
+mod compiler;
+mod target;
+mod which;
+
+pub(crate) use self::compiler::{quiet_cc, Compiler};
+pub(crate) use self::target::Target;
+pub(crate) use self::which::which;

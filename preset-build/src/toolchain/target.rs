@@ -1,0 +1,119 @@
+//! What Cargo builds for. Nothing here asks `cfg!`, which would describe the build script.
+
+use crate::support::{Env, Result};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    pub(crate) triple: String,
+    pub(crate) host: String,
+    pub(crate) os: String,
+    pub(crate) arch: String,
+    pub(crate) env: String,
+    pub(crate) static_crt: bool,
+}
+
+impl Target {
+    pub(crate) fn new(env: &Env) -> Result<Self> {
+        let features = env.peek("CARGO_CFG_TARGET_FEATURE").unwrap_or_default();
+        Ok(Target {
+            triple: env.cargo("TARGET")?,
+            host: env.cargo("HOST")?,
+            os: env.cargo("CARGO_CFG_TARGET_OS")?,
+            arch: env.cargo("CARGO_CFG_TARGET_ARCH")?,
+            env: env.peek("CARGO_CFG_TARGET_ENV").unwrap_or_default(),
+            static_crt: features.split(',').any(|feature| feature == "crt-static"),
+        })
+    }
+
+    pub(crate) fn is_msvc(&self) -> bool {
+        self.env == "msvc"
+    }
+
+    pub(crate) fn is_apple(&self) -> bool {
+        self.triple.contains("-apple-")
+    }
+
+    pub(crate) fn host_is_windows(&self) -> bool {
+        self.host.contains("-windows")
+    }
+
+    /// Whether the host cannot run the target's programs. Another C library alone does not count.
+    pub(crate) fn is_foreign(&self) -> bool {
+        let machine = |triple: &str| triple.split('-').take(3).collect::<Vec<_>>().join("-");
+        machine(&self.triple) != machine(&self.host)
+    }
+
+    /// `CMAKE_SYSTEM_NAME`.
+    pub(crate) fn system_name(&self) -> &str {
+        match self.os.as_str() {
+            _ if self.triple.ends_with("-macabi") => "Darwin",
+            "aix" => "AIX",
+            "android" => "Android",
+            "dragonfly" => "DragonFly",
+            "emscripten" => "Emscripten",
+            "freebsd" => "FreeBSD",
+            "fuchsia" => "Fuchsia",
+            "haiku" => "Haiku",
+            "hurd" => "GNU",
+            "illumos" | "solaris" => "SunOS",
+            "ios" => "iOS",
+            "linux" => "Linux",
+            "macos" => "Darwin",
+            "netbsd" => "NetBSD",
+            "nto" => "QNX",
+            "openbsd" => "OpenBSD",
+            "tvos" => "tvOS",
+            "visionos" => "visionOS",
+            "wasi" => "WASI",
+            "watchos" => "watchOS",
+            "windows" => "Windows",
+            _ => "Generic",
+        }
+    }
+
+    /// The spellings of a variable that the `cc` and `cmake` crates know, the most specific first.
+    pub(crate) fn spellings(&self, name: &str) -> [String; 4] {
+        let side = if self.triple == self.host { "HOST" } else { "TARGET" };
+        let (triple, underscored) = (&self.triple, self.triple.replace(['-', '.'], "_"));
+        [
+            format!("{name}_{triple}"),
+            format!("{name}_{underscored}"),
+            format!("{side}_{name}"),
+            name.to_owned(),
+        ]
+    }
+
+    /// The most specific spelling of a variable that is set.
+    pub(crate) fn var(&self, env: &Env, name: &str) -> Option<String> {
+        self.spellings(name).iter().find_map(|name| env.get(name))
+    }
+
+    /// Every spelling of a variable of flags, joined so that the most specific comes last.
+    pub(crate) fn flags(&self, env: &Env, name: &str) -> String {
+        self.spellings(name)
+            .iter()
+            .rev()
+            .filter_map(|name| env.get(name))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+}
+
+#[cfg(test)]
+impl Target {
+    /// A target as Cargo would describe it.
+    pub(crate) fn example(triple: &str, host: &str) -> Self {
+        let systems =
+            ["android", "linux", "windows", "darwin", "ios", "emscripten", "wasi", "freebsd"];
+        let os = systems.into_iter().find(|os| triple.contains(os)).unwrap_or("none");
+        let arch = match triple.split('-').next().unwrap() {
+            "i686" => "x86",
+            arch if arch.starts_with("arm") || arch.starts_with("thumb") => "arm",
+            arch => arch,
+        };
+        let env =
+            ["msvc", "gnu", "musl"].into_iter().find(|env| triple.contains(env)).unwrap_or("");
+        let (triple, host, os) = (triple.into(), host.into(), os.replace("darwin", "macos"));
+        Target { triple, host, os, arch: arch.into(), env: env.into(), static_crt: false }
+    }
+}
