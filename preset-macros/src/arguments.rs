@@ -2,91 +2,48 @@
 
 use std::fmt::Display;
 
-use proc_macro::{Delimiter, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream};
+use syn::parse::{ParseStream, Parser};
+use syn::{Error, LitStr, Result, Token};
 
-pub(crate) struct Text {
-    pub(crate) value: String,
-    pub(crate) span: Span,
-}
+syn::custom_keyword!(file);
 
+#[derive(Default)]
 pub(crate) struct Arguments {
-    pub(crate) positional: Vec<Text>,
-    pub(crate) file: Option<Text>,
+    pub(crate) positional: Vec<LitStr>,
+    pub(crate) file: Option<LitStr>,
 }
 
 impl Arguments {
     /// Reads `"a", "b", file = "c"`, in which every part is optional.
-    pub(crate) fn parse(input: TokenStream, usage: &str) -> Result<Self, Failure> {
-        let tokens = flatten(input);
-        let is = |token: &TokenTree, text: &str| token.to_string() == text;
-        let string = |token: &TokenTree| match litrs::StringLit::try_from(token) {
-            Ok(literal) => Ok(Text { value: literal.value().to_owned(), span: token.span() }),
-            Err(_) => Err(Failure::usage(token.span(), usage)),
-        };
-        let mut arguments = Arguments { positional: Vec::new(), file: None };
-        for argument in tokens.split(|token| is(token, ",")) {
-            match argument {
-                [] => {}
-                [text] => arguments.positional.push(string(text)?),
-                [key, equals, text]
-                    if is(key, "file") && is(equals, "=") && arguments.file.is_none() =>
-                {
-                    arguments.file = Some(string(text)?);
-                }
-                [first, ..] => return Err(Failure::usage(first.span(), usage)),
+    pub(crate) fn parse(input: TokenStream, usage: &str) -> Result<Self> {
+        Arguments::read.parse2(input).map_err(|error| misuse(error.span(), usage))
+    }
+
+    fn read(input: ParseStream) -> Result<Self> {
+        let mut arguments = Arguments::default();
+        while !input.is_empty() {
+            if input.peek(file) && arguments.file.is_none() {
+                input.parse::<file>()?;
+                input.parse::<Token![=]>()?;
+                arguments.file = Some(input.parse()?);
+            } else if !input.peek(Token![,]) {
+                arguments.positional.push(input.parse()?);
+            }
+            if !input.is_empty() {
+                input.parse::<Token![,]>()?;
             }
         }
         Ok(arguments)
     }
 }
 
-/// Opens the invisible groups in which `macro_rules!` passes a fragment on.
-pub(crate) fn flatten(input: TokenStream) -> Vec<TokenTree> {
-    let open = |token| match token {
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => flatten(group.stream()),
-        token => vec![token],
-    };
-    input.into_iter().flat_map(open).collect()
+pub(crate) fn misuse(span: Span, usage: &str) -> Error {
+    Error::new(span, format!("expected {usage}"))
 }
 
-/// A compile error.
-pub(crate) struct Failure {
-    span: Span,
-    message: String,
-}
-
-impl Failure {
-    /// rustc puts its own label before the message.
-    pub(crate) fn new(span: Span, problem: impl Display) -> Self {
-        let message = problem.to_string();
-        Failure { span, message: message.strip_prefix("error: ").unwrap_or(&message).to_owned() }
-    }
-
-    pub(crate) fn usage(span: Span, usage: &str) -> Self {
-        Failure::new(span, format!("expected {usage}"))
-    }
-
-    pub(crate) fn into_item(self) -> TokenStream {
-        self.into_tokens(Delimiter::Brace)
-    }
-
-    pub(crate) fn into_expression(self) -> TokenStream {
-        self.into_tokens(Delimiter::Parenthesis)
-    }
-
-    fn into_tokens(self, delimiter: Delimiter) -> TokenStream {
-        let message = TokenTree::from(Literal::string(&self.message));
-        let argument = proc_macro::Group::new(delimiter, message.into());
-        let tokens = code("::core::compile_error!").into_iter().chain([argument.into()]);
-        let placed = tokens.map(|mut token: TokenTree| {
-            token.set_span(self.span);
-            token
-        });
-        placed.collect()
-    }
-}
-
-/// Tokens for code of ours, in which a user's text stands only as an escaped literal or comment.
-pub(crate) fn code(text: &str) -> TokenStream {
-    text.parse().unwrap_or_else(|why| Failure::new(Span::call_site(), why).into_item())
+/// A diagnostic as a compile error. rustc puts its own label before the message.
+pub(crate) fn failure(span: Span, problem: impl Display) -> Error {
+    let message = problem.to_string();
+    Error::new(span, message.strip_prefix("error: ").unwrap_or(&message))
 }

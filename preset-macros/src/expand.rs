@@ -2,76 +2,81 @@
 
 use preset_core::internal::{preset_items, preset_modules};
 use preset_core::{Error, Kind, Scope};
-use proc_macro::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::LitStr;
 
-use crate::arguments::{code, Arguments, Failure, Text};
+use crate::arguments::{failure, misuse, Arguments};
 use crate::origin::Origin;
 use crate::track::Tracked;
 
-pub(crate) fn include_presets(input: TokenStream) -> Result<TokenStream, Failure> {
+pub(crate) fn include_presets(input: TokenStream) -> syn::Result<TokenStream> {
     const USAGE: &str =
         r#"`include_presets!()` or `include_presets!("preset")`, with an optional `file = "path"`"#;
     let Arguments { positional, file } = Arguments::parse(input, USAGE)?;
     if let Some(extra) = positional.get(1) {
-        return Err(Failure::usage(extra.span, USAGE));
+        return Err(misuse(extra.span(), USAGE));
     }
-    let name = positional.first();
-    let span = name.or(file.as_ref()).map_or(Span::call_site(), |text| text.span);
-    let items = items(name.map(value), file.as_ref().map(value));
-    items.map(|items| code(&items)).map_err(|problem| Failure::new(span, problem))
+    let (name, file) = (positional.first(), file.as_ref());
+    let span = name.or(file).map_or(Span::call_site(), LitStr::span);
+
+    let mut tracked = Tracked::default();
+    let items = items(value(name).as_deref(), value(file).as_deref(), &mut tracked);
+    // The emitter writes text, in which a user's words stand only as escaped literals or comments.
+    // The compiler's own lexer reads it far sooner than an unoptimised proc-macro2 would.
+    let items: proc_macro::TokenStream = items
+        .map_err(|problem| failure(span, problem))?
+        .parse()
+        .map_err(|why| failure(span, why))?;
+    let mut tokens = TokenStream::from(items);
+    tokens.extend(quote!(#tracked));
+    Ok(tokens)
 }
 
-fn items(name: Option<&str>, file: Option<&str>) -> Result<String, Error> {
+fn items(name: Option<&str>, file: Option<&str>, tracked: &mut Tracked) -> Result<String, Error> {
     let origin = Origin::find(file, name)?;
     if let Some(record) = name.and_then(|name| origin.record(name)) {
         return Ok(record.items.clone());
     }
     let presets = origin.presets()?;
-    let mut tracked = Tracked::default();
     tracked.files(&presets);
-    let items = match name {
-        Some(name) => {
-            let preset = presets.resolve(Kind::Configure, name)?;
-            tracked.variables(preset.reads());
-            preset_items(&preset)
-        }
-        None => {
-            let built: Vec<(&str, &str)> =
-                origin.records.iter().map(|record| (&*record.name, &*record.items)).collect();
-            let (items, reads) = preset_modules(&presets, &built)?;
-            tracked.variables(reads);
-            items
-        }
-    };
-    Ok(items + &tracked.items())
+    if let Some(name) = name {
+        let preset = presets.resolve(Kind::Configure, name)?;
+        tracked.variables(preset.reads());
+        return Ok(preset_items(&preset));
+    }
+    let built: Vec<(&str, &str)> =
+        origin.records.iter().map(|record| (&*record.name, &*record.items)).collect();
+    let (items, reads) = preset_modules(&presets, &built)?;
+    tracked.variables(reads);
+    Ok(items)
 }
 
-pub(crate) fn preset_if(input: TokenStream) -> Result<TokenStream, Failure> {
+pub(crate) fn preset_if(input: TokenStream) -> syn::Result<TokenStream> {
     let (holds, tracked) = evaluate(input)?;
-    Ok(code(&match tracked.items().as_str() {
-        "" => holds.to_string(),
-        items => format!("{{ {items} {holds} }}"),
-    }))
+    Ok(if tracked.is_empty() { quote!(#holds) } else { quote!({ #tracked #holds }) })
 }
 
-pub(crate) fn preset_cfg(input: TokenStream, item: TokenStream) -> Result<TokenStream, Failure> {
+pub(crate) fn preset_cfg(input: TokenStream, item: TokenStream) -> syn::Result<TokenStream> {
     let identity = input.to_string();
     let (holds, tracked) = evaluate(input)?;
     Ok(tracked.beside(item, holds, &identity))
 }
 
-fn evaluate(input: TokenStream) -> Result<(bool, Tracked), Failure> {
+fn evaluate(input: TokenStream) -> syn::Result<(bool, Tracked)> {
     const USAGE: &str = r#"`"preset", "expression"`, with an optional `file = "path"`"#;
     let Arguments { positional, file } = Arguments::parse(input, USAGE)?;
     let [name, expression] = positional.as_slice() else {
-        return Err(Failure::usage(Span::call_site(), USAGE));
+        return Err(misuse(Span::call_site(), USAGE));
     };
     let mut tracked = Tracked::default();
-    let scope = scope(&name.value, file.as_ref().map(value), &mut tracked);
-    let trace = scope.map_err(|problem| Failure::new(name.span, problem))?.trace(&expression.value);
-    let outcome = trace.and_then(|trace| Ok((trace.certain()?, trace.environment)));
-    let (holds, reads) = outcome.map_err(|problem| Failure::new(expression.span, problem))?;
-    tracked.variables(reads);
+    let scope = scope(&name.value(), value(file.as_ref()).as_deref(), &mut tracked)
+        .map_err(|problem| failure(name.span(), problem))?;
+
+    let in_expression = |problem| failure(expression.span(), problem);
+    let trace = scope.trace(&expression.value()).map_err(in_expression)?;
+    let holds = trace.certain().map_err(in_expression)?;
+    tracked.variables(trace.environment);
     Ok((holds, tracked))
 }
 
@@ -95,6 +100,6 @@ fn scope(name: &str, file: Option<&str>, tracked: &mut Tracked) -> Result<Scope,
     Ok(scope)
 }
 
-fn value(text: &Text) -> &str {
-    &text.value
+fn value(literal: Option<&LitStr>) -> Option<String> {
+    literal.map(LitStr::value)
 }

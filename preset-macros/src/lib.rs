@@ -17,8 +17,7 @@ mod origin;
 mod track;
 
 use proc_macro::TokenStream;
-
-use crate::arguments::Failure;
+use syn::Error;
 
 /// Defines constants for the crate's configure presets.
 ///
@@ -48,7 +47,7 @@ use crate::arguments::Failure;
 /// ```
 #[proc_macro]
 pub fn include_presets(input: TokenStream) -> TokenStream {
-    expand::include_presets(input).unwrap_or_else(Failure::into_item)
+    expand::include_presets(input.into()).unwrap_or_else(Error::into_compile_error).into()
 }
 
 /// The value of a CMake `if()` expression over a preset, as a constant `bool`.
@@ -59,7 +58,7 @@ pub fn include_presets(input: TokenStream) -> TokenStream {
 /// ```
 #[proc_macro]
 pub fn preset_if(input: TokenStream) -> TokenStream {
-    expand::preset_if(input).unwrap_or_else(Failure::into_expression)
+    expand::preset_if(input.into()).unwrap_or_else(Error::into_compile_error).into()
 }
 
 /// Keeps an item where a CMake `if()` expression over a preset holds, and drops it elsewhere.
@@ -77,5 +76,5 @@ pub fn preset_if(input: TokenStream) -> TokenStream {
 /// ```
 #[proc_macro_attribute]
 pub fn preset_cfg(input: TokenStream, item: TokenStream) -> TokenStream {
-    expand::preset_cfg(input, item).unwrap_or_else(Failure::into_item)
+    expand::preset_cfg(input.into(), item.into()).unwrap_or_else(Error::into_compile_error).into()
 }

@@ -6,80 +6,97 @@ use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault};
 
 use preset_core::Presets;
-use proc_macro::{Delimiter, Group, TokenStream, TokenTree};
-
-use crate::arguments::{code, flatten};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, ToTokens};
+use syn::{ForeignItem, ImplItemFn, Item, Stmt};
 
 #[derive(Default)]
-pub(crate) struct Tracked(BTreeSet<String>);
+pub(crate) struct Tracked {
+    files: BTreeSet<String>,
+    variables: BTreeSet<String>,
+}
 
 impl Tracked {
     pub(crate) fn files(&mut self, presets: &Presets) {
-        let paths = presets.files().map(|path| path.to_string_lossy());
-        self.0.extend(
-            paths.map(|path| format!("const _: &[u8] = ::core::include_bytes!({path:?});")),
-        );
+        self.files.extend(presets.files().map(|path| path.to_string_lossy().into_owned()));
     }
 
-    pub(crate) fn variables<S: AsRef<str>>(&mut self, names: impl IntoIterator<Item = S>) {
-        let item =
-            |name: S| format!("const _: Option<&str> = ::core::option_env!({:?});", name.as_ref());
-        self.0.extend(names.into_iter().map(item));
+    pub(crate) fn variables<S: Into<String>>(&mut self, names: impl IntoIterator<Item = S>) {
+        self.variables.extend(names.into_iter().map(Into::into));
     }
 
-    pub(crate) fn items(&self) -> String {
-        self.0.iter().map(String::as_str).collect()
+    pub(crate) fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.variables.is_empty()
     }
 
     /// The item if it is `kept`, with the constants in a form that may stand where it stands.
     ///
-    /// A macro is not told whether that is a module, an `impl` or an `extern` block, so this goes
-    /// by the look of the item.
+    /// `identity` tells this attribute from the others on items of the same name.
     pub(crate) fn beside(&self, item: TokenStream, kept: bool, identity: &str) -> TokenStream {
-        let mut tokens = flatten(item.clone());
-        let mut out = if kept { item } else { TokenStream::new() };
-        let words: Vec<String> = tokens.iter().map(TokenTree::to_string).collect();
-        let unique = BuildHasherDefault::<DefaultHasher>::default().hash_one((identity, &words));
-        let has = |word: &str| words.iter().any(|seen| seen == word);
-        let name = words.iter().position(|word| word == "fn").and_then(|at| tokens.get(at + 1));
-        let is_function = matches!(name, Some(TokenTree::Ident(_)));
-        let is_method = is_function
-            && words.iter().any(|word| {
-                word.starts_with('(')
-                    && word
-                        .split([',', ':', ')'])
-                        .next()
-                        .is_some_and(|first| first.trim().ends_with("self"))
-            });
-
-        let (items, hidden) = (self.items(), "#[doc(hidden)] #[allow(dead_code)]");
-        let addition = match tokens.pop() {
-            _ if items.is_empty() => return out,
-            Some(TokenTree::Group(body))
-                if kept && is_function && body.delimiter() == Delimiter::Brace =>
-            {
-                let mut tracking = Group::new(Delimiter::Brace, with_prelude(code(&items), &body));
-                tracking.set_span(body.span());
-                return tokens.into_iter().chain([tracking.into()]).collect();
+        let hash =
+            BuildHasherDefault::<DefaultHasher>::default().hash_one((identity, item.to_string()));
+        let hidden = quote!(#[doc(hidden)] #[allow(dead_code)]);
+        let neighbour = match Place::of(&item) {
+            _ if self.is_empty() => None,
+            Place::Function(mut function) if kept => {
+                function.block.stmts.insert(0, Stmt::Item(Item::Verbatim(self.to_token_stream())));
+                return function.into_token_stream();
             }
             // A trait has no room for an item of ours.
-            _ if is_method => return out,
-            Some(TokenTree::Punct(_)) if is_function || (has("static") && !has("=")) => {
-                format!("{hidden} fn __preset_{unique:x}(_: *const [u8; {{ {items} 1 }}]);")
+            Place::Function(function) if function.sig.receiver().is_some() => None,
+            Place::Trait => None,
+            Place::Extern => {
+                let name = format_ident!("__preset_{:x}", hash);
+                Some(quote!(#hidden fn #name(_: *const [u8; { #self 1 }]);))
             }
-            _ => format!("{hidden} const __PRESET_{unique:X}: () = {{ {items} }};"),
+            Place::Function(_) | Place::Other => {
+                let name = format_ident!("__PRESET_{:X}", hash);
+                Some(quote!(#hidden const #name: () = { #self };))
+            }
         };
-        out.extend(code(&addition));
-        out
+        let item = kept.then_some(item);
+        quote!(#item #neighbour)
     }
 }
 
-/// A function's body with `items` at its start, after any inner attributes.
-fn with_prelude(items: TokenStream, body: &Group) -> TokenStream {
-    let mut tokens: Vec<TokenTree> = body.stream().into_iter().collect();
-    let is_attribute =
-        |three: &&[TokenTree]| three[0].to_string() == "#" && three[1].to_string() == "!";
-    let at = 3 * tokens.chunks_exact(3).take_while(is_attribute).count();
-    tokens.splice(at..at, items);
-    tokens.into_iter().collect()
+impl ToTokens for Tracked {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let (files, variables) = (self.files.iter(), self.variables.iter());
+        tokens.extend(quote! {
+            #(const _: &[u8] = ::core::include_bytes!(#files);)*
+            #(const _: ::core::option::Option<&str> = ::core::option_env!(#variables);)*
+        });
+    }
+}
+
+/// Where an item can stand. A macro is not told, so this goes by what the item parses as.
+enum Place {
+    /// A function with a body, in a module, a trait or an `impl`.
+    Function(Box<ImplItemFn>),
+    /// A method with no body.
+    Trait,
+    Extern,
+    Other,
+}
+
+impl Place {
+    fn of(item: &TokenStream) -> Place {
+        if let Ok(function) = syn::parse2(item.clone()) {
+            return Place::Function(Box::new(function));
+        }
+        let suits_a_module =
+            syn::parse2(item.clone()).is_ok_and(|item| !matches!(item, Item::Verbatim(_)));
+        match syn::parse2(item.clone()) {
+            _ if suits_a_module => Place::Other,
+            Ok(ForeignItem::Fn(function)) if function.sig.receiver().is_some() => Place::Trait,
+            Ok(ForeignItem::Fn(_) | ForeignItem::Static(_)) => Place::Extern,
+            // syn has no node for a `safe` item, nor for a trait's type with bounds.
+            Ok(ForeignItem::Verbatim(tokens))
+                if syn::parse2::<syn::TraitItemType>(tokens.clone()).is_err() =>
+            {
+                Place::Extern
+            }
+            _ => Place::Other,
+        }
+    }
 }
