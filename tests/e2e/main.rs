@@ -17,3 +17,4 @@ mod output;
 mod packages;
 mod published;
 mod rebuilding;
+mod released;
