@@ -1,4 +1,5 @@
 """`./dev bench`: preset-build, the cmake crate and bare CMake, interleaved in one run. Linux only."""
+
 from __future__ import annotations
 
 import os
@@ -36,7 +37,9 @@ def scenarios(library: Library, helper: str, folder: Path) -> dict[str, float]:
     times["Second profile"] = crate.cargo("build", "--release").seconds
     crate.cargo("clean", "--package", "app")
     times["After `cargo clean -p`"] = crate.cargo("build").seconds
-    times["A feature on, and off again"] = crate.cargo("build", "--features=extra").seconds + crate.cargo("build").seconds
+    times["A feature on, and off again"] = (
+        crate.cargo("build", "--features=extra").seconds + crate.cargo("build").seconds
+    )
     times["One C file edited"] = crate.edit(f"vendor/{library.source}").cargo("build").seconds
     times["One Rust file edited"] = crate.edit("src/main.rs").cargo("build").seconds
     crate.cargo("run")
@@ -51,7 +54,9 @@ def bare(library: Library, folder: Path) -> dict[str, float]:
     fixed = {"BUILD_SHARED_LIBS": "OFF", "CMAKE_POSITION_INDEPENDENT_CODE": "ON", "CMAKE_POLICY_VERSION_MINIMUM": "3.5"}
     defines = [f"-D{name}={value}" for name, value in {**fixed, **library.variables()}.items()]
     configure = measure(["cmake", "-S", "vendor", "-B", "build", "-G", "Ninja", *defines], folder)
-    build = measure(["cmake", "--build", "build", "--target", library.target, "--parallel", str(os.cpu_count())], folder)
+    build = measure(
+        ["cmake", "--build", "build", "--target", library.target, "--parallel", str(os.cpu_count())], folder
+    )
     return {NATIVE: configure.seconds + build.seconds, "CMake's configure step alone": configure.seconds}
 
 
@@ -66,7 +71,9 @@ def helper_alone(helper: str, folder: Path) -> dict[str, float]:
 
 
 def report(samples: Samples) -> None:
-    print("| Scenario | Library | preset-build | cmake crate | Ratio | Bare CMake | Ratio |\n|---|---|--:|--:|--:|--:|--:|")
+    print(
+        "| Scenario | Library | preset-build | cmake crate | Ratio | Bare CMake | Ratio |\n|---|---|--:|--:|--:|--:|--:|"
+    )
     for scenario, contenders in samples.items():
         medians = {who: {name: median(values) for name, values in by.items()} for who, by in contenders.items()}
         names = list(next(iter(medians.values())))

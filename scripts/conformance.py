@@ -1,4 +1,5 @@
 """`./dev conformance`: compares the command with CMake on presets files kept outside the project."""
+
 from __future__ import annotations
 
 import sys
@@ -10,5 +11,5 @@ from .tools import CMAKE, install, run, target_dir
 def conformance(folder: Path) -> None:
     run("cargo", "build", "--quiet", "--package", "preset-cli")
     cases = sorted(case.relative_to(folder) for case in folder.glob("*/*") if case.is_dir())
-    tools = ["--cli", target_dir() / "debug/cargo-preset", "--cmake", install(CMAKE) / "cmake"]
+    tools: list[str | Path] = ["--cli", target_dir() / "debug/cargo-preset", "--cmake", install(CMAKE) / "cmake"]
     run(sys.executable, "compare.py", *tools, *cases, cwd=folder)

@@ -1,4 +1,5 @@
 """The crates that `./dev bench` builds: one library each, driven by us or by the cmake crate."""
+
 from __future__ import annotations
 
 import json
@@ -9,6 +10,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .real import CRATES, vendor
 from .tools import ROOT, environment
@@ -28,8 +30,9 @@ class Library:
     source: str
     """A C file to edit."""
 
-    def presets(self) -> dict:
-        return json.loads((CRATES / self.name / "CMakePresets.json").read_text())
+    def presets(self) -> dict[str, Any]:
+        presets: dict[str, Any] = json.loads((CRATES / self.name / "CMakePresets.json").read_text())
+        return presets
 
     def variables(self) -> dict[str, str]:
         written = self.presets()["configurePresets"][0]["cacheVariables"]
@@ -81,7 +84,9 @@ class Crate:
 
     @staticmethod
     def of(library: Library, helper: str, folder: Path) -> Crate:
-        crate = Crate(folder, helper, 'preset_build::configure("release");' if helper == OURS else cmake_script(library))
+        crate = Crate(
+            folder, helper, 'preset_build::configure("release");' if helper == OURS else cmake_script(library)
+        )
         vendor(library.name, folder)
         shutil.copy(CRATES / library.name / "src/main.rs", folder / "src")
         presets = library.presets()

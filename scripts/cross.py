@@ -1,4 +1,5 @@
 """`./dev cross`: runs the examples on aarch64 Linux under qemu, and builds their native side for MinGW."""
+
 from __future__ import annotations
 
 import json
@@ -44,12 +45,34 @@ def arm(folder: Path) -> None:
     variables["QEMU_LD_PREFIX"] = "/usr/aarch64-linux-gnu"
     for example in ["example-codec", "example-words", "example-player"]:
         for verb in [["run"], ["test", "--tests"]]:
-            run("cargo", *verb, "--quiet", "--package", example, "--target", ARM, "--target-dir", folder, **variables)
+            run(
+                "cargo",
+                *verb,
+                "--quiet",
+                "--package",
+                example,
+                "--target",
+                ARM,
+                "--target-dir",
+                folder,
+                cwd=ROOT,
+                **variables,
+            )
 
 
 def directives(example: str, folder: Path) -> tuple[list[str], list[str]]:
     """The folders and libraries that the example's build script names. Rust's own part may fail for want of a target."""
-    command = ["cargo", "check", "--package", example, "--target", MINGW, "--target-dir", str(folder), "--message-format=json"]
+    command = [
+        "cargo",
+        "check",
+        "--package",
+        example,
+        "--target",
+        MINGW,
+        "--target-dir",
+        str(folder),
+        "--message-format=json",
+    ]
     done = subprocess.run(command, cwd=ROOT, env=environment(), text=True, capture_output=True)
     for message in map(json.loads, done.stdout.splitlines()):
         if message["reason"] == "build-script-executed" and example in message["package_id"]:
@@ -65,7 +88,9 @@ def mingw(folder: Path) -> None:
         # The C driver adds no C++ runtime, so this links only if the directives are enough.
         source, program = folder / "main.c", folder / f"{example}.exe"
         source.write_text(f"void {function}(void);\nint main(void) {{ {function}(); }}\n")
-        flags = [f"-L{each.split('=', 1)[1]}" for each in folders] + [f"-l{each.split('=', 1)[1]}" for each in libraries]
+        flags = [f"-L{each.split('=', 1)[1]}" for each in folders] + [
+            f"-l{each.split('=', 1)[1]}" for each in libraries
+        ]
         run("x86_64-w64-mingw32-gcc", source, "-o", program, *flags)
         print(f"{example} links for MinGW with {' '.join(libraries)}")
 

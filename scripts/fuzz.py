@@ -1,4 +1,5 @@
 """`./dev fuzz`: runs the targets in `fuzz/` under libFuzzer."""
+
 from __future__ import annotations
 
 from .tools import ROOT, require, run
@@ -14,5 +15,17 @@ def fuzz(targets: list[str], seconds: int) -> None:
         (corpus / "every-field.json").write_bytes((ROOT / "tests/every-field.json").read_bytes())
         limits = [f"-max_total_time={seconds}", "-timeout=10", "-rss_limit_mb=1024", "-print_final_stats=1"]
         # The coverage flags are unstable, and this lets a stable compiler take them.
-        run("cargo", "fuzz", "run", "--sanitizer=none", "--debug-assertions", "--release", target, corpus,
-            ROOT / "fuzz/seeds", "--", *limits, RUSTC_BOOTSTRAP="1")
+        run(
+            "cargo",
+            "fuzz",
+            "run",
+            "--sanitizer=none",
+            "--debug-assertions",
+            "--release",
+            target,
+            corpus,
+            ROOT / "fuzz/seeds",
+            "--",
+            *limits,
+            RUSTC_BOOTSTRAP="1",
+        )

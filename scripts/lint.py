@@ -1,7 +1,20 @@
-"""`./dev lint`: rustfmt, clippy, `cargo check` and rustdoc, with warnings denied."""
+"""`./dev lint`: rustfmt, clippy, `cargo check`, rustdoc, ruff and mypy, with warnings denied."""
+
 from __future__ import annotations
 
-from .tools import ROOT, run, target_dir
+import sys
+
+from .tools import ROOT, install, run, target_dir
+
+RUFF: str = "ruff-0.17.8"
+MYPY: list[str] = [
+    "mypy-2.5.0",
+    "ast_serialize-0.13.1",
+    "librt-0.17.0",
+    "mypy_extensions-1.2.0",
+    "pathspec-1.1.1",
+    "typing_extensions-4.16.0",
+]
 
 LIBRARIES: list[str] = ["--package=preset-core", "--package=preset-build", "--package=preset-macros"]
 
@@ -10,6 +23,9 @@ WORKSPACES: dict[str, dict[str, str]] = {".": {}, "examples/bindgen": {}, "fuzz"
 
 
 def lint() -> None:
+    run(install(RUFF) / "ruff", "check", "--quiet")
+    run(install(RUFF) / "ruff", "format", "--check", "--quiet")
+    run(sys.executable, "-m", "mypy", PYTHONPATH=str(install(*MYPY).parent))
     clippy = ["cargo", "clippy", "--quiet", "--workspace", "--all-targets", "--target-dir", str(target_dir())]
     for folder, variables in WORKSPACES.items():
         run("cargo", "fmt", "--all", "--check", cwd=ROOT / folder)

@@ -1,4 +1,5 @@
 """The commands of `./dev`."""
+
 from __future__ import annotations
 
 import argparse
@@ -48,13 +49,15 @@ def main() -> int:
     options = command("test", "run the tests", lambda given: test(given.filter))
     options.add_argument("filter", nargs="*", help="part of a test's name")
     command("extra", "run the tests that are slow, or need ccache, gfortran or clang", lambda _: extra())
-    command("lint", "run rustfmt, clippy and rustdoc", lambda _: lint())
+    command("lint", "run rustfmt, clippy, rustdoc, ruff and mypy", lambda _: lint())
     options = command("conformance", "compare with CMake on outside files", lambda given: conformance(given.folder))
     options.add_argument("folder", type=Path, help="the folder of compare.py")
     options = command("real", "build and call six published libraries", lambda given: real(given.library))
     options.add_argument("library", nargs="*", help="a folder of tests/real")
     command("cross", "build for aarch64 Linux and MinGW", lambda _: cross())
-    options = command("bench", "race the cmake crate", lambda given: bench(given.library or list(LIBRARIES), given.rounds))
+    options = command(
+        "bench", "race the cmake crate", lambda given: bench(given.library or list(LIBRARIES), given.rounds)
+    )
     options.add_argument("--library", action="append", choices=LIBRARIES)
     options.add_argument("--rounds", type=int, default=3)
     options = command("scaling", "time the reader and the macro", lambda given: scaling(given.project))

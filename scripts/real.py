@@ -1,4 +1,5 @@
 """`./dev real`: builds, links and calls the libraries that published -sys packages vendor."""
+
 from __future__ import annotations
 
 import json

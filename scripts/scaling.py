@@ -1,8 +1,10 @@
 """`./dev scaling`: what reading presets costs as they grow, and what the macro adds to a crate. Linux only."""
+
 from __future__ import annotations
 
 import json
 import shutil
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Callable
@@ -52,7 +54,7 @@ def growth(folder: Path) -> None:
         for count in [5_000, 50_000]:
             write_presets(folder, count, parents)
             command = [str(target_dir() / "release/cargo-preset"), "show", f"p{count - 1}"]
-            costs.append(typical(lambda: measure(command, folder)))
+            costs.append(typical(partial(measure, command, folder)))
         small, large = costs
         cells = " | ".join(f"{cost.seconds * 1000:.0f} ms, {cost.megabytes:.0f} MB" for cost in costs)
         print(f"| {shape} | {cells} | {large.seconds / small.seconds:.1f} | {large.megabytes / small.megabytes:.1f} |")
@@ -67,7 +69,9 @@ def macro(project: Path, folder: Path) -> None:
         return crate.cargo("check").seconds
 
     crate.cargo("check")
-    pairs = [(rebuild(""), rebuild("pub mod presets { preset_macros::include_presets!(); }")) for _ in range(MACRO_RUNS)]
+    pairs = [
+        (rebuild(""), rebuild("pub mod presets { preset_macros::include_presets!(); }")) for _ in range(MACRO_RUNS)
+    ]
     without, within = (median(times) * 1000 for times in zip(*pairs))
     print(f"`cargo check` of {project.name}: {without:.0f} ms, and {within:.0f} ms with `include_presets!()`")
 

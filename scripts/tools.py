@@ -1,4 +1,5 @@
 """Pinned build tools in the ignored `.tools` folder, and a way to run commands with them."""
+
 from __future__ import annotations
 
 import json
@@ -16,14 +17,15 @@ OLDEST_CMAKE: str = "cmake-3.22.6"
 NINJA: str = "ninja-1.13.2"
 
 
-def install(tool: str) -> Path:
-    """Install `name-version` from PyPI unless it is there, and return its folder of programs."""
+def install(tool: str, *needs: str) -> Path:
+    """Install `name-version`, and the packages that it `needs`, from PyPI unless it is there, and return its folder of programs."""
     folder = TOOLS / tool
     if not folder.exists():
         print(f"installing {tool} into {TOOLS.name}", file=sys.stderr)
         partial = TOOLS / f"{tool}.{os.getpid()}"
         options = ["--quiet", "--no-cache-dir", "--no-deps", "--only-binary=:all:", "--disable-pip-version-check"]
-        command = [sys.executable, "-m", "pip", "install", *options, "--target", str(partial), tool.replace("-", "==")]
+        packages = [package.replace("-", "==") for package in [tool, *needs]]
+        command = [sys.executable, "-m", "pip", "install", *options, "--target", str(partial), *packages]
         subprocess.run(command, check=True, env={**os.environ, "PIP_ROOT_USER_ACTION": "ignore"})
         partial.rename(folder)
     return folder / "cmake/data/bin" if tool.startswith("cmake") else folder / "bin"
@@ -43,7 +45,9 @@ def run(*command: str | Path, cwd: Path = ROOT, **extra: str) -> None:
 
 def output(*command: str | Path, cwd: Path = ROOT, **extra: str) -> str:
     words = [str(word) for word in command]
-    return subprocess.run(words, cwd=cwd, env=environment(**extra), check=True, text=True, stdout=subprocess.PIPE).stdout
+    return subprocess.run(
+        words, cwd=cwd, env=environment(**extra), check=True, text=True, stdout=subprocess.PIPE
+    ).stdout
 
 
 def target_dir() -> Path:
