@@ -31,7 +31,7 @@ def test(arguments: list[str]) -> None:
 
 
 def extra() -> None:
-    require(["ccache", "gfortran", "clang"], "run `apt install ccache gfortran clang libclang-dev`")
+    require(["ccache", "gfortran", "clang"], "run `apt install ccache gfortran clang libclang-dev libc++-dev libc++abi-dev`")
     test(["--tests", "--", "--ignored"])
     run("cargo", "run", "--target-dir", target_dir(), cwd=ROOT / "examples/bindgen")
 

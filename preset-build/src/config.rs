@@ -57,7 +57,18 @@ impl Config {
     /// preset_build::Config::new("release").link("codec::encoder").link("codec::decoder").build();
     /// ```
     pub fn link(&mut self, target: impl Into<String>) -> &mut Self {
-        self.calls.link.push(target.into());
+        self.calls.link.get_or_insert_with(Vec::new).push(target.into());
+        self
+    }
+
+    /// Builds and links no library, as `"link": []` does, for a crate that only installs the project
+    /// or wants [a tool](Output::artifact) from it.
+    ///
+    /// ```no_run
+    /// let generator = preset_build::Config::new("release").link_nothing().build().artifact("gen");
+    /// ```
+    pub fn link_nothing(&mut self) -> &mut Self {
+        self.calls.link = Some(Vec::new());
         self
     }
 
@@ -171,10 +182,7 @@ impl Config {
 
     /// Runs the build. On failure it prints the problem and exits with 1.
     pub fn build(&self) -> Output {
-        self.try_build().unwrap_or_else(|error| {
-            eprintln!("{error}");
-            std::process::exit(1)
-        })
+        self.try_build().unwrap_or_else(|error| error.exit())
     }
 
     /// Runs the build, and returns a failure to the caller.

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Kind, Preset};
 
-use crate::library::Library;
+use crate::cargo::{self, consumer};
+use crate::library::{Language, Library};
+use crate::provider::Request;
 use crate::script::Script;
 use crate::Error;
 
@@ -42,7 +43,7 @@ impl Output {
     /// let header = codec.include_dirs().iter().map(|dir| dir.join("codec.h")).find(|h| h.exists());
     /// ```
     pub fn include_dirs(&self) -> &[PathBuf] {
-        &self.library.usage.include_dirs
+        &self.library.c.include_dirs
     }
 
     /// The macros that such code must define: a name, and a value if it has one.
@@ -52,37 +53,76 @@ impl Output {
     /// let is_static = codec.definitions().any(|(name, _)| name == "CODEC_STATIC");
     /// ```
     pub fn definitions(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
-        let definitions = self.library.usage.definitions.iter();
-        definitions.map(|text| {
-            text.split_once('=').map_or((text.as_str(), None), |(name, value)| (name, Some(value)))
-        })
+        self.library.c.definitions.iter().map(|text| consumer::split_definition(text))
     }
 
-    /// The include folders, definitions and sysroot as arguments, for bindgen's `clang_args`.
+    /// Arguments for bindgen's `clang_args`, with which a header parses as it does for a C consumer.
+    ///
+    /// They are the include folders, definitions, sysroot and standard, and the options that change
+    /// what a header means.
     ///
     /// ```no_run
     /// let arguments: Vec<String> = preset_build::configure("release").clang_args();
     /// ```
     pub fn clang_args(&self) -> Vec<String> {
-        let includes = self.include_dirs().iter().map(|dir| format!("-I{}", to_cmake(dir)));
-        let definitions = self.library.usage.definitions.iter().map(|text| format!("-D{text}"));
-        let sysroot = self.script.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty());
-        includes.chain(definitions).chain(sysroot.map(|path| format!("--sysroot={path}"))).collect()
+        consumer::clang_args(&self.library, Language::C, self.sysroot())
     }
 
-    /// A [`cc::Build`] with the include folders and definitions, ready for a shim.
+    /// The same for a C++ header, with `-x c++` and the C++ standard.
+    ///
+    /// ```no_run
+    /// let arguments: Vec<String> = preset_build::configure("release").cxx_clang_args();
+    /// ```
+    pub fn cxx_clang_args(&self) -> Vec<String> {
+        consumer::clang_args(&self.library, Language::Cxx, self.sysroot())
+    }
+
+    /// A [`cc::Build`] for a shim, with what CMake would give a C consumer of the linked targets.
+    ///
+    /// After `cpp(true)` it has what a C++ consumer gets. A standard that the library asks for
+    /// wins over `std` here, unless it is older than the compiler's default. To choose one, or to
+    /// have an old one too, use [`cxx_build`](Self::cxx_build).
     ///
     /// ```no_run
     /// let codec = preset_build::configure("release");
     /// codec.cc_build().file("src/shim.c").compile("shim");
     /// ```
     pub fn cc_build(&self) -> cc::Build {
-        let mut build = cc::Build::new();
-        build.includes(self.include_dirs());
-        for (name, value) in self.definitions() {
-            build.define(name, value);
+        let Request { target, work_dir, .. } = &self.script.request;
+        let build = consumer::either_build(&self.library, target, &work_dir.join("shim"));
+        self.link_after_shim().and(build).unwrap_or_else(|error| error.exit())
+    }
+
+    /// A [`cc::Build`] for a C++ shim, with what CMake would give a C++ consumer.
+    ///
+    /// ```no_run
+    /// let words = preset_build::configure("release");
+    /// words.cxx_build().file("src/shim.cpp").compile("shim");
+    /// ```
+    pub fn cxx_build(&self) -> cc::Build {
+        self.link_after_shim().unwrap_or_else(|error| error.exit());
+        consumer::cxx_build(&self.library, &self.script.request.target)
+    }
+
+    /// Builds any target of the project, such as a code generator, and gives its file.
+    ///
+    /// The file is built for Cargo's target, so in a cross build this machine may not run it.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// let tables = std::process::Command::new(codec.artifact("make-tables")?).output();
+    /// # Ok::<(), preset_build::Error>(())
+    /// ```
+    pub fn artifact(&self, target: &str) -> Result<PathBuf, Error> {
+        if !self.script.has_project {
+            let message = format!("cannot build \"{target}\": no CMake project was built");
+            return Err(Diagnostic::error(message).into());
         }
-        build
+        let (file, watch) = self.script.request.cmake()?.artifact(target)?;
+        self.script.announce(
+            watch.iter().filter_map(|path| self.script.watcher().existing(path)).collect(),
+        )?;
+        Ok(file)
     }
 
     /// The project's library files in link order. They are under `OUT_DIR`.
@@ -159,6 +199,14 @@ impl Output {
             return Err(Diagnostic::error(message).into());
         }
         self.script.announce(Vec::new())
+    }
+
+    fn sysroot(&self) -> Option<&str> {
+        self.script.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty())
+    }
+
+    fn link_after_shim(&self) -> Result<(), Error> {
+        self.script.announce(cargo::for_shim(&self.library.links, &self.script.request.target)?)
     }
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Script {
 }
 
 pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
-    let mut script = Script::new(calls, env)?;
+    let mut script = Script::new(calls, env.heard(!calls.silent))?;
     let library = match script.has_project {
         true => provider::provide(&script.request, &script.targets_in_cfgs())?,
         false => Library::default(),
@@ -36,7 +36,7 @@ pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
     let mut directives: Vec<Directive> =
         recipe.presets.warnings().iter().map(cargo::warning).collect();
     directives.extend(watcher.presets(recipe, calls.presets_file.is_none()));
-    directives.extend(cargo::directives(&library, target, &watcher));
+    directives.extend(cargo::directives(&library, target, env, &watcher)?);
     for (name, expression) in &recipe.cfgs {
         directives.push(Directive::CheckCfg(name.clone()));
         if script.evaluate(&expression.text, Some((name, expression)), &mut directives)? {
@@ -76,7 +76,7 @@ impl Script {
         self.request.env.peek("DOCS_RS").is_some()
     }
 
-    fn watcher(&self) -> Watcher<'_> {
+    pub(crate) fn watcher(&self) -> Watcher<'_> {
         Watcher { root: &self.request.recipe.root, out_dir: &self.out_dir }
     }
 
@@ -132,7 +132,7 @@ impl Script {
         if self.silent {
             return Ok(());
         }
-        cargo::print(&directives)
+        cargo::print(directives)
     }
 }
 

@@ -74,6 +74,7 @@ fn preset_build_has_layers() {
     let order = "support toolchain recipe library provider cargo script output config command";
     assert_layers("preset-build/src", "crate::", order);
     assert_layers("preset-build/src/provider", "crate::provider::", "link cmake");
-    let order = "tools plan hook reply tree wanted steps headers watch library standalone";
+    let order =
+        "tools plan hook reply tree wanted steps headers line usage watch library standalone";
     assert_layers("preset-build/src/provider/cmake", "crate::provider::cmake::", order);
 }

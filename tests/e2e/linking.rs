@@ -10,7 +10,7 @@ fn link(krate: &Crate, link: serde_json::Value) -> &Crate {
 }
 
 /// Moves the build script and the library into a -sys crate, which the program depends on.
-fn as_dependency(krate: &Crate) {
+pub(crate) fn as_dependency(krate: &Crate) {
     krate.manifest("[dependencies.app-sys]\npath = \"sys\"");
     krate.file("sys/Cargo.toml", Crate::manifest_for("app-sys", "links = \"sys\""));
     krate.file("sys/src/lib.rs", "extern \"C\" { pub fn value() -> i32; }");

@@ -9,7 +9,7 @@ use serde_json::json;
 const RELEASED: &str = "577b2bb";
 
 /// The workspace as it was released, out of this repository's history.
-fn released(krate: &Crate) -> PathBuf {
+pub(crate) fn released(krate: &Crate) -> PathBuf {
     let folder = krate.beside("released");
     let unpack =
         r#"mkdir "$2" && git -C "$1" archive -o "$2/all.tar" "$3" && tar -C "$2" -xf "$2/all.tar""#;

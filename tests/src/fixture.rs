@@ -261,6 +261,12 @@ impl Crate {
 
     /// Does what `cargo clean -p` would, for every package whose name starts with `app`.
     pub fn forget_builds(&self) {
+        // A build with `--target` has a folder of its own.
+        for entry in fs::read_dir(&self.target).into_iter().flatten().map(Result::unwrap) {
+            if entry.file_name().to_string_lossy().matches('-').count() > 1 {
+                fs::remove_dir_all(entry.path()).unwrap();
+            }
+        }
         for path in ["debug/build", "debug/.fingerprint", "debug/deps"]
             .into_iter()
             .flat_map(|folder| self.builds(folder))

@@ -4,10 +4,12 @@
 mod fixture;
 #[cfg(unix)]
 mod path;
+mod project;
 mod run;
 mod tools;
 
 #[cfg(unix)]
 pub use crate::fixture::Crate;
+pub use crate::project::Project;
 pub use crate::run::{write, Ran, Run};
 pub use crate::tools::{cli, cmake, ninja, root, Cmake};

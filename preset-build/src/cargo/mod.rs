@@ -1,8 +1,10 @@
 //! The Cargo side: from a [`Library`] to directives, and from a preset to constants.
 
 mod constants;
+pub(crate) mod consumer;
 mod directive;
 mod link;
+mod rescan;
 mod watch;
 
 use std::io::Write;
@@ -14,27 +16,36 @@ pub(crate) use self::directive::Directive;
 #[cfg(test)]
 pub(crate) use self::directive::Search;
 pub(crate) use self::link::link_directives;
+pub(crate) use self::rescan::for_shim;
 pub(crate) use self::watch::Watcher;
 use crate::library::Library;
-use crate::support::Result;
+use crate::support::{Env, Result};
 use crate::toolchain::Target;
 
 /// All that Cargo must know to link a library, to tell dependents of it, and to rebuild it.
-pub(crate) fn directives(library: &Library, target: &Target, watcher: &Watcher) -> Vec<Directive> {
-    let mut directives = link_directives(&library.links, target);
+pub(crate) fn directives(
+    library: &Library,
+    target: &Target,
+    env: &Env,
+    watcher: &Watcher,
+) -> Result<Vec<Directive>> {
+    let mut directives = link_directives(&library.links, target, env);
+    directives.extend(rescan::for_cycles(&library.links, target)?);
+
     if let Some(root) = &library.root {
         let separator = if cfg!(windows) { ";" } else { ":" };
-        let folders = library.usage.include_dirs.iter().map(|folder| folder.to_string_lossy());
+        let folders = library.c.include_dirs.iter().map(|folder| folder.to_string_lossy());
         let include = folders.collect::<Vec<_>>().join(separator);
         directives.push(Directive::Metadata("root".to_owned(), root.display().to_string()));
         directives.push(Directive::Metadata("include".to_owned(), include));
     }
     directives.extend(library.watch.iter().filter_map(|path| watcher.existing(path)));
-    directives
+    Ok(directives)
 }
 
 /// Prints all of the directives, or none.
-pub(crate) fn print(directives: &[Directive]) -> Result<()> {
+pub(crate) fn print(mut directives: Vec<Directive>) -> Result<()> {
+    link::drop_repeats(&mut directives);
     let mut text = String::new();
     for directive in directives {
         text += &directive.render()?;

@@ -6,15 +6,19 @@ use std::path::PathBuf;
 
 use preset_core::internal::Facts;
 
+use crate::support::files;
+use crate::toolchain::Target;
+
 /// None of it depends on a shared build tree, but for `build_dir`.
 #[derive(Default)]
 pub(crate) struct Library {
-    /// What to link, in order.
+    /// What to link, in order. The first, if any, is the folder of the staged libraries.
     pub(crate) links: Vec<Link>,
     /// The files of the project's own libraries among those.
     pub(crate) files: Vec<PathBuf>,
     /// What a consumer compiles with.
-    pub(crate) usage: Usage,
+    pub(crate) c: Usage,
+    pub(crate) cxx: Usage,
     /// What `if()` may ask of the project, if one was configured.
     pub(crate) facts: Option<Facts>,
     /// The files and folders that it was made from.
@@ -25,13 +29,78 @@ pub(crate) struct Library {
     pub(crate) install_dir: Option<PathBuf>,
 }
 
-/// What code that uses the library must be compiled with.
+impl Library {
+    pub(crate) fn usage(&self, language: Language) -> &Usage {
+        match language {
+            Language::C => &self.c,
+            Language::Cxx => &self.cxx,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Language {
+    C,
+    Cxx,
+}
+
+impl Language {
+    pub(crate) const ALL: [Language; 2] = [Language::C, Language::Cxx];
+
+    /// As CMake spells it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Language::C => "C",
+            Language::Cxx => "CXX",
+        }
+    }
+}
+
+/// What code in one language must be compiled with to use the library.
 #[derive(Clone, Default)]
 pub(crate) struct Usage {
     pub(crate) include_dirs: Vec<PathBuf>,
     /// Each is `NAME` or `NAME=VALUE`.
     pub(crate) definitions: Vec<String>,
+    pub(crate) options: Vec<String>,
+    /// Headers to include before each source.
+    pub(crate) forced_headers: Vec<PathBuf>,
+    /// Such as `gnu++20`, and whether that is older than the compiler's default.
+    pub(crate) standard: Option<String>,
+    pub(crate) standard_is_old: bool,
+    /// The library's compiler, if it is not the one that `cc` finds.
+    pub(crate) compiler: Option<PathBuf>,
 }
+
+impl Usage {
+    /// The options, and those that include the forced headers.
+    pub(crate) fn flags(&self, target: &Target) -> Vec<String> {
+        let includes = self.forced_headers.iter().flat_map(|header| target.forced_include(header));
+        self.options.iter().cloned().chain(includes).collect()
+    }
+
+    /// What of it holds for a language that the project does not enable.
+    pub(crate) fn for_other_language(&self) -> Usage {
+        Usage {
+            include_dirs: self.include_dirs.clone(),
+            definitions: self.definitions.clone(),
+            options: self
+                .options
+                .iter()
+                .filter(|flag| !flag.starts_with("-stdlib="))
+                .cloned()
+                .collect(),
+            compiler: self
+                .compiler
+                .clone()
+                .filter(|compiler| !files::name(compiler).contains("++")),
+            ..Usage::default()
+        }
+    }
+}
+
+/// The names of the C++ standard libraries.
+pub(crate) const CXX_RUNTIMES: [&str; 4] = ["stdc++", "c++", "c++_shared", "c++_static"];
 
 /// One thing that a program's link needs.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,8 +113,18 @@ pub(crate) enum Link {
     FrameworkFolder(PathBuf),
     /// Where the program looks for shared libraries when it starts.
     LoaderFolder(PathBuf),
-    /// An option for the linker, with its arguments.
-    Option(Vec<String>),
+    /// A folder of shared libraries that Cargo is meant to put on the loader's path.
+    Loaded(PathBuf),
+    /// A shared library that the program must load even if nothing calls it.
+    Needed {
+        name: String,
+        may_be_unused: bool,
+    },
+    /// Some of the archives need each other.
+    Cycle,
+    /// An option with its arguments, for the linker or for the compiler that runs it.
+    LinkerOption(Vec<String>),
+    DriverOption(Vec<String>),
 }
 
 /// How a library is linked.

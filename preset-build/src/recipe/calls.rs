@@ -8,7 +8,7 @@ pub(crate) struct Calls {
     pub(crate) name: String,
     pub(crate) presets_file: Option<PathBuf>,
     pub(crate) source_dir: Option<PathBuf>,
-    pub(crate) link: Vec<String>,
+    pub(crate) link: Option<Vec<String>>,
     pub(crate) features: Vec<(String, String)>,
     pub(crate) cfgs: Vec<(String, String)>,
     pub(crate) build_preset: Option<String>,

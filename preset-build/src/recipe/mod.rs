@@ -75,11 +75,11 @@ impl Recipe {
         let listed = preset
             .setting(field::vendor::LINK)
             .map(|link| link.value().items().iter().map(Named::from).collect());
-        let called = calls.link.iter().map(Named::from).collect();
+        let called = calls.link.as_ref().map(|names| names.iter().map(Named::from).collect());
         let mut recipe = Recipe {
             root: root.to_owned(),
             package: package.clone(),
-            link: if calls.link.is_empty() { listed } else { Some(called) },
+            link: called.or(listed),
             features: merge(preset.get(field::vendor::FEATURES), &calls.features),
             cfgs: merge(preset.get(field::vendor::CFG), &calls.cfgs),
             install: calls.install.or(preset.get(field::vendor::INSTALL)).unwrap_or(false),

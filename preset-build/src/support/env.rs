@@ -12,6 +12,8 @@ pub(crate) struct Env {
     host: Host,
     names: Vec<String>,
     consulted: Mutex<BTreeSet<String>>,
+    /// Whether Cargo hears what is printed, so that `cc` may name the variables that it reads.
+    pub(crate) is_heard: bool,
 }
 
 impl Env {
@@ -23,7 +25,14 @@ impl Env {
             variables.into_iter().map(|(k, v)| (k.into(), v.into())).collect();
         let names =
             variables.iter().filter_map(|(name, _)| name.to_str().map(str::to_owned)).collect();
-        Env { host: Host::new(variables), names, consulted: Mutex::default() }
+        Env { host: Host::new(variables), names, consulted: Mutex::default(), is_heard: false }
+    }
+
+    /// `cc` also prints the values, so none may have a line that would pass for a directive.
+    pub(crate) fn heard(self, is_heard: bool) -> Self {
+        let is_hostile =
+            |name: &String| self.peek(name).is_some_and(|value| value.contains("\ncargo:"));
+        Env { is_heard: is_heard && !self.names.iter().any(is_hostile), ..self }
     }
 
     pub(crate) fn host(&self) -> &Host {

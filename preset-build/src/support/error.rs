@@ -19,12 +19,20 @@ pub struct Error {
     problems: preset_core::Error,
     /// Whether the disk is at fault, so that the same work might succeed in another folder.
     pub(crate) storage: bool,
+    /// Whether the same work might succeed under another generator.
+    pub(crate) generator: bool,
 }
 
 impl Error {
     /// The message of the first problem.
     pub(crate) fn summary(&self) -> &str {
         self.problems.diagnostics().first().map_or("", Diagnostic::message)
+    }
+
+    /// Prints it and ends the build script.
+    pub(crate) fn exit(&self) -> ! {
+        eprintln!("{self}");
+        std::process::exit(1)
     }
 
     pub(crate) fn of_storage(self, storage: bool) -> Self {
@@ -42,7 +50,7 @@ pub(crate) fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error
 
 impl From<preset_core::Error> for Error {
     fn from(problems: preset_core::Error) -> Self {
-        Error { problems, storage: false }
+        Error { problems, storage: false, generator: false }
     }
 }
 

@@ -38,6 +38,40 @@ pub(crate) fn copy(from: &Path, to: &Path) -> Result<()> {
     copied.map(drop).map_err(cannot("write", to))
 }
 
+/// Copies a file, or a folder with the links in it.
+pub(crate) fn copy_all(from: &Path, to: &Path) -> Result<()> {
+    if !from.is_dir() {
+        return copy(from, to);
+    }
+    create_dir(to)?;
+    for entry in entries(from) {
+        let copy = to.join(name(&entry));
+        match fs::read_link(&entry) {
+            Ok(original) if cfg!(unix) => link(&original, &copy)?,
+            _ => copy_all(&entry, &copy)?,
+        }
+    }
+    Ok(())
+}
+
+/// Makes a symbolic link. On Windows, where that takes a privilege, it makes a copy.
+pub(crate) fn link(original: &Path, link: &Path) -> Result<()> {
+    create_parent(link)?;
+    remove(link)?;
+    #[cfg(unix)]
+    return std::os::unix::fs::symlink(original, link).map_err(cannot("write", link));
+    #[cfg(not(unix))]
+    copy_all(original, link)
+}
+
+/// Whether two paths lead to one file.
+pub(crate) fn is_same(one: &Path, other: &Path) -> bool {
+    one == other
+        || one
+            .canonicalize()
+            .is_ok_and(|real| other.canonicalize().is_ok_and(|other| other == real))
+}
+
 /// Removes a file, link or folder, if there is one.
 pub(crate) fn remove(path: &Path) -> Result<()> {
     let removed = match fs::symlink_metadata(path) {

@@ -1,5 +1,7 @@
 //! What every other folder uses: errors, the environment, files and shell words.
 
+#[allow(dead_code)]
+pub(crate) mod archive;
 mod env;
 mod error;
 pub(crate) mod files;

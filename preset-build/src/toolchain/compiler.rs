@@ -49,7 +49,9 @@ impl Compiler {
             "RUSTC_WRAPPER",
         ]);
         env.watch(target.spellings(if cpp { "CXX" } else { "CC" }));
-        let tool = quiet_cc(target, scratch).cpp(cpp).try_get_compiler().ok()?;
+        let mut build = quiet_cc(target, scratch);
+        build.cpp(cpp).cargo_metadata(env.is_heard).emit_rerun_if_env_changed(env.is_heard);
+        let tool = build.try_get_compiler().ok()?;
         let text = |word: &std::ffi::OsStr| word.to_string_lossy().into_owned();
 
         // The command is: the launcher if any, the program, the rest of `CC`, then the flags.

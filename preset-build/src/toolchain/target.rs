@@ -1,6 +1,10 @@
 //! What Cargo builds for. Nothing here asks `cfg!`, which would describe the build script.
 
-use crate::support::{Env, Result};
+use std::path::Path;
+
+use preset_core::internal::to_cmake;
+
+use crate::support::{files, Env, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
@@ -10,15 +14,23 @@ pub(crate) struct Target {
     pub(crate) arch: String,
     pub(crate) env: String,
     pub(crate) static_crt: bool,
+    /// Whether rustc runs the linker itself, with no C compiler to add folders and libraries.
+    pub(crate) rustc_runs_linker: bool,
 }
 
 impl Target {
     pub(crate) fn new(env: &Env) -> Result<Self> {
         let features = env.peek("CARGO_CFG_TARGET_FEATURE").unwrap_or_default();
+        let (triple, os) = (env.cargo("TARGET")?, env.cargo("CARGO_CFG_TARGET_OS")?);
+        let linker = env.peek("RUSTC_LINKER").unwrap_or_default();
+        let through_compiler =
+            ["cc", "clang", "++"].iter().any(|part| files::name(linker.as_ref()).contains(part));
         Ok(Target {
-            triple: env.cargo("TARGET")?,
+            rustc_runs_linker: matches!(os.as_str(), "none" | "unknown" | "wasi")
+                && !through_compiler,
+            triple,
             host: env.cargo("HOST")?,
-            os: env.cargo("CARGO_CFG_TARGET_OS")?,
+            os,
             arch: env.cargo("CARGO_CFG_TARGET_ARCH")?,
             env: env.peek("CARGO_CFG_TARGET_ENV").unwrap_or_default(),
             static_crt: features.split(',').any(|feature| feature == "crt-static"),
@@ -31,6 +43,20 @@ impl Target {
 
     pub(crate) fn is_apple(&self) -> bool {
         self.triple.contains("-apple-")
+    }
+
+    pub(crate) fn is_elf(&self) -> bool {
+        !self.is_apple()
+            && !self.arch.starts_with("wasm")
+            && !matches!(self.os.as_str(), "windows" | "uefi" | "cygwin" | "aix")
+    }
+
+    /// The words that make a compiler include a header before each source.
+    pub(crate) fn forced_include(&self, header: &Path) -> Vec<String> {
+        match self.is_msvc() {
+            true => vec![format!("-FI{}", to_cmake(header))],
+            false => vec!["-include".to_owned(), to_cmake(header)],
+        }
     }
 
     pub(crate) fn host_is_windows(&self) -> bool {
@@ -69,6 +95,16 @@ impl Target {
             "windows" => "Windows",
             _ => "Generic",
         }
+    }
+
+    /// Flags that give C the `--remap-path-prefix` of rustc. Microsoft's compiler has no stable one.
+    pub(crate) fn path_mappings(&self, env: &Env) -> Vec<String> {
+        let flags =
+            env.peek("CARGO_ENCODED_RUSTFLAGS").filter(|_| !self.is_msvc()).unwrap_or_default();
+        let flags = flags.replace("--remap-path-prefix\x1f", "--remap-path-prefix=");
+        let mappings =
+            flags.split('\x1f').filter_map(|flag| flag.strip_prefix("--remap-path-prefix="));
+        mappings.map(|mapping| format!("-ffile-prefix-map={mapping}")).collect()
     }
 
     /// The spellings of a variable that the `cc` and `cmake` crates know, the most specific first.
@@ -114,6 +150,15 @@ impl Target {
         let env =
             ["msvc", "gnu", "musl"].into_iter().find(|env| triple.contains(env)).unwrap_or("");
         let (triple, host, os) = (triple.into(), host.into(), os.replace("darwin", "macos"));
-        Target { triple, host, os, arch: arch.into(), env: env.into(), static_crt: false }
+        let rustc_runs_linker = matches!(os.as_str(), "none" | "wasi");
+        Target {
+            triple,
+            host,
+            os,
+            rustc_runs_linker,
+            arch: arch.into(),
+            env: env.into(),
+            static_crt: false,
+        }
     }
 }

@@ -72,6 +72,12 @@ impl File {
             true => problem.note("the file has bytes that are not UTF-8").help("save it as UTF-8"),
             false => problem,
         })?;
+        if let Some(at) = source.text.find(char::REPLACEMENT_CHARACTER).filter(|_| decoded.lossy) {
+            let message = "the file has bytes that are not UTF-8, perhaps text in Windows-1252";
+            let problem = Diagnostic::new(Severity::Warning, message).at(&source.at(at..at + 3));
+            report
+                .push(problem.help("save it as UTF-8; until then each such byte reads as U+FFFD"));
+        }
         let version = schema_version(&root)?;
         let table: Vec<&Field> = field::root::FIELDS.iter().collect();
         Checker { version, report }.check(&table, "", "the root object", &root);

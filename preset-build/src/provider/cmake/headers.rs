@@ -32,12 +32,14 @@ pub(super) fn include_dirs(
 }
 
 /// Each folder once. One in a cached `tree`, which may be gone before it is read, is copied.
-pub(super) fn keep(folders: Vec<PathBuf>, tree: &Path, work_dir: &Path) -> Result<Vec<PathBuf>> {
-    let copies = work_dir.join("include");
-    files::remove(&copies)?;
+pub(super) fn keep(
+    folders: Vec<PathBuf>,
+    tree: Option<&Path>,
+    copies: &Path,
+) -> Result<Vec<PathBuf>> {
     let mut kept: Vec<PathBuf> = Vec::new();
     for mut folder in folders {
-        if let Some(within) = folder.strip_prefix(tree).ok().filter(|_| tree != work_dir) {
+        if let Some(within) = tree.and_then(|tree| folder.strip_prefix(tree).ok()) {
             let copy = copies.join(within);
             copy_headers(&folder, &copy)?;
             folder = copy;

@@ -2,17 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::Facts;
+use preset_core::internal::{listing, Facts};
+use preset_core::Diagnostic;
 
 use super::plan::{Layout, Planner};
-use super::reply::{Model, Reply, TargetKind};
+use super::reply::{Target, TargetKind};
 use super::steps::{self, Builder, Project, Runner};
 use super::wanted::Wanted;
-use super::{headers, hook, watch};
-use crate::library::{Library, Usage};
-use crate::provider::link::{self, Linkage, Linker};
+use super::{hook, line, usage, watch};
+use crate::library::Library;
+use crate::provider::link::{Line, Linker};
 use crate::support::sources::{Exclusions, Sources};
-use crate::support::{Notes, Result};
+use crate::support::{files, Notes, Result};
 
 pub(super) fn build(
     project: &Project,
@@ -21,30 +22,49 @@ pub(super) fn build(
     work_dir: &Path,
     exclusions: &Exclusions,
 ) -> Result<Library> {
-    let Planner { recipe, layout, target, .. } = planner;
+    let Planner { recipe, layout, target, env, .. } = planner;
     let model = project.reply.model(&planner.configuration())?;
     let facts = hook::facts(layout, project.inputs.aliases)?;
     let wanted =
         Wanted::new(recipe.link.as_deref(), &hook::libraries(layout)?, &model, &layout.hook)?;
 
     let builder = Builder::new(planner, runner, &model);
-    builder.targets(&steps::targets_to_build(recipe, &model, Some(&wanted))?, true)?;
+    builder.recipe(&model, wanted.as_ref())?;
     let install_dir = match recipe.install {
         true => Some(steps::install(&builder, work_dir, &configured_prefix(&facts, layout))?),
         false => None,
     };
 
-    let folder = work_dir.join("lib");
-    let linkage = linkage(planner, &project.reply, &model, &wanted, &facts, &folder)?;
-    let files = linkage.stage(&folder, target)?;
-    let mut watch = watched(project, planner, &wanted, exclusions, runner.notes);
-    watch.extend(linkage.inputs().filter(|path| !path.starts_with(&layout.root)));
+    let line = match &wanted {
+        Some(wanted) => {
+            let Target { name, link_language, .. } = &wanted.probe;
+            let loaded = hook::interface(layout, name, &model.configuration, link_language).loaded;
+            line::line(&model, wanted, loaded.into_iter().map(PathBuf::from).collect(), target)?
+        }
+        None => Line::default(),
+    };
+    let toolchains = &line::with_arguments(&project.reply.toolchains, &facts, target);
+    let owned = &[&*layout.root, recipe.presets.source_dir(), &recipe.root];
+    let linker = Linker { line: &line, target, env, toolchains, build: &layout.build, owned };
+    let linkage = linker.plan(&work_dir.join("lib"))?;
+    let files = linkage.stage(target)?;
+    linkage.notes.iter().for_each(|note| runner.notes.add(note));
+
+    let read: Vec<&Target> = wanted
+        .iter()
+        .flat_map(|wanted| wanted.dependencies.iter().chain([&wanted.probe]))
+        .collect();
+    let mut watch = watched(project, planner, &read, exclusions, runner.notes);
+    watch.extend(linkage.inputs().into_iter().filter(|path| !path.starts_with(&layout.root)));
     watch.sort();
     watch.dedup();
+    let [c, cxx] =
+        usage::usage(planner, &model, wanted.as_ref(), &facts, work_dir, install_dir.as_deref())?;
     Ok(Library {
         links: linkage.links,
         files,
-        usage: usage(&model, &wanted, layout, work_dir, install_dir.as_deref())?,
+        c,
+        cxx,
         facts: Some(facts),
         watch,
         root: Some(install_dir.clone().unwrap_or(work_dir.to_owned())),
@@ -53,68 +73,54 @@ pub(super) fn build(
     })
 }
 
+/// Builds one target. Returns its file, under `work_dir`, and the paths to watch for it.
+pub(super) fn artifact(
+    name: &str,
+    project: &Project,
+    planner: Planner,
+    runner: &Runner,
+    work_dir: &Path,
+    exclusions: &Exclusions,
+) -> Result<(PathBuf, Vec<PathBuf>)> {
+    let model = project.reply.model(&planner.configuration())?;
+    let real =
+        hook::libraries(planner.layout)?.aliases.into_iter().find(|(alias, _)| alias == name);
+    let target = model.target(real.as_ref().map_or(name, |(_, real)| real))?.ok_or_else(|| {
+        Diagnostic::error(format!("the project has no target \"{name}\" that builds anything"))
+            .suggesting(name, model.names())
+            .help(format!("its targets are {}", listing(model.names())))
+    })?;
+    let Some(file) = target.artifacts.first().filter(|_| target.kind != TargetKind::Object) else {
+        let problem = Diagnostic::error(format!("the target \"{name}\" has no file of its own"));
+        return Err(problem.help("to build it, name it in a build preset's \"targets\"").into());
+    };
+    Builder::new(planner, runner, &model).targets(std::slice::from_ref(&target.name), false)?;
+
+    let dependencies = model.dependencies(&target)?;
+    let mut kept = file.clone();
+    if !file.starts_with(work_dir) {
+        // Windows looks for a program's libraries beside it.
+        let folder = work_dir.join("artifacts").join(files::slug(name));
+        let shared = dependencies.iter().filter(|other| other.kind == TargetKind::Shared);
+        for file in shared.filter_map(|other| other.artifacts.first()).chain([file]) {
+            kept = folder.join(files::name(file));
+            files::copy(file, &kept)?;
+        }
+    }
+    let read: Vec<&Target> = dependencies.iter().chain([&target]).collect();
+    Ok((kept, watched(project, planner, &read, exclusions, runner.notes)))
+}
+
 /// A project may force a prefix of its own.
 pub(super) fn configured_prefix(facts: &Facts, layout: &Layout) -> PathBuf {
     facts.variable("CMAKE_INSTALL_PREFIX").map_or(layout.prefix.clone(), PathBuf::from)
-}
-
-fn linkage(
-    planner: Planner,
-    reply: &Reply,
-    model: &Model,
-    wanted: &Wanted,
-    facts: &Facts,
-    folder: &Path,
-) -> Result<Linkage> {
-    let Planner { recipe, layout, target, env, .. } = planner;
-    let flags = "CMAKE_EXE_LINKER_FLAGS";
-    let names = [flags, &format!("{flags}_{}", model.configuration.to_uppercase())];
-    let dependencies = wanted.dependencies.iter();
-    let shared = dependencies.clone().filter(|target| target.kind == TargetKind::Shared);
-    let linker = Linker {
-        target,
-        toolchains: &reply.toolchains,
-        language: &wanted.probe.link_language,
-        build: &layout.build,
-        owned: vec![&layout.root, recipe.presets.source_dir(), &recipe.root],
-        shared: shared.map(|target| target.artifacts.clone()).collect(),
-        objects: wanted.objects.as_ref().and_then(|objects| objects.artifacts.first().cloned()),
-        compile_flags: dependencies.flat_map(|target| target.compile_flags.clone()).collect(),
-        program_flags: names.map(|name| facts.variable(name).unwrap_or_default()).join(" "),
-        cxx_runtime: link::cxx_override(target, env),
-        rust_flags: env.peek("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default(),
-        folder: folder.to_owned(),
-        exists: &Path::exists,
-    };
-    linker.plan(&wanted.probe.link_fragments)
-}
-
-fn usage(
-    model: &Model,
-    wanted: &Wanted,
-    layout: &Layout,
-    work_dir: &Path,
-    prefix: Option<&Path>,
-) -> Result<Usage> {
-    let probe = &wanted.probe;
-    let folders =
-        headers::include_dirs(&probe.includes, &model.named(&wanted.names)?, layout, prefix);
-    Ok(Usage {
-        include_dirs: headers::keep(folders, &layout.root, work_dir)?,
-        definitions: hook::definitions(
-            layout,
-            &probe.name,
-            &model.configuration,
-            &probe.compile_language,
-        ),
-    })
 }
 
 /// The sources, less what the project writes among them, and all else that the build read.
 fn watched(
     project: &Project,
     planner: Planner,
-    wanted: &Wanted,
+    targets: &[&Target],
     exclusions: &Exclusions,
     notes: &Notes,
 ) -> Vec<PathBuf> {
@@ -130,7 +136,7 @@ fn watched(
     }
     let mut paths = after.watch(&written, globs);
     let known = [source_dir, &layout.root];
-    paths.extend(watch::surroundings(&project.reply, wanted, &known, exclusions, globs));
+    paths.extend(watch::surroundings(&project.reply, targets, &known, exclusions, globs));
     paths.push(tools.cmake.clone());
     paths
 }

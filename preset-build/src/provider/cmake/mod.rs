@@ -18,6 +18,8 @@ mod wanted;
 mod steps;
 
 mod headers;
+mod line;
+mod usage;
 mod watch;
 
 mod library;
@@ -25,7 +27,7 @@ mod library;
 #[cfg(feature = "cli")]
 mod standalone;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use preset_core::internal::Facts;
 use preset_core::Preset;
@@ -93,6 +95,25 @@ impl<'a> Cmake<'a> {
         Ok(facts)
     }
 
+    /// Builds one target. Returns its file, and the paths to watch for it.
+    pub(crate) fn artifact(&self, name: &str) -> Result<(PathBuf, Vec<PathBuf>)> {
+        // Only an alias takes a question, which may cost a configure step.
+        let asked = Vec::from_iter(name.contains("::").then(|| name.to_owned()));
+        let mut found = Default::default();
+        self.in_tree(&asked, &mut |project, planner, runner| {
+            found = library::artifact(
+                name,
+                project,
+                planner,
+                runner,
+                self.work_dir,
+                &self.exclusions(),
+            )?;
+            Ok(())
+        })?;
+        Ok(found)
+    }
+
     /// Runs a test preset.
     pub(crate) fn test(&self, preset: &Preset) -> Result<()> {
         self.in_tree(&[], &mut |project, planner, runner| {
@@ -100,9 +121,32 @@ impl<'a> Cmake<'a> {
         })
     }
 
-    /// Does `work` in a configured tree: the cache's, or our own if the cache lets us down.
+    /// Does `work` in a configured tree. Where we chose Ninja unasked and it may be at fault, CMake's
+    /// default generator gets a turn in a tree of its own, and keeps the job if it succeeds.
     fn in_tree(&self, asked: &[String], work: &mut Work) -> Result<()> {
+        let layout = Layout::new(self.work_dir, self.recipe);
+        if !self.planner(&layout).chooses_ninja() || !self.tools.has_default_generator {
+            return self.in_cache_or_here(asked, work);
+        }
+        let folder = self.work_dir.join("default-generator");
+        let tools = Tools { ninja: None, ..self.tools.clone() };
+        let plain = Cmake { work_dir: &folder, tools, cache: self.cache.clone(), ..*self };
+        if folder.join("chosen").exists() {
+            return plain.in_cache_or_here(asked, work);
+        }
+        match self.in_cache_or_here(asked, work) {
+            Err(first) if first.generator => match plain.in_cache_or_here(asked, work) {
+                Ok(()) => files::write(&folder.join("chosen"), ""),
+                Err(second) => Err(if second.generator { first } else { second }),
+            },
+            outcome => outcome,
+        }
+    }
+
+    /// Does `work` in the cache's tree, or in our own if the cache lets us down.
+    fn in_cache_or_here(&self, asked: &[String], work: &mut Work) -> Result<()> {
         let key = self.key()?;
+        files::create_dir(self.work_dir)?;
         if let Some(cache) = &self.cache {
             let outcome = self.in_cache(cache, key, asked, work);
             _ = cache.prune(cache.limit);

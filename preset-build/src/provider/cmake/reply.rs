@@ -26,30 +26,34 @@ pub(crate) struct Model<'a> {
     reply: &'a Reply,
     pub(crate) configuration: String,
     targets: &'a [Json],
+    directories: &'a [Json],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum TargetKind {
     Static,
     Shared,
+    Object,
     Executable,
+    /// One that only runs commands.
+    Utility,
     Other,
 }
 
 pub(crate) struct Target {
     pub(crate) name: String,
     pub(crate) kind: TargetKind,
-    pub(crate) installed: bool,
     pub(crate) artifacts: Vec<PathBuf>,
     /// The sources that are compiled or are objects.
     pub(crate) sources: Vec<PathBuf>,
     /// Each include folder, and whether it is a system one.
     pub(crate) includes: Vec<(PathBuf, bool)>,
-    pub(crate) compile_language: String,
+    /// The pieces of its compile commands, and those of them that are options of a target.
     pub(crate) compile_flags: Vec<String>,
+    pub(crate) compile_options: Vec<String>,
     pub(crate) link_language: String,
-    /// The pieces of the link command, as a shell would read them.
-    pub(crate) link_fragments: Vec<String>,
+    /// The pieces of the link command, as a shell would read them, and whether each is a library's.
+    pub(crate) link_fragments: Vec<(String, bool)>,
     dependencies: Vec<String>,
 }
 
@@ -87,6 +91,7 @@ impl Reply {
             language: text(json, &["language"]).to_owned(),
             id: text(json, &["compiler", "id"]).to_owned(),
             compiler: text(json, &["compiler", "path"]).into(),
+            arguments: Vec::new(),
             libraries: texts(list(json, &["compiler", "implicit", "linkLibraries"]), &[]),
             folders: texts(list(json, &["compiler", "implicit", "linkDirectories"]), &[]),
         };
@@ -113,6 +118,7 @@ impl Reply {
             reply: self,
             configuration: text(json, &["name"]).to_owned(),
             targets: list(json, &["targets"]),
+            directories: list(json, &["directories"]),
         })
     }
 }
@@ -130,6 +136,38 @@ impl Model<'_> {
     /// Those of the named targets that build something.
     pub(crate) fn named(&self, names: &[String]) -> Result<Vec<Target>> {
         names.iter().filter_map(|name| self.target(name).transpose()).collect()
+    }
+
+    pub(crate) fn compiler(&self, language: &str) -> Option<PathBuf> {
+        let toolchain =
+            self.reply.toolchains.iter().find(|toolchain| toolchain.language == language)?;
+        Some(toolchain.compiler.clone())
+    }
+
+    /// The names of the project's own targets, without our probes.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.targets
+            .iter()
+            .map(|json| text(json, &["name"]))
+            .filter(|name| !name.starts_with("preset-build"))
+    }
+
+    /// The targets that have an install rule. Their folders tell, so that few files are read.
+    pub(crate) fn installed(&self) -> Result<Vec<Target>> {
+        let mut indexes = Vec::new();
+        for directory in self.directories.iter().filter(|json| json.get("hasInstallRule").is_some())
+        {
+            let directory = load(&self.reply.folder.join(text(directory, &["jsonFile"])))?;
+            for installer in list(&directory, &["installers"]) {
+                let index = installer.get("targetIndex").and_then(Json::as_i64);
+                indexes.extend(index.filter(|index| !indexes.contains(index)));
+            }
+        }
+        indexes
+            .iter()
+            .filter_map(|&index| self.targets.get(index as usize))
+            .map(|json| self.load(json))
+            .collect()
     }
 
     pub(crate) fn generator(&self) -> &str {
@@ -173,16 +211,19 @@ impl Model<'_> {
         let is_built = |source: &&Json| {
             source.get("compileGroupIndex").is_some() || is_object(text(source, &["path"]))
         };
+        let pieces = groups.iter().flat_map(|group| list(group, &["compileCommandFragments"]));
+        let fragment = |piece: &Json| text(piece, &["fragment"]).to_owned();
         let includes = groups.iter().flat_map(|group| list(group, &["includes"]));
         Ok(Target {
             name: text(&json, &["name"]).to_owned(),
             kind: match text(&json, &["type"]) {
                 "STATIC_LIBRARY" => TargetKind::Static,
                 "SHARED_LIBRARY" => TargetKind::Shared,
+                "OBJECT_LIBRARY" => TargetKind::Object,
+                "UTILITY" => TargetKind::Utility,
                 "EXECUTABLE" => TargetKind::Executable,
                 _ => TargetKind::Other,
             },
-            installed: json.get("install").is_some(),
             artifacts: list(&json, &["artifacts"])
                 .iter()
                 .map(|artifact| within("build", artifact))
@@ -195,16 +236,16 @@ impl Model<'_> {
             includes: includes
                 .map(|include| (within("source", include), include.get("isSystem").is_some()))
                 .collect(),
-            compile_language: groups
-                .first()
-                .map_or("", |group| text(group, &["language"]))
-                .to_owned(),
-            compile_flags: groups
-                .iter()
-                .flat_map(|group| texts(list(group, &["compileCommandFragments"]), &["fragment"]))
+            compile_flags: pieces.clone().map(fragment).collect(),
+            compile_options: pieces
+                .filter(|piece| piece.get("backtrace").is_some())
+                .map(fragment)
                 .collect(),
             link_language: text(&json, &["link", "language"]).to_owned(),
-            link_fragments: texts(list(&json, &["link", "commandFragments"]), &["fragment"]),
+            link_fragments: list(&json, &["link", "commandFragments"])
+                .iter()
+                .map(|piece| (fragment(piece), text(piece, &["role"]) == "libraries"))
+                .collect(),
             dependencies: texts(list(&json, &["dependencies"]), &["id"]),
         })
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use preset_core::field;
 
 use super::library::configured_prefix;
-use super::reply::{Model, Target};
+use super::reply::{Model, TargetKind};
 use super::steps::{self, Builder};
 use super::wanted::{self, Wanted};
 use super::{hook, Cmake};
@@ -36,16 +36,15 @@ impl Cmake<'_> {
             let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
             let wanted = match recipe.link.as_deref() {
                 None => None,
-                link => Some(Wanted::new(link, &hook::libraries(layout)?, &model, &layout.hook)?),
+                link => Wanted::new(link, &hook::libraries(layout)?, &model, &layout.hook)?,
             };
             let named = recipe
                 .build_preset
                 .as_ref()
                 .and_then(|preset| preset.setting(field::build::TARGETS));
             let builder = Builder::new(planner, runner, &model);
-            if wanted.is_some() || named.is_some() {
-                builder
-                    .targets(&steps::targets_to_build(recipe, &model, wanted.as_ref())?, true)?;
+            if recipe.link.is_some() || named.is_some() {
+                builder.recipe(&model, wanted.as_ref())?;
             } else {
                 builder.default_targets(true)?;
             }
@@ -65,11 +64,11 @@ impl Cmake<'_> {
         self.in_tree(&[], &mut |project, planner, _| {
             let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
             let libraries = hook::libraries(layout)?.candidates;
-            let targets = model.named(&libraries)?;
+
             let copy = || Sources::scan(&layout.source, &self.exclusions());
             survey = Survey {
-                default: wanted::default(&libraries, &targets).map(str::to_owned),
-                likely: likely(&libraries, &targets, &model)?,
+                default: wanted::default(&libraries, &model)?,
+                likely: likely(&libraries, &model)?,
                 writes_sources: self.recipe.copy_source && differ(&project.sources, &copy()),
                 cache: files::read(&layout.build.join("CMakeCache.txt"))?,
                 libraries,
@@ -80,13 +79,14 @@ impl Cmake<'_> {
     }
 }
 
-fn likely(libraries: &[String], targets: &[Target], model: &Model) -> Result<Vec<String>> {
+fn likely(libraries: &[String], model: &Model) -> Result<Vec<String>> {
     let mut helpers = Vec::new();
-    for library in targets {
+    for library in &model.named(libraries)? {
         helpers.extend(model.dependencies(library)?.into_iter().map(|target| target.name));
     }
-    let archives = targets.iter().filter(|target| wanted::is_installed_archive(target));
-    let mut likely: Vec<String> = archives.map(|target| target.name.clone()).collect();
+    let archives =
+        model.installed()?.into_iter().filter(|target| target.kind == TargetKind::Static);
+    let mut likely: Vec<String> = archives.map(|target| target.name).collect();
     likely.retain(|name| !helpers.contains(name));
     if likely.is_empty() {
         likely.extend(libraries.iter().min_by_key(|name| helpers.contains(name)).cloned());

@@ -18,16 +18,24 @@ pub(super) const AMBIENT: &[&str] = &[
     "CMAKE_CROSSCOMPILING_EMULATOR", "CMAKE_CXX_COMPILER_LAUNCHER", "CMAKE_C_COMPILER_LAUNCHER",
     "CMAKE_EXPORT_COMPILE_COMMANDS", "CMAKE_FRAMEWORK_PATH", "CMAKE_GENERATOR_INSTANCE",
     "CMAKE_GENERATOR_PLATFORM", "CMAKE_GENERATOR_TOOLSET", "CMAKE_INCLUDE_PATH",
-    "CMAKE_LIBRARY_PATH", "CMAKE_OSX_ARCHITECTURES", "CMAKE_PROGRAM_PATH", "CPATH",
+    "CMAKE_LIBRARY_PATH", "CMAKE_OSX_ARCHITECTURES", "CMAKE_PROGRAM_PATH", "CPPFLAGS",
+ "CPATH",
     "CPLUS_INCLUDE_PATH", "CUDAARCHS", "CUDACXX", "CUDAFLAGS", "CUDAHOSTCXX", "C_INCLUDE_PATH",
     "FC", "FFLAGS", "LDFLAGS", "LIBRARY_PATH", "MACOSX_DEPLOYMENT_TARGET", "PKG_CONFIG",
     "PKG_CONFIG_LIBDIR", "PKG_CONFIG_PATH", "PKG_CONFIG_SYSROOT_DIR", "RC", "RCFLAGS", "SDKROOT",
+    "CL", "_CL_", "LINK", "_LINK_", "INCLUDE", "LIB", "DEVELOPER_DIR", "TOOLCHAINS", "WASI_SDK_PATH",
+    "EMCC_CFLAGS", "EM_CONFIG", "COMPILER_PATH", "GCC_EXEC_PREFIX", "CCC_OVERRIDE_OPTIONS",
+    "OBJC", "OBJCFLAGS", "OBJCXX", "OBJCXXFLAGS", "OBJC_INCLUDE_PATH", "NASMENV", "SOURCE_DATE_EPOCH",
+    "EXTERNAL_INCLUDE", "LIBPATH", "EM_CACHE", "EM_LLVM_ROOT", "ZIG_LIB_DIR", "ZIG_LIBC",
 ];
 
+#[derive(Clone)]
 pub(crate) struct Tools {
     pub(crate) cmake: PathBuf,
     pub(crate) version: Version,
     pub(crate) ninja: Option<PathBuf>,
+    /// Whether CMake could build without Ninja.
+    pub(crate) has_default_generator: bool,
     /// `emcc`, for an Emscripten target, with links followed.
     pub(crate) emcc: Option<PathBuf>,
     /// For C and for C++. None where `cc` knows of none, and CMake must look for itself.
@@ -75,6 +83,8 @@ impl Tools {
             cmake,
             version,
             ninja: locate("ninja").or_else(|| locate("ninja-build")),
+            has_default_generator: target.host_is_windows()
+                || locate("make").or_else(|| locate("gmake")).is_some(),
             emcc: locate("emcc")
                 .and_then(|emcc| emcc.canonicalize().ok())
                 .filter(|_| target.os == "emscripten"),

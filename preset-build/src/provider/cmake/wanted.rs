@@ -21,23 +21,23 @@ pub(crate) struct Wanted {
 }
 
 impl Wanted {
-    /// `hook` is the folder of the probes' own sources.
+    /// None if `link` is empty. `hook` is the folder of the probes' own sources.
     pub(super) fn new(
         link: Option<&[Named]>,
         libraries: &Libraries,
         model: &Model,
         hook: &Path,
-    ) -> Result<Self> {
+    ) -> Result<Option<Self>> {
         let (probe, names) = match link {
+            Some([]) => return Ok(None),
             Some(link) => {
                 check_names(link, libraries)?;
                 ("preset-build".to_owned(), libraries.wanted.clone())
             }
             None => {
-                let targets = model.named(&libraries.candidates)?;
                 let name =
-                    default(&libraries.candidates, &targets).ok_or_else(|| unclear(libraries))?;
-                (format!("preset-build-for-{name}"), vec![name.to_owned()])
+                    default(&libraries.candidates, model)?.ok_or_else(|| unclear(libraries))?;
+                (probe_for(&name), vec![name])
             }
         };
         let objects = model.target(&format!("{probe}-objects"))?;
@@ -45,12 +45,29 @@ impl Wanted {
             Diagnostic::error(
                 "the project enables none of C, C++ and Fortran, so there is nothing to link",
             )
+            .help(LINK_NOTHING)
             .help("for constants alone, call `Config::constants_only(true)`")
         })?;
         let takes_objects = probe.sources.iter().any(|source| !source.starts_with(hook));
         let objects = objects.filter(|_| takes_objects);
-        Ok(Wanted { dependencies: model.dependencies(&probe)?, probe, names, objects })
+        Ok(Some(Wanted { dependencies: model.dependencies(&probe)?, probe, names, objects }))
     }
+}
+
+const LINK_NOTHING: &str = r#"to build the project and link nothing, write "link": []"#;
+
+fn probe_for(candidate: &str) -> String {
+    format!("preset-build-for-{candidate}")
+}
+
+/// The library to link where none is named, if it is one of many and the hook gave it no probe.
+pub(super) fn unprobed(libraries: &Libraries, model: &Model) -> Result<Option<String>> {
+    let Some(name) =
+        default(&libraries.candidates, model)?.filter(|_| libraries.candidates.len() > 1)
+    else {
+        return Ok(None);
+    };
+    Ok(model.target(&probe_for(&name))?.is_none().then_some(name))
 }
 
 fn check_names(link: &[Named], libraries: &Libraries) -> Result<(), Diagnostic> {
@@ -71,20 +88,18 @@ fn unclear(libraries: &Libraries) -> Diagnostic {
     Diagnostic::error("cannot tell which library to link")
         .note(format!("the project's libraries are {known}"))
         .help(r#"name one in the vendor map: "vendor": { "preset-build/1": { "link": "NAME" } }"#)
+        .help(LINK_NOTHING)
 }
 
 /// The only library; else the only installed one, static preferred.
-pub(super) fn default<'a>(candidates: &'a [String], targets: &'a [Target]) -> Option<&'a str> {
-    let installed: Vec<&Target> = targets.iter().filter(|target| target.installed).collect();
-    let archives: Vec<&Target> =
-        targets.iter().filter(|target| is_installed_archive(target)).collect();
-    match (candidates, installed.as_slice(), archives.as_slice()) {
-        ([only], ..) => Some(only),
-        (_, [only], _) | (_, _, [only]) => Some(&only.name),
-        _ => None,
+pub(super) fn default(candidates: &[String], model: &Model) -> Result<Option<String>> {
+    if let [only] = candidates {
+        return Ok(Some(only.clone()));
     }
-}
-
-pub(super) fn is_installed_archive(target: &Target) -> bool {
-    target.installed && target.kind == TargetKind::Static
+    let mut installed = model.installed()?;
+    installed.retain(|target| candidates.contains(&target.name));
+    if installed.len() > 1 {
+        installed.retain(|target| target.kind == TargetKind::Static);
+    }
+    Ok(installed.pop().filter(|_| installed.is_empty()).map(|target| target.name))
 }

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::reply::Reply;
-use super::wanted::Wanted;
+use super::reply::{Reply, Target};
 use crate::support::sources::{Exclusions, Sources};
 
 /// The files that the project wrote among its sources, from a scan before its build and one after.
@@ -25,7 +24,7 @@ pub(super) fn written(
 /// What the build reads outside the `known` folders: compilers, CMake files, sources and headers.
 pub(super) fn surroundings(
     reply: &Reply,
-    wanted: &Wanted,
+    targets: &[&Target],
     known: &[&Path],
     exclusions: &Exclusions,
     globs: bool,
@@ -36,7 +35,7 @@ pub(super) fn surroundings(
     watch.extend(reply.toolchains.iter().map(|toolchain| toolchain.compiler.clone()));
 
     let mut folders: Vec<&Path> = Vec::new();
-    for target in wanted.dependencies.iter().chain([&wanted.probe]) {
+    for target in targets {
         for (folder, is_system) in &target.includes {
             if !is_system || folder.starts_with(exclusions.root) {
                 folders.push(folder);

@@ -2,153 +2,251 @@
 
 use std::path::{Path, PathBuf};
 
-use super::stage::OBJECTS;
-use super::{is_object, Linkage, Linker};
+use super::line::{self, is_object, Item, Mode};
+use super::{Linkage, Linker, Runtime};
 use crate::library::{Kind, Link};
+use crate::support::archive::linker_script;
 use crate::support::files;
 
-impl Linker<'_> {
-    /// `-lname`. If one of the project's own folders has it, it is one of its files.
-    pub(super) fn library(
-        &self,
-        name: &str,
-        archive: bool,
-        whole: bool,
-        folders: &[PathBuf],
-        linkage: &mut Linkage,
-    ) {
+pub(super) struct Resolver<'a> {
+    pub(super) linker: &'a Linker<'a>,
+    pub(super) runtime: &'a Runtime<'a>,
+    /// Where the line tells the linker to look.
+    pub(super) folders: &'a [PathBuf],
+}
+
+impl Resolver<'_> {
+    /// A file as the line spells it. Microsoft's linker searches for one that has no folder.
+    pub(super) fn named_file(&self, text: &str, mode: Mode, linkage: &mut Linkage) {
+        let path = self.linker.resolve(text);
+        if !self.linker.target.is_msvc() || text.contains(['/', '\\']) || is_object(text) {
+            return self.file(&path, mode, linkage);
+        }
+        let stem = if text.to_ascii_lowercase().ends_with(".lib") {
+            &text[..text.len() - 4]
+        } else {
+            text
+        };
+        let name = format!("{stem}.lib");
+        let built = self.linker.built().find(|file| **file == path);
+        match built.or_else(|| {
+            self.linker.built().find(|file| files::name(file).eq_ignore_ascii_case(&name))
+        }) {
+            Some(file) => self.file(file, mode, linkage),
+            None => self.name(stem, mode, linkage),
+        }
+    }
+
+    /// `-lname`. If one of the line's own folders has it, it is that file.
+    pub(super) fn name(&self, name: &str, mode: Mode, linkage: &mut Linkage) {
+        let endings: &[&str] = if mode.archive { &["a"] } else { &["so", "dylib", "dll.a", "a"] };
         let names = match name.strip_prefix(':') {
             Some(exact) => vec![exact.to_owned()],
-            None if self.target.is_msvc() => vec![format!("{name}.lib")],
-            None => ["so", "dylib", "dll.a", "a"][if archive { 3 } else { 0 }..]
-                .iter()
-                .map(|end| format!("lib{name}.{end}"))
-                .collect(),
+            None if self.linker.target.is_msvc() => vec![format!("{name}.lib")],
+            None => endings.iter().map(|ending| format!("lib{name}.{ending}")).collect(),
         };
-        let mut paths =
-            folders.iter().flat_map(|folder| names.iter().map(|name| folder.join(name)));
-        if let Some(path) = paths
-            .find(|path| (self.exists)(path))
-            .filter(|path| !self.is_implicit(path.parent().unwrap_or(path)))
-        {
-            return self.file(&path, whole, linkage);
+        for folder in self.folders {
+            let found = names.iter().map(|name| folder.join(name)).find(|path| path.exists());
+            match found {
+                Some(_) if self.runtime.is_implicit(folder) => break,
+                Some(path) => return self.file(&path, mode, linkage),
+                None => {}
+            }
         }
         match name.strip_prefix(':') {
-            Some(exact) => linkage.push(Link::Library(Kind::Verbatim, exact.to_owned())),
-            None if whole => linkage.push(Link::Library(Kind::WholeArchive, name.to_owned())),
-            None if archive => linkage.push(Link::Library(Kind::Archive, name.to_owned())),
-            None => self.system(name, linkage),
-        }
-    }
-
-    pub(super) fn file(&self, path: &Path, whole: bool, linkage: &mut Linkage) {
-        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
-        let built = self.shared.iter().find(|files| files.iter().any(|file| file == path));
-        let is_import =
-            name.ends_with(".dll.a") || (name.ends_with(".lib") && !self.is_owned(path));
-        let is_archive =
-            matches!(files::extension(path), "a" | "lib") && !is_import && built.is_none();
-        if let Some(bundle) = path.ancestors().find(|part| files::extension(part) == "framework") {
-            linkage.push(Link::FrameworkFolder(bundle.parent().unwrap_or(bundle).to_owned()));
-            linkage.push(Link::Library(
-                Kind::Framework,
-                files::name(bundle).trim_end_matches(".framework").to_owned(),
-            ));
-        } else if is_object(name) {
-            linkage.objects.push(path.to_owned());
-            linkage.push(Link::Library(Kind::WholeBundled, OBJECTS.to_owned()));
-        } else if is_archive && !self.is_implicit(folder) {
-            self.archive(path, whole, linkage);
-        } else if is_archive {
-            // The system's archives stay where they are: some are linker scripts.
-            linkage.push(Link::Library(
-                if whole { Kind::WholeArchive } else { Kind::Archive },
-                self.stem(name),
-            ));
-        } else if built.is_some() || self.is_owned(path) {
-            self.own_shared(path, built.map_or(&[], Vec::as_slice), linkage);
-        } else {
-            self.foreign_shared(folder, name, linkage);
-        }
-    }
-
-    /// Copies a shared library under its name for the linker, and with the files that go with it.
-    fn own_shared(&self, path: &Path, artifacts: &[PathBuf], linkage: &mut Linkage) {
-        let name = files::name(path);
-        let stem = self.stem(name);
-        let ends = ["dll.a", "lib", "dylib", "tbd"];
-        let extension = ends.into_iter().find(|end| name.ends_with(&format!(".{end}")));
-        linkage.copy(path, self.file_name(&stem, extension.unwrap_or("so")));
-        let all = artifacts.iter().map(PathBuf::as_path).chain([path]);
-        for file in all.filter(|file| files::extension(file) != "pdb") {
-            linkage.copy(file, files::name(file).to_owned());
-        }
-        linkage.push(Link::Library(Kind::Shared, stem));
-    }
-
-    fn foreign_shared(&self, folder: &Path, name: &str, linkage: &mut Linkage) {
-        let stem = self.stem(name);
-        self.search(folder, linkage);
-        let plain = ["so", "dylib", "tbd", "dll.a", "lib"]
-            .iter()
-            .any(|end| name == self.file_name(&stem, end));
-        match plain || self.target.is_apple() {
-            true => self.system(&stem, linkage),
-            false => linkage.push(Link::Library(Kind::Verbatim, name.to_owned())),
-        }
-        if !self.is_implicit(folder)
-            && self.target.os != "windows"
-            && !self.target.is_foreign()
-            && !name.ends_with(".tbd")
-        {
-            linkage.push(Link::LoaderFolder(folder.to_owned()));
-        }
-    }
-
-    /// Bundles an archive into the crate, under a name that no other has.
-    pub(super) fn archive(&self, path: &Path, whole: bool, linkage: &mut Linkage) {
-        let stem: String = self.stem(files::name(path)).replace([':', '=', ','], "_");
-        let extension = if self.target.is_msvc() { "lib" } else { "a" };
-        let is_free = |name: &String| {
-            linkage
-                .copies
-                .iter()
-                .all(|(_, taken)| !taken.eq_ignore_ascii_case(&self.file_name(name, extension)))
-        };
-        let name = [stem.clone()]
-            .into_iter()
-            .chain((2..).map(|n| format!("{stem}-{n}")))
-            .find(is_free)
-            .unwrap_or(stem);
-        // CMake repeats archives that need each other, but rustc keeps one mention of a name.
-        let kind = match linkage.copies.iter().find(|(from, _)| from == path) {
-            None if whole => Kind::WholeBundled,
-            None => Kind::Bundled,
-            Some((_, first)) if whole => {
-                let plain = Link::Library(Kind::Bundled, self.stem(first));
-                if let Some(directive) = linkage.links.iter_mut().find(|seen| **seen == plain) {
-                    *directive = Link::Library(Kind::WholeBundled, self.stem(first));
-                }
-                return;
+            Some(exact) => linkage.link(Kind::Verbatim, exact),
+            None if mode.whole && self.linker.target.is_msvc() => {
+                linkage.link(Kind::WholeArchive, name)
             }
-            Some(_) => Kind::Archive,
+            None if mode.archive || (mode.whole && !self.runtime.has_shared(name)) => {
+                self.system_archive(name, mode, linkage)
+            }
+            None => {
+                self.runtime.system(name, linkage);
+                self.keep_if_needed(name, mode, false, linkage);
+            }
+        }
+    }
+
+    fn file(&self, path: &Path, mode: Mode, linkage: &mut Linkage) {
+        let Linker { line, owned, .. } = self.linker;
+        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
+        let is_owned = owned.iter().any(|folder| path.starts_with(folder));
+        let is_implicit = self.runtime.is_implicit(folder);
+        let built = line.shared.iter().find(|files| files.iter().any(|file| file == path));
+        let is_import = name.ends_with(".dll.a")
+            || (name.ends_with(".lib") && (!is_owned || dll_of(path).is_some()));
+
+        if line.archives.iter().any(|archive| archive == path) {
+            linkage.bundle(path, mode.whole);
+        } else if let Some(bundle) =
+            path.ancestors().find(|part| files::extension(part) == "framework")
+        {
+            self.framework_at(bundle, linkage);
+        } else if let Some(files) = built {
+            let stem = linkage.own_shared(path, files);
+            self.keep_if_needed(&stem, mode, true, linkage);
+        } else if is_object(name) {
+            linkage.object(path);
+        } else if let Some(words) = linker_script(path).filter(|_| !is_implicit) {
+            self.script(&words, folder, mode, linkage);
+        } else if matches!(files::extension(path), "a" | "lib") && (!is_import || mode.whole) {
+            match is_implicit {
+                // The system's archives stay where they are: some are linker scripts.
+                true => self.system_archive(&linkage.stem(name), mode, linkage),
+                false => linkage.bundle(path, mode.whole),
+            }
+        } else if is_owned {
+            let stem = linkage.own_shared(path, &Vec::from_iter(dll_of(path)));
+            self.keep_if_needed(&stem, mode, true, linkage);
+        } else {
+            self.foreign_shared(path, mode, linkage);
+        }
+    }
+
+    /// A text file in a library's place, which names the real ones.
+    fn script(&self, words: &[String], folder: &Path, mode: Mode, linkage: &mut Linkage) {
+        for word in words {
+            let beside = folder.join(word);
+            match word.strip_prefix("-l") {
+                Some(name) => self.name(name, mode, linkage),
+                // A script within a script is left to the linker, so that no cycle can form.
+                None if beside.exists() && linker_script(&beside).is_none() => {
+                    self.file(&beside, mode, linkage)
+                }
+                None => {
+                    self.search(beside.parent().unwrap_or(folder), linkage);
+                    linkage.link(Kind::Verbatim, files::name(&beside));
+                }
+            }
+        }
+        linkage.push(Link::Cycle);
+    }
+
+    fn system_archive(&self, name: &str, mode: Mode, linkage: &mut Linkage) {
+        if mode.whole {
+            linkage.link(Kind::WholeArchive, name);
+        } else if self.runtime.has_only_archive(name) {
+            // The plain form finds it too, and cannot clash with another mention of the name.
+            self.runtime.system(name, linkage);
+        } else {
+            self.runtime.link(name, Kind::Archive, linkage);
+        }
+    }
+
+    fn foreign_shared(&self, path: &Path, mode: Mode, linkage: &mut Linkage) {
+        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
+        let stem = linkage.stem(name);
+        self.search(folder, linkage);
+        let endings = ["so", "dylib", "tbd", "dll.a", "lib"];
+        if self.linker.target.is_apple()
+            || endings.iter().any(|end| name == linkage.file_name(&stem, end))
+        {
+            self.runtime.system(&stem, linkage);
+            self.keep_if_needed(&stem, mode, false, linkage);
+        } else {
+            linkage.link(Kind::Verbatim, name);
+            self.keep_if_needed(&format!(":{name}"), mode, false, linkage);
+        }
+        match dll_of(path) {
+            Some(dll) => _ = linkage.keep(&dll, files::name(&dll).to_owned()),
+            None if name.ends_with(".tbd") => {}
+            None => self.load_from(folder, linkage),
+        }
+    }
+
+    /// rustc drops a shared library that nothing calls, where this link might have kept it.
+    fn keep_if_needed(&self, name: &str, mode: Mode, is_own: bool, linkage: &mut Linkage) {
+        let target = self.linker.target;
+        if !target.is_elf()
+            || self.linker.system_kind() != Kind::Shared
+            || self.runtime.is_part_of_libc(name)
+        {
+            return;
+        }
+        if mode.needed.unwrap_or_else(|| is_own && self.runtime.keeps_unused()) {
+            // The only library is one that the crate calls, so its dependents need no warning.
+            let is_alone = mode.needed.is_none()
+                && self.linker.line.shared.len() + self.linker.line.archives.len() == 1;
+            linkage.push(Link::Needed { name: name.to_owned(), may_be_unused: !is_alone });
+        }
+    }
+
+    pub(super) fn framework(&self, name: &str, linkage: &mut Linkage) {
+        let bundle = format!("{name}.framework");
+        match self.linker.built().find(|file| file.iter().any(|part| *part == *bundle)) {
+            Some(file) => self.file(file, Mode::default(), linkage),
+            None => linkage.link(Kind::Framework, name),
+        }
+    }
+
+    fn framework_at(&self, bundle: &Path, linkage: &mut Linkage) {
+        let name = files::name(bundle);
+        let mut folder = bundle.parent().unwrap_or(bundle).to_owned();
+        if bundle.starts_with(self.linker.build) {
+            folder = linkage.keep(bundle, name.to_owned());
+            folder.pop();
+            linkage.push(Link::LoaderFolder(folder.clone()));
+        }
+        linkage.push(Link::FrameworkFolder(folder));
+        linkage.link(Kind::Framework, name.trim_end_matches(".framework"));
+    }
+
+    pub(super) fn search(&self, folder: &Path, linkage: &mut Linkage) {
+        if !self.runtime.is_implicit(folder) && !folder.starts_with(self.linker.build) {
+            linkage.push(Link::Folder(folder.to_owned()));
+        }
+    }
+
+    /// Has programs load shared libraries from a folder, where they will run on this machine.
+    pub(super) fn load_from(&self, folder: &Path, linkage: &mut Linkage) {
+        let Linker { target, build, .. } = self.linker;
+        let is_shared = |path: &PathBuf| {
+            line::is_library(files::name(path)) && !matches!(files::extension(path), "a" | "o")
         };
-        linkage.copy(path, self.file_name(&name, extension));
-        linkage.push(Link::Library(kind, name));
+        if !self.runtime.is_implicit(folder)
+            && !folder.starts_with(build)
+            && target.os != "windows"
+            && !target.is_foreign()
+            && files::entries(folder).iter().any(is_shared)
+        {
+            linkage.load_from(folder);
+        }
     }
 
-    /// `libz.so.1` gives `z`.
-    fn stem(&self, name: &str) -> String {
-        let ends = [".dll.a", ".a", ".lib", ".dylib", ".tbd", ".so"];
-        let stem = ends
-            .iter()
-            .find_map(|end| name.strip_suffix(end))
-            .or(name.split(".so.").next())
-            .unwrap_or(name);
-        stem.strip_prefix("lib").filter(|_| !self.target.is_msvc()).unwrap_or(stem).to_owned()
+    /// A shared library's own dependencies are not on the line, but the loader needs them.
+    pub(super) fn indirect(&self, linkage: &mut Linkage) {
+        for files in &self.linker.line.shared {
+            let is_import = |file: &&PathBuf| matches!(files::extension(file), "lib" | "a");
+            let file = files.iter().find(is_import).or(files.first());
+            if let Some(file) = file.filter(|file| !linkage.has_copy_of(file)) {
+                self.file(file, Mode { needed: Some(false), ..Mode::default() }, linkage);
+            }
+        }
+        for file in &self.linker.line.loaded {
+            linkage.keep(file, files::name(file).to_owned());
+        }
     }
+}
 
-    fn file_name(&self, stem: &str, extension: &str) -> String {
-        format!("{}{stem}.{extension}", if self.target.is_msvc() { "" } else { "lib" })
+/// The DLL of an import library, if it lies where projects put it.
+fn dll_of(import: &Path) -> Option<PathBuf> {
+    let name = files::name(import);
+    let stem = name.strip_suffix(".dll.a").or(name.strip_suffix(".lib"))?;
+    let (folder, mut names) = (import.parent()?, vec![stem]);
+    names.extend(stem.strip_prefix("lib"));
+    let folders = [folder.to_owned(), folder.with_file_name("bin")];
+    let mut places = folders
+        .iter()
+        .flat_map(|folder| names.iter().map(move |name| folder.join(format!("{name}.dll"))));
+    places.find(|dll| dll.is_file())
+}
+
+/// The name of a library that a compiler adds to a link.
+pub(super) fn name_of(item: &Item) -> &str {
+    match item {
+        Item::Library(name, _) => name,
+        Item::File(path, _) => files::name(Path::new(path)),
+        _ => "",
     }
 }

@@ -2,46 +2,56 @@
 
 use std::path::Path;
 
-use super::{Linker, Toolchain};
+use super::{words, Line, Linker, Toolchain, Word};
 use crate::cargo::{link_directives, Directive, Search};
+use crate::support::Env;
 use crate::toolchain::Target;
 
 const LINUX: &str = "x86_64-unknown-linux-gnu";
 const MACOS: &str = "aarch64-apple-darwin";
 const WINDOWS: &str = "x86_64-pc-windows-msvc";
 
-/// `compiler` is its id, and then what it links unasked for C++.
+/// `compiler` is its id, and then what it links unasked for C++. `line` has the words of a program
+/// that links nothing in brackets.
 fn plan(
     target: (&str, &str),
     compiler: &str,
     line: &str,
-    adjust: impl Fn(&mut Linker),
+    env: &[(&str, &str)],
+    adjust: impl Fn(&mut Line),
 ) -> Result<String, String> {
-    let mut words = compiler.split(' ').map(str::to_owned);
+    let (target, env) = (&Target::example(target.0, target.1), &Env::new(env.iter().copied()));
+    let mut names = compiler.split(' ').map(str::to_owned);
     let toolchain = Toolchain {
         language: "CXX".into(),
-        id: words.next().unwrap(),
-        libraries: words.collect(),
+        id: names.next().unwrap(),
+        libraries: names.collect(),
         ..Toolchain::default()
     };
-    let mut linker = Linker {
-        target: &Target::example(target.0, target.1),
-        toolchains: &[toolchain],
-        language: "CXX",
-        build: Path::new("/tree/build"),
-        owned: vec![Path::new("/tree")],
-        shared: Vec::new(),
-        objects: None,
-        compile_flags: Vec::new(),
-        program_flags: String::new(),
-        cxx_runtime: None,
-        rust_flags: String::new(),
-        folder: "/out".into(),
-        exists: &|_| false,
+    let split = |text: &str| {
+        words(&[text.to_owned()], target)
+            .into_iter()
+            .map(|text| Word { text, among_libraries: false })
+            .collect()
     };
-    adjust(&mut linker);
-    let linkage = linker.plan(&[line.to_owned()]).map_err(|error| error.to_string())?;
-    let mut directives = link_directives(&linkage.links, linker.target);
+    let baseline = line.split(['[', ']']).nth(1).unwrap_or_default();
+    let mut line = Line {
+        language: "CXX".into(),
+        words: split(&line.replace(['[', ']'], "")),
+        baseline: split(baseline),
+        ..Line::default()
+    };
+    adjust(&mut line);
+    let linker = Linker {
+        line: &line,
+        target,
+        env,
+        toolchains: &[toolchain],
+        build: Path::new("/tree/build"),
+        owned: &[Path::new("/tree")],
+    };
+    let linkage = linker.plan(Path::new("/out")).map_err(|error| error.to_string())?;
+    let mut directives = link_directives(&linkage.links, target, env);
     directives.retain(|directive| !matches!(directive, Directive::Warning(_)));
     assert_eq!(directives[0], Directive::Search(Search::Native, "/out".into()));
     let lines: String =
@@ -54,12 +64,12 @@ fn plan(
 }
 
 fn read(target: (&str, &str), compiler: &str, line: &str) -> String {
-    plan(target, compiler, line, |_| {}).unwrap()
+    plan(target, compiler, line, &[], |_| {}).unwrap()
 }
 
 #[test]
 fn gnu_archives_keep_their_order_and_the_runtime_comes_last() {
-    let line = "-O3 -DNDEBUG -Wl,--dependency-file=a.d -Wl,-rpath,/x libb.a 'sub dir/liba.a' -Wl,--push-state,--whole-archive libw.a -Wl,--pop-state -lz -pthread";
+    let line = "[-O3 -DNDEBUG] -Wl,--dependency-file=a.d -Wl,-rpath,/x libb.a 'sub dir/liba.a' -Wl,--push-state,--whole-archive libw.a -Wl,--pop-state -lz -pthread";
     assert_eq!(
         read((LINUX, LINUX), "GNU stdc++ m gcc_s c", line),
         "static=b static=a static:+whole-archive=w dylib=z dylib=pthread dylib=stdc++ dylib=m"
@@ -68,7 +78,7 @@ fn gnu_archives_keep_their_order_and_the_runtime_comes_last() {
 
 #[test]
 fn msvc_libraries_come_with_no_runtime_and_none_of_the_compilers_flags() {
-    let line = r#"/DWIN32 /EHsc /O2 -MD /machine:x64 /INCREMENTAL:NO /subsystem:console Release\codec.lib /WHOLEARCHIVE:Release\libplug.lib
+    let line = r#"[/DWIN32 /EHsc /O2 -MD /machine:x64 /INCREMENTAL:NO /subsystem:console] Release\codec.lib /WHOLEARCHIVE:Release\libplug.lib
         "C:\Program Files\SDK\sdk.lib" -LIBPATH:C:\other ws2_32.lib Kernel32.Lib /INCLUDE:enter"#;
     assert_eq!(
         read((WINDOWS, WINDOWS), "MSVC", line),
@@ -83,17 +93,17 @@ fn a_dll_is_linked_through_its_import_library() {
         (WINDOWS, "codec.lib", ["codec.dll", "codec.lib"]),
         ("x86_64-pc-windows-gnu", "libcodec.dll.a", ["libcodec.dll", "libcodec.dll.a"]),
     ] {
-        let built = |linker: &mut Linker| {
-            linker.language = "C";
-            linker.shared = vec![files.map(|name| linker.build.join(name)).to_vec()];
+        let built = |line: &mut Line| {
+            line.language = "C".into();
+            line.shared = vec![files.map(|name| Path::new("/tree/build").join(name)).to_vec()];
         };
-        assert_eq!(plan((triple, WINDOWS), "GNU", line, built).unwrap(), "dylib=codec");
+        assert_eq!(plan((triple, WINDOWS), "GNU", line, &[], built).unwrap(), "dylib=codec");
     }
 }
 
 #[test]
 fn mingw_leaves_out_the_probes_own_options() {
-    let line = "-Wl,--major-image-version,0,--minor-image-version,0 libcodec.a -lws2_32";
+    let line = "[-Wl,--major-image-version,0,--minor-image-version,0] libcodec.a -lws2_32";
     let compiler = "GNU stdc++ mingw32 gcc_s gcc moldname mingwex kernel32 pthread";
     assert_eq!(
         read(("x86_64-pc-windows-gnu", LINUX), compiler, line),
@@ -103,7 +113,7 @@ fn mingw_leaves_out_the_probes_own_options() {
 
 #[test]
 fn apple_frameworks_are_found_in_each_spelling() {
-    let line = "-arch arm64 -isysroot /sdk -mmacosx-version-min=11 -Wl,-search_paths_first -Wl,-headerpad_max_install_names \
+    let line = "[-arch arm64 -isysroot /sdk -mmacosx-version-min=11 -Wl,-search_paths_first -Wl,-headerpad_max_install_names] \
         -Xlinker -force_load -Xlinker libplug.a -framework Metal -F/lib /opt/Mine.framework/Versions/A/Mine /sdk/usr/lib/libz.tbd";
     for triple in [MACOS, "aarch64-apple-ios"] {
         assert_eq!(
@@ -126,11 +136,11 @@ fn each_platform_gets_its_usual_cxx_runtime_where_cmake_learnt_none() {
         (
             "wasm32-unknown-emscripten",
             "Clang",
-            "-s USE_ZLIB=1 liba.a",
+            "[-s USE_ZLIB=1] liba.a",
             "static=a dylib=c++ dylib=c++abi",
         ),
-        ("wasm32-wasip1", "Clang", "--sysroot /wasi liba.a", "static=a dylib=c++ dylib=c++abi"),
-        ("thumbv7em-none-eabihf", "GNU", "-mthumb -T board.ld liba.a", "static=a dylib=stdc++"),
+        ("wasm32-wasip1", "Clang", "[--sysroot /wasi] liba.a", "static=a dylib=c++ dylib=c++abi"),
+        ("thumbv7em-none-eabihf", "GNU", "[-mthumb -T board.ld] liba.a", "static=a dylib=stdc++"),
     ] {
         assert_eq!(read((triple, LINUX), compiler, line), expected);
     }
@@ -143,9 +153,7 @@ fn cxxstdlib_replaces_the_runtime_or_removes_it() {
         ("static=stdc++", "static=a static:-bundle=stdc++"),
         ("", "static=a"),
     ] {
-        let planned = plan((LINUX, LINUX), "GNU stdc++", "liba.a", |linker| {
-            linker.cxx_runtime = Some(value.into())
-        });
+        let planned = plan((LINUX, LINUX), "GNU stdc++", "liba.a", &[("CXXSTDLIB", value)], |_| {});
         assert_eq!(planned.unwrap(), expected);
     }
 }
@@ -153,10 +161,14 @@ fn cxxstdlib_replaces_the_runtime_or_removes_it() {
 #[test]
 fn a_sanitizer_of_clangs_is_an_error_unless_rust_brings_its_runtime() {
     let line = "-fsanitize=address liba.a";
-    let error = plan((LINUX, LINUX), "Clang stdc++", line, |_| {}).unwrap_err();
+    let error = plan((LINUX, LINUX), "Clang stdc++", line, &[], |_| {}).unwrap_err();
     assert!(error.contains("-Clinker=clang -Clink-arg=-fsanitize=address"), "{error}");
-    let brought = plan((LINUX, LINUX), "Clang stdc++", line, |linker| {
-        linker.rust_flags = "-Zsanitizer=address".into()
-    });
+    let brought = plan(
+        (LINUX, LINUX),
+        "Clang stdc++",
+        line,
+        &[("CARGO_ENCODED_RUSTFLAGS", "-Zsanitizer=address")],
+        |_| {},
+    );
     assert_eq!(brought.unwrap(), "static=a dylib=stdc++");
 }

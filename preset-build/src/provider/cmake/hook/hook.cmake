@@ -11,6 +11,7 @@ cmake_policy(VERSION 3.22...${CMAKE_MAJOR_VERSION}.${CMAKE_MINOR_VERSION})
 get_property(_preset_build_seen GLOBAL PROPERTY PRESET_BUILD_HOOK SET)
 if(NOT _preset_build_seen)
   set_property(GLOBAL PROPERTY PRESET_BUILD_HOOK "${CMAKE_CURRENT_LIST_DIR}")
+  include("${CMAKE_CURRENT_LIST_DIR}/fit.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/probe.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/facts.cmake")
 

@@ -6,8 +6,9 @@ use preset_core::Diagnostic;
 use super::plan::Layout;
 use crate::support::{files, Result};
 
-pub(super) const FILES: [(&str, &str); 6] = [
+pub(super) const FILES: &[(&str, &str)] = &[
     ("hook.cmake", include_str!("hook.cmake")),
+    ("fit.cmake", include_str!("fit.cmake")),
     ("probe.cmake", include_str!("probe.cmake")),
     ("facts.cmake", include_str!("facts.cmake")),
     // These declare no symbol, since the archive that they go into may be linked whole.
@@ -28,6 +29,8 @@ pub(crate) struct Libraries {
     /// The names in `link` that are libraries, and their real names, which an alias lacks.
     pub(crate) accepted: Vec<String>,
     pub(crate) wanted: Vec<String>,
+    /// Each target that was asked about, and its real name.
+    pub(crate) aliases: Vec<(String, String)>,
 }
 
 pub(super) fn prepare(layout: &Layout, asked: &[String]) -> Result<()> {
@@ -69,6 +72,12 @@ pub(super) fn libraries(layout: &Layout) -> Result<Libraries> {
             Some(("candidate", name)) => (&mut libraries.candidates, name),
             Some(("accepted", name)) => (&mut libraries.accepted, name),
             Some(("wanted", name)) => (&mut libraries.wanted, name),
+            Some(("alias", pair)) => {
+                libraries
+                    .aliases
+                    .extend(pair.split_once(' ').map(|(alias, real)| (alias.into(), real.into())));
+                continue;
+            }
             _ => continue,
         };
         list.push(name.to_owned());
@@ -76,21 +85,40 @@ pub(super) fn libraries(layout: &Layout) -> Result<Libraries> {
     Ok(libraries)
 }
 
-/// The definitions that a consumer of a probe's libraries must have.
-pub(super) fn definitions(
+/// What a probe's libraries hand to a consumer in one language, free of any directory's own.
+#[derive(Default)]
+pub(super) struct Interface {
+    pub(super) definitions: Vec<String>,
+    pub(super) precompiled: Vec<String>,
+    /// The DLLs that the program needs.
+    pub(super) loaded: Vec<String>,
+}
+
+pub(super) fn interface(
     layout: &Layout,
     probe: &str,
     configuration: &str,
     language: &str,
-) -> Vec<String> {
+) -> Interface {
     let text = read(layout, &format!("{probe}-{configuration}-{language}.txt")).unwrap_or_default();
-    let mut definitions: Vec<String> = Vec::new();
-    for line in text.lines().filter(|line| !line.is_empty()) {
-        if !definitions.iter().any(|seen| seen == line) {
-            definitions.push(line.to_owned());
+    let mut interface = Interface::default();
+    for line in text.lines() {
+        let (list, value) = match line.split_once(' ') {
+            Some(("define", value)) => (&mut interface.definitions, value),
+            Some(("precompile", value)) => (&mut interface.precompiled, value),
+            Some(("load", value)) => (&mut interface.loaded, value),
+            _ => continue,
+        };
+        if !value.is_empty() && !list.iter().any(|seen| seen == value) {
+            list.push(value.to_owned());
         }
     }
-    definitions
+    interface
+}
+
+/// Has the next configure step add a probe for this candidate.
+pub(super) fn choose(layout: &Layout, candidate: &str) -> Result<()> {
+    files::write(&layout.hook.join("chosen.txt"), candidate)
 }
 
 /// One of the hook's reports.

@@ -35,70 +35,119 @@ function(_preset_build_borrow language directory)
   endforeach()
 endfunction()
 
-# Adds three targets that use the libraries in ARGN:
-#   <name>          a program, for its link line and include folders;
-#   <name>-objects  an archive of the objects and sources that a consumer is meant to take in;
-#   <name>-usage    an interface, whose definitions are free of the directory's own.
-function(_preset_build_add_probe name)
+# Adds a target with one empty source and nothing from its directory, which is never built unasked.
+function(_preset_build_add_empty name type language)
   get_property(hook GLOBAL PROPERTY PRESET_BUILD_HOOK)
-  if(CMAKE_C_COMPILER_LOADED)
-    set(source "${hook}/probe.c")
-  elseif(CMAKE_CXX_COMPILER_LOADED)
-    set(source "${hook}/probe.cpp")
-  elseif(CMAKE_Fortran_COMPILER_LOADED)
-    set(source "${hook}/probe.f90")
+  set(extension_C c)
+  set(extension_CXX cpp)
+  set(extension_Fortran f90)
+  set(source "${hook}/probe.${extension_${language}}")
+  if(type STREQUAL "EXECUTABLE")
+    add_executable(${name} EXCLUDE_FROM_ALL "${source}")
   else()
-    return()
+    add_library(${name} ${type} EXCLUDE_FROM_ALL "${source}")
   endif()
-  add_executable(${name} EXCLUDE_FROM_ALL "${source}")
-  add_library(${name}-objects STATIC EXCLUDE_FROM_ALL "${source}")
-  set_target_properties(${name} ${name}-objects PROPERTIES
+  set_source_files_properties("${source}" PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+  set_target_properties(${name} PROPERTIES
     INCLUDE_DIRECTORIES "" LINK_LIBRARIES "" LINK_OPTIONS "" COMPILE_OPTIONS ""
     AUTOMOC OFF AUTOUIC OFF AUTORCC OFF UNITY_BUILD OFF CXX_SCAN_FOR_MODULES OFF
     EXPORT_COMPILE_COMMANDS OFF)
-  _preset_build_forbid_lto(${name}-objects)
+  if(NOT "${ARGN}" STREQUAL "")
+    target_link_libraries(${name} PRIVATE ${ARGN})
+  endif()
+endfunction()
+
+# Adds the targets that use the libraries in ARGN:
+#   <name>          a program, for its link line;
+#   <name>-objects  an archive of the objects and sources that a consumer is meant to take in;
+#   <name>-C, -CXX  a consumer in each language, for its include folders and options;
+#   <name>-usage    an interface, whose definitions are free of the directory's own.
+function(_preset_build_add_probe name languages)
+  get_property(hook GLOBAL PROPERTY PRESET_BUILD_HOOK)
+  if("${languages}" STREQUAL "")
+    return()
+  endif()
+  list(GET languages 0 first)
+  _preset_build_add_empty(${name} EXECUTABLE ${first} ${ARGN})
+  _preset_build_add_empty(${name}-objects STATIC ${first} ${ARGN})
+  _preset_build_fit_for_rust(${name}-objects)
+  foreach(language IN LISTS languages)
+    _preset_build_add_empty(${name}-${language} OBJECT ${language} ${ARGN})
+  endforeach()
   add_library(${name}-usage INTERFACE)
-  target_link_libraries(${name} PRIVATE ${ARGN})
-  target_link_libraries(${name}-objects PRIVATE ${ARGN})
   set_property(TARGET ${name}-usage PROPERTY INTERFACE_LINK_LIBRARIES ${ARGN})
-  file(GENERATE OUTPUT "${hook}/out/${name}-$<CONFIG>-$<COMPILE_LANGUAGE>.txt"
-    CONTENT "$<JOIN:$<TARGET_PROPERTY:${name}-usage,INTERFACE_COMPILE_DEFINITIONS>,\n>\n"
+  file(GENERATE OUTPUT "${hook}/out/${name}-$<CONFIG>-$<COMPILE_LANGUAGE>.txt" CONTENT "\
+define $<JOIN:$<TARGET_PROPERTY:${name}-usage,INTERFACE_COMPILE_DEFINITIONS>,\ndefine >
+precompile $<JOIN:$<TARGET_PROPERTY:${name}-usage,INTERFACE_PRECOMPILE_HEADERS>,\nprecompile >
+load $<JOIN:$<TARGET_RUNTIME_DLLS:${name}>,\nload >\n"
     TARGET ${name})
 endfunction()
 
-# Rust's linker cannot read a C compiler's bytecode. Should a later option turn LTO back on, GCC
-# at least keeps the machine code beside it.
-function(_preset_build_forbid_lto target)
-  foreach(language C CXX Fortran)
-    set_property(TARGET ${target} APPEND PROPERTY COMPILE_OPTIONS
-      "$<$<COMPILE_LANG_AND_ID:${language},GNU>:-fno-lto>"
-      "$<$<COMPILE_LANG_AND_ID:${language},GNU>:-ffat-lto-objects>")
-    if(NOT PRESET_BUILD_LLVM_LTO)
-      set_property(TARGET ${target} APPEND PROPERTY COMPILE_OPTIONS
-        "$<$<COMPILE_LANG_AND_ID:${language},Clang,AppleClang>:-fno-lto>")
+# Where no library is named, only the File API tells which is installed, and a probe for each of
+# many costs more than a second run. So a few get one: the last run's choice, or else the likeliest.
+function(_preset_build_narrow candidates)
+  get_property(hook GLOBAL PROPERTY PRESET_BUILD_HOOK)
+  set(all "${${candidates}}")
+  list(LENGTH all count)
+  if(count LESS_EQUAL 6)
+    return()
+  endif()
+  set(likely "")
+  if(EXISTS "${hook}/chosen.txt")
+    file(READ "${hook}/chosen.txt" likely)
+  endif()
+  file(READ "${CMAKE_SOURCE_DIR}/CMakeLists.txt" text)
+  if("${text}" MATCHES "TARGETS[ \t\r\n]+([A-Za-z0-9_.+-]+)")
+    list(APPEND likely "${CMAKE_MATCH_1}")
+  endif()
+  list(GET all 0 -1 ends)
+  set(few "")
+  foreach(name IN LISTS likely ends PROJECT_NAME)
+    if(name IN_LIST all AND NOT name IN_LIST few)
+      list(APPEND few "${name}")
     endif()
   endforeach()
+  set(${candidates} "${few}" PARENT_SCOPE)
 endfunction()
 
 function(_preset_build_add_probes)
   get_property(hook GLOBAL PROPERTY PRESET_BUILD_HOOK)
   _preset_build_gather(BUILDSYSTEM_TARGETS "${CMAKE_SOURCE_DIR}" targets)
-  set(report "")
   set(binary "")
   set(other "")
+  set(archived "")
   foreach(target IN LISTS targets)
     get_property(type TARGET "${target}" PROPERTY TYPE)
-    if(type MATCHES "^(STATIC|OBJECT)_LIBRARY$")
-      _preset_build_forbid_lto("${target}")
+    if(type STREQUAL "STATIC_LIBRARY" OR type STREQUAL "OBJECT_LIBRARY")
+      list(APPEND archived "${target}")
     endif()
-    if(type MATCHES "^(STATIC|SHARED)_LIBRARY$")
+    if(type STREQUAL "STATIC_LIBRARY" OR type STREQUAL "SHARED_LIBRARY")
       list(APPEND binary "${target}")
-    elseif(type MATCHES "^(OBJECT|INTERFACE)_LIBRARY$")
+    elseif(type STREQUAL "OBJECT_LIBRARY" OR type STREQUAL "INTERFACE_LIBRARY")
       list(APPEND other "${target}")
     endif()
   endforeach()
+  _preset_build_fit_for_rust(${archived})
+  set(report "")
   foreach(target IN LISTS binary other)
     string(APPEND report "library ${target}\n")
+  endforeach()
+
+  file(STRINGS "${hook}/asked-targets.txt" asked ENCODING UTF-8)
+  foreach(name IN LISTS asked)
+    if(TARGET "${name}")
+      get_property(real TARGET "${name}" PROPERTY NAME)
+      string(APPEND report "alias ${name} ${real}\n")
+    endif()
+  endforeach()
+
+  # A program that links nothing shows which flags are for the project's own programs.
+  set(languages "")
+  foreach(language C CXX Fortran)
+    if(CMAKE_${language}_COMPILER_LOADED)
+      list(APPEND languages ${language})
+      _preset_build_add_empty(preset-build-bare-${language} EXECUTABLE ${language})
+    endif()
   endforeach()
 
   if(DEFINED PRESET_BUILD_LINK)
@@ -114,15 +163,17 @@ function(_preset_build_add_probes)
         string(APPEND report "accepted ${name}\nwanted ${real}\n")
       endif()
     endforeach()
-    _preset_build_add_probe(preset-build ${wanted})
+    _preset_build_add_probe(preset-build "${languages}" ${wanted})
   else()
-    # Only the File API tells which library is installed, so each candidate gets a probe.
     if("${binary}" STREQUAL "")
       set(binary "${other}")
     endif()
     foreach(target IN LISTS binary)
       string(APPEND report "candidate ${target}\n")
-      _preset_build_add_probe("preset-build-for-${target}" "${target}")
+    endforeach()
+    _preset_build_narrow(binary)
+    foreach(target IN LISTS binary)
+      _preset_build_add_probe("preset-build-for-${target}" "${languages}" "${target}")
     endforeach()
   endif()
   file(WRITE "${hook}/out/libraries.txt" "${report}")

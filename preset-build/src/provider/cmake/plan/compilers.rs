@@ -77,6 +77,7 @@ impl Planner<'_> {
             of_preset.is_some_and(|entry| entry.reads().any(|name| name == variable));
         let parts = [
             Some(self.join(target_flags)),
+            Some(self.join(&self.target.path_mappings(self.env))),
             (!repeats_process).then(|| self.target.flags(self.env, variable)),
             of_preset.map(|entry| self.relocate(entry.value())),
             cache.take(&format!("CMAKE_{language}_FLAGS")),

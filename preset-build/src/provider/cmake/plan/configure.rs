@@ -24,6 +24,11 @@ impl Planner<'_> {
                 variable.cache_type().unwrap_or(""),
                 self.relocate(variable.value()),
             );
+            for name in variable.reads() {
+                invocation
+                    .secrets
+                    .extend(self.env.peek(name).map(|value| (name.to_owned(), value)));
+            }
         }
         self.toolchain_file(&mut cache)?;
         let generator = self.generator(&mut invocation, &mut cache)?;
@@ -33,6 +38,8 @@ impl Planner<'_> {
         self.hook(&mut invocation, &mut cache);
         self.options(&mut invocation);
 
+        // One value may be part of another.
+        invocation.secrets.sort_by_key(|(_, value)| usize::MAX - value.len());
         invocation.arguments.extend(cache.arguments()?);
         invocation.arguments.extend(recipe.arguments.iter().cloned());
         Ok(invocation)

@@ -1,7 +1,7 @@
 //! Chooses the generator, with its platform and toolset.
 
 use preset_core::internal::to_cmake;
-use preset_core::{field, Diagnostic, Key};
+use preset_core::{field, Diagnostic, Key, Setting};
 
 use super::variables::Variables;
 use super::{Invocation, Planner};
@@ -21,34 +21,49 @@ impl Generator {
 }
 
 impl Planner<'_> {
+    /// Whether the plan has Ninja only because it is installed.
+    pub(crate) fn chooses_ninja(&self) -> bool {
+        let (architecture, toolset) = self.platform_and_toolset();
+        // Any of these was written for the generator that plain CMake would choose.
+        let expects_default = self.recipe.variable("CMAKE_MAKE_PROGRAM").is_some()
+            || self.native_options().is_some()
+            || architecture.is_some()
+            || toolset.is_some();
+        self.named_generators() == (None, None) && self.tools.ninja.is_some() && !expects_default
+    }
+
+    /// The preset's generator, and the environment's.
+    fn named_generators(&self) -> (Option<String>, Option<String>) {
+        let recipe = self.recipe;
+        let of_process = recipe.environment("CMAKE_GENERATOR").map(str::to_owned);
+        (
+            recipe.generator.clone().or(recipe.preset.get(field::configure::GENERATOR)),
+            of_process.or_else(|| self.target.var(self.env, "CMAKE_GENERATOR")),
+        )
+    }
+
+    fn platform_and_toolset(&self) -> (Option<String>, Option<String>) {
+        use field::configure::{ARCHITECTURE, ARCHITECTURE_STRATEGY, TOOLSET, TOOLSET_STRATEGY};
+        let preset = &self.recipe.preset;
+        let set = |value, strategy: Key<String>| {
+            preset.get(value).filter(|_| preset.get(strategy).as_deref() != Some("external"))
+        };
+        (set(ARCHITECTURE, ARCHITECTURE_STRATEGY), set(TOOLSET, TOOLSET_STRATEGY))
+    }
+
+    fn native_options(&self) -> Option<&Setting> {
+        self.recipe.build_preset.as_ref()?.setting(field::build::NATIVE_TOOL_OPTIONS)
+    }
+
     pub(super) fn generator(
         &self,
         invocation: &mut Invocation,
         cache: &mut Variables,
     ) -> Result<Generator> {
-        use field::configure::{
-            ARCHITECTURE, ARCHITECTURE_STRATEGY, GENERATOR, TOOLSET, TOOLSET_STRATEGY,
-        };
-        let recipe = self.recipe;
-        let set = |value, strategy: Key<String>| {
-            recipe
-                .preset
-                .get(value)
-                .filter(|_| recipe.preset.get(strategy).as_deref() != Some("external"))
-        };
-        let (architecture, toolset) =
-            (set(ARCHITECTURE, ARCHITECTURE_STRATEGY), set(TOOLSET, TOOLSET_STRATEGY));
-        let native_options = recipe
-            .build_preset
-            .as_ref()
-            .and_then(|preset| preset.setting(field::build::NATIVE_TOOL_OPTIONS));
+        let (recipe, native_options) = (self.recipe, self.native_options());
+        let (architecture, toolset) = self.platform_and_toolset();
+        let (of_preset, of_process) = self.named_generators();
         let names_tool = cache.has("CMAKE_MAKE_PROGRAM");
-
-        let of_preset = recipe.generator.clone().or(recipe.preset.get(GENERATOR));
-        let of_process = recipe
-            .environment("CMAKE_GENERATOR")
-            .map(str::to_owned)
-            .or_else(|| self.target.var(self.env, "CMAKE_GENERATOR"));
         let mut name = of_preset.clone().or(of_process.clone());
         let lacks_ninja = self.tools.ninja.is_none() && !names_tool;
         if lacks_ninja && name.as_ref().is_some_and(|name| name.contains("Ninja")) {
@@ -64,11 +79,10 @@ impl Planner<'_> {
             );
             name = None;
         }
-        // Any of these was written for the generator that plain CMake would choose.
-        let expects_default =
-            names_tool || native_options.is_some() || architecture.is_some() || toolset.is_some();
-        if name.is_none() && self.tools.ninja.is_some() && !expects_default {
+        if self.chooses_ninja() {
             name = Some("Ninja".to_owned());
+            // Under Ninja alone, CMake scans every C++20 source with a tool that may be missing.
+            cache.suggest("CMAKE_CXX_SCAN_FOR_MODULES", "OFF");
         } else if name.is_none() && self.target.host_is_windows() && !self.target.is_msvc() {
             name = Some("MinGW Makefiles".to_owned());
         }

@@ -16,6 +16,9 @@ pub(crate) struct Invocation {
     pub(crate) env: BTreeMap<String, Option<String>>,
     /// The variables whose values came from the process, which a message must not show.
     pub(crate) private: BTreeSet<String>,
+    /// The variables of the process that went into its cache variables, with their values. A
+    /// message shows the name in the place of the value.
+    pub(crate) secrets: Vec<(String, String)>,
     /// Files that it writes, whose folders must exist.
     pub(crate) reports: Vec<PathBuf>,
     /// Where it departs from the preset, for the user to know.
@@ -30,6 +33,7 @@ impl Invocation {
             folder: folder.to_owned(),
             env: BTreeMap::new(),
             private: BTreeSet::new(),
+            secrets: Vec::new(),
             reports: Vec::new(),
             notes: Vec::new(),
         }
@@ -62,6 +66,19 @@ impl Invocation {
         self
     }
 
+    /// Quotes a value for the shell, with a reference to a variable wherever it has that one's value.
+    fn conceal(&self, value: &str) -> String {
+        let quote = |text: &str| quote_word(text, cfg!(windows));
+        let found = self
+            .secrets
+            .iter()
+            .find_map(|(name, secret)| Some((name, value.split_once(secret.as_str())?)));
+        let Some((name, (before, after))) = found else { return quote(value) };
+        let side = |text: &str| if text.is_empty() { String::new() } else { self.conceal(text) };
+        let reference = if cfg!(windows) { format!("%{name}%") } else { format!("\"${name}\"") };
+        format!("{}{reference}{}", side(before), side(after))
+    }
+
     pub(crate) fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).current_dir(&self.folder);
@@ -86,11 +103,20 @@ impl fmt::Display for Invocation {
             .filter(|(name, _)| !self.private.contains(*name) && *name != "MAKEFLAGS");
         for (name, value) in shown.filter_map(|(name, value)| Some((name, value.as_ref()?))) {
             match cfg!(windows) {
-                true => write!(f, "set \"{name}={value}\" && ")?,
-                false => write!(f, "{name}={} ", quote(value))?,
+                true => write!(f, "set \"{name}={}\" && ", self.conceal(value).trim_matches('"'))?,
+                false => write!(f, "{name}={} ", self.conceal(value))?,
             }
         }
         f.write_str(&quote(&self.program.to_string_lossy()))?;
-        self.arguments.iter().try_for_each(|argument| write!(f, " {}", quote(argument)))
+        for argument in &self.arguments {
+            // A name is no secret, even if a short value happens to be part of it.
+            match argument.split_once('=').filter(|(name, _)| name.starts_with("-D")) {
+                Some((name, value)) if !value.is_empty() => {
+                    write!(f, " {}={}", quote(name), self.conceal(value))?
+                }
+                _ => write!(f, " {}", quote(argument))?,
+            }
+        }
+        Ok(())
     }
 }

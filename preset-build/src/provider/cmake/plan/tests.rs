@@ -36,6 +36,7 @@ impl Case {
             cmake: "cmake".into(),
             version: Version::new(4, 5, 1),
             ninja: None,
+            has_default_generator: true,
             emcc: None,
             compilers: [compiler("/sdk/cc"), compiler("/sdk/c++")],
         };

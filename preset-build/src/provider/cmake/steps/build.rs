@@ -6,7 +6,7 @@ use preset_core::field;
 
 use super::{Runner, Step};
 use crate::provider::cmake::plan::Planner;
-use crate::provider::cmake::reply::Model;
+use crate::provider::cmake::reply::{Model, TargetKind};
 use crate::provider::cmake::wanted::Wanted;
 use crate::recipe::Recipe;
 use crate::support::Result;
@@ -37,6 +37,20 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Builds what the recipe needs. With nothing to link or to name, that may be the default
+    /// targets: an installation needs them, and a superbuild has nothing else.
+    pub(crate) fn recipe(&self, model: &Model, wanted: Option<&Wanted>) -> Result<()> {
+        let targets = targets_to_build(self.planner.recipe, model, wanted)?;
+        if wanted.is_none() && targets.is_empty() {
+            let only_runs_commands =
+                model.targets()?.iter().all(|target| target.kind == TargetKind::Utility);
+            if self.planner.recipe.install || only_runs_commands {
+                return self.default_targets(true);
+            }
+        }
+        self.targets(&targets, true)
+    }
+
     pub(crate) fn default_targets(&self, may_clean: bool) -> Result<()> {
         self.run(&[], may_clean)
     }
@@ -48,7 +62,7 @@ impl<'a> Builder<'a> {
 }
 
 /// Those to link, those of the build preset, and those to install.
-pub(crate) fn targets_to_build(
+fn targets_to_build(
     recipe: &Recipe,
     model: &Model,
     wanted: Option<&Wanted>,
@@ -65,8 +79,7 @@ pub(crate) fn targets_to_build(
         names.extend(preset.get(field::build::TARGETS).unwrap_or_default());
     }
     if recipe.install {
-        let installed = model.targets()?.into_iter().filter(|target| target.installed);
-        names.extend(installed.map(|target| target.name));
+        names.extend(model.installed()?.into_iter().map(|target| target.name));
     }
     let mut seen = BTreeSet::new();
     names.retain(|name| !name.is_empty() && seen.insert(name.clone()));

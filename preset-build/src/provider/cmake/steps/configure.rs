@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::{Runner, Step};
-use crate::provider::cmake::hook;
 use crate::provider::cmake::plan::{Layout, Planner};
 use crate::provider::cmake::reply::Reply;
 use crate::provider::cmake::tree::{discard, staleness, Evidence, Inputs, Previous, Stale, State};
+use crate::provider::cmake::{hook, wanted};
 use crate::support::files::{self, Stamp};
 use crate::support::sources::{Exclusions, Sources};
 use crate::support::{Env, Result};
@@ -68,12 +68,28 @@ pub(crate) fn configure(
             hook::prepare(layout, asked)?;
             Reply::request(&layout.build)?;
             runner.run(Step::Configure, &invocation)?;
-            read(layout, env)?
+            let mut answer = read(layout, env)?;
+            if let Some(name) = unprobed(planner, &answer.0)? {
+                hook::choose(layout, &name)?;
+                runner.run(Step::Configure, &invocation)?;
+                answer = read(layout, env)?;
+            }
+            answer
         }
     };
     (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
     state.save(&layout.root)?;
     Ok(Project { reply, inputs, sources, written_before: state.touched.clone() })
+}
+
+/// The library to link, if none is named and CMake must run again to tell of it.
+fn unprobed(planner: Planner, reply: &Reply) -> Result<Option<String>> {
+    match hook::libraries(planner.layout) {
+        Ok(libraries) if planner.recipe.link.is_none() => {
+            wanted::unprobed(&libraries, &reply.model(&planner.configuration())?)
+        }
+        _ => Ok(None),
+    }
 }
 
 /// Reads what the last configure step left.

@@ -79,10 +79,30 @@ pub(super) fn failure(
         .note(format!("to run it again{with}:\n{invocation}"))
 }
 
+/// Whether a compiler rejected code, for another reason than a header that may be yet to be made.
+pub(super) fn blames_code(output: &str) -> bool {
+    let is_missing = |line: &str| {
+        ["No such file", "file not found", "Cannot open include"]
+            .iter()
+            .any(|sign| line.contains(sign))
+    };
+    output.lines().any(|line| is_at_a_place(line) && line.contains("error") && !is_missing(line))
+}
+
+/// Whether a line starts with `file:line:` or `file(line)`, as a compiler's does in any language.
+fn is_at_a_place(line: &str) -> bool {
+    let rest =
+        line.get(2..).and_then(|rest| rest.split_once([':', '('])).map_or("", |(_, rest)| rest);
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    after.len() < rest.len()
+        && after.starts_with([':', ')', ','])
+        && !line.starts_with(' ')
+        && !line.contains("***")
+}
+
 /// The first error and what belongs to it, or else the end of the log.
 fn first_error(output: &str) -> String {
-    let lines: Vec<&str> = output.lines().filter(|line| !line.trim().is_empty()).collect();
-    let signs = [
+    const SIGNS: [&str; 8] = [
         "CMake Error",
         " error:",
         ": error ",
@@ -92,11 +112,20 @@ fn first_error(output: &str) -> String {
         "***Failed",
         "***Not Run",
     ];
+    let lines: Vec<&str> = output.lines().filter(|line| !line.trim().is_empty()).collect();
     let is_command = |line: &str| line.contains(" -o ") && line.contains(" -c ");
-    let start = lines
+    let in_english = lines
         .iter()
-        .position(|line| signs.iter().any(|sign| line.contains(sign)) && !is_command(line));
-    let excerpt = match start {
+        .position(|line| SIGNS.iter().any(|sign| line.contains(sign)) && !is_command(line));
+    // In another language, it is the first message of the failed command that names no warning.
+    let in_any_language = || {
+        let failed = lines.iter().position(|line| line.starts_with("FAILED:")).unwrap_or(0);
+        let is_error = |line: &&str| {
+            is_at_a_place(line) && (!line.contains("[-W") || line.contains("[-Werror"))
+        };
+        Some(failed + lines[failed..].iter().position(is_error)?)
+    };
+    let excerpt = match in_english.or_else(in_any_language) {
         Some(start) => {
             let belongs =
                 |line: &&&str| line.starts_with([' ', '\t']) || line.starts_with("Call Stack");
@@ -112,19 +141,37 @@ fn first_error(output: &str) -> String {
     }
 }
 
+/// What to install for the language whose compiler CMake did not find, if that is the failure.
+fn missing_compiler(output: &str) -> Option<String> {
+    let signs = [
+        "Could not find compiler set in",
+        "Could not find the compiler specified",
+        "_COMPILER could be found",
+        "is not a full path to an existing compiler",
+        "is not a full path and was not found",
+    ];
+    let at = signs.iter().find_map(|sign| output.find(sign).map(|at| at + sign.len()))?;
+    let mut names = output[..at]
+        .split([' ', ':'])
+        .filter_map(|word| word.strip_prefix("CMAKE_")?.strip_suffix("_COMPILER"));
+    let of_variable = output[at..].split([' ', ':']).skip_while(|word| *word != "variable").nth(1);
+    let (tool, variable) = match names.next_back().or(of_variable).unwrap_or("C") {
+        "ASM_NASM" => ("NASM (`apt install nasm`, `brew install nasm` or `winget install NASM.NASM`)", "ASM_NASM"),
+        "Fortran" | "FC" => ("a Fortran compiler (`apt install gfortran` or `brew install gcc`)", "FC"),
+        "CUDA" | "CUDACXX" => ("the CUDA toolkit", "CUDACXX"),
+        "C" | "CXX" | "CC" | "ASM" => {
+            return Some(
+                "install a compiler (`apt install build-essential`, `xcode-select --install` or Visual \
+                 Studio's C++ build tools), or name one in the CC and CXX variables".to_owned(),
+            )
+        }
+        other => return Some(format!("install a compiler for {other}, or set CMAKE_{other}_COMPILER in ARGUMENTS")),
+    };
+    Some(format!("install {tool}, or name the program in the {variable} variable"))
+}
+
 /// Signs in a log, and what to do about them. `ARGUMENTS` stands for where CMake's can be added.
-const ADVICE: [(&[&str], &str); 4] = [
-    (
-        &[
-            "Could not find compiler set in",
-            "Could not find the compiler specified",
-            "_COMPILER could be found",
-            "is not a full path to an existing compiler",
-            "is not a full path and was not found",
-        ],
-        "install a compiler (`apt install build-essential`, `xcode-select --install` or Visual \
-         Studio's C++ build tools), or name one in the CC and CXX variables",
-    ),
+const ADVICE: [(&[&str], &str); 3] = [
     (
         &[
             "CMAKE_MAKE_PROGRAM is not set",
@@ -153,8 +200,11 @@ fn advice(output: &str, arguments: &str) -> Vec<String> {
     let output = output.split_whitespace().collect::<Vec<_>>().join(" ");
     let says = |signs: &[&str]| signs.iter().any(|sign| output.contains(sign));
     let known = ADVICE.iter().filter(|(signs, _)| says(signs));
-    let mut advice: Vec<String> =
-        known.map(|(_, text)| text.replace("ARGUMENTS", arguments)).collect();
+    let mut advice: Vec<String> = known
+        .map(|(_, text)| text.to_string())
+        .chain(missing_compiler(&output))
+        .map(|text| text.replace("ARGUMENTS", arguments))
+        .collect();
     if says(&["[-Werror", "warnings being treated as errors", "treated as an error"]) {
         let flag =
             fatal_warning(&output).map_or("-w".to_owned(), |name| format!("-Wno-error={name}"));

@@ -9,7 +9,7 @@ mod live;
 mod process;
 mod test;
 
-pub(crate) use self::build::{targets_to_build, Builder};
+pub(crate) use self::build::Builder;
 pub(crate) use self::configure::{configure, Project};
 pub(crate) use self::explain::Hints;
 pub(crate) use self::install::install;

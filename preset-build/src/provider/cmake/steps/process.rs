@@ -89,6 +89,10 @@ impl<'a> Runner<'a> {
         let says = |signs: &[&str]| signs.iter().any(|sign| output.contains(sign));
         self.killed.set(status.code().is_none() || says(&KILLED));
         let problem = explain::failure(step, invocation, &output, &path, &self.hints);
-        Err(Error::from(problem).of_storage(step != Step::Test && says(&DISK_FULL)))
+        let mut error = Error::from(problem).of_storage(step != Step::Test && says(&DISK_FULL));
+        let is_early =
+            step == Step::Configure || (step == Step::Build && !explain::blames_code(&output));
+        error.generator = is_early && !error.storage && !self.killed.get();
+        Err(error)
     }
 }

@@ -19,6 +19,7 @@ const MARK: &str = "A build tree of preset-build. It is safe to delete.";
 const DEFAULT_LIMIT: u64 = 5 << 30;
 
 /// The shared folder of build trees.
+#[derive(Clone)]
 pub(crate) struct Cache {
     /// The part of the user's folder that is ours.
     pub(crate) folder: PathBuf,

@@ -1,0 +1,84 @@
+//! Gives the libraries a second turn with a linker that reads its inputs once, as GNU ld does.
+//!
+//! rustc names a library once, has no groups, and moves whole archives behind the others. So the
+//! second turn is a linker script, which stands where a library would.
+
+use std::path::{Path, PathBuf};
+
+use super::Directive;
+use crate::library::{Kind, Link};
+use crate::support::{files, Result};
+use crate::toolchain::Target;
+
+/// The second turn for the crate and its dependents, if the order of the libraries needs one.
+pub(super) fn for_cycles(links: &[Link], target: &Target) -> Result<Option<Directive>> {
+    let is_kind =
+        |wanted: Kind| move |link: &Link| matches!(link, Link::Library(kind, _) if *kind == wanted);
+    let is_moved =
+        links.iter().any(is_kind(Kind::WholeBundled)) && links.iter().any(is_kind(Kind::Bundled));
+    let Some(folder) = stage_of(links, target).filter(|_| is_moved || links.contains(&Link::Cycle))
+    else {
+        return Ok(None);
+    };
+    // Every dependency's folder is searched, so the name must be this one's alone.
+    let name = format!("preset_build_group_{:08x}", files::fingerprint(&folder) as u32);
+    files::write(&folder.join(format!("lib{name}.a")), &script(links, &[], target))?;
+    Ok(Some(Directive::Link(if is_static(target) { Kind::Archive } else { Kind::Shared }, name)))
+}
+
+/// The second turn for a shim, which Cargo hears of after the library that it calls. Only the
+/// crate's own programs need it: in a dependent's link, the two are one archive.
+pub(crate) fn for_shim(links: &[Link], target: &Target) -> Result<Vec<Directive>> {
+    let Some(folder) = stage_of(links, target) else { return Ok(Vec::new()) };
+    // It comes after the C library, which the members that it adds may need.
+    let after: &[&str] = match (target.os.as_str(), target.env.as_str()) {
+        ("windows", _) => &["mingwex", "msvcrt", "gcc", "kernel32"],
+        ("linux", "gnu") if !target.static_crt => &["gcc_s", "c"],
+        _ => &["c"],
+    };
+    let path: PathBuf = folder.join("after-shim.ld");
+    files::write(&path, &script(links, after, target))?;
+    let mut arguments = vec![path.display().to_string()];
+    if is_static(target) {
+        arguments.insert(0, "-Wl,--push-state,-Bstatic".to_owned());
+        arguments.push("-Wl,--pop-state".to_owned());
+    }
+    Ok(arguments.into_iter().map(Directive::LinkArg).collect())
+}
+
+/// The folder of the staged libraries, for a target whose linker may be GNU ld.
+fn stage_of<'a>(links: &'a [Link], target: &Target) -> Option<&'a Path> {
+    let may_be_gnu = target.is_elf() || target.triple.ends_with("-windows-gnu");
+    let has_library = links.iter().any(|link| matches!(link, Link::Library(..)));
+    match links.first() {
+        Some(Link::Folder(folder)) if may_be_gnu && has_library && !target.rustc_runs_linker => {
+            Some(folder)
+        }
+        _ => None,
+    }
+}
+
+fn is_static(target: &Target) -> bool {
+    target.static_crt && target.os == "linux"
+}
+
+/// A linker looks for a plain file beside the script first.
+fn script(links: &[Link], after: &[&str], target: &Target) -> String {
+    let mut inputs = Vec::new();
+    let shared = |name: &str| match target.is_elf() {
+        true => format!("AS_NEEDED(-l{name})"),
+        false => format!("-l{name}"),
+    };
+    for link in links {
+        match link {
+            Link::Library(Kind::Bundled | Kind::Archive, name) => {
+                inputs.push(format!("\"lib{name}.a\""))
+            }
+            Link::Library(Kind::Verbatim, name) => inputs.push(shared(&format!(":{name}"))),
+            Link::Library(Kind::Shared, name) => inputs.push(shared(name)),
+            _ => {}
+        }
+    }
+    inputs.extend(after.iter().map(|name| shared(name)));
+    format!("/* Written by preset-build. */\nGROUP({})\n", inputs.join(" "))
+}

@@ -1,0 +1,27 @@
+# Makes the project's archives fit for Rust's linker.
+
+# That linker cannot read a C compiler's bytecode, so the targets in ARGN get no link-time
+# optimisation. Should a later option turn it back on, GCC at least keeps the machine code beside it.
+function(_preset_build_fit_for_rust)
+  if(ARGC EQUAL 0)
+    return()
+  endif()
+  set(off "")
+  set(fat "")
+  foreach(language C CXX Fortran)
+    if("${CMAKE_${language}_COMPILER_ID}" STREQUAL "GNU")
+      list(APPEND off ${language})
+      list(APPEND fat ${language})
+    elseif("${CMAKE_${language}_COMPILER_ID}" MATCHES "^(Apple)?Clang$" AND NOT PRESET_BUILD_LLVM_LTO)
+      list(APPEND off ${language})
+    endif()
+  endforeach()
+  string(REPLACE ";" "," off "${off}")
+  string(REPLACE ";" "," fat "${fat}")
+  if(NOT off STREQUAL "")
+    set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:${off}>:-fno-lto>")
+  endif()
+  if(NOT fat STREQUAL "")
+    set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:${fat}>:-ffat-lto-objects>")
+  endif()
+endfunction()

@@ -1,0 +1,109 @@
+//! Asks a compiler what it would tell the linker, so that no list of its options is needed.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use super::line::{self, Item, Word};
+use crate::support::shell::split_words;
+
+/// Stands for the program's own objects on the line.
+const PROGRAM: &str = "-lpreset_build_program";
+
+/// A compiler that could link the program.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Toolchain {
+    pub(crate) language: String,
+    /// CMake's name for its family, such as `GNU` or `Clang`.
+    pub(crate) id: String,
+    pub(crate) compiler: PathBuf,
+    /// The words that belong to the compiler's own command, such as `--target`.
+    pub(crate) arguments: Vec<String>,
+    /// What CMake saw it link unasked, and where it looks for that.
+    pub(crate) libraries: Vec<String>,
+    pub(crate) folders: Vec<PathBuf>,
+}
+
+/// The words that a compiler would give the linker.
+pub(super) struct LinkCommand(Vec<String>);
+
+impl Toolchain {
+    /// None if the compiler does not tell, or rejects a flag.
+    pub(super) fn link_command(&self, flags: &[String]) -> Option<LinkCommand> {
+        let mut command = Command::new(&self.compiler);
+        command.args(&self.arguments).arg("-###").args(flags).arg(PROGRAM);
+        let output = command.stdin(Stdio::null()).env("LC_ALL", "C").output().ok()?;
+        let text = String::from_utf8_lossy(&output.stderr);
+        let is_link = |line: &&str| line.starts_with(' ') && line.contains(PROGRAM);
+        let line = text
+            .lines()
+            .rfind(is_link)
+            .filter(|_| output.status.success() && !text.contains("error: "))?;
+        Some(LinkCommand(split_words(line, false)?.split_off(1)))
+    }
+
+    /// For a compiler that tells only while it links, as zig does. `scratch` gets the program.
+    pub(super) fn observed_link_command(
+        &self,
+        flags: &[String],
+        scratch: &Path,
+    ) -> Option<LinkCommand> {
+        let source = scratch.join(if self.language == "C        self.items().iter().any(|item| matches!(item, Item::Library(name, mode) if *name == PROGRAM[2..] && mode.needed != Some(false)))" { "main.cpp" } else { "main.c" });
+        crate::support::files::write(&source, "int main(void) { return 0; }\n").ok()?;
+        let mut command = Command::new(&self.compiler);
+        command
+            .args(&self.arguments)
+            .arg("-v")
+            .args(flags)
+            .arg(&source)
+            .arg("-o")
+            .arg(scratch.join("main"));
+        let output = command.stdin(Stdio::null()).current_dir(scratch).output().ok()?;
+        let text = String::from_utf8_lossy(&output.stderr);
+        let is_link =
+            |line: &&str| line.contains(" -o ") && !line.contains("-cc1") && line.contains(".a");
+        let words = text.lines().rfind(is_link).filter(|_| output.status.success())?.split(' ');
+        Some(LinkCommand(words.skip(1).map(str::to_owned).collect()))
+    }
+}
+
+impl LinkCommand {
+    fn items(&self) -> Vec<Item> {
+        let word = |text: &String| Word { text: text.clone(), among_libraries: true };
+        let words: Vec<Word> = self.0.iter().map(word).collect();
+        line::parse(&words, &|_| false)
+    }
+
+    /// The libraries that the compiler adds, by name or as archives.
+    pub(super) fn libraries(&self) -> Vec<Item> {
+        let mut items = self.items();
+        items.retain(|item| match item {
+            Item::Library(name, _) => *name != PROGRAM[2..],
+            Item::File(path, _) => path.ends_with(".a"),
+            _ => false,
+        });
+        items
+    }
+
+    pub(super) fn folders(&self) -> Vec<PathBuf> {
+        let named = self.0.iter().filter_map(|word| word.strip_prefix("-L"));
+        named.filter_map(|folder| Path::new(folder).canonicalize().ok()).collect()
+    }
+
+    /// Whether a shared library on the line is kept even if nothing calls it.
+    pub(super) fn keeps_unused(&self) -> bool {
+        self.items().iter().any(|item| matches!(item, Item::Library(name, mode) if *name == PROGRAM[2..] && mode.needed != Some(false)))
+    }
+
+    /// All that it says but for libraries, and for link-time optimisation, which archives lack.
+    pub(super) fn settings(&self) -> Vec<&str> {
+        let is_about_libraries = |word: &str| {
+            ["-l", "-L", "-plugin", "-Bstatic", "-Bdynamic"]
+                .iter()
+                .any(|start| word.starts_with(start))
+                || ["as-needed", "-state", ".so", ".a", ".dll"]
+                    .iter()
+                    .any(|end| word.ends_with(end))
+        };
+        self.0.iter().map(String::as_str).filter(|word| !is_about_libraries(word)).collect()
+    }
+}
