@@ -19,7 +19,13 @@ MYPY: list[str] = [
 LIBRARIES: list[str] = ["--package=preset-core", "--package=preset-build", "--package=preset-macros"]
 
 # Each workspace, and its environment. Under DOCS_RS, the crates for real libraries need no sources.
-WORKSPACES: dict[str, dict[str, str]] = {".": {}, "examples/bindgen": {}, "fuzz": {}, "tests/real": {"DOCS_RS": "1"}}
+WORKSPACES: dict[str, dict[str, str]] = {
+    ".": {},
+    "examples/bindgen": {},
+    "fuzz": {},
+    "tests/targets": {},
+    "tests/real": {"DOCS_RS": "1"},
+}
 
 
 def lint() -> None:

@@ -10,12 +10,24 @@ from typing import Callable
 
 from .bench import LIBRARIES, bench
 from .conformance import conformance
-from .cross import cross
 from .fuzz import fuzz
 from .lint import lint
+from .platforms import prepare
 from .real import real
 from .scaling import scaling
-from .tools import OLDEST_CMAKE, ROOT, install, require, run, target_dir
+from .targets import TARGETS, targets
+from .tools import OLDEST_CMAKE, ROOT, apt_install, install, run, target_dir
+
+EXTRA_PACKAGES: list[str] = [
+    "ccache",
+    "clang",
+    "gfortran",
+    "libc++-dev",
+    "libc++abi-dev",
+    "libclang-dev",
+    "nasm",
+    "pkg-config",
+]
 
 
 def demo() -> None:
@@ -31,7 +43,8 @@ def test(arguments: list[str]) -> None:
 
 
 def extra() -> None:
-    require(["ccache", "gfortran", "clang"], "run `apt install ccache gfortran clang libclang-dev libc++-dev libc++abi-dev`")
+    apt_install(EXTRA_PACKAGES)
+    prepare()
     test(["--tests", "--", "--ignored"])
     run("cargo", "run", "--target-dir", target_dir(), cwd=ROOT / "examples/bindgen")
 
@@ -48,13 +61,21 @@ def main() -> int:
     command("demo", "show a preset's value arriving in C and in Rust", lambda _: demo())
     options = command("test", "run the tests", lambda given: test(given.filter))
     options.add_argument("filter", nargs="*", help="part of a test's name")
-    command("extra", "run the tests that are slow, or need ccache, gfortran or clang", lambda _: extra())
+    command("extra", "install Debian packages, and run the slow tests and those that need them", lambda _: extra())
     command("lint", "run rustfmt, clippy, rustdoc, ruff and mypy", lambda _: lint())
     options = command("conformance", "compare with CMake on outside files", lambda given: conformance(given.folder))
     options.add_argument("folder", type=Path, help="the folder of compare.py")
     options = command("real", "build and call six published libraries", lambda given: real(given.library))
     options.add_argument("library", nargs="*", help="a folder of tests/real")
-    command("cross", "build for aarch64 Linux and MinGW", lambda _: cross())
+    options = command(
+        "targets", "build, link and run for other platforms", lambda given: targets(given.target or list(TARGETS))
+    )
+    options.add_argument("target", nargs="*", help=f"one of {', '.join(TARGETS)}")
+    command(
+        "cross",
+        "the same for AArch64 Linux and MinGW",
+        lambda _: targets(["aarch64-unknown-linux-gnu", "x86_64-pc-windows-gnu"]),
+    )
     options = command(
         "bench", "race the cmake crate", lambda given: bench(given.library or list(LIBRARIES), given.rounds)
     )

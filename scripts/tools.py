@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 ROOT: Path = Path(__file__).resolve().parent.parent
-TOOLS: Path = ROOT / ".tools"
+TOOLS: Path = (ROOT / ".tools").resolve()
 CMAKE: str = "cmake-4.5.1"
 OLDEST_CMAKE: str = "cmake-3.22.6"
 NINJA: str = "ninja-1.13.2"
@@ -57,3 +57,49 @@ def target_dir() -> Path:
 def require(programs: list[str], advice: str) -> None:
     if missing := [program for program in programs if not shutil.which(program)]:
         sys.exit(f"error: cannot find {', '.join(missing)}\n  = help: {advice}")
+
+
+def apt(*arguments: str, cwd: Path = ROOT) -> None:
+    command = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", *arguments]
+    subprocess.run(command if os.geteuid() == 0 else ["sudo", *command], cwd=cwd, check=True, stdout=subprocess.DEVNULL)
+
+
+def apt_install(packages: list[str]) -> None:
+    """Install those of Debian's packages that are missing."""
+    require(["dpkg"], f"this command needs Debian 12, for its packages {' '.join(packages)}")
+    if subprocess.run(["dpkg", "--status", *packages], capture_output=True).returncode != 0:
+        print(f"installing {' '.join(packages)}", file=sys.stderr)
+        apt("update")
+        apt("install", "--yes", "--no-install-recommends", *packages)
+
+
+def unpack(name: str, packages: list[str]) -> Path:
+    """Unpack Debian's packages into a folder of `.tools`, without installing them."""
+    folder = TOOLS / name
+    if not folder.exists():
+        partial = TOOLS / f"{name}.{os.getpid()}"
+        partial.mkdir(parents=True)
+        apt("update")
+        subprocess.run(["apt-get", "-qq", "download", *packages], cwd=partial, check=True, stderr=subprocess.DEVNULL)
+        for package in sorted(partial.glob("*.deb")):
+            subprocess.run(["dpkg", "--extract", package, partial], check=True)
+            package.unlink()
+        partial.rename(folder)
+    return folder
+
+
+def script(path: Path, body: str) -> Path:
+    """Write a shell script, unless it is there, since a new time would rebuild what it compiled."""
+    text = f"#!/bin/sh\n{body}\n"
+    if not path.exists() or path.read_text() != text:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+        path.chmod(0o755)
+    return path
+
+
+def link(path: Path, original: Path | str) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    path.symlink_to(original)
+    return path

@@ -106,8 +106,10 @@ fn rust_side(krate: &Crate, form: u64, gnu_ld: bool) -> Ran {
 /// How the crate differs from CMake's program. None if CMake has no program for this seed.
 fn difference(seed: u64, adjust: &dyn Fn(&mut Crate)) -> Option<Result<(), String>> {
     let project = Project::generate(seed);
-    let mut krate =
-        crate_for(&project, if seed % 3 == 0 { "cxx_build()" } else { "cc_build().cpp(true)" });
+    let mut krate = crate_for(
+        &project,
+        if seed.is_multiple_of(3) { "cxx_build()" } else { "cc_build().cpp(true)" },
+    );
     let expected = verdict(&krate, &project)?;
     adjust(&mut krate);
     let (form, gnu_ld) = (seed % 4, seed % 8 < 4);

@@ -21,3 +21,4 @@ mod projects;
 mod published;
 mod rebuilding;
 mod released;
+mod targets;

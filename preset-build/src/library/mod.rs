@@ -27,6 +27,8 @@ pub(crate) struct Library {
     pub(crate) root: Option<PathBuf>,
     pub(crate) build_dir: Option<PathBuf>,
     pub(crate) install_dir: Option<PathBuf>,
+    /// For a message: each compiler that made it, and the setting that chose that.
+    pub(crate) origin: Vec<String>,
 }
 
 impl Library {

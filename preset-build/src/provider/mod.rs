@@ -1,5 +1,6 @@
 //! The ways to get a [`Library`] for a recipe. Each is a folder, and `link` is what they share.
 
+mod guard;
 mod link;
 
 pub(crate) mod cmake;
@@ -31,5 +32,8 @@ impl Request {
 
 /// The library, whose facts tell whether each of `asked` is a target.
 pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
-    request.cmake()?.library(asked)
+    let library = request.cmake()?.library(asked)?;
+    let insists = request.recipe.variable("CMAKE_MSVC_RUNTIME_LIBRARY").is_some();
+    guard::check(&library, &request.target, insists)?;
+    Ok(library)
 }

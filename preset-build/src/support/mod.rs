@@ -1,6 +1,5 @@
 //! What every other folder uses: errors, the environment, files and shell words.
 
-#[allow(dead_code)]
 pub(crate) mod archive;
 mod env;
 mod error;

@@ -1,8 +1,7 @@
 //! The C and C++ compilers, as the `cc` crate finds them.
 
 use std::path::{Path, PathBuf};
-
-use preset_core::internal::to_cmake;
+use std::process::Command;
 
 use super::Target;
 use crate::support::Env;
@@ -34,13 +33,13 @@ pub(crate) fn quiet_cc(target: &Target, scratch: &Path) -> cc::Build {
 }
 
 impl Compiler {
-    /// None where `cc` knows of none.
-    pub(crate) fn find(
+    /// What `cc` knows of a compiler: the one at `program`, or else the one that it would choose.
+    pub(crate) fn describe(
+        program: Option<&Path>,
         cpp: bool,
         target: &Target,
         env: &Env,
         scratch: &Path,
-        locate: &dyn Fn(&str) -> Option<PathBuf>,
     ) -> Option<Compiler> {
         env.watch([
             "CC_KNOWN_WRAPPER_CUSTOM",
@@ -51,6 +50,9 @@ impl Compiler {
         env.watch(target.spellings(if cpp { "CXX" } else { "CC" }));
         let mut build = quiet_cc(target, scratch);
         build.cpp(cpp).cargo_metadata(env.is_heard).emit_rerun_if_env_changed(env.is_heard);
+        if let Some(program) = program {
+            build.compiler(program);
+        }
         let tool = build.try_get_compiler().ok()?;
         let text = |word: &std::ffi::OsStr| word.to_string_lossy().into_owned();
 
@@ -60,29 +62,49 @@ impl Compiler {
         let words: Vec<String> =
             command.get_args().skip(usize::from(launcher.is_some())).map(text).collect();
         let (leading, flags) = words.split_at(words.len().saturating_sub(tool.args().len()));
-
-        let mut target_flags = flags.to_vec();
         let user = target.flags(env, if cpp { "CXXFLAGS" } else { "CFLAGS" });
         let escaped =
             env.get("CC_SHELL_ESCAPED_FLAGS").and_then(|_| shlex::split(&user)).unwrap_or_default();
-        for word in user.split_whitespace().chain(escaped.iter().map(String::as_str)) {
-            if let Some(at) = target_flags.iter().rposition(|flag| flag == word) {
-                target_flags.remove(at);
-            }
-        }
-        // The build type and CMake's runtime setting decide these, and `-w` would fool a project's checks.
-        target_flags.retain(|flag| {
-            !matches!(flag.trim_start_matches(['-', '/']), "O0" | "Od" | "w" | "W0" | "MD" | "MT")
-        });
+        let user: Vec<&str> =
+            user.split_whitespace().chain(escaped.iter().map(String::as_str)).collect();
 
         // For other compilers `cc` sets only a locale, which the project's tests must not inherit.
-        let env = tool.get_envs().filter(|_| tool.is_like_msvc());
+        let variables = tool.get_envs().filter(|_| tool.is_like_msvc());
         Some(Compiler {
             launcher,
-            program: locate(&to_cmake(tool.path())).unwrap_or_else(|| tool.path().to_owned()),
+            program: tool.path().to_owned(),
             leading: leading.to_vec(),
-            target_flags,
-            env: env.map(|(name, value)| (text(name), text(value))).collect(),
+            target_flags: target_flags(flags, leading, &user),
+            env: variables.map(|(name, value)| (text(name), text(value))).collect(),
         })
     }
+
+    /// The compiler with its flags for the target.
+    pub(crate) fn command(&self) -> Command {
+        let mut command = Command::new(&self.program);
+        command
+            .args(&self.leading)
+            .args(&self.target_flags)
+            .envs(self.env.iter().map(|(name, value)| (name, value)));
+        command
+    }
+}
+
+/// The `flags` of `cc`, less the `user`'s and those that something else decides.
+fn target_flags(flags: &[String], leading: &[String], user: &[&str]) -> Vec<String> {
+    let mut flags = flags.to_vec();
+    for word in user {
+        if let Some(at) = flags.iter().rposition(|flag| flag == word) {
+            flags.remove(at);
+        }
+    }
+    // The build type and CMake's runtime setting decide these, and `-w` would fool a project's checks.
+    flags.retain(|flag| {
+        !matches!(flag.trim_start_matches(['-', '/']), "O0" | "Od" | "w" | "W0" | "MD" | "MT")
+    });
+    // A command that names its target may spell it in its own way, as zig does.
+    if leading.iter().any(|word| word.trim_start_matches('-').starts_with("target")) {
+        flags.retain(|flag| !flag.starts_with("--target=") && !flag.starts_with("-march="));
+    }
+    flags
 }

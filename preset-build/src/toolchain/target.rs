@@ -1,6 +1,7 @@
 //! What Cargo builds for. Nothing here asks `cfg!`, which would describe the build script.
 
 use std::path::Path;
+use std::process::Command;
 
 use preset_core::internal::to_cmake;
 
@@ -13,6 +14,7 @@ pub(crate) struct Target {
     pub(crate) os: String,
     pub(crate) arch: String,
     pub(crate) env: String,
+    pub(crate) is_big_endian: bool,
     pub(crate) static_crt: bool,
     /// Whether rustc runs the linker itself, with no C compiler to add folders and libraries.
     pub(crate) rustc_runs_linker: bool,
@@ -22,6 +24,11 @@ impl Target {
     pub(crate) fn new(env: &Env) -> Result<Self> {
         let features = env.peek("CARGO_CFG_TARGET_FEATURE").unwrap_or_default();
         let (triple, os) = (env.cargo("TARGET")?, env.cargo("CARGO_CFG_TARGET_OS")?);
+        let c_library = env.peek("CARGO_CFG_TARGET_ENV").unwrap_or_default();
+        let static_crt = match c_library.as_str() {
+            "musl" => is_static_musl(&triple, env),
+            _ => features.split(',').any(|feature| feature == "crt-static"),
+        };
         let linker = env.peek("RUSTC_LINKER").unwrap_or_default();
         let through_compiler =
             ["cc", "clang", "++"].iter().any(|part| files::name(linker.as_ref()).contains(part));
@@ -32,8 +39,9 @@ impl Target {
             host: env.cargo("HOST")?,
             os,
             arch: env.cargo("CARGO_CFG_TARGET_ARCH")?,
-            env: env.peek("CARGO_CFG_TARGET_ENV").unwrap_or_default(),
-            static_crt: features.split(',').any(|feature| feature == "crt-static"),
+            env: c_library,
+            is_big_endian: env.peek("CARGO_CFG_TARGET_ENDIAN").is_some_and(|order| order == "big"),
+            static_crt,
         })
     }
 
@@ -63,9 +71,56 @@ impl Target {
         self.host.contains("-windows")
     }
 
+    /// Whether Cargo builds for anything but the host, if only for another C library.
+    pub(crate) fn is_cross(&self) -> bool {
+        self.triple != self.host
+    }
+
+    /// The host's `target_os`, for the systems that run programs of several machines.
+    pub(crate) fn host_os(&self) -> &str {
+        let systems = [
+            ("-linux", "linux"),
+            ("-windows", "windows"),
+            ("-darwin", "macos"),
+            ("-freebsd", "freebsd"),
+        ];
+        systems.into_iter().find(|(part, _)| self.host.contains(part)).map_or("", |(_, os)| os)
+    }
+
+    pub(crate) fn is_simulator(&self) -> bool {
+        let is_device_os =
+            self.is_apple() && self.os != "macos" && !self.triple.ends_with("-macabi");
+        is_device_os && (self.triple.ends_with("-sim") || self.arch.starts_with("x86"))
+    }
+
+    /// The SDK for one of Apple's devices or its simulator, and the variable for its oldest version.
+    pub(crate) fn apple_sdk(&self) -> Option<(&'static str, &'static str)> {
+        let (device, simulator, minimum) = match self.system_name() {
+            "iOS" => ("iphoneos", "iphonesimulator", "IPHONEOS_DEPLOYMENT_TARGET"),
+            "tvOS" => ("appletvos", "appletvsimulator", "TVOS_DEPLOYMENT_TARGET"),
+            "watchOS" => ("watchos", "watchsimulator", "WATCHOS_DEPLOYMENT_TARGET"),
+            "visionOS" => ("xros", "xrsimulator", "XROS_DEPLOYMENT_TARGET"),
+            _ => return None,
+        };
+        Some((if self.is_simulator() { simulator } else { device }, minimum))
+    }
+
+    /// Rust's C runtime under MSVC, as CMake names it. It is the release one in every profile.
+    pub(crate) fn msvc_runtime(&self) -> &'static str {
+        if self.static_crt {
+            "MultiThreaded"
+        } else {
+            "MultiThreadedDLL"
+        }
+    }
+
     /// Whether the host cannot run the target's programs. Another C library alone does not count.
     pub(crate) fn is_foreign(&self) -> bool {
-        let machine = |triple: &str| triple.split('-').take(3).collect::<Vec<_>>().join("-");
+        // The vendor is no part of the machine: Alpine's host is x86_64-alpine-linux-musl.
+        let machine = |triple: &str| {
+            let mut parts = triple.split('-');
+            (parts.next().map(str::to_owned), parts.nth(1).map(str::to_owned))
+        };
         machine(&self.triple) != machine(&self.host)
     }
 
@@ -135,6 +190,21 @@ impl Target {
     }
 }
 
+/// Cargo reports the features of a shared library, which hides musl's default. So rustc is asked.
+fn is_static_musl(triple: &str, env: &Env) -> bool {
+    let flags = env.peek("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default();
+    let mut rustc = Command::new(env.peek("RUSTC").unwrap_or("rustc".to_owned()));
+    rustc
+        .args(["--print=cfg", "--target", triple])
+        .args(flags.split('\x1f').filter(|flag| !flag.is_empty()));
+    match rustc.output() {
+        Ok(output) if output.status.success() => {
+            String::from_utf8_lossy(&output.stdout).contains("\"crt-static\"")
+        }
+        _ => !flags.contains("-crt-static"),
+    }
+}
+
 #[cfg(test)]
 impl Target {
     /// A target as Cargo would describe it.
@@ -158,6 +228,7 @@ impl Target {
             rustc_runs_linker,
             arch: arch.into(),
             env: env.into(),
+            is_big_endian: false,
             static_crt: false,
         }
     }

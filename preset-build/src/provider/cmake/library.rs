@@ -11,7 +11,7 @@ use super::steps::{self, Builder, Project, Runner};
 use super::wanted::Wanted;
 use super::{hook, line, usage, watch};
 use crate::library::Library;
-use crate::provider::link::{Line, Linker};
+use crate::provider::link::{Line, Linker, Toolchain};
 use crate::support::sources::{Exclusions, Sources};
 use crate::support::{files, Notes, Result};
 
@@ -70,7 +70,13 @@ pub(super) fn build(
         root: Some(install_dir.clone().unwrap_or(work_dir.to_owned())),
         build_dir: Some(layout.build.clone()),
         install_dir,
+        origin: toolchains.iter().map(|toolchain| origin(toolchain, planner)).collect(),
     })
+}
+
+fn origin(toolchain: &Toolchain, planner: Planner) -> String {
+    let Toolchain { language, compiler, .. } = toolchain;
+    format!("the {language} compiler is {}, by {}", compiler.display(), planner.chooser(language))
 }
 
 /// Builds one target. Returns its file, under `work_dir`, and the paths to watch for it.

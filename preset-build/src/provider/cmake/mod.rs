@@ -7,6 +7,8 @@ mod tools;
 
 mod plan;
 
+mod cross;
+
 mod hook;
 
 mod reply;
@@ -71,7 +73,10 @@ impl<'a> Cmake<'a> {
         work_dir: &'a Path,
         notes: &'a Notes,
     ) -> Result<Self> {
-        let tools = Tools::find(recipe, target, env, work_dir)?;
+        let mut tools = Tools::find(recipe, target, env, work_dir)?;
+        if target.is_cross() {
+            cross::prepare(&mut tools, recipe, target, env, work_dir)?;
+        }
         Ok(Cmake { recipe, target, env, work_dir, notes, tools, cache: Cache::new(env)? })
     }
 

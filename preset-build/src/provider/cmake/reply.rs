@@ -14,6 +14,8 @@ const QUERIES: [&str; 3] = ["codemodel-v2", "cmakeFiles-v1", "toolchains-v1"];
 pub(crate) struct Reply {
     folder: PathBuf,
     codemodel: Json,
+    /// What Xcode puts for `EFFECTIVE_PLATFORM_NAME` in the paths that CMake reports.
+    platform: String,
     pub(crate) generator: String,
     pub(crate) ctest: PathBuf,
     /// The files that the configure step read, other than CMake's own and those in the tree.
@@ -63,7 +65,8 @@ impl Reply {
         QUERIES.iter().try_for_each(|query| files::write(&folder.join(query), ""))
     }
 
-    pub(crate) fn read(build: &Path) -> Result<Reply> {
+    /// `sdk` is Apple's, for a device or its simulator.
+    pub(crate) fn read(build: &Path, sdk: Option<&str>) -> Result<Reply> {
         let folder = build.join(".cmake/api/v1/reply");
         let mut names = files::entries(&folder).into_iter();
         let index = load(
@@ -101,6 +104,7 @@ impl Reply {
             toolchains: list(&toolchains, &["toolchains"]).iter().map(toolchain).collect(),
             folder,
             codemodel,
+            platform: sdk.map(|sdk| format!("-{sdk}")).unwrap_or_default(),
             inputs,
         })
     }
@@ -200,7 +204,8 @@ impl Model<'_> {
     }
 
     fn load(&self, entry: &Json) -> Result<Target> {
-        let json = load(&self.reply.folder.join(text(entry, &["jsonFile"])))?;
+        let path = self.reply.folder.join(text(entry, &["jsonFile"]));
+        let json = parse(&path, with_platform(files::read(&path)?, &self.reply.platform))?;
         let within = |top: &str, json: &Json| {
             absolute(
                 text(&self.reply.codemodel, &["paths", top]).as_ref(),
@@ -251,9 +256,21 @@ impl Model<'_> {
     }
 }
 
-/// A file that does not parse was cut off, so the disk is at fault.
 fn load(path: &Path) -> Result<Json> {
-    parse_json(path, files::read(path)?).map_err(|problem| Error::from(problem).of_storage(true))
+    parse(path, files::read(path)?)
+}
+
+fn with_platform(text: String, platform: &str) -> String {
+    if !text.contains("EFFECTIVE_PLATFORM_NAME") {
+        return text;
+    }
+    text.replace("${EFFECTIVE_PLATFORM_NAME}", platform)
+        .replace("$(EFFECTIVE_PLATFORM_NAME)", platform)
+}
+
+/// A file that does not parse was cut off, so the disk is at fault.
+fn parse(path: &Path, text: String) -> Result<Json> {
+    parse_json(path, text).map_err(|problem| Error::from(problem).of_storage(true))
 }
 
 fn missing(what: &str) -> Error {
@@ -274,4 +291,17 @@ fn list<'a>(json: &'a Json, keys: &[&str]) -> &'a [Json] {
 
 fn texts<T: From<String>>(items: &[Json], keys: &[&str]) -> Vec<T> {
     items.iter().map(|item| text(item, keys).to_owned().into()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    /// CMake's `cmGeneratorTarget::ComputeOutputDir` writes the first form, and
+    /// `cmGlobalXCodeGenerator::GetCMakeCFGIntDir` the second. `cmLocalXCodeGenerator` gives the value:
+    /// the SDK's name after a hyphen. Corrosion replaces it too, in `corrosion_link_libraries`.
+    #[test]
+    fn xcodes_name_for_the_platform_leaves_the_paths() {
+        let text = "Release${EFFECTIVE_PLATFORM_NAME}/liba.a Release$(EFFECTIVE_PLATFORM_NAME)/a.o";
+        let expected = "Release-iphoneos/liba.a Release-iphoneos/a.o";
+        assert_eq!(super::with_platform(text.to_owned(), "-iphoneos"), expected);
+    }
 }

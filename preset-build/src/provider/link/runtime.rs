@@ -70,6 +70,10 @@ impl<'a> Runtime<'a> {
         }
         let mut choices: Vec<String> =
             flags.iter().filter(|flag| chooses_runtime(flag)).cloned().collect();
+        // The NDK's toolchain file says ANDROID_STL=c++_static in this way.
+        if linker.target.os == "android" {
+            choices.extend(flags.iter().find(|flag| *flag == "-static-libstdc++").cloned());
+        }
         for item in own {
             let Item::DriverOption(words) = item else { continue };
             flags.extend_from_slice(words);

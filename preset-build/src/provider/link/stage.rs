@@ -136,7 +136,7 @@ impl Linkage {
     }
 
     pub(super) fn has_copy_of(&self, path: &Path) -> bool {
-        self.copies.iter().any(|(from, _)| from == path)
+        self.copies.iter().any(|(from, _)| path.starts_with(from))
     }
 
     /// Cargo puts a folder on the loader's path only if it is under `OUT_DIR`, as a link to it is.

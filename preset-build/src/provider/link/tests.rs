@@ -1,4 +1,4 @@
-//! The link lines of each platform, as CMake writes them, and the directives that they give in order.
+//! Link lines for compilers that are not here. `tests/e2e` has the lines that real CMake writes.
 
 use std::path::Path;
 
@@ -9,7 +9,6 @@ use crate::toolchain::Target;
 
 const LINUX: &str = "x86_64-unknown-linux-gnu";
 const MACOS: &str = "aarch64-apple-darwin";
-const WINDOWS: &str = "x86_64-pc-windows-msvc";
 
 /// `compiler` is its id, and then what it links unasked for C++. `line` has the words of a program
 /// that links nothing in brackets.
@@ -18,7 +17,6 @@ fn plan(
     compiler: &str,
     line: &str,
     env: &[(&str, &str)],
-    adjust: impl Fn(&mut Line),
 ) -> Result<String, String> {
     let (target, env) = (&Target::example(target.0, target.1), &Env::new(env.iter().copied()));
     let mut names = compiler.split(' ').map(str::to_owned);
@@ -35,13 +33,12 @@ fn plan(
             .collect()
     };
     let baseline = line.split(['[', ']']).nth(1).unwrap_or_default();
-    let mut line = Line {
+    let line = Line {
         language: "CXX".into(),
         words: split(&line.replace(['[', ']'], "")),
         baseline: split(baseline),
         ..Line::default()
     };
-    adjust(&mut line);
     let linker = Linker {
         line: &line,
         target,
@@ -64,7 +61,7 @@ fn plan(
 }
 
 fn read(target: (&str, &str), compiler: &str, line: &str) -> String {
-    plan(target, compiler, line, &[], |_| {}).unwrap()
+    plan(target, compiler, line, &[]).unwrap()
 }
 
 #[test]
@@ -73,41 +70,6 @@ fn gnu_archives_keep_their_order_and_the_runtime_comes_last() {
     assert_eq!(
         read((LINUX, LINUX), "GNU stdc++ m gcc_s c", line),
         "static=b static=a static:+whole-archive=w dylib=z dylib=pthread dylib=stdc++ dylib=m"
-    );
-}
-
-#[test]
-fn msvc_libraries_come_with_no_runtime_and_none_of_the_compilers_flags() {
-    let line = r#"[/DWIN32 /EHsc /O2 -MD /machine:x64 /INCREMENTAL:NO /subsystem:console] Release\codec.lib /WHOLEARCHIVE:Release\libplug.lib
-        "C:\Program Files\SDK\sdk.lib" -LIBPATH:C:\other ws2_32.lib Kernel32.Lib /INCLUDE:enter"#;
-    assert_eq!(
-        read((WINDOWS, WINDOWS), "MSVC", line),
-        "static=codec static:+whole-archive=libplug search=native=C:/Program Files/SDK dylib=sdk \
-         search=native=C:/other dylib=ws2_32 dylib=Kernel32 arg=/INCLUDE:enter"
-    );
-}
-
-#[test]
-fn a_dll_is_linked_through_its_import_library() {
-    for (triple, line, files) in [
-        (WINDOWS, "codec.lib", ["codec.dll", "codec.lib"]),
-        ("x86_64-pc-windows-gnu", "libcodec.dll.a", ["libcodec.dll", "libcodec.dll.a"]),
-    ] {
-        let built = |line: &mut Line| {
-            line.language = "C".into();
-            line.shared = vec![files.map(|name| Path::new("/tree/build").join(name)).to_vec()];
-        };
-        assert_eq!(plan((triple, WINDOWS), "GNU", line, &[], built).unwrap(), "dylib=codec");
-    }
-}
-
-#[test]
-fn mingw_leaves_out_the_probes_own_options() {
-    let line = "[-Wl,--major-image-version,0,--minor-image-version,0] libcodec.a -lws2_32";
-    let compiler = "GNU stdc++ mingw32 gcc_s gcc moldname mingwex kernel32 pthread";
-    assert_eq!(
-        read(("x86_64-pc-windows-gnu", LINUX), compiler, line),
-        "static=codec dylib=ws2_32 dylib=stdc++ dylib=pthread"
     );
 }
 
@@ -153,7 +115,7 @@ fn cxxstdlib_replaces_the_runtime_or_removes_it() {
         ("static=stdc++", "static=a static:-bundle=stdc++"),
         ("", "static=a"),
     ] {
-        let planned = plan((LINUX, LINUX), "GNU stdc++", "liba.a", &[("CXXSTDLIB", value)], |_| {});
+        let planned = plan((LINUX, LINUX), "GNU stdc++", "liba.a", &[("CXXSTDLIB", value)]);
         assert_eq!(planned.unwrap(), expected);
     }
 }
@@ -161,14 +123,13 @@ fn cxxstdlib_replaces_the_runtime_or_removes_it() {
 #[test]
 fn a_sanitizer_of_clangs_is_an_error_unless_rust_brings_its_runtime() {
     let line = "-fsanitize=address liba.a";
-    let error = plan((LINUX, LINUX), "Clang stdc++", line, &[], |_| {}).unwrap_err();
+    let error = plan((LINUX, LINUX), "Clang stdc++", line, &[]).unwrap_err();
     assert!(error.contains("-Clinker=clang -Clink-arg=-fsanitize=address"), "{error}");
     let brought = plan(
         (LINUX, LINUX),
         "Clang stdc++",
         line,
         &[("CARGO_ENCODED_RUSTFLAGS", "-Zsanitizer=address")],
-        |_| {},
     );
     assert_eq!(brought.unwrap(), "static=a dylib=stdc++");
 }

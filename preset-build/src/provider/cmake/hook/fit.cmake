@@ -2,9 +2,20 @@
 
 # That linker cannot read a C compiler's bytecode, so the targets in ARGN get no link-time
 # optimisation. Should a later option turn it back on, GCC at least keeps the machine code beside it.
-function(_preset_build_fit_for_rust)
+function(_preset_build_forbid_lto)
   if(ARGC EQUAL 0)
     return()
+  endif()
+  if(NOT PRESET_BUILD_LLVM_LTO)
+    foreach(configuration IN LISTS CMAKE_CONFIGURATION_TYPES CMAKE_BUILD_TYPE)
+      string(TOUPPER "${configuration}" configuration)
+      set_property(TARGET ${ARGN} PROPERTY INTERPROCEDURAL_OPTIMIZATION_${configuration} OFF)
+    endforeach()
+    set_property(TARGET ${ARGN} PROPERTY INTERPROCEDURAL_OPTIMIZATION OFF)
+  endif()
+  if(MSVC)
+    set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS
+      "$<$<OR:$<COMPILE_LANG_AND_ID:C,MSVC>,$<COMPILE_LANG_AND_ID:CXX,MSVC>>:/GL->")
   endif()
   set(off "")
   set(fat "")
@@ -24,4 +35,34 @@ function(_preset_build_fit_for_rust)
   if(NOT fat STREQUAL "")
     set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:${fat}>:-ffat-lto-objects>")
   endif()
+endfunction()
+
+# A program can have only one of Microsoft's C runtimes, so the targets in ARGN get Rust's. The
+# option comes after any that the project wrote into its flags.
+function(_preset_build_set_msvc_runtime)
+  if(ARGC EQUAL 0 OR NOT DEFINED PRESET_BUILD_MSVC_RUNTIME)
+    return()
+  endif()
+  set_property(TARGET ${ARGN} PROPERTY MSVC_RUNTIME_LIBRARY "${PRESET_BUILD_MSVC_RUNTIME}")
+  if(MSVC)
+    set(option -MT)
+    if(PRESET_BUILD_MSVC_RUNTIME MATCHES "DLL$")
+      set(option -MD)
+    endif()
+    set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:C,CXX>:${option}>")
+  endif()
+endfunction()
+
+# An archive that goes into a crate leaves its PDB file behind, and sccache caches nothing that
+# writes one. Where CMake has no setting for this, it is in the flags.
+function(_preset_build_embed_debug_information)
+  if(NOT MSVC)
+    return()
+  endif()
+  foreach(name C_FLAGS_DEBUG C_FLAGS_RELWITHDEBINFO CXX_FLAGS_DEBUG CXX_FLAGS_RELWITHDEBINFO)
+    if(DEFINED CACHE{CMAKE_${name}})
+      string(REGEX REPLACE "[-/]Zi" "/Z7" flags "$CACHE{CMAKE_${name}}")
+      set_property(CACHE CMAKE_${name} PROPERTY VALUE "${flags}")
+    endif()
+  endforeach()
 endfunction()

@@ -11,13 +11,15 @@ cmake_policy(VERSION 3.22...${CMAKE_MAJOR_VERSION}.${CMAKE_MINOR_VERSION})
 get_property(_preset_build_seen GLOBAL PROPERTY PRESET_BUILD_HOOK SET)
 if(NOT _preset_build_seen)
   set_property(GLOBAL PROPERTY PRESET_BUILD_HOOK "${CMAKE_CURRENT_LIST_DIR}")
+  include("${CMAKE_CURRENT_LIST_DIR}/environment.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/fit.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/probe.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/facts.cmake")
 
   # Reading a variable keeps CMake from reporting it as unused.
   foreach(_preset_build_name IN LISTS PRESET_BUILD_DEFAULTS ITEMS
-      PRESET_BUILD_C_FLAGS PRESET_BUILD_CXX_FLAGS PRESET_BUILD_ASM_FLAGS PRESET_BUILD_LLVM_LTO)
+      PRESET_BUILD_C_FLAGS PRESET_BUILD_CXX_FLAGS PRESET_BUILD_ASM_FLAGS PRESET_BUILD_LLVM_LTO
+      PRESET_BUILD_C_COMPILER PRESET_BUILD_CXX_COMPILER PRESET_BUILD_ASM_COMPILER PRESET_BUILD_MSVC_RUNTIME)
     if(DEFINED ${_preset_build_name})
       set(_preset_build_seen "${${_preset_build_name}}")
     endif()
@@ -57,6 +59,8 @@ foreach(_preset_build_name CMAKE_C_FLAGS CMAKE_CXX_FLAGS CMAKE_ASM_FLAGS)
     endif()
   endif()
 endforeach()
+
+_preset_build_embed_debug_information()
 
 cmake_policy(POP)
 

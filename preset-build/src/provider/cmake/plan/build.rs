@@ -19,7 +19,11 @@ impl Planner<'_> {
     ) -> Invocation {
         let preset = self.recipe.build_preset.as_ref().unwrap_or(&self.recipe.preset);
         let mut invocation = self.in_tree(preset, "--build", configuration);
-        invocation.arg_if(!targets.is_empty(), "--target").arguments.extend_from_slice(targets);
+        invocation.arg_if(!targets.is_empty(), "--target");
+        let is_project_file = generator.starts_with("Visual Studio") || generator == "Xcode";
+        for target in targets {
+            invocation.arg(if is_project_file && target == "all" { "ALL_BUILD" } else { target });
+        }
         invocation.arg_if(may_clean && preset.get(CLEAN_FIRST) == Some(true), "--clean-first");
         invocation.arg_if(preset.get(VERBOSE) == Some(true), "--verbose");
         match preset.get(RESOLVE_PACKAGE_REFERENCES) {

@@ -7,7 +7,7 @@ use super::variables::Variables;
 use super::{Invocation, Planner};
 use crate::support::Result;
 
-/// The name of a generator. On Windows, CMake's default is some Visual Studio.
+/// The name of a generator.
 pub(super) struct Generator(String);
 
 impl Generator {
@@ -83,8 +83,12 @@ impl Planner<'_> {
             name = Some("Ninja".to_owned());
             // Under Ninja alone, CMake scans every C++20 source with a tool that may be missing.
             cache.suggest("CMAKE_CXX_SCAN_FOR_MODULES", "OFF");
-        } else if name.is_none() && self.target.host_is_windows() && !self.target.is_msvc() {
-            name = Some("MinGW Makefiles".to_owned());
+        } else if name.is_none() && self.target.host_is_windows() {
+            // Left to itself, CMake would choose between these two, and only one takes a platform.
+            let of_microsoft = self.tools.visual_studio.unwrap_or("NMake Makefiles");
+            name = Some(
+                if self.target.is_msvc() { of_microsoft } else { "MinGW Makefiles" }.to_owned(),
+            );
         }
 
         match &name {
@@ -105,9 +109,7 @@ impl Planner<'_> {
                 cache.set("CMAKE_MAKE_PROGRAM", "FILEPATH", to_cmake(ninja));
             }
         }
-        let default =
-            if self.target.host_is_windows() { "Visual Studio" } else { "Unix Makefiles" };
-        Ok(Generator(name.unwrap_or(default.to_owned())))
+        Ok(Generator(name.unwrap_or("Unix Makefiles".to_owned())))
     }
 }
 

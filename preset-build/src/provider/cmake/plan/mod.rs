@@ -67,7 +67,19 @@ impl Planner<'_> {
             invocation.set(name, value);
         }
         for variable in preset.environment() {
-            invocation.set(variable.name(), self.relocate(variable.value()));
+            // MSVC's own folders must stay on PATH, INCLUDE and LIB, after the preset's.
+            let mut value = self.relocate(variable.value());
+            let of_msvc =
+                invocation.env.iter().find(|(name, _)| name.eq_ignore_ascii_case(variable.name()));
+            if let Some((name, Some(folders))) =
+                of_msvc.map(|(name, value)| (name.clone(), value.clone()))
+            {
+                if ["PATH", "INCLUDE", "LIB"].contains(&&*name.to_uppercase()) {
+                    invocation.env.remove(&name);
+                    value = format!("{value};{folders}");
+                }
+            }
+            invocation.set(variable.name(), value);
             if variable.reads().next().is_some() {
                 invocation.private.insert(variable.name().to_owned());
             }

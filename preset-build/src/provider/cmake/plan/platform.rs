@@ -1,6 +1,6 @@
 //! Tells CMake what Cargo builds for. The preset and its toolchain file win.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use preset_core::internal::to_cmake;
 use preset_core::Version;
@@ -25,7 +25,7 @@ impl Planner<'_> {
             _ if target.is_msvc() => self.msvc(generator, invocation, cache),
             _ => {}
         }
-        if cache.get(TOOLCHAIN).is_some_and(|file| !file.is_empty()) {
+        if self.toolchain_decides(cache) {
             return;
         }
         if target.is_apple() {
@@ -40,6 +40,12 @@ impl Planner<'_> {
         };
         cache.suggest("CMAKE_SYSTEM_NAME", system);
         cache.suggest("CMAKE_SYSTEM_PROCESSOR", self.processor());
+        let emulator = "CMAKE_CROSSCOMPILING_EMULATOR";
+        if let Some(words) =
+            self.tools.emulator.as_ref().filter(|_| self.env.peek(emulator).is_none())
+        {
+            cache.suggest(emulator, words.join(";"));
+        }
         match target.system_name() {
             // With no system there is no start-up code, so a check cannot link a program.
             "Generic" => cache.suggest("CMAKE_TRY_COMPILE_TARGET_TYPE", "STATIC_LIBRARY"),
@@ -54,6 +60,21 @@ impl Planner<'_> {
                 .for_each(|path| cache.suggest("CMAKE_SYSROOT", path)),
             _ => {}
         }
+    }
+
+    /// Whether a toolchain file settles the system and the flags for it.
+    pub(super) fn toolchain_decides(&self, cache: &Variables) -> bool {
+        cache.get(TOOLCHAIN).is_some_and(|file| !file.is_empty())
+            && !self.tools.toolchain_names_no_system
+    }
+
+    /// Whether the preset or the environment names a toolchain file.
+    pub(crate) fn names_toolchain_file(&self) -> bool {
+        let of_preset = self.recipe.variable(TOOLCHAIN).or(self.recipe.environment(TOOLCHAIN));
+        of_preset
+            .map(str::to_owned)
+            .or_else(|| self.target.var(self.env, TOOLCHAIN))
+            .is_some_and(|file| !file.is_empty())
     }
 
     /// What `CMAKE_SYSTEM_PROCESSOR` is in a native build on the target, since projects test for that.
@@ -80,8 +101,10 @@ impl Planner<'_> {
     }
 
     fn msvc(&self, generator: &Generator, invocation: &mut Invocation, cache: &mut Variables) {
-        // Rust links the release runtime in every profile, and a program can have only one.
-        let runtime = if self.target.static_crt { "MultiThreaded" } else { "MultiThreadedDLL" };
+        let runtime = self.target.msvc_runtime();
+        if !cache.has("CMAKE_MSVC_RUNTIME_LIBRARY") {
+            cache.tell("MSVC_RUNTIME", runtime);
+        }
         if let Some(own) = cache.get("CMAKE_MSVC_RUNTIME_LIBRARY").filter(|&own| own != runtime) {
             invocation
                 .notes
@@ -89,6 +112,10 @@ impl Planner<'_> {
         }
         cache.suggest("CMAKE_MSVC_RUNTIME_LIBRARY", runtime);
         cache.suggest("CMAKE_POLICY_DEFAULT_CMP0091", "NEW");
+        cache.suggest(
+            "CMAKE_MSVC_DEBUG_INFORMATION_FORMAT",
+            "$<$<CONFIG:Debug,RelWithDebInfo>:Embedded>",
+        );
 
         let chosen = invocation
             .arguments
@@ -113,16 +140,9 @@ impl Planner<'_> {
         let target = self.target;
         let architecture = if target.arch == "x86" { "i386" } else { self.processor() };
         cache.suggest("CMAKE_OSX_ARCHITECTURES", architecture);
-        let (device, simulator, minimum) = match target.system_name() {
-            "iOS" => ("iphoneos", "iphonesimulator", "IPHONEOS_DEPLOYMENT_TARGET"),
-            "tvOS" => ("appletvos", "appletvsimulator", "TVOS_DEPLOYMENT_TARGET"),
-            "watchOS" => ("watchos", "watchsimulator", "WATCHOS_DEPLOYMENT_TARGET"),
-            "visionOS" => ("xros", "xrsimulator", "XROS_DEPLOYMENT_TARGET"),
-            // CMake reads SDKROOT and MACOSX_DEPLOYMENT_TARGET itself.
-            _ => return,
-        };
-        let simulated = target.triple.ends_with("-sim") || target.arch.starts_with("x86");
-        cache.suggest("CMAKE_OSX_SYSROOT", if simulated { simulator } else { device });
+        // For macOS, CMake reads SDKROOT and MACOSX_DEPLOYMENT_TARGET itself.
+        let Some((sdk, minimum)) = target.apple_sdk() else { return };
+        cache.suggest("CMAKE_OSX_SYSROOT", sdk);
         // There a program is a bundle, and `install(TARGETS)` fails without a place for one.
         cache.suggest("CMAKE_MACOSX_BUNDLE", "OFF");
         if let Some(version) = self.env.get(minimum) {
@@ -157,10 +177,7 @@ impl Planner<'_> {
     }
 
     fn emscripten(&self, cache: &mut Variables) {
-        let of_sdk =
-            self.env.get("EMSDK").map(|sdk| PathBuf::from(sdk).join("upstream/emscripten"));
-        let of_emcc = self.tools.emcc.as_ref().and_then(|emcc| emcc.parent()).map(Path::to_owned);
-        if let Some(root) = of_sdk.or(of_emcc) {
+        if let Some(root) = &self.tools.emscripten {
             cache.suggest(
                 TOOLCHAIN,
                 to_cmake(&root.join("cmake/Modules/Platform/Emscripten.cmake")),

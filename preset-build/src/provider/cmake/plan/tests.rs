@@ -1,4 +1,6 @@
-//! Plans for platforms that the tests cannot run on.
+//! Plans for what cannot run here. `tests/e2e/targets.rs` has the platforms that can.
+//!
+//! A test of something that has never run cites the source that it was checked against.
 
 use std::path::Path;
 
@@ -37,7 +39,12 @@ impl Case {
             version: Version::new(4, 5, 1),
             ninja: None,
             has_default_generator: true,
-            emcc: None,
+            visual_studio: Some("Visual Studio 17 2022"),
+            emscripten: None,
+            named: [None, None],
+            toolchain_names_no_system: false,
+            emulator: None,
+            path: String::new(),
             compilers: [compiler("/sdk/cc"), compiler("/sdk/c++")],
         };
         Case {
@@ -96,38 +103,6 @@ fn variable<'a>(invocation: &'a Invocation, name: &str) -> Option<&'a str> {
 }
 
 #[test]
-fn a_native_build_names_no_system_even_with_another_c_library() {
-    for triple in [LINUX, "x86_64-unknown-linux-musl"] {
-        Case::new(triple, LINUX)
-            .passes(&["-DCMAKE_POSITION_INDEPENDENT_CODE=ON"], &["-DCMAKE_SYSTEM", "-G", "-A"]);
-    }
-}
-
-#[test]
-fn a_foreign_target_gets_the_names_that_a_native_build_there_would_have() {
-    for (triple, system, processor) in [
-        ("aarch64-unknown-linux-gnu", "Linux", "aarch64"),
-        ("i686-unknown-linux-gnu", "Linux", "i686"),
-        ("x86_64-pc-windows-gnu", "Windows", "AMD64"),
-        ("x86_64-unknown-freebsd", "FreeBSD", "amd64"),
-        (MACOS, "Darwin", "arm64"),
-    ] {
-        let case = Case::new(triple, LINUX);
-        case.passes(
-            &[
-                &format!("-DCMAKE_SYSTEM_NAME={system}"),
-                &format!("-DCMAKE_SYSTEM_PROCESSOR={processor}"),
-            ],
-            &[],
-        );
-        assert_eq!(
-            variable(&case.configure(), "CFLAGS"),
-            Some(format!("--target={triple}").as_str())
-        );
-    }
-}
-
-#[test]
 fn the_preset_wins_over_what_the_target_suggests() {
     let mut case = Case::new("aarch64-unknown-linux-gnu", LINUX);
     case.configure =
@@ -154,15 +129,20 @@ fn msvc_gets_rusts_c_runtime_in_debug_too() {
     assert!(case.configure().notes[0].contains("Rust links MultiThreaded"));
 }
 
+/// `cmake::EvaluateDefaultGlobalGenerator` falls back on NMake where it knows no Visual Studio. The
+/// cmake crate names the generator too, in `visual_studio_generator`, but panics in that case.
 #[test]
 fn only_visual_studio_gets_a_platform_and_only_ninja_a_build_type() {
     let mut case = Case::new("i686-pc-windows-msvc", WINDOWS);
-    case.passes(&["-A Win32"], &["-G", "-DCMAKE_BUILD_TYPE"]);
+    case.passes(&["-G Visual Studio 17 2022", "-A Win32"], &["-DCMAKE_BUILD_TYPE"]);
+    case.tools.visual_studio = None;
+    case.passes(&["-G NMake Makefiles", "-DCMAKE_BUILD_TYPE=Release"], &["-A"]);
+    case.tools.visual_studio = Some("Visual Studio 17 2022");
     case.tools.ninja = Some("ninja.exe".into());
     case.passes(&["-G Ninja", "-DCMAKE_BUILD_TYPE=Release"], &["-A"]);
     case.configure =
         r#", "architecture": "ARM64", "toolset": { "value": "ClangCL", "strategy": "set" }"#;
-    case.passes(&["-A ARM64", "-T ClangCL"], &["-G", "-A Win32"]);
+    case.passes(&["-A ARM64", "-T ClangCL"], &["-G Ninja", "-A Win32"]);
     case.configure =
         r#", "generator": "Ninja", "architecture": { "value": "x64", "strategy": "external" }"#;
     case.passes(&["-G Ninja"], &["-A"]);
@@ -174,6 +154,28 @@ fn msvcs_environment_reaches_every_step() {
     case.tools.compilers[0].as_mut().unwrap().env = vec![("INCLUDE".into(), r"C:\kit".into())];
     for step in [case.configure(), case.build("Ninja")] {
         assert_eq!(variable(&step, "INCLUDE"), Some(r"C:\kit"));
+    }
+}
+
+#[test]
+fn a_presets_path_keeps_the_folders_of_msvc() {
+    let mut case = Case::new(WINDOWS, WINDOWS);
+    case.tools.compilers[0].as_mut().unwrap().env = vec![("Path".into(), "C:/kit".into())];
+    case.configure = r#", "environment": { "PATH": "C:/mine" }"#;
+    assert_eq!(variable(&case.configure(), "PATH"), Some("C:/mine;C:/kit"));
+    assert_eq!(variable(&case.configure(), "Path"), None);
+}
+
+/// `cmGlobalVisualStudioGenerator::AddExtraIDETargets` and `cmGlobalXCodeGenerator::AddExtraTargets`
+/// call it ALL_BUILD, and neither `GenerateBuildCommand` translates `all`.
+#[test]
+fn all_has_another_name_in_a_project_file() {
+    for (generator, name) in
+        [("Visual Studio 17 2022", "ALL_BUILD"), ("Xcode", "ALL_BUILD"), ("Ninja", "all")]
+    {
+        let build = Case::new(WINDOWS, WINDOWS)
+            .plan(|planner| planner.build(generator, "Release", &["all".to_owned()], true));
+        assert!(build.arguments.join(" ").contains(&format!("--target {name} ")));
     }
 }
 
@@ -209,6 +211,10 @@ fn apple_targets_get_their_architecture_sdk_and_minimum_version() {
     }
 }
 
+/// The NDK's `build/cmake/android-legacy.toolchain.cmake` takes these names for `ANDROID_ABI` and
+/// `ANDROID_STL`, a bare number for `ANDROID_PLATFORM`, and sets the system and compilers itself.
+/// CMake's `Modules/Platform/Android-Determine.cmake` returns at once for the version 1. The cmake
+/// crate leaves the compilers alone too where `uses_android_ndk`.
 #[test]
 fn android_uses_the_ndks_toolchain_file_or_else_the_named_compiler() {
     let mut case = Case::new("armv7-linux-androideabi", LINUX);
@@ -228,34 +234,12 @@ fn android_uses_the_ndks_toolchain_file_or_else_the_named_compiler() {
 }
 
 #[test]
-fn emscripten_uses_its_toolchain_file() {
-    let mut case = Case::new("wasm32-unknown-emscripten", LINUX);
-    case.tools.emcc = Some("/em/emcc".into());
-    case.passes(
-        &["-DCMAKE_TOOLCHAIN_FILE=/em/cmake/Modules/Platform/Emscripten.cmake"],
-        &["-DCMAKE_SYSTEM"],
-    );
-    case.env = vec![("EMSDK", "/sdk")];
-    case.passes(&["-DCMAKE_TOOLCHAIN_FILE=/sdk/upstream/emscripten/cmake/Modules/Platform/Emscripten.cmake"], &[]);
-}
-
-#[test]
 fn wasi_is_named_only_to_a_cmake_that_knows_it() {
     let mut case = Case::new("wasm32-wasip1", LINUX);
     case.env = vec![("WASI_SYSROOT", "/wasi")];
     case.passes(&["-DCMAKE_SYSTEM_NAME=WASI", "-DCMAKE_SYSROOT=/wasi"], &["-DCMAKE_POSITION"]);
     case.tools.version = Version::new(3, 22, 6);
     case.passes(&["-DCMAKE_SYSTEM_NAME=Generic"], &[]);
-}
-
-#[test]
-fn bare_metal_checks_link_no_program() {
-    let wanted = [
-        "-DCMAKE_SYSTEM_NAME=Generic",
-        "-DCMAKE_SYSTEM_PROCESSOR=arm",
-        "-DCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY",
-    ];
-    Case::new("thumbv7em-none-eabihf", LINUX).passes(&wanted, &["-DCMAKE_POSITION"]);
 }
 
 #[test]

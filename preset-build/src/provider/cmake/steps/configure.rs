@@ -9,7 +9,7 @@ use crate::provider::cmake::tree::{discard, staleness, Evidence, Inputs, Previou
 use crate::provider::cmake::{hook, wanted};
 use crate::support::files::{self, Stamp};
 use crate::support::sources::{Exclusions, Sources};
-use crate::support::{Env, Result};
+use crate::support::Result;
 
 /// What is known of a configured tree.
 pub(crate) struct Project {
@@ -30,9 +30,9 @@ pub(crate) fn configure(
     asked: &[String],
     exclusions: &Exclusions,
 ) -> Result<Project> {
-    let Planner { recipe, layout, env, .. } = planner;
+    let Planner { recipe, layout, .. } = planner;
     let sources = Sources::scan(recipe.presets.source_dir(), exclusions);
-    let left = read(layout, env).ok().filter(|_| state.key == key && state.inputs != 0);
+    let left = read(planner).ok().filter(|_| state.key == key && state.inputs != 0);
     let stale = staleness(&Evidence {
         same_key: state.key == key,
         interrupted: state.busy,
@@ -68,11 +68,11 @@ pub(crate) fn configure(
             hook::prepare(layout, asked)?;
             Reply::request(&layout.build)?;
             runner.run(Step::Configure, &invocation)?;
-            let mut answer = read(layout, env)?;
+            let mut answer = read(planner)?;
             if let Some(name) = unprobed(planner, &answer.0)? {
                 hook::choose(layout, &name)?;
                 runner.run(Step::Configure, &invocation)?;
-                answer = read(layout, env)?;
+                answer = read(planner)?;
             }
             answer
         }
@@ -93,8 +93,9 @@ fn unprobed(planner: Planner, reply: &Reply) -> Result<Option<String>> {
 }
 
 /// Reads what the last configure step left.
-fn read(layout: &Layout, env: &Env) -> Result<(Reply, Inputs)> {
-    let reply = Reply::read(&layout.build)?;
+fn read(planner: Planner) -> Result<(Reply, Inputs)> {
+    let Planner { layout, target, env, .. } = planner;
+    let reply = Reply::read(&layout.build, target.apple_sdk().map(|(sdk, _)| sdk))?;
     let inputs = Inputs::new(&reply.inputs, env);
     Ok((reply, inputs))
 }

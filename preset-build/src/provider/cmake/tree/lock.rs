@@ -15,11 +15,19 @@ pub(crate) struct Lock {
 impl Lock {
     /// Waits for the lock.
     pub(crate) fn acquire(path: &Path) -> Result<Lock> {
+        let mut has_told = false;
         loop {
             path.parent().map_or(Ok(()), files::create_dir)?;
             match Lock::attempt(path).map_err(cannot("lock", path))? {
                 Some(lock) => return Ok(lock),
-                None => std::thread::sleep(std::time::Duration::from_millis(25)),
+                None if has_told => std::thread::sleep(std::time::Duration::from_millis(25)),
+                None => {
+                    eprintln!(
+                        "preset-build: waiting for another build, which holds {}",
+                        path.display()
+                    );
+                    has_told = true;
+                }
             }
         }
     }
@@ -41,8 +49,11 @@ impl Lock {
 
     /// An empty standard input through which a child shares the lock. If we are killed, the tree
     /// then stays locked for as long as an orphaned build tool works in it.
+    ///
+    /// On Windows a lock cannot be taken back from a child, and one such as `mspdbsrv` lives on.
     pub(crate) fn share(&self) -> Stdio {
-        self.file.try_clone().map_or(Stdio::null(), Stdio::from)
+        let shared = self.file.try_clone().ok().filter(|_| !cfg!(windows));
+        shared.map_or(Stdio::null(), Stdio::from)
     }
 }
 

@@ -1,0 +1,3 @@
+int inner(void);
+
+int c_value(void) { return inner() + 39; }
