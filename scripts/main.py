@@ -12,6 +12,7 @@ from .bench import LIBRARIES, bench
 from .conformance import conformance
 from .fuzz import fuzz
 from .lint import lint
+from .migrated import MIGRATED, migrated
 from .platforms import prepare
 from .real import real
 from .scaling import scaling
@@ -67,6 +68,12 @@ def main() -> int:
     options.add_argument("folder", type=Path, help="the folder of compare.py")
     options = command("real", "build and call six published libraries", lambda given: real(given.library))
     options.add_argument("library", nargs="*", help="a folder of tests/real")
+    options = command(
+        "migrated",
+        "test published crates with our build script in place of theirs",
+        lambda given: migrated(given.crate),
+    )
+    options.add_argument("crate", nargs="*", help=f"one of {', '.join(MIGRATED)}")
     options = command(
         "targets", "build, link and run for other platforms", lambda given: targets(given.target or list(TARGETS))
     )

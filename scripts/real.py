@@ -22,9 +22,8 @@ SOURCES: dict[str, tuple[str, str, str]] = {
 }
 
 
-def vendor(name: str, crate: Path) -> None:
-    """Have Cargo download the library `name`, and copy it to the `vendor` folder of `crate`."""
-    package, version, folder = SOURCES[name]
+def download(package: str, version: str) -> Path:
+    """Have Cargo download a published package, and return its folder."""
     with tempfile.TemporaryDirectory() as scratch:
         manifest = Path(scratch, "Cargo.toml")
         manifest.write_text(
@@ -33,7 +32,13 @@ def vendor(name: str, crate: Path) -> None:
         )
         metadata = json.loads(output("cargo", "metadata", "--quiet", "--format-version=1", "--manifest-path", manifest))
     found = next(each for each in metadata["packages"] if each["name"] == package)
-    shutil.copytree(Path(found["manifest_path"]).parent / folder, crate / "vendor.partial", dirs_exist_ok=True)
+    return Path(found["manifest_path"]).parent
+
+
+def vendor(name: str, crate: Path) -> None:
+    """Copy the library `name` to the `vendor` folder of `crate`."""
+    package, version, folder = SOURCES[name]
+    shutil.copytree(download(package, version) / folder, crate / "vendor.partial", dirs_exist_ok=True)
     (crate / "vendor.partial").rename(crate / "vendor")
 
 

@@ -9,11 +9,12 @@ import sys
 from pathlib import Path
 from typing import Callable
 
-from .platforms import FOLDER, ZIG
-from .tools import CMAKE, NINJA, ROOT, TOOLS, apt_install, output, script, target_dir
+from .platforms import FOLDER
+from .tools import CMAKE, NINJA, ROOT, TOOLS, apt_install, output, run, script, target_dir
 
 MINGW: str = "x86_64-w64-mingw32"
 TRIPLE: str = "x86_64-pc-windows-gnu"
+
 
 # Rust's standard library asks for this function, and Wine 8 lacks its DLL.
 RANDOM: str = """#include <windows.h>
@@ -47,13 +48,32 @@ def runner() -> Path:
 def windows_wheel(tool: str) -> Path:
     folder = TOOLS / f"windows-{tool}"
     if not folder.exists():
-        options = ["--quiet", "--no-deps", "--only-binary=:all:", "--platform=win_amd64", "--target", str(folder)]
+        options = [
+            "--quiet",
+            "--no-deps",
+            "--root-user-action=ignore",
+            "--only-binary=:all:",
+            "--platform=win_amd64",
+            "--target",
+            str(folder),
+        ]
         subprocess.run([sys.executable, "-m", "pip", "install", *options, tool.replace("-", "==")], check=True)
     return folder
 
 
+def bridges() -> Path:
+    """A folder of Windows programs that stand for MinGW's tools. No Windows compiler from a registry runs in Wine 8."""
+    folder = FOLDER / "wine/bridges"
+    folder.mkdir(parents=True, exist_ok=True)
+    for tool in ["gcc", "g++", "ar", "ranlib", "windres"]:
+        if not (folder / f"{tool}.exe").exists():
+            names = [f'-DTOOL="{MINGW}-{tool}"', f"-DSCRATCH={json.dumps(str(folder))}"]
+            run(f"{MINGW}-gcc", *names, ROOT / "tests/targets/bridge.c", "-o", folder / f"{tool}.exe")
+    return folder
+
+
 def as_host(crate: Path, libraries: list[str], cargo: Callable[..., str]) -> list[str]:
-    """Runs the crate's build script as a Windows program, with the Windows CMake, Ninja and zig.
+    """Runs the crate's build script as a Windows program, with the Windows CMake and Ninja.
 
     A C program is then linked by its directives, and run. `cargo` builds and runs a crate for Windows.
     """
@@ -73,11 +93,8 @@ def as_host(crate: Path, libraries: list[str], cargo: Callable[..., str]) -> lis
 
 
 def run_script(crate: Path, library: str, out: Path) -> str:
-    zig = windows_wheel(ZIG) / "ziglang/zig.exe"
-    tools = [windows_wheel(CMAKE) / "cmake/data/bin", next(windows_wheel(NINJA).rglob("ninja.exe")).parent]
+    tools = [windows_wheel(CMAKE) / "cmake/data/bin", next(windows_wheel(NINJA).rglob("ninja.exe")).parent, bridges()]
     out.mkdir()
-    for tool in ["ar", "ranlib"]:
-        (out / f"{tool}.cmd").write_text(f'@"{windows_path(zig)}" {tool} %*\r\n')
     wine = variables()
     given = {
         **wine,
@@ -94,10 +111,6 @@ def run_script(crate: Path, library: str, out: Path) -> str:
         f"CARGO_FEATURE_{library.upper()}": "1",
         "CARGO_MANIFEST_DIR": windows_path(crate),
         "OUT_DIR": windows_path(out),
-        "CC": f"{windows_path(zig)} cc -target x86_64-windows-gnu",
-        "CXX": f"{windows_path(zig)} c++ -target x86_64-windows-gnu",
-        "AR": windows_path(out / "ar.cmd"),
-        "RANLIB": windows_path(out / "ranlib.cmd"),
     }
     program = target_dir() / "targets" / TRIPLE / "debug/script.exe"
     # Wine's server outlives the program, and would keep a pipe open.

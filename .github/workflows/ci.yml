@@ -1,6 +1,6 @@
 # To switch this on, change the trigger to `on: [push, pull_request]`.
-# Only the commands of the Linux job have run, and not on GitHub. The end-to-end tests are for
-# Linux; the other systems run the unit tests and the examples.
+# Only the commands of the Linux job have run, and not on GitHub. tests/e2e/main.rs says which
+# end-to-end tests the other systems run.
 name: CI
 on: workflow_dispatch
 
@@ -29,3 +29,4 @@ jobs:
           python-version: "3.12"
       - run: python dev demo
       - run: python dev test
+      - run: python dev real

@@ -1,15 +1,18 @@
 //! The builder.
 
+use std::ffi::OsStr;
 use std::path::Path;
 
-use crate::recipe::Calls;
+use preset_core::internal::to_cmake;
+
+use crate::recipe::{Calls, System};
 use crate::support::Env;
 use crate::{script, Error, Output};
 
 /// A build with more to say than [`configure`](crate::configure) can.
 ///
 /// Its calls win over the presets file and over Cargo features. Only an end user's
-/// `<PACKAGE>_PRESET` and `<PACKAGE>_CMAKE_ARGS` win over them.
+/// `<PACKAGE>_…` variables and `PRESET_BUILD_PROVIDERS` win over them.
 ///
 /// ```no_run
 /// let codec = preset_build::Config::new("release")
@@ -137,6 +140,44 @@ impl Config {
         self
     }
 
+    /// Sets a cache variable to a path, with the slashes that CMake expects.
+    ///
+    /// ```no_run
+    /// let sdk = std::path::Path::new("/opt").join("sdk");
+    /// preset_build::Config::new("release").define_path("SDK_ROOT", sdk).build();
+    /// ```
+    pub fn define_path(&mut self, name: impl Into<String>, path: impl AsRef<Path>) -> &mut Self {
+        let value = to_cmake(self.checked(path.as_ref()));
+        self.define(name, value)
+    }
+
+    /// Adds one flag for the C compiler, after the preset's. It is one word, whatever is in it.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").cflag("-fno-builtin").cflag(r#"-DNAME="a b""#).build();
+    /// ```
+    pub fn cflag(&mut self, flag: impl AsRef<OsStr>) -> &mut Self {
+        self.flag("CMAKE_C_FLAGS", flag.as_ref())
+    }
+
+    /// Adds one flag for the C++ compiler, as [`cflag`](Self::cflag) does for C.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").cxxflag("-fno-rtti").build();
+    /// ```
+    pub fn cxxflag(&mut self, flag: impl AsRef<OsStr>) -> &mut Self {
+        self.flag("CMAKE_CXX_FLAGS", flag.as_ref())
+    }
+
+    /// Adds one flag for assembly, as [`cflag`](Self::cflag) does for C.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").asmflag("-Wa,--noexecstack").build();
+    /// ```
+    pub fn asmflag(&mut self, flag: impl AsRef<OsStr>) -> &mut Self {
+        self.flag("CMAKE_ASM_FLAGS", flag.as_ref())
+    }
+
     /// Sets an environment variable, for CMake and for the presets' `$env{}`.
     ///
     /// ```no_run
@@ -144,6 +185,49 @@ impl Config {
     /// ```
     pub fn env(&mut self, name: impl Into<String>, value: impl Into<String>) -> &mut Self {
         self.calls.env.push((name.into(), value.into()));
+        self
+    }
+
+    /// Sets an environment variable to a path.
+    ///
+    /// ```no_run
+    /// let sdk = std::path::Path::new("/opt").join("sdk");
+    /// preset_build::Config::new("release").env_path("SDK_ROOT", sdk).build();
+    /// ```
+    pub fn env_path(&mut self, name: impl Into<String>, path: impl AsRef<Path>) -> &mut Self {
+        let value = self.checked(path.as_ref()).to_string_lossy();
+        self.env(name, value)
+    }
+
+    /// Gives dependent crates `DEP_<LINKS>_<KEY>`. `${NAME}` is a variable of the configured project.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").metadata("version", "${PROJECT_VERSION}").build();
+    /// ```
+    pub fn metadata(&mut self, key: impl Into<String>, value: impl Into<String>) -> &mut Self {
+        self.calls.metadata.push((key.into(), value.into()));
+        self
+    }
+
+    /// How to find an installed copy. It replaces the vendor map's `system`.
+    ///
+    /// ```no_run
+    /// let installed = preset_build::System::new().pkg_config("zlib").version("1.2");
+    /// preset_build::Config::new("release").system(installed).build();
+    /// ```
+    pub fn system(&mut self, system: System) -> &mut Self {
+        self.calls.system = Some(system);
+        self
+    }
+
+    /// The [providers](crate::Provider) to try, in order, as values or by name.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").providers(["frozen", "cmake"]).build();
+    /// ```
+    pub fn providers(&mut self, order: impl IntoIterator<Item = impl AsRef<str>>) -> &mut Self {
+        self.calls.providers =
+            Some(order.into_iter().map(|name| name.as_ref().to_owned()).collect());
         self
     }
 
@@ -196,6 +280,20 @@ impl Config {
     pub fn try_build(&self) -> Result<Output, Error> {
         let own = self.calls.env.iter().map(|(name, value)| (name.into(), value.into()));
         let (script, library) = script::run(&self.calls, Env::new(std::env::vars_os().chain(own)))?;
-        Ok(Output { script, library })
+        Ok(Output { script, library, described: Default::default() })
+    }
+
+    fn flag(&mut self, variable: &'static str, flag: &OsStr) -> &mut Self {
+        let flag = self.checked(flag.as_ref()).to_string_lossy().into_owned();
+        self.calls.flags.push((variable, flag));
+        self
+    }
+
+    /// Notes a path that is not UTF-8, for the build to report.
+    fn checked<'a>(&mut self, path: &'a Path) -> &'a Path {
+        if path.to_str().is_none() {
+            self.calls.unfit_path = Some(path.to_owned());
+        }
+        path
     }
 }

@@ -47,6 +47,7 @@ pub use preset_core::{field, Preset, Variable};
 
 pub use crate::config::Config;
 pub use crate::output::Output;
+pub use crate::recipe::{Provider, System};
 pub use crate::support::Error;
 
 /// Builds and links the crate's CMake project with the configure preset `name`.

@@ -2,16 +2,18 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use preset_core::{Diagnostic, Kind, Preset};
 
 use crate::cargo::{self, consumer};
 use crate::library::{Language, Library};
-use crate::provider::Request;
+use crate::provider::{self, Request};
+use crate::recipe::Provider;
 use crate::script::Script;
 use crate::Error;
 
-/// The result of a build, as CMake reported it. Without a CMake project, the lists are empty.
+/// The result of a build, whichever provider made it. With no library, the lists are empty.
 ///
 /// ```no_run
 /// let codec = preset_build::configure("release");
@@ -23,6 +25,8 @@ use crate::Error;
 pub struct Output {
     pub(crate) script: Script,
     pub(crate) library: Library,
+    /// Under `DOCS_RS`, the headers, which are found only if the script asks for them.
+    pub(crate) described: OnceLock<Library>,
 }
 
 impl Output {
@@ -36,6 +40,16 @@ impl Output {
         &self.script.request.recipe.preset
     }
 
+    /// Who supplied the library.
+    ///
+    /// ```no_run
+    /// let codec = preset_build::configure("release");
+    /// println!("cargo:rustc-env=CODEC_FROM={}", codec.provider());
+    /// ```
+    pub fn provider(&self) -> Provider {
+        self.library.provider
+    }
+
     /// The folders that code which uses the linked targets must search for headers.
     ///
     /// ```no_run
@@ -43,7 +57,7 @@ impl Output {
     /// let header = codec.include_dirs().iter().map(|dir| dir.join("codec.h")).find(|h| h.exists());
     /// ```
     pub fn include_dirs(&self) -> &[PathBuf] {
-        &self.library.c.include_dirs
+        &self.for_consumers().c.include_dirs
     }
 
     /// The macros that such code must define: a name, and a value if it has one.
@@ -53,7 +67,7 @@ impl Output {
     /// let is_static = codec.definitions().any(|(name, _)| name == "CODEC_STATIC");
     /// ```
     pub fn definitions(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
-        self.library.c.definitions.iter().map(|text| consumer::split_definition(text))
+        self.for_consumers().c.definitions.iter().map(|text| consumer::split_definition(text))
     }
 
     /// Arguments for bindgen's `clang_args`, with which a header parses as it does for a C consumer.
@@ -65,7 +79,7 @@ impl Output {
     /// let arguments: Vec<String> = preset_build::configure("release").clang_args();
     /// ```
     pub fn clang_args(&self) -> Vec<String> {
-        consumer::clang_args(&self.library, Language::C, self.sysroot())
+        consumer::clang_args(self.for_consumers(), Language::C, self.sysroot())
     }
 
     /// The same for a C++ header, with `-x c++` and the C++ standard.
@@ -74,7 +88,7 @@ impl Output {
     /// let arguments: Vec<String> = preset_build::configure("release").cxx_clang_args();
     /// ```
     pub fn cxx_clang_args(&self) -> Vec<String> {
-        consumer::clang_args(&self.library, Language::Cxx, self.sysroot())
+        consumer::clang_args(self.for_consumers(), Language::Cxx, self.sysroot())
     }
 
     /// A [`cc::Build`] for a shim, with what CMake would give a C consumer of the linked targets.
@@ -89,7 +103,7 @@ impl Output {
     /// ```
     pub fn cc_build(&self) -> cc::Build {
         let Request { target, work_dir, .. } = &self.script.request;
-        let build = consumer::either_build(&self.library, target, &work_dir.join("shim"));
+        let build = consumer::either_build(self.for_consumers(), target, &work_dir.join("shim"));
         self.link_after_shim().and(build).unwrap_or_else(|error| error.exit())
     }
 
@@ -101,7 +115,7 @@ impl Output {
     /// ```
     pub fn cxx_build(&self) -> cc::Build {
         self.link_after_shim().unwrap_or_else(|error| error.exit());
-        consumer::cxx_build(&self.library, &self.script.request.target)
+        consumer::cxx_build(self.for_consumers(), &self.script.request.target)
     }
 
     /// Builds any target of the project, such as a code generator, and gives its file.
@@ -114,11 +128,11 @@ impl Output {
     /// # Ok::<(), preset_build::Error>(())
     /// ```
     pub fn artifact(&self, target: &str) -> Result<PathBuf, Error> {
-        if !self.script.has_project {
+        if !self.script.has_library || self.script.is_docs() {
             let message = format!("cannot build \"{target}\": no CMake project was built");
             return Err(Diagnostic::error(message).into());
         }
-        let (file, watch) = self.script.request.cmake()?.artifact(target)?;
+        let (file, watch) = provider::cmake(&self.script.request)?.artifact(target)?;
         self.script.announce(
             watch.iter().filter_map(|path| self.script.watcher().existing(path)).collect(),
         )?;
@@ -135,7 +149,9 @@ impl Output {
         &self.library.files
     }
 
-    /// CMake's build tree. With `PRESET_BUILD_CACHE_DIR` it is shared, and may later be pruned.
+    /// CMake's build tree, or the generated files of a frozen build. An installed copy has none.
+    ///
+    /// With `PRESET_BUILD_CACHE_DIR` it is shared, and may later be pruned.
     ///
     /// ```no_run
     /// let codec = preset_build::configure("release");
@@ -189,16 +205,27 @@ impl Output {
     /// # Ok::<(), preset_build::Error>(())
     /// ```
     pub fn run_tests(&self, test_preset: &str) -> Result<(), Error> {
-        let Script { request, has_project, .. } = &self.script;
+        let request = &self.script.request;
         let preset = request.recipe.step_preset(Kind::Test, test_preset)?;
         request.env.watch(preset.reads());
-        if *has_project {
-            request.cmake()?.test(&preset)?;
+        if self.script.has_project() {
+            provider::cmake(request)?.test(&preset)?;
         } else if !self.script.is_docs() {
             let message = "there are no tests to run: no CMake project was built";
             return Err(Diagnostic::error(message).into());
         }
         self.script.announce(Vec::new())
+    }
+
+    fn for_consumers(&self) -> &Library {
+        if !(self.script.is_docs() && self.script.has_library) {
+            return &self.library;
+        }
+        self.described.get_or_init(|| {
+            let library = provider::describe(&self.script.request);
+            self.script.announce(Vec::new()).unwrap_or_else(|error| error.exit());
+            library
+        })
     }
 
     fn sysroot(&self) -> Option<&str> {

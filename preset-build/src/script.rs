@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::{absolute, Trace};
+use preset_core::internal::{absolute, Fact, Trace};
 use preset_core::{Diagnostic, Scope};
 
 use crate::cargo::{self, Directive, Watcher};
 use crate::library::Library;
 use crate::provider::{self, Request};
-use crate::recipe::{check_features, Calls, Named, Recipe};
+use crate::recipe::{clauses, dependencies, Calls, Manifest, Named, Provider, Recipe};
 use crate::support::{files, Env, Notes, Result};
 use crate::toolchain::Target;
 
@@ -16,27 +16,28 @@ use crate::toolchain::Target;
 pub(crate) struct Script {
     pub(crate) request: Request,
     pub(crate) scope: Scope,
-    /// Whether there is a project that CMake can be asked about.
-    pub(crate) has_project: bool,
+    /// Whether the crate has a library, and did not ask for constants alone.
+    pub(crate) has_library: bool,
+    pub(crate) provider: Provider,
     out_dir: PathBuf,
     silent: bool,
 }
 
 pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
     let mut script = Script::new(calls, env.heard(!calls.silent))?;
-    let library = match script.has_project {
+    let library = match script.has_library && !script.is_docs() {
         true => provider::provide(&script.request, &script.targets_in_cfgs())?,
         false => Library::default(),
     };
-    if let Some(facts) = &library.facts {
-        script.scope.learn(facts);
-    }
+    script.learn(&library);
 
-    let (Request { recipe, target, env, .. }, watcher) = (&script.request, script.watcher());
+    let (Request { recipe, target, env, work_dir, .. }, watcher) =
+        (&script.request, script.watcher());
     let mut directives: Vec<Directive> =
         recipe.presets.warnings().iter().map(cargo::warning).collect();
     directives.extend(watcher.presets(recipe, calls.presets_file.is_none()));
     directives.extend(cargo::directives(&library, target, env, &watcher)?);
+    directives.extend(cargo::metadata(&recipe.metadata, &library, &script.scope, work_dir)?);
     for (name, expression) in &recipe.cfgs {
         directives.push(Directive::CheckCfg(name.clone()));
         if script.evaluate(&expression.text, Some((name, expression)), &mut directives)? {
@@ -53,23 +54,51 @@ impl Script {
     fn new(calls: &Calls, env: Env) -> Result<Self> {
         let folder = |name| env.cargo(name).map(|path| absolute(Path::new(""), path.as_ref()));
         let (root, out_dir) = (folder("CARGO_MANIFEST_DIR")?, folder("OUT_DIR")?);
-        let presets = Recipe::read(calls, &root, &env)?;
+        let (presets, target) = (Recipe::read(calls, &root, &env)?, Target::new(&env)?);
         let package = env.cargo("CARGO_PKG_NAME")?;
-        let mut recipe = Recipe::new(calls, presets, &root, Some(&package), &env)?;
-        check_features(&recipe, &env)?;
-        let has_project =
-            env.get("DOCS_RS").is_none() && !calls.constants_only && recipe.project()?.is_some();
-        if has_project {
-            recipe.find_dependencies(calls, &env)?;
-        }
+        let mut recipe = Recipe::new(calls, presets, &root, Some(&package), &target, &env)?;
+        let (manifest, notes) = (Manifest::new(&root), Notes::default());
+        recipe.check_features(&manifest, &env)?;
 
-        let target = Target::new(&env)?;
+        let is_native = recipe.has(Provider::Cmake) || !recipe.order.providers.is_empty();
+        let has_library = is_native && !calls.constants_only;
+        match dependencies::find(&recipe.depends_on, &manifest, &env, &notes) {
+            Ok(found) => recipe.dependencies = found,
+            Err(problem) if has_library && env.peek("DOCS_RS").is_none() => return Err(problem),
+            Err(_) => {}
+        }
+        env.watch(["DOCS_RS"]);
+
         let mut scope = Scope::of(&recipe.presets, &recipe.preset);
-        scope.set_base(&root);
-        scope.set_target_system(target.system_name());
+        clauses::add_surroundings(&mut scope, &root, &target, &env);
         let work_dir = out_dir.join(work_dir_name(calls, recipe.preset.name()));
-        let request = Request { recipe, target, env, work_dir, notes: Notes::default() };
-        Ok(Script { request, scope, has_project, out_dir, silent: calls.silent })
+        let request = Request { recipe, target, env, work_dir, notes };
+        Ok(Script {
+            request,
+            scope,
+            has_library,
+            provider: Provider::None,
+            out_dir,
+            silent: calls.silent,
+        })
+    }
+
+    /// A configured project replaces what the preset told. An installed copy only adds to it.
+    fn learn(&mut self, library: &Library) {
+        self.provider = library.provider;
+        match &library.facts {
+            Some(facts) if facts.has(Fact::Configured, "") => self.scope.learn(facts),
+            Some(facts) => {
+                facts.all(Fact::Variable).for_each(|(name, value)| self.scope.suggest(name, value))
+            }
+            None => {}
+        }
+        add_ours(&mut self.scope, self.provider, &self.request.env);
+    }
+
+    /// Whether the vendored project was built, so that CMake can be asked for more of it.
+    pub(crate) fn has_project(&self) -> bool {
+        matches!(self.provider, Provider::Cmake | Provider::Frozen)
     }
 
     pub(crate) fn is_docs(&self) -> bool {
@@ -107,18 +136,20 @@ impl Script {
             None => problem,
         };
         let mut trace = self.scope.trace(expression).map_err(in_context)?;
-        if self.has_project && !trace.open.is_empty() {
+        if self.has_project() && !trace.open.is_empty() {
             let mut scope = self.scope.clone();
-            scope.learn(&self.request.cmake()?.facts(&open_targets(&trace))?);
+            scope.learn(&provider::cmake(&self.request)?.facts(&open_targets(&trace))?);
+            add_ours(&mut scope, self.provider, &self.request.env);
             trace = scope.trace(expression).map_err(in_context)?;
             // What is still open is no name that a target could have.
             trace.open.clear();
         }
         self.request.env.watch(&trace.environment);
         directives.extend(trace.paths.iter().filter_map(|path| self.watcher().checked(path)));
-        if self.is_docs() {
+        if self.is_docs() || self.provider == Provider::System {
+            let place = if self.is_docs() { "under DOCS_RS" } else { "with an installed copy" };
             for (_, problem) in trace.open.drain(..) {
-                let text = format!("{}; under DOCS_RS it is false", problem.message());
+                let text = format!("{}; {place} it is false", problem.message());
                 directives.push(Directive::Warning(text));
             }
         }
@@ -136,10 +167,16 @@ impl Script {
     }
 }
 
+/// The variables that an expression has beside the project's.
+fn add_ours(scope: &mut Scope, provider: Provider, env: &Env) {
+    clauses::add_cargo_variables(scope, env);
+    scope.suggest("PRESET_BUILD_PROVIDER", provider.as_ref());
+}
+
 /// Tells apart the builds of one script. What an end user changes reuses the folder.
 fn work_dir_name(calls: &Calls, preset: &str) -> String {
-    let Calls { name, presets_file, source_dir, link, defines, env, .. } = calls;
-    let identity = files::fingerprint(&(name, presets_file, source_dir, link, defines, env));
+    let Calls { name, presets_file, source_dir, link, defines, env, flags, .. } = calls;
+    let identity = files::fingerprint(&(name, presets_file, source_dir, link, defines, env, flags));
     format!("{}-{:04x}", files::slug(preset), identity % 0x10000)
 }
 

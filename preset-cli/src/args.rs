@@ -70,6 +70,8 @@ pub(crate) enum Verb {
         name: String,
         #[command(flatten)]
         kind: KindOption,
+        #[command(flatten)]
+        cargo: CargoOptions,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -82,6 +84,8 @@ pub(crate) enum Verb {
         variable: Option<String>,
         #[command(flatten)]
         kind: KindOption,
+        #[command(flatten)]
+        cargo: CargoOptions,
     },
     /// Draw which presets inherit from which
     Graph {
@@ -104,6 +108,8 @@ pub(crate) enum Verb {
     Build {
         /// The build preset, or a configure preset that has none
         name: String,
+        #[command(flatten)]
+        cargo: CargoOptions,
     },
     /// Build what a test preset needs, and run it
     Test {
@@ -111,20 +117,7 @@ pub(crate) enum Verb {
         name: String,
     },
     /// Make the current crate a -sys crate for a CMake project; never overwrites
-    Init {
-        /// The folder of the project's top CMakeLists.txt
-        #[arg(value_name = "DIR")]
-        project: PathBuf,
-        /// The library target to link, where the project has several
-        #[arg(long, value_name = "TARGET")]
-        link: Vec<String>,
-        /// Depend on preset-build from this git repository
-        #[arg(long, value_name = "URL", conflicts_with = "path")]
-        git: Option<String>,
-        /// Depend on preset-build from this checkout
-        #[arg(long, value_name = "DIR")]
-        path: Option<PathBuf>,
-    },
+    Init(InitOptions),
     /// Show or prune the build trees in PRESET_BUILD_CACHE_DIR
     Cache {
         /// Remove the trees used longest ago, down to SIZE or PRESET_BUILD_CACHE_SIZE
@@ -146,6 +139,49 @@ pub(crate) struct KindOption {
     /// The kind of preset
     #[arg(long, default_value = "configure", value_parser = kind())]
     pub(crate) kind: Kind,
+}
+
+/// The options that Cargo has under the same names.
+#[derive(clap::Args, Clone, Default, PartialEq)]
+#[command(next_help_heading = "As for Cargo")]
+pub(crate) struct CargoOptions {
+    /// Enable these features of the crate
+    #[arg(long, short = 'F', value_delimiter = ',', value_name = "FEATURES")]
+    pub(crate) features: Vec<String>,
+    /// Enable all of them
+    #[arg(long)]
+    pub(crate) all_features: bool,
+    /// Leave out the default ones
+    #[arg(long)]
+    pub(crate) no_default_features: bool,
+    /// Build for this target
+    #[arg(long, value_name = "TRIPLE")]
+    pub(crate) target: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct InitOptions {
+    /// The folder of the project's top CMakeLists.txt
+    #[arg(value_name = "DIR")]
+    pub(crate) project: PathBuf,
+    /// The library target to link, where the project has several
+    #[arg(long, value_name = "TARGET")]
+    pub(crate) link: Vec<String>,
+    /// Set a cache variable, in the preset too
+    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = definition)]
+    pub(crate) defines: Vec<(String, String)>,
+    /// Generate bindings for this header with bindgen
+    #[arg(long, value_name = "HEADER")]
+    pub(crate) bindgen: Option<PathBuf>,
+    /// Leave preset-macros out
+    #[arg(long)]
+    pub(crate) no_macros: bool,
+    /// Depend on preset-build from this git repository
+    #[arg(long, value_name = "URL", conflicts_with = "path")]
+    pub(crate) git: Option<String>,
+    /// Depend on preset-build from this checkout
+    #[arg(long, value_name = "DIR")]
+    pub(crate) path: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

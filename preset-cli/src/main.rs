@@ -1,6 +1,7 @@
 //! The `cargo preset` command.
 
 mod args;
+mod cargo;
 mod screen;
 mod verbs;
 

@@ -186,8 +186,24 @@ impl Presets {
                 .at(why.location())
                 .help(self.choices(kind))
                 .into()),
-            None => Ok(resolve::resolve(preset, &self.project, &self.host)?),
+            None => Ok(resolve::resolve(preset, &self.project, &self.host, &[])?),
         }
+    }
+
+    /// A usable configure preset with these `when` clauses applied. `beneath` sets what ranks between
+    /// the preset and them.
+    #[doc(hidden)]
+    pub fn resolve_under(
+        &self,
+        name: &str,
+        clauses: &[&Json],
+        beneath: &dyn Fn(&mut Preset),
+    ) -> Result<Preset, Error> {
+        let preset = self.declaration(Kind::Configure, name)?;
+        let mut resolved = resolve::resolve(preset, &self.project, &self.host, clauses)?;
+        beneath(&mut resolved);
+        resolve::clause::apply(&mut resolved, preset, clauses, &self.project, &self.host)?;
+        Ok(resolved)
     }
 
     /// Every value that a preset or its ancestors write, as written, the winning one first.

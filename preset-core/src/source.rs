@@ -83,6 +83,21 @@ impl Location {
         self.start as usize..self.end as usize
     }
 
+    /// Where `inner` stands, which is a place in the value of the JSON string here. If the string
+    /// has escapes before that, it is the whole string.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn narrowed(&self, inner: &Location) -> Location {
+        let (value, Range { start, end }) = (&inner.source.text, inner.range());
+        let first = self.range().start + 1;
+        match self.text().get(1..=end) {
+            Some(written) if value.starts_with(written) => {
+                self.source.at(first + start..first + end)
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// Its first line, cut where it starts.
     pub(crate) fn split_line(&self) -> (&str, &str) {
         let (text, start) = (&self.source.text, self.range().start);

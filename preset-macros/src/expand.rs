@@ -94,7 +94,9 @@ fn scope(name: &str, file: Option<&str>, tracked: &mut Tracked) -> Result<Scope,
         }
     }
     // A procedural macro cannot warn, so the build script's warnings must do.
-    if std::env::var_os("DOCS_RS").is_some() {
+    if std::env::var_os("DOCS_RS").is_some()
+        || scope.variable("PRESET_BUILD_PROVIDER") == Some("system")
+    {
         scope.assume_empty_project();
     }
     Ok(scope)

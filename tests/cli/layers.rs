@@ -73,7 +73,11 @@ fn preset_core_has_layers() {
 fn preset_build_has_layers() {
     let order = "support toolchain recipe library provider cargo script output config command";
     assert_layers("preset-build/src", "crate::", order);
-    assert_layers("preset-build/src/provider", "crate::provider::", "guard link cmake");
+    assert_layers(
+        "preset-build/src/provider",
+        "crate::provider::",
+        "guard link request cmake frozen system",
+    );
     let order =
         "tools plan cross hook reply tree wanted steps headers line usage watch library standalone";
     assert_layers("preset-build/src/provider/cmake", "crate::provider::cmake::", order);

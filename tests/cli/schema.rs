@@ -32,7 +32,10 @@ fn the_schema_and_the_reader_agree_on_each_key_with_each_kind_of_value() {
     compiler.add_resource("urn:ours", schema()).unwrap();
     let ours = compiler.compile("urn:ours", &mut schemas).unwrap();
     let values = json!([
-        null, true, 1, "", "x", [], [""], ["x", "y"], [1], {}, { "a": "B" }, { "a": "" }, { "a": true }, { "a-b": "C" }
+        null, true, 1, "", "x", [], [""], ["x", "y"], [1], {}, { "a": "B" }, { "a": "" }, { "a": true }, { "a-b": "C" },
+        ["cmake", "system"], { "warning": "x" }, { "pkgConfig": ["z"], "version": "1.2", "static": true }, { "version": ">1" },
+        [{}], [{ "if": "A", "link": "x", "cacheVariables": { "A": null, "B": true }, "providers": ["frozen"] }],
+        [{ "if": "A", "providers": ["conan"] }], [{ "if": "A", "environment": { "": "" } }], [{ "if": "A", "features": {} }]
     ]);
     for key in keys().into_iter().chain(["unknown".to_owned()]) {
         for value in values.as_array().unwrap() {

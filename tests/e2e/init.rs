@@ -35,7 +35,7 @@ fn a_library_is_called_after_init_and_one_declaration() {
     krate.prints("16");
     krate.cli(&["check"]).ok();
 
-    let variables = json!({ "CMAKE_BUILD_TYPE": "Release", "CODEC_SIMD": false });
+    let variables = json!({ "CMAKE_BUILD_TYPE": "Release" });
     assert_eq!(presets(&krate)["configurePresets"][0]["cacheVariables"], variables);
     let manifest = krate.read("Cargo.toml");
     let kept: Vec<&str> = manifest.lines().filter(|line| MANIFEST.contains(line)).collect();
@@ -53,6 +53,7 @@ target_link_libraries(read helper)\n";
         let krate = new_crate();
         let ran = krate.project(&format!("{project}{rules}")).cli(&["init", "vendor"]).ok();
         assert!(ran.out.contains("That is a guess"), "{}", ran.out);
+        assert!(!krate.read("Cargo.toml").contains("links"));
         assert_eq!(presets(&krate)["vendor"]["preset-build/1"]["link"], link);
     }
 }
@@ -107,4 +108,52 @@ fn a_refusal_leaves_the_crate_as_it_was() {
     krate.file("build.rs", "// mine").cli(&["init", "vendor"]).fails(&["never overwrites"]);
     assert_eq!([krate.read("Cargo.toml"), krate.read("build.rs")], [MANIFEST, "// mine"]);
     assert!(!krate.dir.join("CMakePresets.json").exists());
+}
+
+#[test]
+fn the_archive_that_is_named_like_the_crate_is_taken_and_every_change_is_listed() {
+    let krate = new_crate();
+    krate.edit("Cargo.toml", "edition", "build = 'build.rs'\nedition").project(
+        "option(APP_BUILD_STATIC \"\" OFF)\noption(APP_TESTS \"\" ON)\noption(APP_EXAMPLES \"\" OFF)\noption(APP_FAST \"\" ON)
+add_library(app SHARED lib.c)\ninstall(TARGETS app)
+if(APP_BUILD_STATIC)\nadd_library(aaa STATIC lib.c)\nadd_library(libapp_static STATIC lib.c)\nendif()",
+    );
+    let listed = krate.cli(&["init", "vendor", "--no-macros"]).ok().out;
+    for part in [
+        "links \"libapp_static\"",
+        "links = \"libapp\"",
+        "preset-build to [build-dep",
+        "APP_BUILD_STATIC = true",
+        "APP_TESTS = false",
+    ] {
+        assert!(listed.contains(part), "{listed}");
+    }
+    let variables =
+        json!({ "CMAKE_BUILD_TYPE": "Release", "APP_TESTS": false, "APP_BUILD_STATIC": true });
+    assert_eq!(presets(&krate)["configurePresets"][0]["cacheVariables"], variables);
+    assert!(!krate.read("Cargo.toml").contains("preset-macros"));
+    krate.prints("1");
+}
+
+#[test]
+fn a_project_whose_defaults_fail_gets_a_hint_and_takes_definitions() {
+    let krate = new_crate();
+    krate.project(
+        "option(USE_WAYLAND \"\" ON)\noption(USE_FAST \"\" ON)\noption(USE_MORE \"\" ON)\nadd_library(lib lib.c)
+if(USE_WAYLAND)\nmessage(FATAL_ERROR \"Failed to find wayland-scanner\")\nendif()",
+    );
+    krate.cli(&["init", "vendor"]).fails(&["might help: \"USE_WAYLAND\"\n", "-DUSE_WAYLAND=OFF"]);
+    krate.cli(&["init", "vendor", "-DUSE_WAYLAND=OFF"]).ok();
+    krate.prints("1");
+}
+
+#[test]
+#[ignore = "needs libclang"]
+fn with_bindgen_a_function_is_called_with_nothing_written_by_hand() {
+    let mut krate = new_crate();
+    krate.remove("vendor").copy(&root().join("examples/codec/vendor/codec"), "vendor/codec");
+    krate.cli(&["init", "vendor/codec", "--bindgen", "nope.h"]).fails(&["cannot find the header"]);
+    krate.cli(&["init", "vendor/codec", "--bindgen", "codec.h", "--no-macros"]).ok();
+    krate.file("src/main.rs", "fn main() { println!(\"{}\", unsafe { app::codec_block() }); }");
+    krate.env("CARGO_NET_OFFLINE", "false").prints("16");
 }

@@ -9,17 +9,6 @@ fn link(krate: &Crate, link: serde_json::Value) -> &Crate {
     krate.presets(json!({ "link": link }), json!({}))
 }
 
-/// Moves the build script and the library into a -sys crate, which the program depends on.
-pub(crate) fn as_dependency(krate: &Crate) {
-    krate.manifest("[dependencies.app-sys]\npath = \"sys\"");
-    krate.file("sys/Cargo.toml", Crate::manifest_for("app-sys", "links = \"sys\""));
-    krate.file("sys/src/lib.rs", "extern \"C\" { pub fn value() -> i32; }");
-    krate.file("src/main.rs", "fn main() { println!(\"{}\", unsafe { app_sys::value() }); }");
-    for name in ["build.rs", "CMakePresets.json", "vendor"] {
-        std::fs::rename(krate.dir.join(name), krate.dir.join("sys").join(name)).unwrap();
-    }
-}
-
 #[test]
 fn transitive_archives_libm_and_the_cxx_runtime_link_under_each_cmake_and_generator() {
     for (cmake, ninja) in [
@@ -120,7 +109,7 @@ fn every_kind_of_dependency_reaches_a_dependent_crate() {
         .args(["-c", "cd vendor && cc -fPIC -c prebuilt.c && ar rc libprebuilt.a prebuilt.o"])
         .ran()
         .ok();
-    as_dependency(link(&krate, json!("lib")));
+    link(&krate, json!("lib")).as_dependency();
     krate.prints("11111");
 }
 
@@ -200,7 +189,7 @@ fn shared_libraries_load_under_cargo_run_and_test_from_a_dependent_crate() {
         .file("vendor/inner.c", "int inner(void) { return 9; }")
         .file("vendor/lib.c", "int inner(void);\nint value(void) { return inner(); }");
     let shared = json!({ "configurePresets": [{ "name": "release", "cacheVariables": { "BUILD_SHARED_LIBS": true } }] });
-    as_dependency(krate.presets(json!({ "link": "lib" }), shared));
+    krate.presets(json!({ "link": "lib" }), shared).as_dependency();
     krate.prints("9");
     krate
         .file("tests/t.rs", "#[test] fn t() { assert_eq!(unsafe { app_sys::value() }, 9); }")
@@ -259,7 +248,7 @@ fn with_no_link_key_the_only_installed_library_is_taken_static_first() {
 fn a_dependency_is_found_through_its_installed_package_even_under_a_strict_toolchain_file() {
     let krate = Crate::new();
     krate.project("add_library(lib lib.c)\ninstall(TARGETS lib EXPORT e)\ninstall(EXPORT e FILE depConfig.cmake NAMESPACE dep:: DESTINATION lib/cmake/dep)");
-    as_dependency(krate.presets(json!({ "install": true }), json!({})));
+    krate.presets(json!({ "install": true }), json!({})).as_dependency();
     krate.project("find_package(dep REQUIRED)\nadd_library(user user.c)\ntarget_link_libraries(user PRIVATE dep::lib)");
     krate.file("vendor/user.c", "int value(void);\nint twice(void) { return 2 * value(); }");
     krate.file("strict.cmake", "set(CMAKE_SYSTEM_NAME Linux)\nset(CMAKE_FIND_ROOT_PATH /nowhere)\nset(CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY)");

@@ -2,23 +2,42 @@
 //!
 //! The tests marked `ignore` are slow, or need tools beyond a C and C++ compiler. `./dev extra`
 //! runs them.
-#![cfg(target_os = "linux")]
 
-mod cache;
 mod cfgs;
-mod configuring;
-mod failing;
-mod fields;
+mod clauses;
 mod init;
-mod judge;
-mod linking;
 mod macros;
+
+// These need a POSIX shell, GNU's linker or Debian's packages.
+#[cfg(target_os = "linux")]
+mod cache;
+#[cfg(target_os = "linux")]
+mod configuring;
+#[cfg(target_os = "linux")]
+mod failing;
+#[cfg(target_os = "linux")]
+mod fields;
+#[cfg(target_os = "linux")]
+mod judge;
+#[cfg(target_os = "linux")]
+mod linking;
+#[cfg(target_os = "linux")]
 mod manual;
+#[cfg(target_os = "linux")]
 mod options;
+#[cfg(target_os = "linux")]
 mod output;
+#[cfg(target_os = "linux")]
 mod packages;
+#[cfg(target_os = "linux")]
 mod projects;
+#[cfg(target_os = "linux")]
 mod published;
+#[cfg(target_os = "linux")]
 mod rebuilding;
+#[cfg(target_os = "linux")]
 mod released;
+#[cfg(target_os = "linux")]
+mod system;
+#[cfg(target_os = "linux")]
 mod targets;

@@ -3,8 +3,6 @@
 use preset_tests::{Crate, Run};
 use serde_json::json;
 
-use crate::linking::as_dependency;
-
 fn demo(rest: &str) -> Crate {
     let krate = Crate::new();
     krate.project(&format!(
@@ -92,7 +90,7 @@ fn with_cxx(rest: &str) -> Crate {
 #[test]
 fn a_static_cxx_runtime_is_honoured_for_dependents_too() {
     let krate = with_cxx("target_link_options(demo INTERFACE -static-libstdc++)");
-    as_dependency(&krate);
+    krate.as_dependency();
     krate.prints("42");
     assert!(!program(&krate, "ldd").contains("libstdc++"));
 }
@@ -177,7 +175,7 @@ fn a_thin_archive_and_a_linker_script_stand_by_themselves_once_staged() {
         target_link_libraries(demo INTERFACE ${CMAKE_BINARY_DIR}/libfake.a)";
     for rest in [thin, script] {
         let krate = demo(rest);
-        as_dependency(&krate);
+        krate.as_dependency();
         krate.prints("42");
     }
 }
@@ -207,7 +205,7 @@ fn a_shared_library_in_another_prefix_loads_in_a_dependent_crate() {
     let make = "echo 'int far(void) { return 42; }' | cc -shared -fPIC -xc - -Wl,-soname,libfar.so.1 -o libfar.so.1 && ln -s libfar.so.1 libfar.so";
     krate.command("sh").args(["-c", make]).current_dir(&prefix).ran().ok();
     krate.file("vendor/lib.c", "int far(void);\nint value(void) { return far(); }");
-    as_dependency(&krate);
+    krate.as_dependency();
     let mut krate = krate;
     krate.env("PKG_CONFIG_PATH", prefix).prints("42");
 }

@@ -39,7 +39,8 @@ impl Crate {
     /// The usual crate, in a folder of this name.
     pub fn in_folder(name: &str) -> Self {
         let scratch = tempfile::tempdir().unwrap();
-        let dir = scratch.path().canonicalize().unwrap().join(name);
+        let real = scratch.path().canonicalize().unwrap();
+        let dir = if cfg!(windows) { scratch.path() } else { &real }.join(name);
         let (target, _turn) = free_target();
         let krate = Crate {
             dir,
@@ -72,15 +73,18 @@ impl Crate {
 
     /// Copies a folder into the crate.
     pub fn copy(&self, from: &Path, to: &str) -> &Self {
-        let to = self.dir.join(to);
-        fs::create_dir_all(&to).unwrap();
-        Command::new("cp").arg("-R").arg(from.join(".")).arg(to).ran().ok();
+        for file in files_in(from).into_iter().filter(|file| !file.is_dir()) {
+            let copy = self.dir.join(to).join(file.strip_prefix(from).unwrap());
+            fs::create_dir_all(copy.parent().unwrap()).unwrap();
+            fs::copy(file, copy).unwrap();
+        }
         self
     }
 
     /// Removes a file or folder of the crate.
     pub fn remove(&self, path: &str) -> &Self {
-        Command::new("rm").arg("-r").arg(self.dir.join(path)).ran().ok();
+        let path = self.dir.join(path);
+        fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)).unwrap();
         self
     }
 
@@ -152,6 +156,18 @@ impl Crate {
         self.file("CMakePresets.json", format!("{:#}", merged(file, fields)))
     }
 
+    /// Moves the library into a crate `app-sys`, on which the program then depends.
+    pub fn as_dependency(&self) -> &Self {
+        self.manifest("[dependencies.app-sys]\npath = \"sys\"");
+        self.file("sys/Cargo.toml", Crate::manifest_for("app-sys", "links = \"sys\""));
+        self.file("sys/src/lib.rs", "extern \"C\" { pub fn value() -> i32; }");
+        self.file("src/main.rs", "fn main() { println!(\"{}\", unsafe { app_sys::value() }); }");
+        for name in ["build.rs", "CMakePresets.json", "vendor"] {
+            fs::rename(self.dir.join(name), self.dir.join("sys").join(name)).unwrap();
+        }
+        self
+    }
+
     /// Sets an environment variable for later commands. An empty value removes it.
     pub fn env(&mut self, name: &str, value: impl Into<OsString>) -> &mut Self {
         self.env.insert(name.to_owned(), value.into());
@@ -166,6 +182,7 @@ impl Crate {
 
     /// Writes a shell script beside the crate. Another process writes it, since a file that is
     /// open in one of our threads may be open in a child of another, and then cannot be run.
+    #[cfg(unix)]
     pub fn tool(&self, name: &str, body: &str) -> PathBuf {
         let install = r#"printf '#!/bin/sh\n%s\n' "$2" > "$1" && chmod +x "$1""#;
         Command::new("sh").args(["-c", install, "sh"]).arg(self.beside(name)).arg(body).ran().ok();
@@ -176,7 +193,9 @@ impl Crate {
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
         let is_kept = |name: &str| {
-            ["HOME", "TMPDIR", "CARGO_HOME"].contains(&name)
+            // Other systems find their compilers and SDKs through variables of their own.
+            (!cfg!(target_os = "linux") && !name.starts_with("CARGO"))
+                || ["HOME", "TMPDIR", "CARGO_HOME"].contains(&name)
                 || ["RUSTUP_", "CARGO_HTTP", "CARGO_REGISTR", "SSL_"]
                     .iter()
                     .any(|start| name.starts_with(start))
@@ -221,11 +240,9 @@ impl Crate {
 
     /// Builds, and tells whether Cargo ran the build script.
     pub fn runs_script(&self) -> bool {
-        self.cargo("build")
-            .ok()
-            .err
-            .lines()
-            .any(|line| line.contains("Running") && line.ends_with("build-script-build`"))
+        self.cargo("build").ok().err.lines().any(|line| {
+            line.contains("Running") && line.replace(".exe", "").ends_with("build-script-build`")
+        })
     }
 
     /// Runs `cargo-preset`.
@@ -235,16 +252,9 @@ impl Crate {
 
     /// The files of this name that the crate's build script left, the newest first.
     pub fn outputs(&self, name: &str) -> Vec<PathBuf> {
-        let folders = self.builds("debug/build");
-        let mut found = Command::new("find")
-            .args(folders)
-            .args(["-name", name])
-            .ran()
-            .ok()
-            .out
-            .lines()
-            .map(PathBuf::from)
-            .collect::<Vec<_>>();
+        let mut found: Vec<PathBuf> =
+            self.builds("debug/build").iter().flat_map(|folder| files_in(folder)).collect();
+        found.retain(|path| path.ends_with(name));
         found.sort_by_key(|path| {
             std::cmp::Reverse(path.symlink_metadata().unwrap().modified().unwrap())
         });
@@ -283,6 +293,16 @@ impl Crate {
         });
         ours.map(|entry| entry.path()).collect()
     }
+}
+
+/// All that is below a folder. Links are not followed.
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().map(Result::unwrap);
+    let below = |entry: fs::DirEntry| match entry.file_type().unwrap().is_dir() {
+        true => [vec![entry.path()], files_in(&entry.path())].concat(),
+        false => vec![entry.path()],
+    };
+    entries.flat_map(below).collect()
 }
 
 fn merged(mut base: Value, over: Value) -> Value {

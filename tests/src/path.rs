@@ -1,6 +1,10 @@
 //! A PATH with no CMake or Ninja but the ones that a test asks for.
 
 use std::ffi::OsString;
+#[cfg(unix)]
+use std::os::unix::fs::symlink as link;
+#[cfg(windows)]
+use std::os::windows::fs::symlink_file as link;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -11,15 +15,20 @@ const HIDDEN: [&str; 4] = ["cmake", "ctest", "ninja", "ninja-build"];
 pub(crate) fn path_with(tools: impl Iterator<Item = PathBuf>, scratch: &Path) -> OsString {
     let mut folders: Vec<PathBuf> = tools.map(|tool| tool.parent().unwrap().to_owned()).collect();
     for (index, folder) in env::split_paths(&env::var_os("PATH").unwrap()).enumerate() {
-        if HIDDEN.iter().all(|tool| !folder.join(tool).exists()) {
+        if HIDDEN
+            .iter()
+            .all(|tool| !folder.join(tool).with_extension(env::consts::EXE_EXTENSION).exists())
+        {
             folders.push(folder);
             continue;
         }
         let shadow = scratch.join(format!("path-{index}"));
         if fs::create_dir(&shadow).is_ok() {
             let names = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name());
-            for name in names.filter(|name| HIDDEN.iter().all(|tool| name != tool)) {
-                std::os::unix::fs::symlink(folder.join(&name), shadow.join(&name)).unwrap();
+            for name in names.filter(|name| {
+                HIDDEN.iter().all(|tool| Path::new(name).with_extension("") != Path::new(tool))
+            }) {
+                link(folder.join(&name), shadow.join(&name)).unwrap();
             }
         }
         folders.push(shadow);

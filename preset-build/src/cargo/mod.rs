@@ -4,6 +4,7 @@ mod constants;
 pub(crate) mod consumer;
 mod directive;
 mod link;
+mod metadata;
 mod rescan;
 mod watch;
 
@@ -16,13 +17,14 @@ pub(crate) use self::directive::Directive;
 #[cfg(test)]
 pub(crate) use self::directive::Search;
 pub(crate) use self::link::link_directives;
+pub(crate) use self::metadata::metadata;
 pub(crate) use self::rescan::for_shim;
 pub(crate) use self::watch::Watcher;
 use crate::library::Library;
 use crate::support::{Env, Result};
 use crate::toolchain::Target;
 
-/// All that Cargo must know to link a library, to tell dependents of it, and to rebuild it.
+/// All that Cargo must know to link a library, and to rebuild it.
 pub(crate) fn directives(
     library: &Library,
     target: &Target,
@@ -32,13 +34,6 @@ pub(crate) fn directives(
     let mut directives = link_directives(&library.links, target, env);
     directives.extend(rescan::for_cycles(&library.links, target)?);
 
-    if let Some(root) = &library.root {
-        let separator = if cfg!(windows) { ";" } else { ":" };
-        let folders = library.c.include_dirs.iter().map(|folder| folder.to_string_lossy());
-        let include = folders.collect::<Vec<_>>().join(separator);
-        directives.push(Directive::Metadata("root".to_owned(), root.display().to_string()));
-        directives.push(Directive::Metadata("include".to_owned(), include));
-    }
     directives.extend(library.watch.iter().filter_map(|path| watcher.existing(path)));
     Ok(directives)
 }

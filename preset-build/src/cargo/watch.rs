@@ -25,6 +25,7 @@ impl Watcher<'_> {
             possible.push(self.root.join("CMakePresets.json"));
         }
         possible.push(recipe.presets.source_dir().join("CMakeLists.txt"));
+        directives.extend(recipe.checked.iter().filter_map(|path| self.checked(path)));
         for path in possible {
             if !path.exists() {
                 directives.extend(absent(&path, self.out_dir));

@@ -4,13 +4,13 @@ mod cache;
 
 use std::path::{Path, PathBuf};
 
-use preset_core::{field, Diagnostic, Kind, Presets, Version};
+use preset_core::{field, Diagnostic, Json, Kind, Preset, Presets, Scope, Version};
 
 pub use self::cache::{CacheFolder, CachedTree};
 pub use crate::provider::cmake::Survey;
 use crate::provider::cmake::{self, reaches_above, Cmake};
-use crate::provider::Request;
-use crate::recipe::{Calls, Recipe};
+use crate::provider::{self, Request};
+use crate::recipe::{clauses, dependencies, features, Calls, Manifest, Named, Provider, Recipe};
 use crate::support::{files, Env, Notes, Result};
 use crate::toolchain::{which, Target};
 
@@ -20,13 +20,36 @@ pub struct Standalone<'a> {
     pub root: &'a Path,
     /// Where the build trees go.
     pub out_dir: PathBuf,
-    /// What Cargo would tell a build script of this machine.
-    pub machine: &'a [(&'a str, &'a str)],
+    /// What Cargo would tell a build script. With `CARGO_PKG_NAME`, the crate's features apply.
+    pub cargo: Vec<(String, String)>,
     /// Receives what the user should know.
     pub note: &'a dyn Fn(&str),
 }
 
+/// Who would supply a crate's library.
+pub struct Forecast {
+    /// The providers to try, and who chose those.
+    pub order: (Vec<Provider>, String),
+    /// Each that would be tried: what it has to offer, or why it cannot serve.
+    pub tried: Vec<(Provider, Result<String, String>)>,
+}
+
 impl Standalone<'_> {
+    /// A configure preset as a build script would have it, with features and clauses applied.
+    pub fn resolve(&self, presets: Presets, name: &str) -> Result<Preset> {
+        Ok(self.request(&Calls::new(name.to_owned()), presets)?.recipe.preset)
+    }
+
+    /// Tries the providers as far as that can be done without building.
+    pub fn forecast(&self, presets: Presets, name: &str) -> Result<Forecast> {
+        let request = self.request(&Calls::new(name.to_owned()), presets)?;
+        let tried = provider::forecast(&request).into_iter();
+        let tried = tried
+            .map(|(provider, offer)| (provider, offer.map_err(|why| why.summary().to_owned())));
+        let order = &request.recipe.order;
+        Ok(Forecast { order: (order.providers.clone(), order.by.clone()), tried: tried.collect() })
+    }
+
     /// Runs a build preset, or builds a configure preset that has none. Returns the build folder.
     pub fn build(&self, presets: Presets, name: &str) -> Result<PathBuf> {
         let is_build = presets.declaration(Kind::Build, name).is_ok()
@@ -57,27 +80,84 @@ impl Standalone<'_> {
         self.with(&calls, presets, |cmake| cmake.survey())
     }
 
+    /// What is wrong with the `when` clauses, whether or not they hold here.
+    pub fn check_clauses(&self, presets: &Presets) -> Vec<Diagnostic> {
+        let (env, manifest, mut problems) = (self.env(), Manifest::new(self.root), Vec::new());
+        let of_presets = presets
+            .declared(Kind::Configure)
+            .iter()
+            .filter_map(|preset| preset.vendor("preset-build/1"));
+        let maps = presets.vendor("preset-build/1").into_iter().chain(of_presets);
+        let usable = presets.usable(Kind::Configure).next();
+        let preset = usable.and_then(|name| presets.resolve(Kind::Configure, name).ok());
+        let mut scope =
+            preset.as_ref().map_or(Scope::new(env.host()), |preset| Scope::of(presets, preset));
+        if let Ok(target) = Target::new(&env) {
+            clauses::add_surroundings(&mut scope, self.root, &target, &env);
+        }
+        for clause in maps.filter_map(|map| map.get("when")).flat_map(Json::items) {
+            let condition: Named = clauses::condition(clause);
+            let traced = scope.trace(&condition.text).and_then(|trace| trace.certain());
+            // With another preset, a reference may stand for what makes the expression whole.
+            let problem = traced.err().filter(|_| !condition.text.contains("${"));
+            problems.extend(problem.map(|problem| clauses::at_its_place(problem, &condition)));
+            problems.extend(
+                clause.get("preset").and_then(|name| clauses::check_preset(name, presets).err()),
+            );
+            problems.extend(
+                features::check(&[], &[&condition], &manifest, &env)
+                    .err()
+                    .map(|error| error.problems)
+                    .unwrap_or_default(),
+            );
+            let expanded = usable.map(|name| presets.resolve_under(name, &[clause], &|_| {}));
+            problems.extend(
+                expanded
+                    .and_then(Result::err)
+                    .iter()
+                    .flat_map(|error| error.diagnostics())
+                    .cloned(),
+            );
+        }
+        problems
+    }
+
+    fn env(&self) -> Env {
+        let of_cargo = self.cargo.iter().map(|(name, value)| (name.into(), value.into()));
+        Env::new(std::env::vars_os().chain(of_cargo))
+    }
+
+    fn request(&self, calls: &Calls, presets: Presets) -> Result<Request> {
+        let (env, notes, manifest) = (self.env(), Notes::default(), Manifest::new(self.root));
+        let package = self
+            .cargo
+            .iter()
+            .find(|(name, _)| name == "CARGO_PKG_NAME")
+            .map(|(_, name)| name.as_str());
+        let target = Target::new(&env)?;
+        let mut recipe = Recipe::new(calls, presets, self.root, package, &target, &env)?;
+        if package.is_some() {
+            recipe.check_features(&manifest, &env)?;
+        }
+        // Only Cargo can build the other crates, so their libraries must be found on the system.
+        recipe.dependencies =
+            dependencies::find(&recipe.depends_on, &manifest, &env, &notes).unwrap_or_default();
+        let identity =
+            files::fingerprint(&(recipe.presets.source_dir(), &calls.name, &target.triple))
+                % 0x10000;
+        let work_dir = self.out_dir.join(format!("{}-{identity:04x}", files::slug(&calls.name)));
+        Ok(Request { recipe, target, env, work_dir, notes })
+    }
+
     fn with<T>(
         &self,
         calls: &Calls,
         presets: Presets,
         work: impl FnOnce(&Cmake) -> Result<T>,
     ) -> Result<T> {
-        let machine = self.machine.iter().map(|&(name, value)| (name.into(), value.into()));
-        let env = Env::new(std::env::vars_os().chain(machine));
-        let recipe = Recipe::new(calls, presets, self.root, None, &env)?;
-        if recipe.project()?.is_none() {
-            let message =
-                format!("there is no CMakeLists.txt in {}", recipe.presets.source_dir().display());
-            return Err(Diagnostic::error(message)
-                .help("name the project's folder with \"sourceDir\" in the vendor map")
-                .into());
-        }
-        let identity = files::fingerprint(&(recipe.presets.source_dir(), &calls.name)) % 0x10000;
-        let work_dir = self.out_dir.join(format!("{}-{identity:04x}", files::slug(&calls.name)));
-        let target = Target::new(&env)?;
-        let request = Request { recipe, target, env, work_dir, notes: Notes::default() };
-        let outcome = work(&request.cmake()?);
+        let mut request = self.request(calls, presets)?;
+        request.env.is_watched = true;
+        let outcome = work(&provider::cmake(&request)?);
         request.notes.take().iter().for_each(|note| (self.note)(note));
         outcome
     }

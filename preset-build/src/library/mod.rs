@@ -6,20 +6,24 @@ use std::path::PathBuf;
 
 use preset_core::internal::Facts;
 
+use crate::recipe::Provider;
 use crate::support::files;
 use crate::toolchain::Target;
 
 /// None of it depends on a shared build tree, but for `build_dir`.
 #[derive(Default)]
 pub(crate) struct Library {
+    pub(crate) provider: Provider,
     /// What to link, in order. The first, if any, is the folder of the staged libraries.
     pub(crate) links: Vec<Link>,
     /// The files of the project's own libraries among those.
     pub(crate) files: Vec<PathBuf>,
+    /// The files of other libraries, where they are known.
+    pub(crate) foreign: Vec<PathBuf>,
     /// What a consumer compiles with.
     pub(crate) c: Usage,
     pub(crate) cxx: Usage,
-    /// What `if()` may ask of the project, if one was configured.
+    /// What `if()` may ask of the project, or of an installed copy.
     pub(crate) facts: Option<Facts>,
     /// The files and folders that it was made from.
     pub(crate) watch: Vec<PathBuf>,
@@ -27,7 +31,7 @@ pub(crate) struct Library {
     pub(crate) root: Option<PathBuf>,
     pub(crate) build_dir: Option<PathBuf>,
     pub(crate) install_dir: Option<PathBuf>,
-    /// For a message: each compiler that made it, and the setting that chose that.
+    /// For a message: each compiler that made it and the setting that chose that, or where it was found.
     pub(crate) origin: Vec<String>,
 }
 

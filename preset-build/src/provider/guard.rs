@@ -1,11 +1,10 @@
 //! Holds a library's objects against Cargo's target, before any directive names them.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use preset_core::Diagnostic;
 
-use crate::library::Library;
 use crate::support::archive::{self, Member};
 use crate::support::{cannot, files, Result};
 use crate::toolchain::object::{msvc_runtime, Machine};
@@ -15,9 +14,14 @@ use crate::toolchain::Target;
 const HEADER_BYTES: u64 = 1 << 14;
 
 /// A preset that `insists` on a C runtime has had its warning, and gets what it asked for.
-pub(super) fn check(library: &Library, target: &Target, insists: bool) -> Result<()> {
+pub(super) fn check(
+    files: &[PathBuf],
+    origin: &[String],
+    target: &Target,
+    insists: bool,
+) -> Result<()> {
     let Some(wanted) = Machine::of_target(target) else { return Ok(()) };
-    for file in &library.files {
+    for file in files {
         for Member { name, data } in
             objects(file, if target.is_msvc() { u64::MAX } else { HEADER_BYTES })?
         {
@@ -36,8 +40,8 @@ pub(super) fn check(library: &Library, target: &Target, insists: bool) -> Result
             };
             let mut problem =
                 Diagnostic::error(format!("{name} in {} {problem}", files::name(file)));
-            for origin in &library.origin {
-                problem = problem.note(origin);
+            for note in origin {
+                problem = problem.note(note);
             }
             return Err(problem.help(help).into());
         }

@@ -1,17 +1,28 @@
 //! What to build: the presets, features, builder calls and an end user's overrides, as one value.
 
 mod calls;
-mod features;
+pub(crate) mod clauses;
+pub(crate) mod dependencies;
+pub(crate) mod features;
+mod manifest;
 mod overrides;
+mod providers;
+mod system;
 
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::{absolute, cfg_name_problem};
+use preset_core::internal::absolute;
 use preset_core::{field, Diagnostic, Json, Kind, Location, Preset, Presets};
 
 pub(crate) use self::calls::Calls;
-pub(crate) use self::features::check_features;
+use self::clauses::{Judge, Verdict};
+use self::dependencies::Dependency;
+pub(crate) use self::manifest::Manifest;
+use self::providers::Order;
+pub use self::providers::Provider;
+pub use self::system::System;
 use crate::support::{files, variable_name, Env, Result};
+use crate::toolchain::Target;
 
 pub(crate) struct Recipe {
     /// The crate's folder.
@@ -27,28 +38,31 @@ pub(crate) struct Recipe {
     pub(crate) features: Vec<(String, Named)>,
     /// Each cfg, and its expression.
     pub(crate) cfgs: Vec<(String, Named)>,
+    /// Each key for dependent crates, and its value.
+    pub(crate) metadata: Vec<(String, Named)>,
     pub(crate) install: bool,
     pub(crate) copy_source: bool,
+    pub(crate) system: System,
+    pub(crate) order: Order,
     /// The variables of `Config::env`, which every command gets.
     pub(crate) env: Vec<(String, String)>,
+    /// The `links` keys of other -sys crates, and what those export once it has been looked up.
+    pub(crate) depends_on: Vec<Named>,
     pub(crate) dependencies: Vec<Dependency>,
     /// The generator that an end user asked for.
     pub(crate) generator: Option<String>,
     /// An end user's other arguments for CMake.
     pub(crate) arguments: Vec<String>,
+    /// The files that the conditions of clauses looked at.
+    pub(crate) checked: Vec<PathBuf>,
     names_source: bool,
 }
 
 /// Text from the vendor map with its place, or from the builder with none.
+#[derive(Clone)]
 pub(crate) struct Named {
     pub(crate) text: String,
     pub(crate) location: Option<Location>,
-}
-
-/// Another -sys crate's library.
-pub(crate) struct Dependency {
-    pub(crate) root: Option<PathBuf>,
-    pub(crate) include_dirs: Vec<PathBuf>,
 }
 
 impl Recipe {
@@ -65,48 +79,62 @@ impl Recipe {
         presets: Presets,
         root: &Path,
         package: Option<&str>,
+        target: &Target,
         env: &Env,
     ) -> Result<Self> {
+        calls.check()?;
         let package = package.map(variable_name);
-        let chosen = package.as_ref().and_then(|package| env.get(&format!("{package}_PRESET")));
-        let preset = presets.resolve(Kind::Configure, chosen.as_ref().unwrap_or(&calls.name))?;
-        env.watch(preset.reads());
+        let apply_features = |preset: &mut Preset| {
+            if package.is_some() {
+                features::apply(
+                    &merge(preset.get(field::vendor::FEATURES), &calls.features),
+                    preset,
+                    env,
+                );
+            }
+        };
+        let judge = Judge { presets: &presets, root, target, env, features: &apply_features };
+        let chosen =
+            match package.as_ref().and_then(|package| env.get(&format!("{package}_PRESET"))) {
+                None => judge.replacement(&calls.name)?,
+                chosen => chosen,
+            };
+        let Verdict { preset, holding, checked } =
+            judge.apply(chosen.as_ref().unwrap_or(&calls.name))?;
 
-        let listed = preset
-            .setting(field::vendor::LINK)
-            .map(|link| link.value().items().iter().map(Named::from).collect());
-        let called = calls.link.as_ref().map(|names| names.iter().map(Named::from).collect());
+        let names =
+            |key| preset.setting::<Vec<String>>(key).map(|setting| Named::all(setting.value()));
         let mut recipe = Recipe {
             root: root.to_owned(),
             package: package.clone(),
-            link: called.or(listed),
+            link: names(field::vendor::LINK),
             features: merge(preset.get(field::vendor::FEATURES), &calls.features),
             cfgs: merge(preset.get(field::vendor::CFG), &calls.cfgs),
-            install: calls.install.or(preset.get(field::vendor::INSTALL)).unwrap_or(false),
-            copy_source: calls
-                .copy_source
-                .or(preset.get(field::vendor::COPY_SOURCE))
-                .unwrap_or(false),
+            metadata: merge(preset.get(field::vendor::METADATA), &[]),
+            install: preset.get(field::vendor::INSTALL).unwrap_or(false),
+            copy_source: preset.get(field::vendor::COPY_SOURCE).unwrap_or(false),
+            system: System::new(),
+            order: Order::default(),
             env: calls.env.clone(),
+            depends_on: names(field::vendor::DEPENDS_ON).unwrap_or_default(),
             names_source: calls.source_dir.is_some() || presets.source_dir_location().is_some(),
             build_preset: None,
             dependencies: Vec::new(),
             generator: None,
             arguments: Vec::new(),
+            checked,
             presets,
             preset,
         };
-        if let Some(problem) = calls.cfgs.iter().find_map(|(name, _)| cfg_name_problem(name)) {
-            return Err(problem.into());
-        }
         recipe.build_preset = recipe.choose_build_preset(calls, chosen.is_some())?;
-        if package.is_some() {
-            recipe.apply_features(env);
-        }
-        recipe.apply_calls(calls)?;
+        let order = recipe.apply_clauses(&holding)?;
+        let order = recipe.apply_calls(calls)?.or(order);
         if let Some(package) = &package {
             recipe.apply_user_arguments(package, env)?;
         }
+        recipe.order =
+            Order::choose(order, package.as_deref(), &|provider| recipe.has(provider), env)?;
+
         // An editor and a terminal differ in PATH, and each would undo the other's build.
         let environments =
             recipe.build_preset.iter().chain([&recipe.preset]).flat_map(Preset::environment);
@@ -117,14 +145,41 @@ impl Recipe {
         Ok(recipe)
     }
 
-    /// The folder of the CMake project, or none if the crate has only constants.
-    pub(crate) fn project(&self) -> Result<Option<&Path>> {
+    /// Fails if `features`, a clause or a cfg names a feature that the crate lacks.
+    pub(crate) fn check_features(&self, manifest: &Manifest, env: &Env) -> Result<()> {
+        let clauses = self.preset.get(field::vendor::WHEN).unwrap_or_default();
+        let conditions: Vec<Named> = clauses.iter().map(clauses::condition).collect();
+        let expressions: Vec<&Named> =
+            conditions.iter().chain(self.cfgs.iter().map(|(_, expression)| expression)).collect();
+        features::check(&self.features, &expressions, manifest, env)
+    }
+
+    /// Whether the crate has something for a provider.
+    pub(crate) fn has(&self, provider: Provider) -> bool {
+        match provider {
+            Provider::System => self.system.names_anything(),
+            Provider::Frozen => self.frozen_dir().is_dir(),
+            _ => self.names_source || self.presets.source_dir().join("CMakeLists.txt").is_file(),
+        }
+    }
+
+    /// Where `cargo preset freeze` keeps its records: beside the presets file.
+    pub(crate) fn frozen_dir(&self) -> PathBuf {
+        self.presets.files().next().unwrap_or(&self.root).with_file_name("frozen")
+    }
+
+    /// Fails if the CMake project is not there.
+    pub(crate) fn require_project(&self) -> Result<()> {
         let folder = self.presets.source_dir();
         if folder.join("CMakeLists.txt").is_file() {
-            return Ok(Some(folder));
+            return Ok(());
         }
         if !self.names_source {
-            return Ok(None);
+            let problem =
+                Diagnostic::error(format!("there is no CMakeLists.txt in {}", folder.display()));
+            return Err(problem
+                .help("name the project's folder with \"sourceDir\" in the vendor map")
+                .into());
         }
         let empty = files::entries(folder).iter().all(|path| path.ends_with(".git"));
         let state = match (folder.is_dir(), empty) {
@@ -157,24 +212,6 @@ impl Recipe {
         }
     }
 
-    /// Finds the libraries of the crates that `Config::depends_on` names.
-    pub(crate) fn find_dependencies(&mut self, calls: &Calls, env: &Env) -> Result<()> {
-        for links in &calls.depends_on {
-            let prefix = format!("DEP_{}", variable_name(links));
-            let root = env.peek(&format!("{prefix}_ROOT")).map(PathBuf::from);
-            let include = env.peek(&format!("{prefix}_INCLUDE"));
-            if root.is_none() && include.is_none() {
-                return Err(Diagnostic::error(format!("no dependency provides \"{links}\""))
-                    .note(format!("neither {prefix}_ROOT nor {prefix}_INCLUDE is set"))
-                    .help(format!("add a crate with `links = \"{links}\"` to [dependencies], and have it build its library"))
-                    .into());
-            }
-            let include_dirs = include.iter().flat_map(std::env::split_paths).collect();
-            self.dependencies.push(Dependency { root, include_dirs });
-        }
-        Ok(())
-    }
-
     /// The value that the preset gives a cache variable.
     pub(crate) fn variable(&self, name: &str) -> Option<&str> {
         self.preset.cache_variable(name).map(|variable| variable.value())
@@ -183,6 +220,26 @@ impl Recipe {
     /// The value that the preset gives an environment variable.
     pub(crate) fn environment(&self, name: &str) -> Option<&str> {
         self.preset.environment_variable(name).map(|variable| variable.value())
+    }
+
+    /// The configuration to build: the presets', the environment's, or the one like Cargo's profile.
+    pub(crate) fn configuration(&self, env: &Env) -> String {
+        let of_build =
+            self.build_preset.as_ref().and_then(|preset| preset.get(field::build::CONFIGURATION));
+        let of_preset =
+            self.variable("CMAKE_BUILD_TYPE").or(self.variable("CMAKE_DEFAULT_BUILD_TYPE"));
+        let of_preset = of_preset.or(self.environment("CMAKE_BUILD_TYPE")).map(str::to_owned);
+        of_build.or(of_preset).or_else(|| env.get("CMAKE_BUILD_TYPE")).unwrap_or_else(|| {
+            let debug =
+                env.peek("DEBUG").is_some_and(|debug| !matches!(&*debug, "false" | "0" | "none"));
+            let like_profile = match env.peek("OPT_LEVEL").as_deref() {
+                Some("0") => "Debug",
+                Some("s" | "z") => "MinSizeRel",
+                Some(_) if debug => "RelWithDebInfo",
+                _ => "Release",
+            };
+            like_profile.to_owned()
+        })
     }
 
     fn choose_build_preset(&self, calls: &Calls, overridden: bool) -> Result<Option<Preset>> {
@@ -206,6 +263,16 @@ fn merge(map: Option<Json>, calls: &[(String, String)]) -> Vec<(String, Named)> 
         .filter(|(key, _)| calls.iter().all(|(name, _)| name != key));
     let written = written.map(|(key, value)| (key.to_owned(), Named::from(value)));
     written.chain(calls.iter().map(|(name, text)| (name.clone(), Named::from(text)))).collect()
+}
+
+impl Named {
+    /// A string, or each string of a list.
+    fn all(json: &Json) -> Vec<Named> {
+        match json.as_str() {
+            Some(_) => vec![Named::from(json)],
+            None => json.items().iter().map(Named::from).collect(),
+        }
+    }
 }
 
 impl From<&Json> for Named {

@@ -1,26 +1,79 @@
-//! Builder calls and `<PACKAGE>_CMAKE_ARGS`, applied to the preset so that constants follow them.
+//! Clauses, builder calls and `<PACKAGE>_CMAKE_ARGS`, each over the last. They are applied to the
+//! preset, so that constants follow them.
 
-use preset_core::Diagnostic;
+use preset_core::{field, Diagnostic, Json};
 
-use super::{Calls, Recipe};
-use crate::support::shell::split_words;
-use crate::support::{Env, Result};
+use super::{Calls, Named, Order, Recipe};
+use crate::support::shell::{quote_word, split_words};
+use crate::support::{variable_name, Env, Result};
 
 impl Recipe {
-    pub(super) fn apply_calls(&mut self, calls: &Calls) -> Result<()> {
+    /// Takes all but the variables, which the preset has. Returns the order of providers, if any.
+    pub(super) fn apply_clauses(&mut self, holding: &[Json]) -> Result<Option<Order>> {
+        if let Some(system) = self.preset.get(field::vendor::SYSTEM) {
+            self.system.update(&system);
+        }
+        let order = |list: &Json, by: &str| {
+            let names: Vec<String> = Named::all(list).into_iter().map(|name| name.text).collect();
+            let place = list.location();
+            Order::new(&names, &format!("{by} at {}:{}", place.file_name(), place.line()))
+        };
+        let mut chosen = self
+            .preset
+            .setting(field::vendor::PROVIDERS)
+            .map(|list| order(list.value(), "the vendor map"));
+        for clause in holding {
+            for (key, value) in clause.members() {
+                match key {
+                    "link" => self.link.get_or_insert_with(Vec::new).extend(Named::all(value)),
+                    "dependsOn" => self.depends_on.extend(Named::all(value)),
+                    "metadata" => value
+                        .members()
+                        .for_each(|(key, value)| self.set_metadata(key, value.into())),
+                    "providers" => {
+                        chosen = Some(order(
+                            value,
+                            &format!("the clause {}", clause.get("if").unwrap_or(clause)),
+                        ))
+                    }
+                    "install" => self.install = value.as_bool() == Some(true),
+                    "system" => self.system.update(value),
+                    _ => {}
+                }
+            }
+        }
+        chosen.transpose()
+    }
+
+    /// Returns the order of providers, if the script gave one.
+    pub(super) fn apply_calls(&mut self, calls: &Calls) -> Result<Option<Order>> {
         for (name, value) in &calls.defines {
             self.define(name, value, "build.rs")?;
         }
+        for (name, flag) in &calls.flags {
+            self.preset.append(name, &quote_word(flag, cfg!(windows)), "build.rs");
+        }
         for (name, value) in &calls.env {
-            if name.is_empty() || name.contains('=') {
-                return Err(Diagnostic::error(format!(
-                    "{name:?} cannot name an environment variable"
-                ))
-                .into());
-            }
             self.preset.set_env(name, value, "build.rs");
         }
-        Ok(())
+        for (key, value) in &calls.metadata {
+            self.set_metadata(key, value.into());
+        }
+        if let Some(link) = &calls.link {
+            self.link = Some(link.iter().map(Named::from).collect());
+        }
+        if let Some(system) = &calls.system {
+            self.system = system.clone();
+        }
+        self.depends_on.extend(calls.depends_on.iter().map(Named::from));
+        self.install = calls.install.unwrap_or(self.install);
+        self.copy_source = calls.copy_source.unwrap_or(self.copy_source);
+        calls.providers.as_ref().map(|names| Order::new(names, "build.rs")).transpose()
+    }
+
+    fn set_metadata(&mut self, key: &str, value: Named) {
+        self.metadata.retain(|(other, _)| variable_name(other) != variable_name(key));
+        self.metadata.push((key.to_owned(), value));
     }
 
     pub(super) fn apply_user_arguments(&mut self, package: &str, env: &Env) -> Result<()> {

@@ -14,6 +14,9 @@ pub(crate) struct Env {
     consulted: Mutex<BTreeSet<String>>,
     /// Whether Cargo hears what is printed, so that `cc` may name the variables that it reads.
     pub(crate) is_heard: bool,
+    /// Whether a person watches, as under `cargo preset build`.
+    #[cfg(feature = "cli")]
+    pub(crate) is_watched: bool,
 }
 
 impl Env {
@@ -25,7 +28,14 @@ impl Env {
             variables.into_iter().map(|(k, v)| (k.into(), v.into())).collect();
         let names =
             variables.iter().filter_map(|(name, _)| name.to_str().map(str::to_owned)).collect();
-        Env { host: Host::new(variables), names, consulted: Mutex::default(), is_heard: false }
+        Env {
+            host: Host::new(variables),
+            names,
+            consulted: Mutex::default(),
+            is_heard: false,
+            #[cfg(feature = "cli")]
+            is_watched: false,
+        }
     }
 
     /// `cc` also prints the values, so none may have a line that would pass for a directive.
@@ -67,6 +77,10 @@ impl Env {
     /// The variables to watch.
     pub(crate) fn consulted(&self) -> Vec<String> {
         self.lock().iter().filter(|name| !is_for_scripts(name)).cloned().collect()
+    }
+
+    pub(crate) fn names(&self) -> &[String] {
+        &self.names
     }
 
     /// The variables that a build script has and a macro has not.

@@ -16,7 +16,7 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 /// }
 /// ```
 pub struct Error {
-    problems: preset_core::Error,
+    pub(crate) problems: Vec<Diagnostic>,
     /// Whether the disk is at fault, so that the same work might succeed in another folder.
     pub(crate) storage: bool,
     /// Whether the same work might succeed under another generator.
@@ -26,7 +26,16 @@ pub struct Error {
 impl Error {
     /// The message of the first problem.
     pub(crate) fn summary(&self) -> &str {
-        self.problems.diagnostics().first().map_or("", Diagnostic::message)
+        self.problems.first().map_or("", Diagnostic::message)
+    }
+
+    /// All the problems of several errors.
+    pub(crate) fn join(errors: Vec<Error>) -> Error {
+        Error {
+            problems: errors.into_iter().flat_map(|error| error.problems).collect(),
+            storage: false,
+            generator: false,
+        }
     }
 
     /// Prints it and ends the build script.
@@ -50,7 +59,7 @@ pub(crate) fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error
 
 impl From<preset_core::Error> for Error {
     fn from(problems: preset_core::Error) -> Self {
-        Error { problems, storage: false, generator: false }
+        Error { problems: problems.diagnostics().to_vec(), storage: false, generator: false }
     }
 }
 
@@ -62,7 +71,8 @@ impl From<Diagnostic> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.problems.fmt(f)
+        let rendered: Vec<String> = self.problems.iter().map(Diagnostic::to_string).collect();
+        f.write_str(&rendered.join("\n\n"))
     }
 }
 

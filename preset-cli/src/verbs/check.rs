@@ -4,7 +4,7 @@ use preset_build::command::cmake_version;
 use preset_core::{field, Diagnostic, Error, Kind, Presets, Severity};
 use serde_json::json;
 
-use super::{pretty, Site};
+use super::{pretty, vendor_maps, Site};
 use crate::screen::{self, plural};
 use crate::Outcome;
 
@@ -17,6 +17,7 @@ pub(super) fn run(site: &Site, as_json: bool) -> Outcome {
                 cmake_version(&site.root)?.and_then(|version| presets.require_cmake(version).err());
             problems.extend(too_old.iter().flat_map(Error::diagnostics).cloned());
             problems.extend(build_presets(&presets));
+            problems.extend(site.standalone().check_clauses(&presets));
             let count: usize = Kind::ALL.iter().map(|&kind| presets.declared(kind).len()).sum();
             summary = format!(
                 "{} in {}: valid\n",
@@ -45,15 +46,7 @@ pub(super) fn run(site: &Site, as_json: bool) -> Outcome {
 /// The vendor key `buildPreset` must name a build preset.
 fn build_presets(presets: &Presets) -> Vec<Diagnostic> {
     let key = field::vendor::BUILD_PRESET.path().rsplit('.').next().unwrap_or_default();
-    let of_presets = presets
-        .declared(Kind::Configure)
-        .iter()
-        .filter_map(|preset| preset.vendor("preset-build/1"));
-    let names = presets
-        .vendor("preset-build/1")
-        .into_iter()
-        .chain(of_presets)
-        .filter_map(|map| map.get(key));
+    let names = vendor_maps(presets).filter_map(|map| map.get(key));
     let known = presets.declared(Kind::Build).iter().map(|preset| preset.name());
     let unknown = names.filter(|name| !known.clone().any(|known| Some(known) == name.as_str()));
     let problem = |name: &preset_core::Json| {

@@ -3,10 +3,14 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use preset_core::{field, Diagnostic, Kind, Origin, Presets, Setting};
+use preset_build::command::Forecast;
+use preset_core::{field, Diagnostic, Kind, Origin, Preset, Presets, Setting};
 use serde_json::Value;
 
 use super::show::settings;
+use super::{has_key, Site};
+use crate::args::CargoOptions;
+use crate::cargo;
 use crate::screen::{bold, dim, plain};
 use crate::Outcome;
 
@@ -19,8 +23,53 @@ struct Row<'a> {
     origin: &'a Origin,
 }
 
-pub(super) fn run(presets: &Presets, kind: Kind, name: &str, wanted: Option<&str>) -> Outcome {
-    let preset = presets.resolve(kind, name)?;
+pub(super) fn run(
+    site: &Site,
+    kind: Kind,
+    name: &str,
+    wanted: Option<&str>,
+    options: &CargoOptions,
+) -> Outcome {
+    let presets = site.presets()?;
+    let preset = site.resolve(&presets, kind, name, options)?;
+    let mut text = values(&presets, &preset, wanted)?;
+    let has_choice =
+        has_key(&presets, &["when", "system", "providers"]) || site.root.join("frozen").is_dir();
+    if kind == Kind::Configure
+        && wanted.is_none()
+        && (has_choice || *options != CargoOptions::default())
+    {
+        let mut standalone = site.as_cargo(&presets, options)?;
+        standalone.cargo = cargo::variables(&site.root, options)?;
+        text += &provider(&standalone.forecast(site.read()?, name)?);
+    }
+    Ok(text)
+}
+
+/// Who would supply the library, and why no one before would.
+fn provider(forecast: &Forecast) -> String {
+    let Forecast { order: (order, by), tried } = forecast;
+    let serving = tried.iter().find(|(_, offer)| offer.is_ok());
+    let names: Vec<String> = order.iter().map(ToString::to_string).collect();
+    let mut text = format!(
+        "{} = {}\n",
+        bold("provider"),
+        serving.map_or("none", |(provider, _)| provider.as_ref())
+    );
+    _ = writeln!(text, "  from the order [{}], by {}", names.join(", "), plain(by));
+    for (provider, offer) in tried {
+        _ = match offer {
+            Ok(offer) => writeln!(text, "  {provider} would serve, with {}", plain(offer)),
+            Err(reason) => {
+                writeln!(text, "  {}", dim(plain(&format!("{provider} cannot serve: {reason}"))))
+            }
+        };
+    }
+    text
+}
+
+fn values(presets: &Presets, preset: &Preset, wanted: Option<&str>) -> Outcome {
+    let (kind, name) = (preset.kind(), preset.name());
     let mut history = presets.history(kind, name)?;
     let shares_environment = preset.get(field::step::INHERIT_CONFIGURE_ENVIRONMENT) != Some(false);
     if let Some(configure) =
@@ -37,7 +86,7 @@ pub(super) fn run(presets: &Presets, kind: Kind, name: &str, wanted: Option<&str
     history.iter().for_each(|setting| written.entry(setting.name()).or_default().push(setting));
 
     let mut rows: Vec<Row> = Vec::new();
-    rows.extend(settings(&preset).map(|one| Row {
+    rows.extend(settings(preset).map(|one| Row {
         name: one.name(),
         short: one.field(),
         value: Some(one.value().to_string()),
@@ -56,7 +105,8 @@ pub(super) fn run(presets: &Presets, kind: Kind, name: &str, wanted: Option<&str
     let removed = history
         .iter()
         .filter(|one| one.value().is_null() && std::ptr::eq(written[&one.name()][0], *one));
-    rows.extend(removed.filter_map(|one| {
+    let set: Vec<String> = rows.iter().map(|row| row.name.clone()).collect();
+    rows.extend(removed.filter(|one| !set.contains(&one.name())).filter_map(|one| {
         Some(Row { name: one.name(), short: one.key()?, value: None, origin: one.origin() })
     }));
 

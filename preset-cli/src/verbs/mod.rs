@@ -13,44 +13,37 @@ use std::path::{Path, PathBuf};
 use clap::CommandFactory;
 use preset_build::command::Standalone;
 use preset_core::internal::absolute;
-use preset_core::{Diagnostic, Error, Host, Kind, Presets, Scope};
+use preset_core::{Diagnostic, Error, Host, Json, Kind, Preset, Presets, Scope};
 
-use crate::args::{Args, Place, Verb};
-use crate::{screen, Outcome};
-
-const MACHINE: &[(&str, &str)] = &[
-    ("TARGET", env!("MACHINE_TARGET")),
-    ("HOST", env!("MACHINE_TARGET")),
-    ("CARGO_CFG_TARGET_OS", env!("MACHINE_CARGO_CFG_TARGET_OS")),
-    ("CARGO_CFG_TARGET_ARCH", env!("MACHINE_CARGO_CFG_TARGET_ARCH")),
-    ("CARGO_CFG_TARGET_ENV", env!("MACHINE_CARGO_CFG_TARGET_ENV")),
-];
+use crate::args::{Args, CargoOptions, Place, Verb};
+use crate::{cargo, screen, Outcome};
 
 pub(crate) fn run(args: Args) -> Outcome {
     let site = Site::new(args.place)?;
     match args.verb {
         Verb::Check { json } => check::run(&site, json),
         Verb::List { all, json } => Ok(list::run(&site.presets()?, all, json)),
-        Verb::Show { name, kind, json } => {
-            Ok(show::run(&site.presets()?.resolve(kind.kind, &name)?, json))
+        Verb::Show { name, kind, cargo, json } => {
+            Ok(show::run(&site.resolve(&site.presets()?, kind.kind, &name, &cargo)?, json))
         }
-        Verb::Explain { name, variable, kind } => {
-            explain::run(&site.presets()?, kind.kind, &name, variable.as_deref())
+        Verb::Explain { name, variable, kind, cargo } => {
+            explain::run(&site, kind.kind, &name, variable.as_deref(), &cargo)
         }
         Verb::Graph { format } => Ok(graph::run(&site.presets()?, format)),
         Verb::Eval { preset, defines, expression } => {
             eval(&site, preset.as_deref(), &defines, &expression)
         }
-        Verb::Build { name } => {
-            let folder = site.standalone().build(site.presets()?, &name)?;
+        Verb::Build { name, cargo } => {
+            let presets = site.presets()?;
+            let folder = site.as_cargo(&presets, &cargo)?.build(presets, &name)?;
             Ok(format!("{}\n", folder.display()))
         }
         Verb::Test { name } => {
-            Ok(site.standalone().test(site.presets()?, &name).map(|()| String::new())?)
+            let presets = site.presets()?;
+            site.as_cargo(&presets, &CargoOptions::default())?.test(presets, &name)?;
+            Ok(String::new())
         }
-        Verb::Init { project, link, git, path } => {
-            init::run(&site, &project, link, init::Source::choose(git, path))
-        }
+        Verb::Init(options) => init::run(&site, options),
         Verb::Cache { prune, clear } => {
             cache::run(if clear { Some(Some("0".to_owned())) } else { prune })
         }
@@ -110,7 +103,12 @@ impl Site {
     }
 
     fn read(&self) -> Result<Presets, Error> {
-        Presets::of_crate(&self.root, self.file.as_deref(), self.source_dir.as_deref(), &self.host)
+        Presets::of_crate(
+            &self.root,
+            self.file.as_deref(),
+            self.source_dir.as_deref(),
+            &Host::new(std::env::vars_os()),
+        )
     }
 
     /// Reads the presets, and shows the warnings.
@@ -125,10 +123,55 @@ impl Site {
         Standalone {
             root: &self.root,
             out_dir: target.join("preset"),
-            machine: MACHINE,
+            cargo: cargo::this_machine(),
             note: &screen::note,
         }
     }
+
+    /// With what Cargo would tell the crate's build script, if an option or a key of the vendor map
+    /// calls for that. Otherwise the presets stand as CMake has them.
+    fn as_cargo(&self, presets: &Presets, options: &CargoOptions) -> Result<Standalone<'_>, Error> {
+        let mut standalone = self.standalone();
+        if *options != CargoOptions::default() || has_key(presets, &["when", "system", "providers"])
+        {
+            standalone.cargo = cargo::variables(&self.root, options)?;
+            // The `cc` and `pkg-config` crates read these from the process.
+            for (name, value) in &standalone.cargo {
+                std::env::set_var(name, value);
+            }
+        }
+        Ok(standalone)
+    }
+
+    /// A preset, with the crate's features and clauses applied if they count.
+    fn resolve(
+        &self,
+        presets: &Presets,
+        kind: Kind,
+        name: &str,
+        options: &CargoOptions,
+    ) -> Result<Preset, Box<dyn std::error::Error>> {
+        if kind == Kind::Configure
+            && (*options != CargoOptions::default() || has_key(presets, &["when"]))
+        {
+            let standalone = self.as_cargo(presets, options)?;
+            return Ok(standalone.resolve(self.read()?, name)?);
+        }
+        Ok(presets.resolve(kind, name)?)
+    }
+}
+
+/// Whether any of our vendor maps has one of these keys.
+fn has_key(presets: &Presets, keys: &[&str]) -> bool {
+    vendor_maps(presets).any(|map| keys.iter().any(|key| map.get(key).is_some()))
+}
+
+fn vendor_maps(presets: &Presets) -> impl Iterator<Item = &Json> {
+    let of_presets = presets
+        .declared(Kind::Configure)
+        .iter()
+        .filter_map(|preset| preset.vendor("preset-build/1"));
+    presets.vendor("preset-build/1").into_iter().chain(of_presets)
 }
 
 /// DEL is the one control character that serde_json leaves bare, and the screen would drop it.

@@ -35,6 +35,11 @@ pub enum Fact {
     Test,
 }
 
+impl Fact {
+    /// Each kind, and its name in text.
+    pub const ALL: [(Fact, &'static str); 12] = KINDS;
+}
+
 const KINDS: [(Fact, &str); 12] = [
     (Fact::Configured, "configured"),
     (Fact::Variable, "variable"),
@@ -76,6 +81,11 @@ impl Facts {
     /// A plain variable, or else a cache variable.
     pub fn variable(&self, name: &str) -> Option<&str> {
         self.get(Fact::Variable, name).or_else(|| self.get(Fact::Cache, name))
+    }
+
+    /// The names and values of one kind, by name.
+    pub fn all(&self, fact: Fact) -> impl Iterator<Item = (&str, &str)> {
+        self.0[fact as usize].iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     /// Whether a fact is known.

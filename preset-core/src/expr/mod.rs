@@ -142,6 +142,14 @@ impl Scope {
         self.set_platform("", name);
     }
 
+    /// Sets a plain variable, unless the preset or the project has one of that name.
+    #[doc(hidden)]
+    pub fn suggest(&mut self, name: &str, value: &str) {
+        if self.variable(name).is_none() {
+            self.facts.set(Fact::Variable, name, value);
+        }
+    }
+
     /// Answers "no" to what only a configured project could answer.
     #[doc(hidden)]
     pub fn assume_empty_project(&mut self) {

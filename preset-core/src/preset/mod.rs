@@ -110,6 +110,36 @@ impl Preset {
         self.environment.insert(name.to_owned(), Variable::overriding(None, name, None, value, by));
     }
 
+    /// Lays a clause's cache variable over the preset's. A language's flags add up.
+    pub(crate) fn overlay(&mut self, setting: &Setting, expanded: Expanded) {
+        let name = setting.key().unwrap_or_default();
+        let old = self.cache.remove(name);
+        if setting.value.is_null() {
+            return;
+        }
+        let language = name.strip_prefix("CMAKE_").and_then(|rest| rest.strip_suffix("_FLAGS"));
+        let adds = language.is_some_and(|language| !language.contains("LINK"));
+        self.cache
+            .insert(name.to_owned(), Variable::written(name, setting, expanded).over(old, adds));
+    }
+
+    /// Says where an environment entry came from, if it stands at that place.
+    pub(crate) fn credit_environment(&mut self, name: &str, origin: Origin) {
+        if let Some(variable) = self.environment.get_mut(name) {
+            if variable.origin.location() == origin.location() {
+                variable.origin = origin;
+            }
+        }
+    }
+
+    /// Adds to a cache variable of flags.
+    #[doc(hidden)]
+    pub fn append(&mut self, name: &str, flags: &str, by: &str) {
+        let added =
+            Variable::overriding(None, name, None, flags, by).over(self.cache.remove(name), true);
+        self.cache.insert(name.to_owned(), added);
+    }
+
     pub(crate) fn new(kind: Kind, name: &str, reads: Vec<String>) -> Self {
         let (cache, environment) = (BTreeMap::new(), BTreeMap::new());
         let reads = reads.into_iter().map(|name| ("", name)).collect();

@@ -30,7 +30,7 @@ pub struct Variable {
     cache_type: Option<&'static str>,
     pub(crate) rust_type: RustType,
     reads: BTreeSet<String>,
-    origin: Origin,
+    pub(super) origin: Origin,
 }
 
 impl Variable {
@@ -73,6 +73,19 @@ impl Variable {
             reads: BTreeSet::new(),
             origin: Origin(Cause::Outside(by.to_owned())),
         }
+    }
+
+    /// In the place of an `old` one, whose type it keeps where it can, and whose value if it `adds`.
+    pub(super) fn over(mut self, old: Option<Self>, adds: bool) -> Self {
+        let Some(old) = old else { return self };
+        if adds {
+            self.value = format!("{} {}", old.value, self.value).trim().to_owned();
+            self.rust_type = RustType::Str;
+            self.reads.extend(old.reads);
+        } else if old.rust_type.can_hold(&self.value) {
+            self.rust_type = old.rust_type;
+        }
+        Variable { cache_type: self.cache_type.or(old.cache_type), ..self }
     }
 
     pub(crate) fn typed(self, cache_type: &'static str) -> Self {
@@ -130,10 +143,16 @@ pub struct Origin(Cause);
 #[derive(Clone, Debug)]
 enum Cause {
     Written(Option<Arc<str>>, Location),
+    /// By a `when` clause with this condition.
+    Clause(String, Location),
     Outside(String),
 }
 
 impl Origin {
+    pub(crate) fn of_clause(condition: &str, location: &Location) -> Self {
+        Origin(Cause::Clause(condition.to_owned(), location.clone()))
+    }
+
     pub(crate) fn written(preset: Option<Arc<str>>, location: &Location) -> Self {
         Origin(Cause::Written(preset, location.clone()))
     }
@@ -142,14 +161,14 @@ impl Origin {
     pub fn preset(&self) -> Option<&str> {
         match &self.0 {
             Cause::Written(preset, _) => preset.as_deref(),
-            Cause::Outside(_) => None,
+            Cause::Clause(..) | Cause::Outside(_) => None,
         }
     }
 
     /// Its place in a presets file. None for a Cargo feature or an override.
     pub fn location(&self) -> Option<&Location> {
         match &self.0 {
-            Cause::Written(_, location) => Some(location),
+            Cause::Written(_, location) | Cause::Clause(_, location) => Some(location),
             Cause::Outside(_) => None,
         }
     }
@@ -163,6 +182,9 @@ impl fmt::Display for Origin {
             }
             Cause::Written(None, at) => {
                 write!(f, "the vendor map at {}:{}", at.file_name(), at.line())
+            }
+            Cause::Clause(condition, at) => {
+                write!(f, "the clause {condition:?} at {}:{}", at.file_name(), at.line())
             }
             Cause::Outside(by) => f.write_str(by),
         }

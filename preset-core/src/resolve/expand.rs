@@ -7,7 +7,7 @@ use super::budget::{Budget, Stop};
 use crate::model::declaration::map_templates;
 use crate::model::entry::{templates, Entry};
 use crate::model::macros::{shared_value, Macro, Piece, Pieces};
-use crate::model::{Declaration, Project};
+use crate::model::{Declaration, Inherited, Project};
 use crate::preset::Expanded;
 use crate::schema::{self, field};
 use crate::{Diagnostic, Host, Json, Kind};
@@ -18,6 +18,8 @@ const STEP: usize = 32;
 /// Expands the values of one preset.
 pub(super) struct Expander<'a> {
     preset: &'a Declaration,
+    /// The preset's fields, whose environment `$env{}` reads.
+    fields: &'a Inherited,
     project: &'a Project,
     pub(super) host: &'a Host,
     pub(super) version: u8,
@@ -46,6 +48,7 @@ impl<'a> Expander<'a> {
         let environment_rank = schema::rank(preset.kind(), "environment");
         Expander {
             preset,
+            fields: &preset.fields,
             project,
             host,
             version,
@@ -53,6 +56,11 @@ impl<'a> Expander<'a> {
             environment_rank,
             environment: HashMap::new(),
         }
+    }
+
+    /// With the environment of `when` clauses. CMake does not read those, so they have every macro.
+    pub(super) fn under_clauses(self, fields: &'a Inherited) -> Self {
+        Expander { fields, version: schema::NEWEST, ..self }
     }
 
     /// An entry's value with its macros expanded, and what they drew on.
@@ -159,7 +167,7 @@ impl<'a> Expander<'a> {
     }
 
     fn own_variable(&self, name: &str) -> Option<&'a Json> {
-        let entry = self.preset.fields.get((self.environment_rank, name))?;
+        let entry = self.fields.get((self.environment_rank, name))?;
         (!entry.value.is_null()).then_some(&entry.value)
     }
 

@@ -4,6 +4,7 @@
 //! inherited values that cannot fail, and [`resolve`] expands a preset in full only on demand.
 
 mod budget;
+pub(crate) mod clause;
 mod condition;
 mod expand;
 mod inherit;
@@ -87,14 +88,19 @@ pub(crate) fn resolve(
     preset: &Declaration,
     project: &Project,
     host: &Host,
+    clauses: &[&Json],
 ) -> Result<Preset, Diagnostic> {
     let fields = match preset.kind() {
         Kind::Configure => preset.fields.union(&project.vendor),
         _ => preset.fields.clone(),
     };
+    let fields = clause::over(fields, clauses, project);
     let lossy_file = project.files.iter().any(|file| file.lossy);
     let mut budget = Budget::default();
     let mut expander = Expander::new(preset, project, host, &mut budget);
+    if !clauses.is_empty() {
+        expander = expander.under_clauses(&fields);
+    }
     let reads = project.reads.iter().chain(&preset.reads).cloned().collect();
     let mut resolved = Preset::new(preset.kind(), preset.name(), reads);
     for entry in fields.entries().into_iter().filter(|entry| !entry.value.is_null()) {

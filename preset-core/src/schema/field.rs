@@ -257,8 +257,36 @@ table! {
         BUILD_PRESET: String = "vendor.preset-build/1.buildPreset", Name;
         INSTALL: bool = "vendor.preset-build/1.install", Bool;
         COPY_SOURCE: bool = "vendor.preset-build/1.copySource", Bool;
+        DEPENDS_ON: Vec<String> = "vendor.preset-build/1.dependsOn", OneOrMore, keeps_empty();
+        METADATA: Json = "vendor.preset-build/1.metadata", Map(&Text);
+        SYSTEM: Json = "vendor.preset-build/1.system", SYSTEM_COPY;
+        PROVIDERS: Vec<String> = "vendor.preset-build/1.providers", PROVIDER_LIST, keeps_empty();
+        WHEN: Vec<Json> = "vendor.preset-build/1.when", List(&CLAUSE), keeps_empty();
     }
 }
+
+const PROVIDER_LIST: Shape = List(&Choice(&["system", "frozen", "cmake"]));
+
+const SYSTEM_COPY: Shape = Record(&[
+    Field::new("pkgConfig", OneOrMore),
+    Field::new("package", Name),
+    Field::new("link", OneOrMore),
+    Field::new("version", Name),
+    Field::new("static", Bool),
+]);
+
+const CLAUSE: Shape = Record(&[
+    Field::new("if", Name).required(),
+    Field::new("cacheVariables", Map(&CACHE_VALUE)),
+    Field::new("environment", Map(&Either(&[Text, Null]))),
+    Field::new("link", OneOrMore),
+    Field::new("dependsOn", OneOrMore),
+    Field::new("metadata", Map(&Text)),
+    Field::new("providers", PROVIDER_LIST),
+    Field::new("install", Bool),
+    Field::new("system", SYSTEM_COPY),
+    Field::new("preset", Name),
+]);
 
 /// The types of condition, and the fields that each requires beside `type`.
 pub(super) const CONDITIONS: &[(&[&str], &[Field])] = {

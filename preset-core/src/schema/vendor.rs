@@ -16,6 +16,9 @@ pub(crate) fn check_vendor(holder: &Json, report: &mut Report) -> Vec<Written> {
             // CMake does not look inside, so "$comment" is welcome in every version.
             let mut checker = Checker { version: NEWEST, report };
             written = checker.check(&table, &format!("vendor.{NAME}"), &key.to_string(), map);
+            for holder in [map].into_iter().chain(map.get("when").map_or(&[][..], Json::items)) {
+                check_values(holder, report);
+            }
         } else if key.text().starts_with("preset-build") || suggest(key.text(), [NAME]).is_some() {
             let problem = Diagnostic::new(Severity::Warning, format!("{key} is ignored"));
             report.push(problem.at(key.location()).help(format!("this release reads \"{NAME}\"")));
@@ -28,6 +31,43 @@ pub(crate) fn check_vendor(holder: &Json, report: &mut Report) -> Vec<Written> {
         }
     }
     written
+}
+
+/// The rules that the map and its clauses share, beyond the shapes of their values.
+fn check_values(holder: &Json, report: &mut Report) {
+    let pairs = |key| holder.get(key).map_or(&[][..], Json::pairs);
+    for (key, _) in pairs("metadata") {
+        if let Some(problem) = metadata_key_problem(key.text()) {
+            report.push(problem.at(key.location()));
+        }
+    }
+    for (name, _) in pairs("cacheVariables").iter().chain(pairs("environment")) {
+        if name.text().is_empty() {
+            report.push(Diagnostic::error("a variable needs a name").at(name.location()));
+        }
+    }
+    let version = holder.get("system").and_then(|system| system.get("version"));
+    if let Some(version) =
+        version.filter(|json| json.text().starts_with(|c: char| !c.is_ascii_digit()))
+    {
+        let problem =
+            Diagnostic::error("\"version\" must start with a number").at(version.location());
+        report.push(problem.help("write the lowest version that will do, such as \"1.3\""));
+    }
+}
+
+/// Why dependent crates could not get a value under this key, if they could not.
+pub fn metadata_key_problem(key: &str) -> Option<Diagnostic> {
+    let is_plain =
+        !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c));
+    let is_cargos = key.starts_with("rustc-")
+        || key.starts_with("rerun-if-")
+        || matches!(key, "warning" | "error");
+    (!is_plain || is_cargos).then(|| {
+        Diagnostic::error(format!("{key:?} cannot be a key of \"metadata\"")).help(
+            "use ASCII letters, digits, `_` and `-`, and no name of one of Cargo's directives",
+        )
+    })
 }
 
 /// Why rustc would not take this name for a cfg, if it would not.

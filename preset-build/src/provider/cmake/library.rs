@@ -12,6 +12,7 @@ use super::wanted::Wanted;
 use super::{hook, line, usage, watch};
 use crate::library::Library;
 use crate::provider::link::{Line, Linker, Toolchain};
+use crate::recipe::Provider;
 use crate::support::sources::{Exclusions, Sources};
 use crate::support::{files, Notes, Result};
 
@@ -61,6 +62,8 @@ pub(super) fn build(
     let [c, cxx] =
         usage::usage(planner, &model, wanted.as_ref(), &facts, work_dir, install_dir.as_deref())?;
     Ok(Library {
+        provider: Provider::Cmake,
+        foreign: linkage.foreign,
         links: linkage.links,
         files,
         c,
@@ -72,6 +75,23 @@ pub(super) fn build(
         install_dir,
         origin: toolchains.iter().map(|toolchain| origin(toolchain, planner)).collect(),
     })
+}
+
+/// What a consumer compiles with, from a tree in which nothing is built.
+pub(super) fn headers(project: &Project, planner: Planner, work_dir: &Path) -> Result<Library> {
+    let Planner { recipe, layout, .. } = planner;
+    let model = project.reply.model(&planner.configuration())?;
+    let wanted =
+        Wanted::new(recipe.link.as_deref(), &hook::libraries(layout)?, &model, &layout.hook)?;
+    let [c, cxx] = usage::usage(
+        planner,
+        &model,
+        wanted.as_ref(),
+        &hook::facts(layout, false)?,
+        work_dir,
+        None,
+    )?;
+    Ok(Library { c, cxx, ..Library::default() })
 }
 
 fn origin(toolchain: &Toolchain, planner: Planner) -> String {
@@ -130,7 +150,7 @@ fn watched(
     exclusions: &Exclusions,
     notes: &Notes,
 ) -> Vec<PathBuf> {
-    let Planner { recipe, layout, tools, .. } = planner;
+    let Planner { recipe, layout, tools, env, .. } = planner;
     let (source_dir, globs) = (recipe.presets.source_dir(), project.inputs.globs);
     let after = Sources::scan(source_dir, exclusions);
     let written = watch::written(&project.sources, &after, &project.written_before);
@@ -144,5 +164,11 @@ fn watched(
     let known = [source_dir, &layout.root];
     paths.extend(watch::surroundings(&project.reply, targets, &known, exclusions, globs));
     paths.push(tools.cmake.clone());
+    // The script makes these sources, from originals that can only be somewhere in the crate.
+    if env.peek("OUT_DIR").is_some_and(|out_dir| source_dir.starts_with(out_dir))
+        && recipe.package.is_some()
+    {
+        paths.extend(Sources::scan(&recipe.root, exclusions).watch(&Default::default(), globs));
+    }
     paths
 }

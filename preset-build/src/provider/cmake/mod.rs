@@ -90,6 +90,20 @@ impl<'a> Cmake<'a> {
         Ok(library)
     }
 
+    pub(crate) fn without_cache(self) -> Self {
+        Cmake { cache: None, ..self }
+    }
+
+    /// What a consumer compiles with. Nothing is built.
+    pub(crate) fn headers(&self) -> Result<Library> {
+        let mut library = Library::default();
+        self.in_tree(&[], &mut |project, planner, _| {
+            library = library::headers(project, planner, self.work_dir)?;
+            Ok(())
+        })?;
+        Ok(library)
+    }
+
     /// The project's facts, which tell whether each of `asked` is a target.
     pub(crate) fn facts(&self, asked: &[String]) -> Result<Facts> {
         let mut facts = Facts::default();
@@ -192,7 +206,7 @@ impl<'a> Cmake<'a> {
         let runner =
             Runner::new(self.work_dir, lock, Hints::new(self.recipe, self.env), self.notes);
         #[cfg(feature = "cli")]
-        let runner = runner.shown(self.recipe.package.is_none());
+        let runner = runner.shown(self.env.is_watched);
 
         let mut state = tree::State::load(root);
         let key = files::fingerprint(&(key, root));

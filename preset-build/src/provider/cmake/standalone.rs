@@ -10,13 +10,17 @@ use super::steps::{self, Builder};
 use super::wanted::{self, Wanted};
 use super::{hook, Cmake};
 use crate::support::sources::Sources;
-use crate::support::{files, Result};
+use crate::support::Result;
 
 /// What a project offers.
 #[derive(Default)]
 pub struct Survey {
     /// Its libraries.
     pub libraries: Vec<String>,
+    /// Those of them that are archives.
+    pub archives: Vec<String>,
+    /// The project's name.
+    pub project: String,
     /// The one that is linked where none is named.
     pub default: Option<String>,
     /// A guess for where there is no default: the installed archives that no other library needs,
@@ -24,8 +28,6 @@ pub struct Survey {
     pub likely: Vec<String>,
     /// Whether configuring changed the copy of its sources.
     pub writes_sources: bool,
-    /// The text of its `CMakeCache.txt`.
-    pub cache: String,
 }
 
 impl Cmake<'_> {
@@ -58,6 +60,11 @@ impl Cmake<'_> {
         Ok(folder)
     }
 
+    /// What would build the project.
+    pub(crate) fn offer(&self) -> String {
+        format!("CMake {} at {}", self.tools.version, self.tools.cmake.display())
+    }
+
     /// For `cargo preset init`.
     pub(crate) fn survey(&self) -> Result<Survey> {
         let mut survey = Survey::default();
@@ -70,7 +77,16 @@ impl Cmake<'_> {
                 default: wanted::default(&libraries, &model)?,
                 likely: likely(&libraries, &model)?,
                 writes_sources: self.recipe.copy_source && differ(&project.sources, &copy()),
-                cache: files::read(&layout.build.join("CMakeCache.txt"))?,
+                archives: model
+                    .named(&libraries)?
+                    .into_iter()
+                    .filter(|target| target.kind == TargetKind::Static)
+                    .map(|target| target.name)
+                    .collect(),
+                project: hook::facts(layout, false)?
+                    .variable("CMAKE_PROJECT_NAME")
+                    .unwrap_or_default()
+                    .to_owned(),
                 libraries,
             };
             Ok(())

@@ -5,6 +5,8 @@ use std::process::{Command, Stdio};
 
 use super::line::{self, Item, Word};
 use crate::support::shell::split_words;
+use crate::support::{files, Env};
+use crate::toolchain::{Compiler, Target};
 
 /// Stands for the program's own objects on the line.
 const PROGRAM: &str = "-lpreset_build_program";
@@ -27,6 +29,25 @@ pub(crate) struct Toolchain {
 pub(super) struct LinkCommand(Vec<String>);
 
 impl Toolchain {
+    /// The compilers that `cc` finds, for a link that CMake has no part in.
+    pub(crate) fn of_cc(target: &Target, env: &Env, scratch: &Path) -> Vec<Toolchain> {
+        _ = files::create_dir(scratch);
+        Vec::from_iter(
+            Compiler::describe(None, false, target, env, scratch)
+                .map(|compiler| Toolchain::of("C", "", &compiler)),
+        )
+    }
+
+    pub(crate) fn of(language: &str, id: &str, compiler: &Compiler) -> Toolchain {
+        Toolchain {
+            language: language.to_owned(),
+            id: id.to_owned(),
+            compiler: compiler.program.clone(),
+            arguments: [&compiler.leading[..], &compiler.target_flags].concat(),
+            ..Toolchain::default()
+        }
+    }
+
     /// None if the compiler does not tell, or rejects a flag.
     pub(super) fn link_command(&self, flags: &[String]) -> Option<LinkCommand> {
         let mut command = Command::new(&self.compiler);
@@ -47,8 +68,8 @@ impl Toolchain {
         flags: &[String],
         scratch: &Path,
     ) -> Option<LinkCommand> {
-        let source = scratch.join(if self.language == "C        self.items().iter().any(|item| matches!(item, Item::Library(name, mode) if *name == PROGRAM[2..] && mode.needed != Some(false)))" { "main.cpp" } else { "main.c" });
-        crate::support::files::write(&source, "int main(void) { return 0; }\n").ok()?;
+        let source = scratch.join(if self.language == "CXX" { "main.cpp" } else { "main.c" });
+        files::write(&source, "int main(void) { return 0; }\n").ok()?;
         let mut command = Command::new(&self.compiler);
         command
             .args(&self.arguments)
@@ -91,7 +112,10 @@ impl LinkCommand {
 
     /// Whether a shared library on the line is kept even if nothing calls it.
     pub(super) fn keeps_unused(&self) -> bool {
-        self.items().iter().any(|item| matches!(item, Item::Library(name, mode) if *name == PROGRAM[2..] && mode.needed != Some(false)))
+        self.items().iter().any(|item| match item {
+            Item::Library(name, mode) => *name == PROGRAM[2..] && mode.needed != Some(false),
+            _ => false,
+        })
     }
 
     /// All that it says but for libraries, and for link-time optimisation, which archives lack.

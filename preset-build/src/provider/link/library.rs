@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::line::{self, is_object, Item, Mode};
-use super::{Linkage, Linker, Runtime};
+use super::{Linkage, Linker, Runtime, PARTS_OF_LIBC};
 use crate::library::{Kind, Link};
 use crate::support::archive::linker_script;
 use crate::support::files;
@@ -48,7 +48,12 @@ impl Resolver<'_> {
         for folder in self.folders {
             let found = names.iter().map(|name| folder.join(name)).find(|path| path.exists());
             match found {
-                Some(_) if self.runtime.is_implicit(folder) => break,
+                Some(path) if self.runtime.is_implicit(folder) => {
+                    if !PARTS_OF_LIBC.contains(&name) {
+                        linkage.foreign.push(path);
+                    }
+                    break;
+                }
                 Some(path) => return self.file(&path, mode, linkage),
                 None => {}
             }
@@ -77,6 +82,9 @@ impl Resolver<'_> {
         let is_import = name.ends_with(".dll.a")
             || (name.ends_with(".lib") && (!is_owned || dll_of(path).is_some()));
 
+        if !is_owned && path.is_file() && !PARTS_OF_LIBC.contains(&&*linkage.stem(name)) {
+            linkage.foreign.push(path.to_owned());
+        }
         if line.archives.iter().any(|archive| archive == path) {
             linkage.bundle(path, mode.whole);
         } else if let Some(bundle) =

@@ -19,6 +19,7 @@ pub(crate) use self::driver::Toolchain;
 use self::line::Item;
 pub(crate) use self::line::{is_object, Word};
 use self::runtime::Runtime;
+pub(crate) use self::runtime::PARTS_OF_LIBC;
 pub(crate) use self::stage::Linkage;
 use crate::library::{Kind, Link};
 use crate::support::shell::split_words;

@@ -20,7 +20,8 @@ const BASELINE: &[&str] = &[
 ];
 
 /// The libraries whose functions musl and WASI have in the C library itself.
-const PARTS_OF_LIBC: [&str; 8] = ["m", "pthread", "dl", "rt", "util", "crypt", "resolv", "xnet"];
+pub(crate) const PARTS_OF_LIBC: [&str; 8] =
+    ["m", "pthread", "dl", "rt", "util", "crypt", "resolv", "xnet"];
 
 /// Each sanitizer that has a runtime of its own, and GCC's name for that.
 const SANITIZERS: [(&str, &str); 5] = [
@@ -189,18 +190,25 @@ impl<'a> Runtime<'a> {
     /// What the compiler adds for this language and these flags, beyond a plain C program's.
     fn as_the_driver_says(&self, toolchain: &Toolchain) -> Option<Vec<Item>> {
         let c = self.linker.toolchains.iter().find(|toolchain| toolchain.language == "C");
-        let (ours, of_c) = match self.command(toolchain, &self.choices) {
-            Some(command) => (command, c.and_then(|c| self.command(c, &[]))),
-            None if toolchain.language == "CXX"
-                && self.plain().is_none()
-                && self.linker.target.os != "emscripten" =>
-            {
-                let flags = [&self.machine[..], &self.choices].concat();
-                let of_c = Toolchain { language: "C".to_owned(), ..c.unwrap_or(toolchain).clone() };
-                let ours = toolchain.observed_link_command(&flags, &self.scratch)?;
-                (ours, of_c.observed_link_command(&self.machine, &self.scratch))
+        let is_cxx = toolchain.language == "CXX" && self.linker.target.os != "emscripten";
+        let told = self.command(toolchain, &self.choices);
+        // A C++ compiler that tells of no runtime does not link as it says.
+        let has_runtime = |command: &LinkCommand| {
+            command.libraries().iter().any(|item| is_cxx_runtime(name_of(item)))
+        };
+        let observed = match &told {
+            Some(command) if has_runtime(command) => None,
+            None if self.plain().is_some() => None,
+            _ if is_cxx => toolchain
+                .observed_link_command(&[&self.machine[..], &self.choices].concat(), &self.scratch),
+            _ => None,
+        };
+        let (ours, of_c) = match observed {
+            Some(observed) => {
+                let as_c = Toolchain { language: "C".to_owned(), ..c.unwrap_or(toolchain).clone() };
+                (observed, as_c.observed_link_command(&self.machine, &self.scratch))
             }
-            None => return None,
+            None => (told?, c.and_then(|c| self.command(c, &[]))),
         };
         let of_c = of_c.as_ref().map(LinkCommand::libraries).unwrap_or_default();
         let mut items = ours.libraries();

@@ -28,6 +28,8 @@ pub(crate) struct Linkage {
     shared: Vec<String>,
     /// Other folders of shared libraries, each of which gets a link to it.
     linked_folders: Vec<PathBuf>,
+    /// The files on the line that are not the project's own.
+    pub(crate) foreign: Vec<PathBuf>,
     pub(crate) links: Vec<Link>,
     pub(crate) notes: Vec<String>,
 }
@@ -48,6 +50,7 @@ impl Linkage {
             copies: Vec::new(),
             shared: Vec::new(),
             linked_folders: Vec::new(),
+            foreign: Vec::new(),
             links: vec![Link::Folder(folder.to_owned())],
             notes: Vec::new(),
         }

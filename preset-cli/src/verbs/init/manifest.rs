@@ -7,7 +7,7 @@ use preset_core::{Diagnostic, Error};
 use toml_edit::{value, DocumentMut, InlineTable, Item};
 
 /// Where the crate gets preset-build from.
-pub(in crate::verbs) enum Source {
+pub(super) enum Source {
     Registry,
     Git(String),
     Checkout(PathBuf),
@@ -15,7 +15,7 @@ pub(in crate::verbs) enum Source {
 
 impl Source {
     /// Without a flag, it is where this command itself came from.
-    pub(in crate::verbs) fn choose(git: Option<String>, path: Option<PathBuf>) -> Source {
+    pub(super) fn choose(git: Option<String>, path: Option<PathBuf>) -> Source {
         let built_in = Path::new(env!("CARGO_MANIFEST_DIR"))
             .parent()
             .filter(|folder| folder.join("preset-build/Cargo.toml").is_file());
@@ -69,25 +69,50 @@ pub(super) fn read(root: &Path) -> Result<DocumentMut, Error> {
     }
 }
 
+/// What to add. An entry that is there already stays as it is.
+pub(super) struct Additions<'a> {
+    pub(super) links: Option<&'a str>,
+    pub(super) macros: bool,
+    pub(super) bindgen: bool,
+}
+
+/// The new text, and each entry that it gained.
 pub(super) fn edit(
     mut manifest: DocumentMut,
-    library: &str,
+    wanted: &Additions,
     source: &Source,
     crlf: bool,
-) -> Result<String, Error> {
-    let links = library.rsplit("::").next().unwrap_or(library);
+) -> Result<(String, Vec<String>), Error> {
+    let links = wanted.links.map(|library| {
+        let name = library.rsplit("::").next().unwrap_or(library);
+        value(name.trim_end_matches("_static").trim_end_matches("-static"))
+    });
     let entries = [
-        ("package", "links", value(links.trim_end_matches("_static").trim_end_matches("-static"))),
-        ("dependencies", "preset-macros", source.dependency("preset-macros")),
-        ("build-dependencies", "preset-build", source.dependency("preset-build")),
+        ("package", "links", links),
+        (
+            "dependencies",
+            "preset-macros",
+            wanted.macros.then(|| source.dependency("preset-macros")),
+        ),
+        ("build-dependencies", "preset-build", Some(source.dependency("preset-build"))),
+        ("build-dependencies", "bindgen", wanted.bindgen.then(|| value("0.72"))),
     ];
+    let mut added = Vec::new();
     for (section, key, item) in entries {
+        let Some(item) = item else { continue };
         let table = manifest.entry(section).or_insert_with(toml_edit::table).as_table_like_mut();
-        table
-            .ok_or_else(|| Diagnostic::error(format!("`{section}` in Cargo.toml is not a table")))?
-            .entry(key)
-            .or_insert(item);
+        let table = table.ok_or_else(|| {
+            Diagnostic::error(format!("`{section}` in Cargo.toml is not a table"))
+        })?;
+        if !table.contains_key(key) {
+            added.push(if section == "package" {
+                format!("{key} = {item}")
+            } else {
+                format!("{key} to [{section}]")
+            });
+            table.insert(key, item);
+        }
     }
     let text = manifest.to_string();
-    Ok(if crlf { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text })
+    Ok((if crlf { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text }, added))
 }

@@ -1,5 +1,6 @@
 //! `init`: makes the current crate a -sys crate. It decides all before it writes anything.
 
+mod bindgen;
 mod manifest;
 mod options;
 mod presets;
@@ -11,54 +12,88 @@ use std::path::Path;
 use preset_build::command::Survey;
 use preset_core::internal::{absolute, listing};
 use preset_core::{Diagnostic, Error};
+use toml_edit::DocumentMut;
 
-pub(super) use self::manifest::Source;
+use self::manifest::{Additions, Source};
 use self::presets::Draft;
 use super::Site;
+use crate::args::InitOptions;
 use crate::screen::{self, bold};
 use crate::Outcome;
 
-pub(super) fn run(site: &Site, project: &Path, link: Vec<String>, source: Source) -> Outcome {
-    let root = &site.root;
-    let project = absolute(root, project);
+pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
+    let (root, project) = (&site.root, absolute(&site.root, &options.project));
     let manifest = manifest::read(root)?;
-    check_room(root, &project, &manifest)?;
+    let script_name = check_room(root, &project, &manifest)?;
+    let header =
+        options.bindgen.map(|header| bindgen::Header::find(&header, root, &project)).transpose()?;
 
-    let mut draft = Draft::new(site, &project);
+    let mut draft = Draft::new(site, &project, &options.defines);
     let survey = draft.survey(site)?;
-    let guessed = link.is_empty() && survey.default.is_none();
-    draft.link = choose(link, &survey)?;
-    draft.copy_source = survey.writes_sources;
-    draft.take_options(&survey.cache);
+    let package =
+        manifest["package"].get("name").and_then(|name| name.as_str()).unwrap_or_default();
+    let (link, is_guess) = choose(options.link, &survey, package)?;
+    (draft.link, draft.copy_source) = (link, survey.writes_sources);
 
-    let script = format!("fn main() {{\n    preset_build::configure({:?});\n}}\n", draft.name);
+    let plain = format!("fn main() {{\n    preset_build::configure({:?});\n}}\n", draft.name);
+    let script = header.as_ref().map_or(plain, |header| header.script(&draft.name));
+    let library = manifest
+        .get("lib")
+        .and_then(|lib| lib.get("path")?.as_str())
+        .unwrap_or("src/lib.rs")
+        .to_owned();
     let crlf = fs::read_to_string(root.join("Cargo.toml")).is_ok_and(|text| text.contains("\r\n"));
-    let edited = manifest::edit(manifest, &draft.link[0], &source, crlf)?;
-    create(&root.join("CMakePresets.json"), &draft.to_json())?;
-    create(&root.join("build.rs"), &script)?;
-    replace(&root.join("Cargo.toml"), &edited)?;
+    let additions = Additions {
+        links: Some(&*draft.link[0]).filter(|_| !is_guess),
+        macros: !options.no_macros,
+        bindgen: header.is_some(),
+    };
+    let (edited, added) =
+        manifest::edit(manifest, &additions, &Source::choose(options.git, options.path), crlf)?;
 
-    let mut text =
-        format!("{} CMakePresets.json and build.rs, and added to Cargo.toml.\n", bold("Wrote"));
-    _ = writeln!(
-        text,
-        "The preset \"{}\" builds and links {}.",
-        draft.name,
-        listing(draft.link.iter().map(String::as_str))
-    );
-    if guessed {
-        _ = writeln!(
-            text,
-            "That is a guess among {}; change \"link\" if it is wrong.",
-            listing(survey.libraries.iter().map(String::as_str))
-        );
+    create(&root.join("CMakePresets.json"), &draft.to_json())?;
+    create(&root.join(&script_name), &script)?;
+    replace(&root.join("Cargo.toml"), &edited)?;
+    let mut text = format!("{} CMakePresets.json and {script_name}.\n", bold("Wrote"));
+    for entry in added {
+        _ = writeln!(text, "{} {entry} in Cargo.toml.", bold("Added"));
     }
-    text += "Declare its functions in an `unsafe extern \"C\"` block, and run `cargo build`.\n";
+    if header.is_some() {
+        bindgen::export(&root.join(&library))?;
+        _ = writeln!(text, "{} the bindings to {library}.", bold("Added"));
+    }
+    text += &summary(&draft, &survey, is_guess);
+    text += if header.is_some() {
+        "Run `cargo build`.\n"
+    } else {
+        "Declare its functions in an `unsafe extern \"C\"` block, and run `cargo build`.\n"
+    };
     Ok(text)
 }
 
-/// The targets to link, of which there is at least one. Only a build can tell if an alias exists.
-fn choose(named: Vec<String>, survey: &Survey) -> Result<Vec<String>, Diagnostic> {
+fn summary(draft: &Draft, survey: &Survey, is_guess: bool) -> String {
+    let names = |names: &[String]| listing(names.iter().map(String::as_str));
+    let mut text =
+        format!("The preset \"{}\" builds and links {}.\n", draft.name, names(&draft.link));
+    for setting in draft.settings() {
+        _ = writeln!(text, "It sets {}.", screen::plain(&setting));
+    }
+    if draft.copy_source {
+        text += "It builds from a copy, since the project writes into its sources.\n";
+    }
+    if is_guess {
+        _ = writeln!(text, "That is a guess among {}; change \"link\" if it is wrong, and set `links` in Cargo.toml.", names(&survey.libraries));
+    }
+    text
+}
+
+/// The targets to link, of which there is at least one, and whether they are a guess. Only a build
+/// can tell if an alias exists.
+fn choose(
+    named: Vec<String>,
+    survey: &Survey,
+    package: &str,
+) -> Result<(Vec<String>, bool), Diagnostic> {
     let known = || survey.libraries.iter().map(String::as_str);
     let is_unknown = |name: &&String| !survey.libraries.contains(name) && !name.contains("::");
     if let Some(name) = named.iter().find(is_unknown) {
@@ -66,36 +101,76 @@ fn choose(named: Vec<String>, survey: &Survey) -> Result<Vec<String>, Diagnostic
             .suggesting(name, known())
             .help(format!("its libraries are {}", listing(known()))));
     }
-    match &survey.default {
-        _ if !named.is_empty() => Ok(named),
-        Some(name) => Ok(vec![name.clone()]),
-        None if !survey.likely.is_empty() => Ok(survey.likely.clone()),
-        None => Err(Diagnostic::error("the project has no library target to link")),
+    if !named.is_empty() {
+        return Ok((named, false));
+    }
+    let wanted = [package, &survey.project].map(essence);
+    let namesake = |is_like: &dyn Fn(&str, &str) -> bool| {
+        wanted.iter().find_map(|wanted| {
+            let alike = survey
+                .archives
+                .iter()
+                .filter(|name| !wanted.is_empty() && is_like(&essence(name), wanted));
+            alike.min_by_key(|name| (name.len(), *name)).cloned()
+        })
+    };
+    let default = survey
+        .default
+        .clone()
+        .filter(|name| survey.archives.is_empty() || survey.archives.contains(name));
+    match (
+        namesake(&|name, wanted| name == wanted).or(default),
+        namesake(&|name, wanted| name.starts_with(wanted)),
+    ) {
+        (Some(name), _) => Ok((vec![name], false)),
+        // Several that no other library needs, such as an encoder and a decoder, are parts of one whole.
+        (None, Some(name)) if !survey.likely.contains(&name) || survey.likely.len() == 1 => {
+            Ok((vec![name], true))
+        }
+        _ if !survey.likely.is_empty() => Ok((survey.likely.clone(), true)),
+        _ => Err(Diagnostic::error("the project has no library target to link")),
     }
 }
 
-fn check_room(root: &Path, project: &Path, manifest: &toml_edit::DocumentMut) -> Result<(), Error> {
+/// What `libz-sys`, `z_static` and `Z` have in common.
+fn essence(name: &str) -> String {
+    let name = name.to_lowercase();
+    let words = name
+        .split(['-', '_', ' '])
+        .filter(|word| !matches!(*word, "sys" | "static" | "src" | "rs" | "auto"));
+    words.collect::<String>().trim_start_matches("lib").to_owned()
+}
+
+/// Returns the name of the build script, which the manifest may have chosen.
+fn check_room(root: &Path, project: &Path, manifest: &DocumentMut) -> Result<String, Error> {
     if !project.join("CMakeLists.txt").is_file() {
         return Err(Diagnostic::error(format!("there is no CMakeLists.txt in {}", project.display()))
             .help("name the project's top folder; if it is a submodule, run `git submodule update --init --recursive`")
             .into());
     }
-    let taken = ["CMakePresets.json", "build.rs"]
+    let key = manifest["package"].get("build");
+    if key.and_then(|key| key.as_bool()) == Some(false) {
+        return Err(Diagnostic::error("Cargo.toml has `build = false`")
+            .help("remove that line, and run `init` again")
+            .into());
+    }
+    let script = key.and_then(|key| key.as_str()).unwrap_or("build.rs");
+    match ["CMakePresets.json", script]
         .into_iter()
-        .find(|name| root.join(name).symlink_metadata().is_ok());
-    let taken = taken.or(manifest["package"].get("build").map(|_| "a `build` key in Cargo.toml"));
-    match taken {
+        .find(|name| root.join(name).symlink_metadata().is_ok())
+    {
         Some(name) => Err(Diagnostic::error(format!(
             "the crate already has {name}, and `init` never overwrites"
         ))
         .help("move it away, run `init`, and merge the two")
         .into()),
-        None => Ok(()),
+        None => Ok(script.to_owned()),
     }
 }
 
 fn create(path: &Path, text: &str) -> Result<(), Error> {
-    let written = fs::File::create_new(path)
+    let written = fs::create_dir_all(path.parent().unwrap_or(path))
+        .and_then(|()| fs::File::create_new(path))
         .and_then(|mut file| std::io::Write::write_all(&mut file, text.as_bytes()));
     written.map_err(|why| screen::cannot(&format!("write {}", path.display()), &why))
 }
@@ -103,7 +178,7 @@ fn create(path: &Path, text: &str) -> Result<(), Error> {
 /// Replaces a file in one step, so that a failure leaves the old one whole.
 fn replace(path: &Path, text: &str) -> Result<(), Error> {
     let path = path.canonicalize().unwrap_or(path.to_owned());
-    let draft = path.with_extension("toml.new");
+    let draft = path.with_extension("new");
     create(&draft, text)?;
     let replaced = fs::metadata(&path)
         .and_then(|old| fs::set_permissions(&draft, old.permissions()))

@@ -1,7 +1,6 @@
 //! The `option()` calls of a project's top `CMakeLists.txt`, and of `cmake/*Options*.cmake`.
 //!
-//! CMake's cache cannot tell an option from the result of a check, and pinning such a result would
-//! be wrong on the next machine. So this reads the text.
+//! They are needed before the project has configured, and where it cannot, so this reads the text.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -17,7 +16,7 @@ const NEGATIONS: &[&str] = &[
     "DISABLE", "NO", "SKIP", "WITHOUT",
 ];
 
-/// Each name, and whether it has the same default on every machine.
+/// Each name, and whether it is plainly off by default.
 pub(super) struct Options(Vec<(String, bool)>);
 
 impl Options {
@@ -37,14 +36,44 @@ impl Options {
         Options(starts.filter_map(|at| option(&text[at..])).collect())
     }
 
-    pub(super) fn is_portable(&self, name: &str) -> bool {
-        name != "BUILD_SHARED_LIBS" && self.0.iter().any(|(known, fixed)| known == name && *fixed)
+    /// The options that add tests, examples and the like, and may be on.
+    pub(super) fn extras(&self) -> impl Iterator<Item = &str> {
+        self.possibly_on().filter(|name| has_word(name, EXTRAS) && !has_word(name, NEGATIONS))
     }
 
-    /// The options that add tests, examples and the like.
-    pub(super) fn extras(&self) -> impl Iterator<Item = &str> {
-        let names = self.0.iter().map(|(name, _)| name.as_str());
-        names.filter(|name| has_word(name, EXTRAS) && !has_word(name, NEGATIONS))
+    /// The options that make a project build archives, where it does not by default.
+    pub(super) fn for_archives(&self) -> impl Iterator<Item = &str> {
+        let is_about_archives = |name: &&str| {
+            let last = name
+                .trim_end_matches("_LIBS")
+                .trim_end_matches("_LIB")
+                .trim_end_matches("_LIBRARY");
+            (last.ends_with("_STATIC") && has_word(name, &["BUILD", "ENABLE"]))
+                && !has_word(name, NEGATIONS)
+        };
+        self.0.iter().map(|(name, _)| name.as_str()).filter(is_about_archives)
+    }
+
+    /// The options that a failure's text seems to be about, or else all that may be on.
+    pub(super) fn suspects(&self, failure: &str) -> Vec<&str> {
+        let (failure, all): (_, Vec<&str>) = (failure.to_uppercase(), self.possibly_on().collect());
+        // A word that many options share, such as the project's name, tells nothing.
+        let is_telling = |word: &str| {
+            word.len() > 2 && all.iter().filter(|name| has_word(name, &[word])).count() <= 2
+        };
+        let is_named = |name: &&str| {
+            name.split('_').any(|word| is_telling(word) && failure.contains(&word.to_uppercase()))
+        };
+        let named: Vec<&str> = all.iter().copied().filter(is_named).collect();
+        if named.is_empty() {
+            all
+        } else {
+            named
+        }
+    }
+
+    fn possibly_on(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().filter(|(_, is_off)| !is_off).map(|(name, _)| name.as_str())
     }
 }
 
@@ -56,12 +85,17 @@ fn option(text: &str) -> Option<(String, bool)> {
     match command.trim().to_ascii_lowercase().as_str() {
         "include" if name == "CTest" => Some(("BUILD_TESTING".to_owned(), false)),
         _ if name.contains(['$', '"']) => None,
-        // An indented option is under a condition, and a computed default may follow the machine.
         "option" => {
-            let is_plain = !text.starts_with([' ', '\t']) && !last_argument(rest)?.contains('$');
-            Some((name.to_owned(), is_plain))
+            let default = last_argument(rest)?;
+            Some((
+                name.to_owned(),
+                default.ends_with('"') || preset_core::internal::is_off(default),
+            ))
         }
-        "cmake_dependent_option" => Some((name.to_owned(), false)),
+        // Projects wrap `option()` in commands of their own, whose default may stand anywhere.
+        command if command.ends_with("_option") && !command.contains(['#', ' ']) => {
+            Some((name.to_owned(), false))
+        }
         _ => None,
     }
 }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use preset_build::command::Survey;
-use preset_core::internal::{is_off, to_cmake};
-use preset_core::{field, Kind, Preset, Presets};
+use preset_core::internal::{listing, to_cmake};
+use preset_core::{field, Diagnostic, Kind, Preset, Presets};
 use serde_json::{json, Map};
 
 use super::options::Options;
@@ -26,7 +26,7 @@ pub(super) struct Draft {
 }
 
 impl Draft {
-    pub(super) fn new(site: &Site, project: &Path) -> Self {
+    pub(super) fn new(site: &Site, project: &Path, defines: &[(String, String)]) -> Self {
         let own = Presets::read(project.join("CMakePresets.json"), &site.host).ok();
         let parent =
             own.as_ref().and_then(|own| Some((best_preset(own)?, own.schema_version().into())));
@@ -40,6 +40,16 @@ impl Draft {
             .unwrap_or("preset-build")
             .to_owned();
         let declared = Options::read(project);
+        let mut options: Map<_, _> =
+            declared.extras().map(|name| (name.to_owned(), false.into())).collect();
+        for (name, value) in defines {
+            let value = match value.to_uppercase().as_str() {
+                "ON" | "TRUE" => true.into(),
+                "OFF" | "FALSE" => false.into(),
+                _ => value.replace('$', "${dollar}").into(),
+            };
+            options.insert(name.clone(), value);
+        }
         Draft {
             name,
             link: Vec::new(),
@@ -47,42 +57,67 @@ impl Draft {
             project: project.to_owned(),
             folder: relative(&site.root, project),
             parent,
-            options: declared.extras().map(|name| (name.to_owned(), false.into())).collect(),
+            options,
             declared,
         }
     }
 
-    /// Configures the project as drafted. If its own preset does not work here, drops that.
-    pub(super) fn survey(&mut self, site: &Site) -> Result<Survey, preset_build::Error> {
-        let attempt = |draft: &Draft| {
-            let presets =
-                Presets::parse(site.root.join("CMakePresets.json"), draft.to_json(), &site.host)?;
-            site.standalone().survey(presets, &draft.name)
-        };
+    /// Configures the project as drafted. If its own preset does not work here, drops that, and if
+    /// it has no archive, tries the options that might give one.
+    pub(super) fn survey(&mut self, site: &Site) -> Result<Survey, Box<dyn std::error::Error>> {
         screen::note(&format!("configuring {} to see what it has", self.project.display()));
-        match (attempt(self), &self.parent) {
-            (Err(_), Some((parent, _))) => {
-                screen::note(&format!(
-                    "the project's preset \"{}\" does not work here; going on without it",
-                    parent.name()
-                ));
-                self.parent = None;
-                attempt(self)
-            }
-            (outcome, _) => outcome,
+        let mut outcome = self.attempt(site);
+        if let Some((parent, _)) = self.parent.take_if(|_| outcome.is_err()) {
+            screen::note(&format!(
+                "the project's preset \"{}\" does not work here; going on without it",
+                parent.name()
+            ));
+            outcome = self.attempt(site);
         }
+        let survey = outcome.map_err(|failure| self.with_suspects(&failure.to_string()))?;
+
+        let before = self.options.clone();
+        for name in self.declared.for_archives().filter(|_| survey.archives.is_empty()) {
+            self.options.entry(name).or_insert(true.into());
+        }
+        if self.options != before {
+            match self.attempt(site) {
+                Ok(with_archives) if !with_archives.archives.is_empty() => {
+                    return Ok(with_archives)
+                }
+                _ => self.options = before,
+            }
+        }
+        Ok(survey)
     }
 
-    /// Lists the project's options with the values that they have, for the author to change.
-    pub(super) fn take_options(&mut self, cache: &str) {
-        let parent = self.parent.as_ref().map(|(parent, _)| parent);
-        let is_inherited =
-            |name| parent.is_some_and(|parent| parent.cache_variable(name).is_some());
-        for (name, value) in cache.lines().filter_map(|line| line.split_once(":BOOL=")) {
-            if self.declared.is_portable(name) && !is_inherited(name) {
-                self.options.insert(name.to_owned(), (!is_off(value)).into());
-            }
+    fn attempt(&self, site: &Site) -> Result<Survey, preset_build::Error> {
+        let presets =
+            Presets::parse(site.root.join("CMakePresets.json"), self.to_json(), &site.host)?;
+        site.standalone().survey(presets, &self.name)
+    }
+
+    fn with_suspects(&self, failure: &str) -> String {
+        let cause = failure.split("the whole log is").next().unwrap_or(failure);
+        let mut suspects = self.declared.suspects(cause);
+        suspects.retain(|name| !self.options.contains_key(*name));
+        let mut problem = Diagnostic::error(
+            "the project does not configure with its defaults, so nothing was written",
+        );
+        if !suspects.is_empty() {
+            problem = problem
+                .note(format!("these options might help: {}", listing(suspects.iter().copied())));
         }
+        let example = suspects.first().unwrap_or(&"NAME");
+        format!(
+            "{failure}\n\n{}",
+            problem.help(format!("run `init` again with one set, as in -D{example}=OFF"))
+        )
+    }
+
+    /// The cache variables that the preset sets beside the build type.
+    pub(super) fn settings(&self) -> Vec<String> {
+        self.options.iter().map(|(name, value)| format!("{name} = {value}")).collect()
     }
 
     pub(super) fn to_json(&self) -> String {
@@ -132,7 +167,7 @@ fn best_preset(own: &Presets) -> Option<Preset> {
     candidates.filter_map(|name| own.resolve(Kind::Configure, name).ok()).find(portable)
 }
 
-fn relative(from: &Path, to: &Path) -> String {
+pub(super) fn relative(from: &Path, to: &Path) -> String {
     let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
     let up = from.components().skip(shared).map(|_| Path::new(".."));
     let path: PathBuf =

@@ -46,9 +46,10 @@ impl Planner<'_> {
             self.flags(language, flags, &target_flags, invocation, cache);
             if language == "C" && (!self.target.is_msvc() || self.target.is_cross()) {
                 self.flags("ASM", "ASMFLAGS", &target_flags, invocation, cache);
-                // A project that enables assembly before C would get the host's assembler.
-                let assembler =
-                    described.filter(|_| self.env.peek("ASM").is_none() && self.target.is_cross());
+                // A project that enables assembly before C would get the host's usual compiler.
+                let is_chosen =
+                    self.target.is_cross() || self.target.var(self.env, program).is_some();
+                let assembler = described.filter(|_| self.env.peek("ASM").is_none() && is_chosen);
                 self.offer_compiler("ASM", "ASM", assembler, invocation, cache);
             }
         }

@@ -126,32 +126,6 @@ impl Planner<'_> {
 
     /// The configuration to build, where the project's generator offers a choice.
     pub(crate) fn configuration(&self) -> String {
-        let of_build = self
-            .recipe
-            .build_preset
-            .as_ref()
-            .and_then(|preset| preset.get(field::build::CONFIGURATION));
-        let of_preset = ["CMAKE_BUILD_TYPE", "CMAKE_DEFAULT_BUILD_TYPE"]
-            .into_iter()
-            .find_map(|name| self.recipe.variable(name));
-        let of_process = || {
-            self.recipe
-                .environment("CMAKE_BUILD_TYPE")
-                .map(str::to_owned)
-                .or_else(|| self.env.get("CMAKE_BUILD_TYPE"))
-        };
-        of_build.or(of_preset.map(str::to_owned)).or_else(of_process).unwrap_or_else(|| {
-            let debug = self
-                .env
-                .peek("DEBUG")
-                .is_some_and(|debug| !matches!(debug.as_str(), "false" | "0" | "none"));
-            let profile = match self.env.peek("OPT_LEVEL").as_deref() {
-                Some("0") => "Debug",
-                Some("s" | "z") => "MinSizeRel",
-                Some(_) if debug => "RelWithDebInfo",
-                _ => "Release",
-            };
-            profile.to_owned()
-        })
+        self.recipe.configuration(self.env)
     }
 }

@@ -64,9 +64,15 @@ impl Case {
             self.configure, self.build
         );
         let presets = Presets::parse("CMakePresets.json", text, env.host()).unwrap();
-        let recipe =
-            Recipe::new(&Calls::new("p".into()), presets, Path::new("/crate"), Some("app"), &env)
-                .unwrap();
+        let recipe = Recipe::new(
+            &Calls::new("p".into()),
+            presets,
+            Path::new("/crate"),
+            Some("app"),
+            &self.target,
+            &env,
+        )
+        .unwrap();
         let layout = Layout::new(Path::new("/tree"), &recipe);
         step(Planner {
             recipe: &recipe,

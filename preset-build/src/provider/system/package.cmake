@@ -1,0 +1,27 @@
+# A project that only finds an installed package. This text never changes; its input is PRESET_BUILD_*.
+cmake_minimum_required(VERSION 3.22...3.31)
+project(system C)
+
+# A package of a C++ library may need the language, and one of a C library must not.
+include(CheckLanguage)
+check_language(CXX)
+if(CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+endif()
+
+if(NOT PRESET_BUILD_PREFIX STREQUAL "")
+  list(PREPEND CMAKE_PREFIX_PATH "${PRESET_BUILD_PREFIX}")
+  if(CMAKE_FIND_ROOT_PATH OR CMAKE_SYSROOT)
+    list(PREPEND CMAKE_FIND_ROOT_PATH "${PRESET_BUILD_PREFIX}")
+  endif()
+endif()
+
+if(PRESET_BUILD_STATIC)
+  string(TOUPPER "${PRESET_BUILD_PACKAGE}" upper)
+  set(${PRESET_BUILD_PACKAGE}_USE_STATIC_LIBS ON)
+  set(${upper}_USE_STATIC_LIBS ON)
+  list(PREPEND CMAKE_FIND_LIBRARY_SUFFIXES "${CMAKE_STATIC_LIBRARY_SUFFIX}")
+endif()
+
+# The version is not asked for here, since a package may refuse a request for an older major one.
+find_package("${PRESET_BUILD_PACKAGE}" QUIET)

@@ -1,0 +1,108 @@
+//! The ways to get a library, and the order in which a recipe tries them.
+
+use std::fmt;
+
+use preset_core::internal::listing;
+use preset_core::Diagnostic;
+
+use crate::support::{Env, Result};
+
+/// Who served a library. It displays as the vendor map spells it, and equals that text.
+///
+/// ```no_run
+/// use preset_build::Provider;
+///
+/// if preset_build::configure("release").provider() == Provider::System {
+///     println!("cargo:warning=using the system's copy");
+/// }
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Provider {
+    /// A copy that is installed.
+    System,
+    /// The vendored sources, compiled from a record that `cargo preset freeze` made.
+    Frozen,
+    /// The vendored sources, built by CMake.
+    Cmake,
+    /// No one: the crate has only constants, or docs.rs is building it.
+    #[default]
+    None,
+}
+
+const ALL: [Provider; 3] = [Provider::System, Provider::Frozen, Provider::Cmake];
+
+impl AsRef<str> for Provider {
+    fn as_ref(&self) -> &str {
+        match self {
+            Provider::System => "system",
+            Provider::Frozen => "frozen",
+            Provider::Cmake => "cmake",
+            Provider::None => "none",
+        }
+    }
+}
+
+impl fmt::Display for Provider {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_ref())
+    }
+}
+
+impl PartialEq<&str> for Provider {
+    fn eq(&self, name: &&str) -> bool {
+        self.as_ref() == *name
+    }
+}
+
+/// The providers to try, and who said so.
+#[derive(Clone, Default)]
+pub(crate) struct Order {
+    pub(crate) providers: Vec<Provider>,
+    pub(crate) by: String,
+}
+
+impl Order {
+    pub(super) fn new(names: &[String], by: &str) -> Result<Self> {
+        let mut providers = Vec::new();
+        for name in names {
+            let known = || ALL.iter().map(AsRef::as_ref);
+            providers.push(
+                ALL.into_iter().find(|provider| *provider == name.as_str()).ok_or_else(|| {
+                    Diagnostic::error(format!("{by} names \"{name}\", which is no provider"))
+                        .suggesting(name, known())
+                        .help(format!("the providers are {}", listing(known())))
+                })?,
+            );
+        }
+        Ok(Order { providers, by: by.to_owned() })
+    }
+
+    /// An end user's order, or else the author's. `has` tells what the crate has something for.
+    pub(super) fn choose(
+        author: Option<Order>,
+        package: Option<&str>,
+        has: &dyn Fn(Provider) -> bool,
+        env: &Env,
+    ) -> Result<Self> {
+        let of_variable = |name: &str| {
+            let list = env.get(name)?;
+            let names: Vec<String> =
+                list.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect();
+            Some(Order::new(&names, name))
+        };
+        let general = of_variable("PRESET_BUILD_PROVIDERS").transpose()?;
+        if let Some(own) = package.and_then(|package| of_variable(&format!("{package}_PROVIDERS")))
+        {
+            return own;
+        }
+        let possible = |mut order: Order| {
+            order.providers.retain(|&provider| has(provider));
+            order
+        };
+        let general = general.map(possible).filter(|order| !order.providers.is_empty());
+        Ok(general.or(author).unwrap_or_else(|| {
+            possible(Order { providers: ALL.to_vec(), by: "default".to_owned() })
+        }))
+    }
+}

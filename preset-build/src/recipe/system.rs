@@ -1,0 +1,101 @@
+//! How to find an installed copy of the library.
+
+use preset_core::{Json, Location};
+
+/// How to find an installed copy, for [`Config::system`](crate::Config::system).
+///
+/// ```no_run
+/// let installed = preset_build::System::new().pkg_config("libcurl").package("CURL").link("CURL::libcurl").version("8");
+/// preset_build::Config::new("release").system(installed).build();
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct System {
+    pub(crate) modules: Vec<String>,
+    pub(crate) package: Option<String>,
+    pub(crate) targets: Vec<String>,
+    pub(crate) version: Option<String>,
+    /// Where the vendor map has the version.
+    pub(crate) version_location: Option<Location>,
+    pub(crate) is_static: bool,
+}
+
+impl System {
+    /// A description that names nothing yet.
+    pub fn new() -> Self {
+        System::default()
+    }
+
+    /// Adds a module of pkg-config, which is asked first and needs no CMake.
+    ///
+    /// ```
+    /// let installed = preset_build::System::new().pkg_config("libssl").pkg_config("libcrypto");
+    /// ```
+    pub fn pkg_config(mut self, module: impl Into<String>) -> Self {
+        self.modules.push(module.into());
+        self
+    }
+
+    /// The name for CMake's `find_package`, which serves vcpkg, Conan and Homebrew.
+    ///
+    /// ```
+    /// let installed = preset_build::System::new().package("ZLIB");
+    /// ```
+    pub fn package(mut self, name: impl Into<String>) -> Self {
+        self.package = Some(name.into());
+        self
+    }
+
+    /// Adds an imported target of that package. The default is `NAME::NAME`.
+    ///
+    /// ```
+    /// let installed = preset_build::System::new().package("OpenSSL").link("OpenSSL::SSL");
+    /// ```
+    pub fn link(mut self, target: impl Into<String>) -> Self {
+        self.targets.push(target.into());
+        self
+    }
+
+    /// The lowest version that will do.
+    ///
+    /// ```
+    /// let installed = preset_build::System::new().pkg_config("zlib").version("1.2.11");
+    /// ```
+    pub fn version(mut self, lowest: impl Into<String>) -> Self {
+        self.version = Some(lowest.into());
+        self
+    }
+
+    /// Links the archive, with its private dependencies.
+    ///
+    /// ```
+    /// let installed = preset_build::System::new().pkg_config("zlib").link_static(true);
+    /// ```
+    pub fn link_static(mut self, is_static: bool) -> Self {
+        self.is_static = is_static;
+        self
+    }
+
+    /// Takes the keys that a `system` object has.
+    pub(super) fn update(&mut self, json: &Json) {
+        let texts =
+            |value: &Json| super::Named::all(value).into_iter().map(|name| name.text).collect();
+        for (key, value) in json.members() {
+            match key {
+                "pkgConfig" => self.modules = texts(value),
+                "package" => self.package = value.as_str().map(str::to_owned),
+                "link" => self.targets = texts(value),
+                "version" => {
+                    self.version = value.as_str().map(str::to_owned);
+                    self.version_location = Some(value.location().clone());
+                }
+                "static" => self.is_static = value.as_bool() == Some(true),
+                _ => {}
+            }
+        }
+    }
+
+    pub(crate) fn names_anything(&self) -> bool {
+        !self.modules.is_empty() || self.package.is_some()
+    }
+}

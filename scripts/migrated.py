@@ -1,0 +1,178 @@
+"""`./dev migrated`: published crates, with our presets file and build script in place of theirs."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .real import download
+from .tools import ROOT, apt_install, output, run, target_dir
+
+OURS: Path = ROOT / "tests/migrated"
+
+PACKAGES: list[str] = """
+    libclang-dev pkg-config libssl-dev zlib1g-dev libsundials-dev libpaho-mqtt-dev libx11-dev libxrandr-dev
+    libxinerama-dev libxcursor-dev libxi-dev libwayland-dev libxkbcommon-dev
+""".split()
+
+# Not `hyper`, whose tests reach past loopback.
+MBEDTLS_TESTS: str = "--lib " + " ".join(
+    f"--test {name}" for name in ["bignum", "ec", "hkdf", "mbedtls_self_tests", "pbkdf", "rsa", "save_restore"]
+)
+
+
+@dataclass(frozen=True)
+class Published:
+    version: str
+    runs: list[str]
+    """Cargo's arguments, each after any `NAME=value` words and before the provider that must have served."""
+    script: str = "build.rs"
+    """The file that ours replaces."""
+    kept: list[str] = field(default_factory=list)
+    """How the items of that file start which make the bindings, and stay."""
+    edits: list[tuple[str, str, str]] = field(default_factory=list)
+    """A file, a text in it, and what replaces that."""
+    wrapper: tuple[str, str] | None = None
+    """The package and version whose tests run."""
+
+
+MIGRATED: dict[str, Published] = {
+    "nlopt": Published("0.8.1", ["test cmake", "test --release cmake"]),
+    "paho-mqtt-sys": Published(
+        "0.11.0",
+        [
+            "test --lib cmake",
+            "test --lib --no-default-features --features bundled,build_bindgen cmake",
+            "test --lib --no-default-features --features ssl system",
+        ],
+        kept=["use std::{", "const PAHO_MQTT_C_VERSION", "fn pointer_width", "mod bindings"],
+        wrapper=("paho-mqtt", "0.14.0"),
+    ),
+    "rdkafka-sys": Published("4.11.1", ["test cmake", "test --features ssl,zstd,libz-static cmake"]),
+    "mbedtls-sys-auto": Published(
+        "2.28.15",
+        [f"test {MBEDTLS_TESTS} cmake", f"test {MBEDTLS_TESTS} --test client_server --features ssl,zlib,debug cmake"],
+        script="build/cmake.rs",
+        edits=[
+            ("build/build.rs", "extern crate cmake;", "extern crate preset_build;"),
+            ("build/bindgen.rs", 'self.out_dir.join("include")', 'self.mbedtls_src.join("include")'),
+        ],
+        wrapper=("mbedtls", "0.13.6"),
+    ),
+    "sundials-sys": Published(
+        "0.6.2",
+        [
+            "test system",
+            "SUNDIALS_SYS_PROVIDERS=cmake test cmake",
+            "test --features build_libraries,static_libraries,cvodes,nvecpthreads cmake",
+            "DOCS_RS=1 doc --no-deps --features build_libraries none",
+        ],
+        kept=[
+            "use std::{",
+            "use bindgen",
+            "struct ParseSignedConstants",
+            "impl bindgen",
+            "struct IgnoreMacros",
+            "impl IgnoreMacros",
+            "fn generate_bindings",
+            "fn get_sundials_version_major",
+        ],
+    ),
+    "glfw-sys": Published(
+        "8.0.0",
+        [
+            "test cmake",
+            "run --example version cmake",
+            "run --example version --no-default-features --features x11,dynamic-link,bindgen cmake",
+        ],
+        kept=["enum TargetOs", "struct Features", "impl Default for Features", "fn generate_bindings"],
+    ),
+}
+
+
+def items(text: str, starts: list[str]) -> str:
+    """The top-level items of Rust code that start in one of these ways, with their attributes."""
+    names = "|".join(map(re.escape, starts))
+    pattern = rf"^(?:#\[[^\n]*\n)*(?:{names})(?:[^\n]*;$|.*?^}};?$)"
+    return "".join(f"\n{item}\n" for item in re.findall(pattern, text, re.M | re.S)) if starts else ""
+
+
+def lines(text: str) -> int:
+    """How many lines are neither blank nor comments."""
+    return sum(not re.match(r"\s*($|//|/?\*)", line) for line in text.splitlines())
+
+
+def fresh_copy(package: str, version: str, folder: Path) -> Path:
+    shutil.rmtree(folder / package, ignore_errors=True)
+    shutil.copytree(download(package, version), folder / package)
+    (folder / package / "Cargo.lock").unlink(missing_ok=True)
+    with open(folder / package / "Cargo.toml", "a") as manifest:
+        manifest.write("\n[workspace]\n")
+    return folder / package
+
+
+def migrate(name: str, crate: Path) -> str:
+    """Put our files in. Returns a row with the lines before and after."""
+    published, ours = MIGRATED[name], (OURS / name / "build.rs").read_text()
+    theirs = (crate / published.script).read_text()
+    kept = items(theirs, published.kept)
+    (crate / published.script).write_text(ours + kept)
+    presets = Path(shutil.copy(OURS / name / "CMakePresets.json", crate)).read_text()
+    for file, old, new in published.edits:
+        (crate / file).write_text((crate / file).read_text().replace(old, new))
+
+    manifest = (crate / "Cargo.toml").read_text()
+    manifest = re.sub(r"\[build-dependencies\.cmake\]\n(.+\n)*", "", manifest).replace('["cmake"]', "[]")
+    path = json.dumps(str(ROOT / "preset-build"))
+    (crate / "Cargo.toml").write_text(f"{manifest}\n[build-dependencies.preset-build]\npath = {path}\n")
+    return f"| {name} {published.version} | {lines(theirs)} | {lines(ours)} | {lines(kept)} | {lines(presets)} |"
+
+
+def provider_in(messages: str, name: str) -> str:
+    """Who served, by where the library that the build script names is."""
+    scripts = [json.loads(line) for line in messages.splitlines() if '"build-script-executed"' in line]
+    script = next(each for each in scripts if f"/{name}#" in each["package_id"])
+    if not script["linked_libs"]:
+        return "none"
+    return (
+        "cmake"
+        if any(Path(script["out_dir"]).glob("*/configure.log")) and any(Path(script["out_dir"]).glob("*/build.log"))
+        else "system"
+    )
+
+
+def test(name: str, crate: Path, line: str) -> None:
+    *words, expected = line.split()
+    variables = dict(word.split("=") for word in words if re.match(r"[A-Z_]+=", word))
+    # Each provider has a folder of its own, so that one's logs are not taken for another's.
+    folder = target_dir() / "migrated" / ("target" if expected != "system" else "target-system")
+    arguments = [*words[len(variables) :], "--target-dir", str(folder)]
+    variables["CARGO_PROFILE_DEV_DEBUG"] = "0"
+    run("cargo", "--quiet", *arguments, cwd=crate, **variables)
+    again = {"test": ["test", "--no-run"], "run": ["build"]}.get(arguments[0], arguments[:1])
+    messages = output("cargo", "--quiet", *again, *arguments[1:], "--message-format=json", cwd=crate, **variables)
+    if (served := provider_in(messages, name)) != expected:
+        sys.exit(f"error: {name} was served by {served}, and not by {expected}")
+
+
+def migrated(names: list[str]) -> None:
+    if unknown := set(names) - set(MIGRATED):
+        sys.exit(f"error: there is no crate {', '.join(unknown)}\n  = help: the crates are {', '.join(MIGRATED)}")
+    apt_install(PACKAGES)
+    folder = target_dir() / "migrated"
+    rows = ["| Crate | Their script | Our script | Their bindings code, kept | Our JSON |", "|---|--:|--:|--:|--:|"]
+    for name in names or MIGRATED:
+        published = MIGRATED[name]
+        crate = fresh_copy(name, published.version, folder)
+        rows.append(migrate(name, crate))
+        if published.wrapper:
+            patch = f"[patch.crates-io]\n{name}.path = {json.dumps(str(crate))}\n"
+            crate = fresh_copy(*published.wrapper, folder)
+            (crate / "Cargo.toml").write_text((crate / "Cargo.toml").read_text() + patch)
+        for line in published.runs:
+            test(name, crate, line)
+    print("\n".join(rows))
