@@ -10,6 +10,7 @@ from typing import Callable
 
 from .bench import LIBRARIES, bench
 from .conformance import conformance
+from .frozen import frozen
 from .fuzz import fuzz
 from .lint import lint
 from .migrated import MIGRATED, migrated
@@ -67,6 +68,10 @@ def main() -> int:
     options = command("conformance", "compare with CMake on outside files", lambda given: conformance(given.folder))
     options.add_argument("folder", type=Path, help="the folder of compare.py")
     options = command("real", "build and call six published libraries", lambda given: real(given.library))
+    options.add_argument("library", nargs="*", help="a folder of tests/real")
+    options = command(
+        "frozen", "freeze and package them, and call them with no CMake", lambda given: frozen(given.library)
+    )
     options.add_argument("library", nargs="*", help="a folder of tests/real")
     options = command(
         "migrated",

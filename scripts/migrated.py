@@ -85,7 +85,8 @@ MIGRATED: dict[str, Published] = {
     "glfw-sys": Published(
         "8.0.0",
         [
-            "test cmake",
+            # Its example `basic` links only for Emscripten.
+            "test --lib cmake",
             "run --example version cmake",
             "run --example version --no-default-features --features x11,dynamic-link,bindgen cmake",
         ],

@@ -116,6 +116,8 @@ pub(crate) enum Verb {
         /// The test preset
         name: String,
     },
+    /// Record the crate's build in frozen/, so that its users need no CMake
+    Freeze(FreezeOptions),
     /// Make the current crate a -sys crate for a CMake project; never overwrites
     Init(InitOptions),
     /// Show or prune the build trees in PRESET_BUILD_CACHE_DIR
@@ -157,6 +159,21 @@ pub(crate) struct CargoOptions {
     /// Build for this target
     #[arg(long, value_name = "TRIPLE")]
     pub(crate) target: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct FreezeOptions {
+    /// Write nothing, and fail if a record is missing or differs
+    #[arg(long)]
+    pub(crate) check: bool,
+    #[command(flatten)]
+    pub(crate) cargo: CargoOptions,
+    /// Record the release profile alone
+    #[arg(long, short, conflicts_with = "profile")]
+    pub(crate) release: bool,
+    /// Record this profile alone [default: dev and release]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) profile: Option<String>,
 }
 
 #[derive(clap::Args)]

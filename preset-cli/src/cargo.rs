@@ -1,7 +1,7 @@
 //! What Cargo would tell a crate's build script, asked of Cargo and of rustc.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use preset_core::internal::listing;
@@ -49,7 +49,7 @@ pub(crate) fn variables(
 
     let names_features = !options.features.is_empty() || options.all_features;
     if root.join("Cargo.toml").is_file() || names_features {
-        let package = package(root)?;
+        let (package, _) = package(root)?;
         variables.insert(
             "CARGO_PKG_NAME".to_owned(),
             package["name"].as_str().unwrap_or_default().to_owned(),
@@ -64,8 +64,8 @@ pub(crate) fn variables(
     Ok(variables.into_iter().collect())
 }
 
-/// The crate at `root`, as `cargo metadata` describes it.
-pub(crate) fn package(root: &Path) -> Result<Value, Error> {
+/// The crate at `root`, as `cargo metadata` describes it, and its target folder.
+pub(crate) fn package(root: &Path) -> Result<(Value, PathBuf), Diagnostic> {
     let manifest = root.join("Cargo.toml");
     let mut cargo = command();
     cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path"]).arg(&manifest);
@@ -75,9 +75,9 @@ pub(crate) fn package(root: &Path) -> Result<Value, Error> {
         path.canonicalize().ok() == manifest.canonicalize().ok()
     };
     let package = metadata["packages"].as_array().into_iter().flatten().find(is_it);
-    Ok(package
-        .cloned()
-        .ok_or_else(|| Diagnostic::error(format!("{} has no [package]", manifest.display())))?)
+    let package = package
+        .ok_or_else(|| Diagnostic::error(format!("{} has no [package]", manifest.display())))?;
+    Ok((package.clone(), metadata["target_directory"].as_str().unwrap_or_default().into()))
 }
 
 /// The features that the options ask for, and those that they enable in turn.

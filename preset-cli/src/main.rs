@@ -11,6 +11,9 @@ use std::process::ExitCode;
 type Outcome = Result<String, Box<dyn std::error::Error>>;
 
 fn main() -> ExitCode {
+    if let Some(code) = verbs::freeze::shim::run() {
+        return code;
+    }
     match verbs::run(args::Args::of_process()).and_then(|text| Ok(screen::result(&text)?)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(problem) => {

@@ -18,6 +18,8 @@ mod failing;
 #[cfg(target_os = "linux")]
 mod fields;
 #[cfg(target_os = "linux")]
+mod frozen;
+#[cfg(target_os = "linux")]
 mod judge;
 #[cfg(target_os = "linux")]
 mod linking;

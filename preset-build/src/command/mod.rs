@@ -9,8 +9,11 @@ use preset_core::{field, Diagnostic, Json, Kind, Preset, Presets, Scope, Version
 pub use self::cache::{CacheFolder, CachedTree};
 pub use crate::provider::cmake::Survey;
 use crate::provider::cmake::{self, reaches_above, Cmake};
+pub use crate::provider::frozen::format as frozen;
+pub use crate::provider::frozen::handover::{PROVE, RECORD};
 use crate::provider::{self, Request};
 use crate::recipe::{clauses, dependencies, features, Calls, Manifest, Named, Provider, Recipe};
+pub use crate::support::sources::is_native;
 use crate::support::{files, Env, Notes, Result};
 use crate::toolchain::{which, Target};
 
@@ -169,4 +172,15 @@ pub fn cmake_version(folder: &Path) -> Result<Option<Version>> {
     let program = env.peek("CMAKE").unwrap_or("cmake".to_owned());
     let path = which(&program, &env.peek("PATH").unwrap_or_default(), folder);
     path.map(|path| cmake::cmake_version(&path)).transpose()
+}
+
+/// The program of this name on `PATH`.
+pub fn find_program(name: &str, folder: &Path) -> Option<PathBuf> {
+    which(name, &Env::new(std::env::vars_os()).peek("PATH")?, folder)
+}
+
+/// Waits for the lock at `path`, which is held until the result is dropped.
+pub fn lock(path: &Path) -> Result<Box<dyn Send>, Diagnostic> {
+    let lock = cmake::Lock::acquire(path).map_err(|why| Diagnostic::error(why.summary()))?;
+    Ok(Box::new(lock))
 }

@@ -78,7 +78,24 @@ pub(crate) struct Usage {
     pub(crate) compiler: Option<PathBuf>,
 }
 
+/// Flags that are for Cargo's profile to decide, or that concern only the project's own code.
+const NOT_FOR_CONSUMERS: [&str; 9] =
+    ["-W", "/W", "-w", "/w", "-pedantic", "-O", "/O", "-g", "-flto"];
+
 impl Usage {
+    /// Whether a consumer needs one of the flags that a whole language is compiled with.
+    pub(crate) fn takes(flag: &str, of_target: &[String]) -> bool {
+        let is_handed_on = flag.starts_with("-Wa,") || flag.starts_with("-Wp,");
+        (is_handed_on || !NOT_FOR_CONSUMERS.iter().any(|start| flag.starts_with(start)))
+            && !Usage::chooses_machine(flag, of_target)
+    }
+
+    /// Whether a flag is one of those for the target that `cc` and libclang add themselves.
+    pub(crate) fn chooses_machine(flag: &str, of_target: &[String]) -> bool {
+        (flag.starts_with("-m") || flag.starts_with("-f"))
+            && of_target.iter().any(|known| known == flag)
+    }
+
     /// The options, and those that include the forced headers.
     pub(crate) fn flags(&self, target: &Target) -> Vec<String> {
         let includes = self.forced_headers.iter().flat_map(|header| target.forced_include(header));

@@ -20,6 +20,10 @@ use crate::support::{Error, Result};
 /// The library from the first provider that can serve. Its facts tell whether each of `asked` is a target.
 pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
     let Request { recipe, target, .. } = request;
+    #[cfg(feature = "cli")]
+    if let Some(served) = frozen::handover::serve(request, asked) {
+        return served;
+    }
     let order = &recipe.order.providers;
     let mut reasons = Vec::new();
     for (index, &provider) in order.iter().enumerate() {
@@ -35,7 +39,12 @@ pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
         match served.and_then(|library| {
             guard::check(&library.files, &library.origin, target, insists).map(|()| library)
         }) {
-            Ok(library) => return Ok(Library { provider, ..library }),
+            Ok(mut library) => {
+                if order[..=index].contains(&Provider::Frozen) && recipe.has(Provider::Frozen) {
+                    library.watch.push(recipe.frozen_dir());
+                }
+                return Ok(Library { provider, ..library });
+            }
             Err(reason) => reasons.push((provider, reason)),
         }
     }

@@ -1,6 +1,6 @@
 //! The libraries of other -sys crates.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use preset_core::Diagnostic;
 
@@ -13,6 +13,13 @@ pub(crate) struct Dependency {
     pub(crate) links: String,
     pub(crate) root: Option<PathBuf>,
     pub(crate) include_dirs: Vec<PathBuf>,
+}
+
+impl Dependency {
+    /// Its include folders, less the one that compilers search unasked.
+    pub(crate) fn own_include_dirs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.include_dirs.iter().filter(|folder| *folder != Path::new("/usr/include"))
+    }
 }
 
 pub(crate) fn find(

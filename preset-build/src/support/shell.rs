@@ -1,7 +1,7 @@
 //! Words on a command line, for a Unix shell and for Windows.
 
 /// Splits arguments as this machine's shell would. None if a quote is not closed.
-pub(crate) fn split_words(text: &str, windows: bool) -> Option<Vec<String>> {
+pub fn split_words(text: &str, windows: bool) -> Option<Vec<String>> {
     if !windows {
         return shlex::split(text);
     }

@@ -135,7 +135,7 @@ fn is_output(folder: &Path, exclusions: &Exclusions) -> bool {
 }
 
 /// Whether a compiler might read the file.
-pub(crate) fn is_native(path: &Path) -> bool {
+pub fn is_native(path: &Path) -> bool {
     #[rustfmt::skip]
     const EXTENSIONS: &[&str] = &[
         "asm", "c", "c++", "cc", "cpp", "cu", "cuh", "cxx", "def", "f", "f90", "h", "h++", "hh",

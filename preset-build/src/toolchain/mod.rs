@@ -5,6 +5,6 @@ pub(crate) mod object;
 mod target;
 mod which;
 
-pub(crate) use self::compiler::{quiet_cc, Compiler};
+pub(crate) use self::compiler::{quiet_cc, Compiler, AMBIENT};
 pub(crate) use self::target::Target;
 pub(crate) use self::which::which;

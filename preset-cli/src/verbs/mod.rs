@@ -3,6 +3,7 @@
 mod cache;
 mod check;
 mod explain;
+pub(crate) mod freeze;
 mod graph;
 mod init;
 mod list;
@@ -43,6 +44,7 @@ pub(crate) fn run(args: Args) -> Outcome {
             site.as_cargo(&presets, &CargoOptions::default())?.test(presets, &name)?;
             Ok(String::new())
         }
+        Verb::Freeze(options) => freeze::run(&site, &options),
         Verb::Init(options) => init::run(&site, options),
         Verb::Cache { prune, clear } => {
             cache::run(if clear { Some(Some("0".to_owned())) } else { prune })

@@ -16,13 +16,14 @@ use crate::recipe::Provider;
 use crate::support::sources::{Exclusions, Sources};
 use crate::support::{files, Notes, Result};
 
+/// The library, and the line that it was read from.
 pub(super) fn build(
     project: &Project,
     planner: Planner,
     runner: &Runner,
     work_dir: &Path,
     exclusions: &Exclusions,
-) -> Result<Library> {
+) -> Result<(Library, Line)> {
     let Planner { recipe, layout, target, env, .. } = planner;
     let model = project.reply.model(&planner.configuration())?;
     let facts = hook::facts(layout, project.inputs.aliases)?;
@@ -61,7 +62,7 @@ pub(super) fn build(
     watch.dedup();
     let [c, cxx] =
         usage::usage(planner, &model, wanted.as_ref(), &facts, work_dir, install_dir.as_deref())?;
-    Ok(Library {
+    let library = Library {
         provider: Provider::Cmake,
         foreign: linkage.foreign,
         links: linkage.links,
@@ -74,7 +75,8 @@ pub(super) fn build(
         build_dir: Some(layout.build.clone()),
         install_dir,
         origin: toolchains.iter().map(|toolchain| origin(toolchain, planner)).collect(),
-    })
+    };
+    Ok((library, line))
 }
 
 /// What a consumer compiles with, from a tree in which nothing is built.

@@ -44,12 +44,12 @@ use self::tools::Tools;
 #[cfg(feature = "cli")]
 pub(crate) use self::tree::reaches_above;
 pub(crate) use self::tree::Cache;
-use self::tree::Lock;
+pub(crate) use self::tree::Lock;
 use crate::library::Library;
 use crate::recipe::Recipe;
 use crate::support::sources::Exclusions;
 use crate::support::{files, Env, Notes, Result};
-use crate::toolchain::Target;
+use crate::toolchain::{Target, AMBIENT};
 
 /// A CMake project, and all that it takes to build it on this machine.
 pub(crate) struct Cmake<'a> {
@@ -84,7 +84,8 @@ impl<'a> Cmake<'a> {
     pub(crate) fn library(&self, asked: &[String]) -> Result<Library> {
         let mut library = Library::default();
         self.in_tree(asked, &mut |project, planner, runner| {
-            library = library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
+            (library, _) =
+                library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
             Ok(())
         })?;
         Ok(library)
@@ -235,7 +236,7 @@ impl<'a> Cmake<'a> {
         {
             *path = path.replace(&inherited, "");
         }
-        let ambient: Vec<_> = tools::AMBIENT.iter().map(|name| self.env.get(name)).collect();
+        let ambient: Vec<_> = AMBIENT.iter().map(|name| self.env.get(name)).collect();
         let release = (env!("CARGO_PKG_VERSION"), hook::FILES);
         let tools = (self.tools.version, files::Stamp::of(&self.tools.cmake));
         let project = (&self.target.triple, self.recipe.presets.source_dir());

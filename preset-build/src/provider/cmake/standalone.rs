@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
-use preset_core::field;
+use preset_core::{field, Diagnostic, Version};
 
-use super::library::configured_prefix;
+use super::library::{self, configured_prefix};
 use super::reply::{Model, TargetKind};
 use super::steps::{self, Builder};
 use super::wanted::{self, Wanted};
 use super::{hook, Cmake};
+use crate::library::Library;
+use crate::provider::link::Line;
 use crate::support::sources::Sources;
 use crate::support::Result;
 
@@ -31,6 +33,33 @@ pub struct Survey {
 }
 
 impl Cmake<'_> {
+    /// Has CMake run `ninja` as its tool, and write each of its own commands to `trace`.
+    pub(crate) fn traced(mut self, ninja: PathBuf, trace: PathBuf) -> Result<Self> {
+        let oldest = Version::new(3, 26, 0);
+        if self.tools.version < oldest {
+            let message = format!(
+                "freezing needs CMake {oldest} or later, and this is {}",
+                self.tools.version
+            );
+            return Err(Diagnostic::error(message).into());
+        }
+        (self.tools.ninja, self.tools.trace) = (Some(ninja), Some(trace));
+        self.tools.has_default_generator = false;
+        Ok(self.without_cache())
+    }
+
+    /// Builds the library. Also returns its link line, and the files that the configure step read.
+    pub(crate) fn account(&self, asked: &[String]) -> Result<(Library, Line, Vec<PathBuf>)> {
+        let mut account = Default::default();
+        self.in_tree(asked, &mut |project, planner, runner| {
+            let (library, line) =
+                library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
+            account = (library, line, project.reply.inputs.clone());
+            Ok(())
+        })?;
+        Ok(account)
+    }
+
     /// Builds what the build preset or the vendor map names, or else everything. Returns the folder.
     pub(crate) fn build_targets(&self) -> Result<PathBuf> {
         let (recipe, mut folder) = (self.recipe, PathBuf::new());

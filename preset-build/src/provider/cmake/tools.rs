@@ -12,24 +12,6 @@ use crate::toolchain::{which, Compiler, Target};
 
 const OLDEST_CMAKE: Version = Version::new(3, 22, 0);
 
-/// Variables that CMake or a compiler reads unasked. PATH is not one: we name what it found.
-#[rustfmt::skip]
-pub(super) const AMBIENT: &[&str] = &[
-    "ASM", "ASM_NASM", "ASM_NASMFLAGS", "CMAKE_CONFIGURATION_TYPES",
-    "CMAKE_CROSSCOMPILING_EMULATOR", "CMAKE_CXX_COMPILER_LAUNCHER", "CMAKE_C_COMPILER_LAUNCHER",
-    "CMAKE_EXPORT_COMPILE_COMMANDS", "CMAKE_FRAMEWORK_PATH", "CMAKE_GENERATOR_INSTANCE",
-    "CMAKE_GENERATOR_PLATFORM", "CMAKE_GENERATOR_TOOLSET", "CMAKE_INCLUDE_PATH",
-    "CMAKE_LIBRARY_PATH", "CMAKE_OSX_ARCHITECTURES", "CMAKE_PROGRAM_PATH", "CPPFLAGS",
- "CPATH",
-    "CPLUS_INCLUDE_PATH", "CUDAARCHS", "CUDACXX", "CUDAFLAGS", "CUDAHOSTCXX", "C_INCLUDE_PATH",
-    "FC", "FFLAGS", "LDFLAGS", "LIBRARY_PATH", "MACOSX_DEPLOYMENT_TARGET", "PKG_CONFIG",
-    "PKG_CONFIG_LIBDIR", "PKG_CONFIG_PATH", "PKG_CONFIG_SYSROOT_DIR", "RC", "RCFLAGS", "SDKROOT",
-    "CL", "_CL_", "LINK", "_LINK_", "INCLUDE", "LIB", "DEVELOPER_DIR", "TOOLCHAINS", "WASI_SDK_PATH",
-    "EMCC_CFLAGS", "EM_CONFIG", "COMPILER_PATH", "GCC_EXEC_PREFIX", "CCC_OVERRIDE_OPTIONS",
-    "OBJC", "OBJCFLAGS", "OBJCXX", "OBJCXXFLAGS", "OBJC_INCLUDE_PATH", "NASMENV", "SOURCE_DATE_EPOCH",
-    "EXTERNAL_INCLUDE", "LIBPATH", "EM_CACHE", "EM_LLVM_ROOT", "ZIG_LIB_DIR", "ZIG_LIBC",
-];
-
 #[derive(Clone)]
 pub(crate) struct Tools {
     pub(crate) cmake: PathBuf,
@@ -49,6 +31,8 @@ pub(crate) struct Tools {
     pub(crate) toolchain_names_no_system: bool,
     /// The words before a program of a foreign target that run it here.
     pub(crate) emulator: Option<Vec<String>>,
+    /// Where CMake writes down each command that it runs, for `cargo preset freeze`.
+    pub(crate) trace: Option<PathBuf>,
     /// The `PATH` that the build has.
     pub(crate) path: String,
 }
@@ -111,6 +95,7 @@ impl Tools {
             named: [None, None],
             toolchain_names_no_system: false,
             emulator: None,
+            trace: None,
             path,
         })
     }

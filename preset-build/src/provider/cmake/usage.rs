@@ -13,10 +13,6 @@ use crate::provider::link::words;
 use crate::support::{files, Result};
 use crate::toolchain;
 
-/// Flags that are for Cargo's profile to decide, or that concern only the project's own code.
-const NOT_FOR_CONSUMERS: [&str; 9] =
-    ["-W", "/W", "-w", "/w", "-pedantic", "-O", "/O", "-g", "-flto"];
-
 /// For C and for C++. `prefix` is where the project was installed.
 pub(super) fn usage(
     planner: Planner,
@@ -55,11 +51,8 @@ pub(super) fn usage(
         usage.compiler = model
             .compiler(language.name())
             .filter(|chosen| of_cc.is_some_and(|of_cc| !files::is_same(&of_cc.program, chosen)));
-        // `cc` and libclang choose the machine themselves.
-        let is_of_cc = |flag: &String| of_cc.is_some_and(|of_cc| of_cc.target_flags.contains(flag));
-        usage
-            .options
-            .retain(|flag| !(is_of_cc(flag) && (flag.starts_with("-m") || flag.starts_with("-f"))));
+        let of_target = of_cc.map_or(&[][..], |of_cc| &of_cc.target_flags);
+        usage.options.retain(|flag| !Usage::chooses_machine(flag, of_target));
         found[index] = Some(usage);
     }
     Ok(match found {
@@ -86,11 +79,7 @@ fn of_probe(
         facts.variable(&format!("CMAKE_{}_{suffix}", language.name())).unwrap_or_default()
     };
     let mut options = words(&[variable("FLAGS").to_owned()], target);
-    options.retain(|flag| {
-        !NOT_FOR_CONSUMERS.iter().any(|start| flag.starts_with(start))
-            || flag.starts_with("-Wa,")
-            || flag.starts_with("-Wp,")
-    });
+    options.retain(|flag| Usage::takes(flag, &[]));
     let of_build_type =
         words(&[variable(&format!("FLAGS_{}", configuration.to_uppercase())).to_owned()], target);
     options.extend(

@@ -25,3 +25,22 @@ endif()
 
 # The version is not asked for here, since a package may refuse a request for an older major one.
 find_package("${PRESET_BUILD_PACKAGE}" QUIET)
+
+# A package may link a target of another package, and leave it to its user to find that one.
+set(seen "")
+get_directory_property(pending IMPORTED_TARGETS)
+while(pending)
+  list(APPEND seen ${pending})
+  foreach(target IN LISTS pending)
+    get_property(libraries TARGET ${target} PROPERTY INTERFACE_LINK_LIBRARIES)
+    string(REGEX MATCHALL "[A-Za-z0-9_.+-]+::[A-Za-z0-9_.+-]+" names "${libraries}")
+    foreach(name IN LISTS names)
+      if(NOT TARGET ${name})
+        string(REGEX REPLACE "::.*" "" name ${name})
+        find_package(${name} QUIET)
+      endif()
+    endforeach()
+  endforeach()
+  get_directory_property(pending IMPORTED_TARGETS)
+  list(REMOVE_ITEM pending ${seen})
+endwhile()

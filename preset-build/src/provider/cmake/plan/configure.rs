@@ -37,6 +37,10 @@ impl Planner<'_> {
         self.defaults(generator.is_multi_config(), &mut invocation, &mut cache);
         self.hook(&mut invocation, &mut cache);
         self.options(&mut invocation);
+        if let Some(trace) = &self.tools.trace {
+            invocation.arg("--trace-expand").arg("--trace-format=json-v1");
+            invocation.arg(format!("--trace-redirect={}", to_cmake(trace)));
+        }
 
         // One value may be part of another.
         invocation.secrets.sort_by_key(|(_, value)| usize::MAX - value.len());

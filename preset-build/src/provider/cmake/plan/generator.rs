@@ -61,9 +61,12 @@ impl Planner<'_> {
         cache: &mut Variables,
     ) -> Result<Generator> {
         let (recipe, native_options) = (self.recipe, self.native_options());
-        let (architecture, toolset) = self.platform_and_toolset();
+        // Only Ninja tells all that a frozen record needs.
+        let is_traced = self.tools.trace.is_some();
+        let (architecture, toolset) =
+            if is_traced { (None, None) } else { self.platform_and_toolset() };
         let (of_preset, of_process) = self.named_generators();
-        let names_tool = cache.has("CMAKE_MAKE_PROGRAM");
+        let names_tool = cache.has("CMAKE_MAKE_PROGRAM") && !is_traced;
         let mut name = of_preset.clone().or(of_process.clone());
         let lacks_ninja = self.tools.ninja.is_none() && !names_tool;
         if lacks_ninja && name.as_ref().is_some_and(|name| name.contains("Ninja")) {
@@ -79,7 +82,7 @@ impl Planner<'_> {
             );
             name = None;
         }
-        if self.chooses_ninja() {
+        if self.chooses_ninja() || is_traced {
             name = Some("Ninja".to_owned());
             // Under Ninja alone, CMake scans every C++20 source with a tool that may be missing.
             cache.suggest("CMAKE_CXX_SCAN_FOR_MODULES", "OFF");

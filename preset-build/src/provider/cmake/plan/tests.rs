@@ -44,6 +44,7 @@ impl Case {
             named: [None, None],
             toolchain_names_no_system: false,
             emulator: None,
+            trace: None,
             path: String::new(),
             compilers: [compiler("/sdk/cc"), compiler("/sdk/c++")],
         };

@@ -1,0 +1,89 @@
+//! Holds the archives that a record builds against CMake's own.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use object::read::archive::ArchiveFile;
+use object::{Object, ObjectSection, ObjectSymbol, SectionKind};
+
+use super::{cannot, file_name, refusal, Account, Result};
+
+/// An archive of CMake's, read before the record's takes its place.
+pub(super) struct Original {
+    path: PathBuf,
+    members: Vec<(String, Vec<u8>)>,
+}
+
+pub(super) fn originals(account: &Account) -> Result<Vec<Original>> {
+    let paths = account.values("archive").chain(account.values("objects")).map(PathBuf::from);
+    paths.map(|path| Ok(Original { members: members(&path)?, path })).collect()
+}
+
+/// Fails unless the archive that is now in the original's place has the same code, data and symbols.
+pub(super) fn compare(original: &Original) -> Result<()> {
+    let (theirs, ours, archive) =
+        (&original.members, members(&original.path)?, file_name(&original.path));
+    if theirs.len() != ours.len() {
+        let counts =
+            format!("CMake's has {} members, and the record builds {}", theirs.len(), ours.len());
+        return Err(refusal(format!("the archive {archive}: {counts}")));
+    }
+    for ((name, theirs), (_, ours)) in theirs.iter().zip(&ours) {
+        if theirs != ours && essence(theirs).is_none_or(|theirs| Some(theirs) != essence(ours)) {
+            return Err(refusal(format!(
+                "{name} of {archive}: the record compiles it to other code than CMake does"
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn members(path: &Path) -> Result<Vec<(String, Vec<u8>)>> {
+    let bytes = fs::read(path).map_err(cannot("read", path))?;
+    let unread = |why: object::Error| refusal(format!("the archive {}: {why}", file_name(path)));
+    let mut members = Vec::new();
+    for member in ArchiveFile::parse(&*bytes).map_err(unread)?.members() {
+        let member = member.map_err(unread)?;
+        let name = String::from_utf8_lossy(member.name()).into_owned();
+        let data = match member.is_thin() {
+            true => fs::read(path.with_file_name(&name)).map_err(cannot("read", name.as_ref()))?,
+            false => member.data(&*bytes).map_err(unread)?.to_vec(),
+        };
+        members.push((name, data));
+    }
+    Ok(members)
+}
+
+/// A name, a size and a content.
+type Part<'a> = (&'a [u8], u64, &'a [u8]);
+
+/// An object's sections of code and data and its global symbols, by name. Debug information may differ.
+fn essence(object: &[u8]) -> Option<Vec<Part<'_>>> {
+    use SectionKind::{
+        Data, ReadOnlyData, ReadOnlyDataWithRel, ReadOnlyString, Text, Tls, UninitializedData,
+    };
+    let (file, mut essence) = (object::File::parse(object).ok()?, Vec::new());
+    for section in file.sections() {
+        let is_loaded = matches!(
+            section.kind(),
+            Text | Data
+                | ReadOnlyData
+                | ReadOnlyDataWithRel
+                | ReadOnlyString
+                | Tls
+                | UninitializedData
+        );
+        if is_loaded && !section.name().ok()?.contains("debug") {
+            essence.push((section.name_bytes().ok()?, section.size(), section.data().ok()?));
+        }
+    }
+    for symbol in file.symbols().filter(|symbol| symbol.is_global()) {
+        essence.push((
+            symbol.name_bytes().ok()?,
+            symbol.size(),
+            if symbol.is_undefined() { b"needs" } else { b"gives" },
+        ));
+    }
+    essence.sort();
+    Some(essence)
+}

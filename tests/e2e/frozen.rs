@@ -1,0 +1,392 @@
+//! `cargo preset freeze`, and builds from its records on a machine with no CMake.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use preset_tests::{root, Cmake, Crate, Project, Ran, Run};
+use serde_json::{json, Value};
+
+use crate::judge::{crate_for, differences, seeds, verdict};
+use crate::targets::Cross;
+
+const CHECKS: &str = r#"
+include(CheckCSourceCompiles)
+include(CheckCSourceRuns)
+include(CheckCCompilerFlag)
+include(CheckTypeSize)
+check_c_source_compiles("int main(void) {\n#ifdef OLD\n#error\n#endif\n}" HAVE_USUAL)
+check_c_source_compiles("int main(void) {\n#ifndef NEW\n#error\n#endif\n}" HAVE_NEW)
+check_c_source_runs("int main(void) {\n#ifdef BROKEN\nreturn 1;\n#endif\n}" WORKS)
+check_c_compiler_flag(-fno-rtti HAVE_FLAG)
+check_type_size(wchar_t WIDE)
+configure_file(config.h.in config.h)
+add_library(lib lib.c)
+target_compile_options(lib PRIVATE -Werror)
+target_include_directories(lib PUBLIC ${PROJECT_BINARY_DIR})
+"#;
+
+const CONFIG: &str = "#cmakedefine01 HAVE_USUAL\n#cmakedefine01 HAVE_NEW\n#cmakedefine01 WORKS\n#cmakedefine01 HAVE_FLAG\n#define SIZE @WIDE@\n";
+
+/// Prints 41010 where all is as usual, and whether a record served.
+fn with_checks(krate: Crate) -> Crate {
+    krate.project(CHECKS).file("vendor/config.h.in", CONFIG).file(
+        "vendor/lib.c",
+        "#include \"config.h\"\nint value(void) { return SIZE * 10000 + HAVE_USUAL * 1000 + HAVE_NEW * 100 + WORKS * 10 + HAVE_FLAG; }",
+    );
+    tells(&krate, json!({}));
+    krate
+}
+
+fn tells(krate: &Crate, mut vendor: Value) {
+    vendor["cfg"]["frozen"] = json!("PRESET_BUILD_PROVIDER STREQUAL frozen");
+    krate.presets(vendor, json!({})).printing(&["value()", "cfg!(frozen)"]);
+}
+
+fn freeze(krate: &Crate) -> Ran {
+    krate.cli(&["freeze", "--profile=dev"])
+}
+
+fn set_cmake(krate: &mut Crate, is_installed: bool) -> &mut Crate {
+    (krate.cmake, krate.ninja) = (is_installed.then_some(Cmake::Newest), is_installed);
+    krate.forget_builds();
+    krate
+}
+
+/// The files of `frozen/`, and their text.
+fn stored(krate: &Crate) -> BTreeMap<String, String> {
+    let found = krate.command("find").args(["frozen", "-type", "f"]).ran().out;
+    found.lines().map(|path| (path.to_owned(), krate.read(path))).collect()
+}
+
+fn record(krate: &Crate) -> String {
+    stored(krate).into_keys().find(|path| path.contains('+')).unwrap()
+}
+
+/// Replaces the record by an edit of it that has the right name, as another release might write.
+fn forge(krate: &Crate, edit: impl Fn(&mut Value)) {
+    let old = record(krate);
+    let mut json: Value = serde_json::from_str(&krate.read(&old)).unwrap();
+    edit(&mut json);
+    let text = json.to_string();
+    let hash = text.bytes().fold(0xcbf29ce484222325, |hash: u64, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100000001b3)
+    });
+    krate.remove(&old).file(&format!("{}{hash:016x}.json", &old[..old.len() - 21]), text);
+}
+
+#[test]
+fn each_outcome_of_the_checks_with_cmake_and_without() {
+    let mut krate = with_checks(Crate::new());
+    freeze(&krate).ok();
+    // The user's flags, what CMake gives with them, and what happens without it.
+    let rows: [(&str, &str, Result<&str, &str>); 6] = [
+        ("-Wunused-macros -DX", "41010 true", Ok("")),
+        (
+            "-DNEW",
+            "41110 false",
+            Ok("the check HAVE_NEW passes here, but in the frozen record it fails"),
+        ),
+        ("-DOLD", "40010 false", Err("the check HAVE_USUAL fails here")),
+        (
+            "-fshort-wchar",
+            "21010 false",
+            Err("HAVE_WIDE passes, size 2 here, but in the frozen record it passes, size 4"),
+        ),
+        ("-DBROKEN", "41000 false", Err("the check WORKS passes, exits with 1")),
+        ("-Dvalue=+", "", Err("lib.c does not compile as it was recorded")),
+    ];
+    for (flags, with_cmake, without) in rows {
+        set_cmake(krate.env("CFLAGS", flags), true);
+        match with_cmake {
+            "" => krate.fails(&["frozen: ", "cmake: the build step failed"]),
+            expected => krate.prints(expected),
+        };
+        match without {
+            Ok(warning) => set_cmake(&mut krate, false).prints("41010 true").says(&[warning]),
+            Err(reason) => set_cmake(&mut krate, false).fails(&[reason, "install"]),
+        };
+    }
+
+    krate.env("CFLAGS", "");
+    forge(&krate, |json| json["compilers"]["C"]["version"] = json!("99.0.0"));
+    set_cmake(&mut krate, true).prints("41010 false");
+    set_cmake(&mut krate, false).prints("41010 true").says(&["was made with 99.0.0"]);
+    krate.env("APP_CMAKE_ARGS", "-DMORE=1");
+    krate.fails(&["no frozen record fits", "cache variable MORE is \"1\" here and not set there"]);
+    set_cmake(&mut krate, true).prints("41010 false");
+}
+
+#[test]
+fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
+    let [one, other] = ["app", "an other é"].map(|folder| {
+        let mut krate = with_checks(Crate::in_folder(folder));
+        krate.env("TOKEN", "very-secret-value").env("WHO", format!("someone in {folder}"));
+        krate.edit(
+            "vendor/CMakeLists.txt",
+            "add_library",
+            "set(NAME $ENV{WHO})\nstring(TIMESTAMP NOW)\nadd_library",
+        );
+        krate.edit(
+            "CMakePresets.json",
+            r#""name": "release""#,
+            r#""name": "release", "cacheVariables": { "KEY": "$env{TOKEN}" }"#,
+        );
+        krate.file(
+            "vendor/config.h.in",
+            format!("{CONFIG}#define AT \"@PROJECT_SOURCE_DIR@ @KEY@\"\n"),
+        );
+        krate.cli(&["freeze"]).ok();
+        let files = stored(&krate);
+        let scratch = krate.beside("").display().to_string();
+        for secret in [&scratch, &root().display().to_string(), "very-secret", "someone", "/usr/"] {
+            assert_eq!(
+                files.iter().find(|(_, text)| text.contains(secret)).map(|(name, _)| name),
+                None,
+                "{secret}"
+            );
+        }
+        files
+    });
+    assert_eq!(one, other);
+    assert_eq!(one.keys().filter(|path| path.contains('+')).count(), 2);
+    assert_eq!(one.keys().filter(|path| path.contains("config_h")).count(), 1);
+}
+
+#[test]
+fn a_record_that_is_damaged_or_newer_is_never_misread() {
+    let mut krate = with_checks(Crate::new());
+    freeze(&krate).ok();
+    let (whole, path) = (stored(&krate), record(&krate));
+    let header = whole.keys().find(|path| path.contains("config_h")).unwrap();
+    type Damage<'a> = &'a dyn Fn(&Crate);
+    let damages: [(Damage, &str); 8] = [
+        (&|krate| _ = krate.file(&path, &whole[&path][..300]), "is cut off"),
+        (&|krate| _ = krate.edit(&path, "\"-g\"", "\"-O2\""), "was edited"),
+        (&|krate| _ = krate.edit(header, "SIZE 4", "SIZE 5"), "was edited"),
+        (&|krate| _ = krate.remove(header), "is missing"),
+        (&|krate| _ = krate.file(&path, vec![b' '; 17 << 20]), "is too large"),
+        (&|krate| _ = krate.edit(&path, "\"format\": 1", "\"format\": 2"), "has format 2"),
+        (
+            &|krate| forge(krate, |json| json["archives"][0]["file"] = json!("@{tree}/../../x.a")),
+            "leaves its folder",
+        ),
+        (&|krate| forge(krate, |json| json["archives"] = json!([7])), "lacks \"file\""),
+    ];
+    for (index, (damage, reason)) in damages.into_iter().enumerate() {
+        damage(&krate);
+        set_cmake(&mut krate, false).fails(&[reason]);
+        if index % 4 == 0 {
+            set_cmake(&mut krate, true).prints("41010 false").says(&[reason]);
+        }
+        krate.remove("frozen");
+        whole.iter().for_each(|(path, text)| _ = krate.file(path, text));
+    }
+    // Git may change the line ends.
+    for path in whole.keys().map(String::as_str).chain(["vendor/CMakeLists.txt"]) {
+        krate.file(path, krate.read(path).replace('\n', "\r\n"));
+    }
+    set_cmake(&mut krate, false).prints("41010 true");
+}
+
+#[test]
+fn a_record_fits_until_a_file_that_cmake_read_is_changed() {
+    let mut krate = Crate::new();
+    krate.project(
+        "file(STRINGS version.txt N)\nfile(GLOB all *.c)\nadd_executable(tool tool/main.c)\n\
+         add_custom_command(OUTPUT made.h COMMAND tool > made.h DEPENDS tool)\nadd_library(lib ${all} made.h)\n\
+         target_include_directories(lib PRIVATE ${PROJECT_BINARY_DIR})\ntarget_compile_definitions(lib PRIVATE N=${N})",
+    );
+    krate.file("vendor/version.txt", "1").file("vendor/own.h", "#define OWN 100");
+    krate.file(
+        "vendor/tool/main.c",
+        "#include <stdio.h>\n#include \"text.h\"\nint main(void) { puts(TEXT); }",
+    );
+    krate.file("vendor/tool/text.h", "#define TEXT \"#define MADE 10\"");
+    krate.file(
+        "vendor/lib.c",
+        "#include \"made.h\"\n#include \"own.h\"\nint value(void) { return OWN + MADE + N; }",
+    );
+    tells(&krate, json!({}));
+    krate.cli(&["freeze", "--check", "--profile=dev"]).fails(&["is missing or differs"]);
+    assert!(!krate.dir.join("frozen").exists());
+    freeze(&krate).ok();
+    krate.cli(&["freeze", "--check", "--profile=dev"]).ok();
+
+    set_cmake(&mut krate, false).prints("111 true");
+    assert!(!krate.runs_script());
+    krate.edit("vendor/own.h", "100", "200").prints("211 true");
+    for (file, old, new) in
+        [("version.txt", "1", "2"), ("tool/text.h", "10", "20"), ("CMakeLists.txt", "N=", "N=1+")]
+    {
+        krate.edit(&format!("vendor/{file}"), old, new).fails(&[file, "has changed"]);
+        krate.edit(&format!("vendor/{file}"), new, old);
+    }
+    krate.file("vendor/more.c", "int more;").fails(&["more.c has been added"]);
+
+    // A run that fails leaves the old record, and one that succeeds drops it.
+    let old = stored(set_cmake(&mut krate, true));
+    freeze(krate.file("vendor/more.c", "wrong")).fails(&["the build step failed"]);
+    assert_eq!(stored(&krate), old);
+    let ran =
+        freeze(krate.file("vendor/more.c", "int more;").file("frozen/README.md", "mine")).ok();
+    assert!(ran.out.contains("no longer fits the sources"), "{}", ran.out);
+    assert_eq!(stored(&krate).len(), old.len() + 1);
+    set_cmake(&mut krate, false).prints("211 true");
+}
+
+#[test]
+fn builder_calls_features_output_and_dependents_are_as_with_cmake() {
+    let mut krate = Crate::new();
+    krate.project(
+        "set(EDITION 7)\nconfigure_file(api.h.in api.h)\nfile(WRITE ${PROJECT_SOURCE_DIR}/mark.h \"\")\nadd_library(lib lib.c)\nadd_library(p::lib ALIAS lib)\n\
+         target_include_directories(lib PUBLIC ${PROJECT_BINARY_DIR})\ntarget_compile_definitions(lib PUBLIC VALUE=${N}$<BOOL:${TLS}>)\nfind_library(M m)\ntarget_link_libraries(lib ${M})",
+    );
+    krate.file("vendor/api.h.in", "#define EDITION @EDITION@\nint value(void);");
+    let cfg = json!({ "alias": "TARGET p::lib AND M AND CMAKE_HOST_UNIX" });
+    krate.presets(json!({ "copySource": true, "cfg": cfg, "features": { "tls": "TLS" }, "metadata": { "edition": "${EDITION}" } }), json!({}));
+    krate.script(
+        r#"let out = preset_build::Config::new("release").define("N", "4").build();
+           assert_eq!((out.cache_variable("N"), out.eval("EDITION EQUAL 7").unwrap()), (Some("4"), true));
+           out.cc_build().file("shim.c").compile("shim");"#,
+    );
+    krate.as_dependency().file(
+        "sys/Cargo.toml",
+        Crate::manifest_for("app-sys", "links = \"sys\"\n[features]\ntls = []"),
+    );
+    krate.file("sys/shim.c", "#include <api.h>\nint shim(void) { return VALUE + EDITION; }");
+    krate.file("sys/src/lib.rs", "#[cfg(alias)] extern \"C\" { pub fn shim() -> i32; }");
+
+    krate.edit("Cargo.toml", "path = \"sys\"", "path = \"sys\"\nfeatures = [\"tls\"]");
+    krate.project("find_library(LIB lib REQUIRED)\nfind_path(API api.h REQUIRED)\nadd_library(top top.c)\ntarget_link_libraries(top ${LIB})\ntarget_include_directories(top PRIVATE ${API})");
+    krate.file(
+        "vendor/top.c",
+        "#include <api.h>\nint top(void) { return 100 * value() + EDITION; }",
+    );
+    krate.presets(json!({ "dependsOn": "sys" }), json!({}));
+    krate.script(r#"preset_build::configure("release"); assert_eq!(std::env::var("DEP_SYS_EDITION").unwrap(), "7");"#);
+    krate.file("src/main.rs", "extern \"C\" { fn top() -> i32; }\nfn main() { unsafe { println!(\"{} {}\", top(), app_sys::shim()) } }");
+    krate.prints("4107 48");
+
+    krate.cli(&["--dir", "sys", "freeze", "--profile=dev", "--features=tls"]).ok();
+    freeze(&krate).ok();
+    set_cmake(&mut krate, false).prints("4107 48");
+    krate.edit("Cargo.toml", "\"tls\"", "").fails(&["cache variable TLS is"]);
+}
+
+#[test]
+fn what_another_machine_lacks_is_refused_by_name() {
+    let krate = Crate::new();
+    let outside = krate.beside("outside");
+    preset_tests::write(&outside.join("far.h"), "");
+    preset_tests::write(&outside.join("libfar.a"), "!<arch>\n");
+    let outside = outside.display();
+    let merge = "add_custom_command(TARGET lib POST_BUILD COMMAND ${CMAKE_AR} q liblib.a CMakeFiles/lib.dir/lib.c.o)";
+    for (body, name) in [
+        ("add_library(lib SHARED lib.c)".to_owned(), "the shared library liblib.so"),
+        (
+            format!("add_library(lib lib.c)\ntarget_include_directories(lib PRIVATE {outside})"),
+            "outside: it is outside the crate",
+        ),
+        (
+            format!("add_library(lib lib.c)\ntarget_link_libraries(lib {outside}/libfar.a)"),
+            "libfar.a: it is outside the crate",
+        ),
+        (format!("add_library(lib lib.c)\n{merge}"), "the archive liblib.a: CMake's has 2 members"),
+    ] {
+        freeze(krate.project(&body)).fails(&["cannot freeze", name]);
+    }
+    freeze(krate.project("add_library(lib lib.c)").presets(json!({ "install": true }), json!({})))
+        .fails(&["cannot freeze a build with \"install\""]);
+    assert!(!krate.dir.join("frozen").exists());
+}
+
+#[test]
+fn the_users_compiler_launcher_and_flags_hold_and_an_edit_compiles_one_file() {
+    let mut krate = Crate::new();
+    krate.project("add_library(lib lib.c other.c)").file("vendor/other.c", "int other;");
+    freeze(&krate).ok();
+    let log = krate.beside("log");
+    let note =
+        |name: &str| format!("case \"$*\" in *vendor/*) echo {name} >> {};; esac", log.display());
+    let (launcher, compiler) = (
+        krate.tool("launch", &(note("launcher") + "\nexec \"$@\"")),
+        krate.tool("my-gcc", &(note("cc") + "\nexec gcc \"$@\"")),
+    );
+    krate.env("CMAKE_C_COMPILER_LAUNCHER", launcher).env("CC", compiler).env("CFLAGS", "-DVALUE=9");
+    set_cmake(&mut krate, false).prints("9");
+    krate.edit("vendor/lib.c", "return ", "return 1 + ").prints("10");
+    let log = fs::read_to_string(log).unwrap();
+    assert_eq!((log.matches("launcher").count(), log.matches("cc").count()), (3, 3));
+}
+
+#[test]
+fn the_example_has_a_record_of_format_1_that_still_serves() {
+    let mut krate = Crate::new();
+    krate.remove("vendor").copy(&root().join("examples/frozen"), ".").manifest("");
+    set_cmake(&mut krate, false).prints("the checksum of \"frozen\" is 151388821");
+}
+
+#[test]
+#[ignore = "needs cross compilers"]
+fn a_record_for_another_target_serves_it_and_the_program_runs() {
+    let targets = [
+        ("aarch64-unknown-linux-gnu", Some(("aarch64-linux-gnu-gcc", "qemu-aarch64"))),
+        ("x86_64-pc-windows-gnu", Some(("x86_64-w64-mingw32-gcc", "wine"))),
+        ("x86_64-pc-windows-msvc", None),
+        ("aarch64-apple-darwin", None),
+    ];
+    for (target, runner) in targets {
+        let mut cross = Cross::new(target);
+        let project = "include(CheckTypeSize)\nset(HAVE_SYS_TYPES_H 0)\ncheck_type_size(long SIZE)\nadd_library(lib lib.c)\ntarget_compile_definitions(lib PRIVATE VALUE=${SIZE})";
+        cross.krate.project(project).cli(&["freeze", "--profile=dev", "--target", target]).ok();
+        set_cmake(&mut cross.krate, false);
+        assert!(cross.links().starts_with("static=lib"));
+        let Some((compiler, runner)) = runner else { continue };
+        let (krate, archive): (_, PathBuf) = (&cross.krate, cross.file("*/out/*/lib/liblib.a"));
+        krate.file("main.c", "int value(void);\nint main(void) { return value(); }");
+        krate
+            .command(compiler)
+            .args(["-static", "-o", "main.exe", "main.c"])
+            .arg(archive)
+            .ran()
+            .ok();
+        let prefix = root().join(".tools/platforms/wine-prefix");
+        let ran = krate
+            .command(runner)
+            .arg("main.exe")
+            .envs([("WINEPREFIX", prefix)])
+            .stdout(std::process::Stdio::null())
+            .stderr(std::process::Stdio::null())
+            .status();
+        assert_eq!(ran.unwrap().code(), Some(if target.contains("windows") { 4 } else { 8 }));
+    }
+}
+
+#[test]
+#[ignore = "needs clang, libc++ and NASM"]
+fn generated_projects_are_frozen_to_the_same_code_or_refused_by_name() {
+    let refused = AtomicUsize::new(0);
+    let seeds = seeds(8);
+    let found = differences(seeds.clone(), &|seed| {
+        let project = Project { cmake: Cmake::Newest, ninja: true, ..Project::generate(seed) };
+        let mut krate = crate_for(&project, "cxx_build()");
+        let (expected, frozen) = (verdict(&krate, &project)?, freeze(&krate));
+        if let Some(line) = frozen.err.lines().find(|line| line.contains("error: cannot freeze")) {
+            eprintln!("seed {seed}: {line}");
+            refused.fetch_add(1, Ordering::Relaxed);
+            return Some(Ok(()));
+        }
+        let ran = set_cmake(&mut krate, false).cargo("run");
+        Some(match ran.out.trim() == expected {
+            true => Ok(()),
+            false => Err(format!(
+                "seed {seed}: CMake prints {expected}\n{}\n{}{}",
+                frozen.err, ran.out, ran.err
+            )),
+        })
+    });
+    assert_eq!(found.len(), 0);
+    assert!(refused.into_inner() < seeds.count(), "every project was refused");
+}
