@@ -17,6 +17,9 @@
 //!
 //! [`Config`] sets the same things from code, and [`Output`] has what bindgen or a C shim needs.
 
+// What the command shares with the build path is `pub`, and is reached only through `command`.
+#![cfg_attr(not(feature = "cli"), allow(unreachable_pub))]
+
 // Each of these uses only those before it. docs/architecture.md has the path through them.
 mod support;
 

@@ -1,4 +1,4 @@
-//! CMake's regular expressions, translated onto the `regex` crate.
+//! CMake's regular expressions, translated onto the `regex` or the `regex-lite` crate.
 //!
 //! The dialect works on bytes and knows only `^ $ . [] () | * + ?`. A backslash makes any
 //! character literal, and is itself literal inside brackets.
@@ -15,10 +15,7 @@ const PROGRAM_BYTES: usize = 65535;
 const NODE_BYTES: usize = 3;
 
 /// A compiled regular expression in CMake's dialect.
-pub struct Pattern {
-    #[cfg(feature = "regex")]
-    regex: regex::bytes::Regex,
-}
+pub struct Pattern(engine::Engine);
 
 /// Where the whole expression and each group matched.
 pub(crate) type Captures = Vec<Option<Range<usize>>>;
@@ -31,7 +28,7 @@ impl Pattern {
                 .note("CMake's dialect has only `^ $ . [] () | * + ?`, and `\\` makes a character literal")
         };
         let mut translator =
-            Translator { rest: c_string(pattern), out: "(?s-u)".to_owned(), groups: 0, size: 1 };
+            Translator { rest: c_string(pattern), out: String::new(), groups: 0, size: 1 };
         translator.alternatives().map_err(invalid)?;
         if !translator.rest.is_empty() {
             return Err(invalid("`)` closes nothing"));
@@ -39,32 +36,85 @@ impl Pattern {
         if translator.size >= PROGRAM_BYTES {
             return Err(invalid("it compiles to more than CMake's limit of 64 KiB"));
         }
-        Self::compile(&translator.out)
-    }
-
-    #[cfg(feature = "regex")]
-    fn compile(translated: &str) -> Result<Self, Diagnostic> {
-        let regex = regex::bytes::Regex::new(translated);
-        regex.map(|regex| Pattern { regex }).map_err(|why| Diagnostic::error(why.to_string()))
-    }
-
-    #[cfg(not(feature = "regex"))]
-    fn compile(_: &str) -> Result<Self, Diagnostic> {
-        Err(Diagnostic::error("regular expressions are switched off")
-            .help("enable the `regex` feature of preset-build, preset-macros or preset-core"))
+        engine::Engine::new(&translator.out).map(Pattern)
     }
 
     /// The first match in `text`, as byte offsets.
-    #[cfg(feature = "regex")]
     pub fn find(&self, text: &str) -> Option<Captures> {
-        let captures = self.regex.captures(c_string(text))?;
-        Some(captures.iter().map(|group| group.map(|group| group.range())).collect())
+        self.0.find(c_string(text))
     }
+}
 
-    /// Never called: without the feature, no pattern compiles.
-    #[cfg(not(feature = "regex"))]
-    pub fn find(&self, _: &str) -> Option<Captures> {
-        None
+#[cfg(feature = "regex")]
+mod engine {
+    use super::{Captures, Diagnostic};
+
+    pub(super) struct Engine(regex::bytes::Regex);
+
+    impl Engine {
+        pub(super) fn new(translated: &str) -> Result<Self, Diagnostic> {
+            let regex = regex::bytes::Regex::new(&format!("(?s-u){translated}"));
+            regex.map(Engine).map_err(|why| Diagnostic::error(why.to_string()))
+        }
+
+        pub(super) fn find(&self, text: &[u8]) -> Option<Captures> {
+            Some(
+                self.0
+                    .captures(text)?
+                    .iter()
+                    .map(|group| group.map(|group| group.range()))
+                    .collect(),
+            )
+        }
+    }
+}
+
+/// This one knows only characters, so each byte becomes the character with its number.
+#[cfg(all(feature = "regex-lite", not(feature = "regex")))]
+mod engine {
+    use super::{Captures, Diagnostic};
+
+    pub(super) struct Engine(regex_lite::Regex);
+
+    impl Engine {
+        pub(super) fn new(translated: &str) -> Result<Self, Diagnostic> {
+            // Each of CMake's 31 groups may nest a choice, a sequence and a repetition.
+            let regex = regex_lite::RegexBuilder::new(translated)
+                .dot_matches_new_line(true)
+                .nest_limit(250)
+                .build();
+            regex.map(Engine).map_err(|why| Diagnostic::error(why.to_string()))
+        }
+
+        pub(super) fn find(&self, text: &[u8]) -> Option<Captures> {
+            let mapped: String = text.iter().map(|&byte| char::from(byte)).collect();
+            let offset = |at: usize| mapped[..at].chars().count();
+            let captures = self.0.captures(&mapped)?;
+            Some(
+                captures
+                    .iter()
+                    .map(|group| group.map(|group| offset(group.start())..offset(group.end())))
+                    .collect(),
+            )
+        }
+    }
+}
+
+#[cfg(not(any(feature = "regex", feature = "regex-lite")))]
+mod engine {
+    use super::{Captures, Diagnostic};
+
+    pub(super) enum Engine {}
+
+    impl Engine {
+        pub(super) fn new(_: &str) -> Result<Self, Diagnostic> {
+            Err(Diagnostic::error("regular expressions are switched off")
+                .help("enable the `regex-lite` or `regex` feature of preset-build, preset-macros or preset-core"))
+        }
+
+        pub(super) fn find(&self, _: &[u8]) -> Option<Captures> {
+            match *self {}
+        }
     }
 }
 
@@ -201,7 +251,7 @@ impl Translator<'_> {
     }
 }
 
-#[cfg(all(test, feature = "regex"))]
+#[cfg(all(test, any(feature = "regex", feature = "regex-lite")))]
 mod tests {
     use super::*;
 
@@ -219,6 +269,13 @@ mod tests {
     #[test]
     fn a_dot_is_one_byte() {
         assert!(matches("^..$", "é") && matches("^.$", "\n"));
+    }
+
+    #[test]
+    fn groups_nest_as_deep_as_cmake_allows_and_count_in_bytes() {
+        let deep = format!("{}é{}", "(x|a".repeat(31), ")+".repeat(31));
+        let groups = Pattern::new(&deep).unwrap().find(&format!("é{}é", "a".repeat(31))).unwrap();
+        assert_eq!((groups[0].clone(), groups[31].clone()), (Some(2..35), Some(32..35)));
     }
 
     #[test]

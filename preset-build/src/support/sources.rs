@@ -73,10 +73,31 @@ impl Sources {
         }
     }
 
-    /// The files that differ from those of an earlier scan, or that only one of them has.
+    /// The files that differ from those of an earlier scan, each as it was and as it is.
+    pub(crate) fn differences(
+        &self,
+        earlier: &BTreeMap<String, Stamp>,
+    ) -> BTreeMap<String, (Option<Stamp>, Option<Stamp>)> {
+        // Both are in order, so one pass does, with no search for each of many files.
+        let (mut old, mut differences) = (earlier.iter().peekable(), BTreeMap::new());
+        for (path, stamp) in &self.files {
+            while let Some((gone, stamp)) = old.next_if(|(other, _)| *other < path) {
+                differences.insert(gone.clone(), (Some(*stamp), None));
+            }
+            let before = old.next_if(|(other, _)| *other == path).map(|(_, stamp)| *stamp);
+            if before != Some(*stamp) {
+                differences.insert(path.clone(), (before, Some(*stamp)));
+            }
+        }
+        for (gone, stamp) in old {
+            differences.insert(gone.clone(), (Some(*stamp), None));
+        }
+        differences
+    }
+
+    /// The paths of those files.
     pub(crate) fn changed_since(&self, earlier: &BTreeMap<String, Stamp>) -> BTreeSet<String> {
-        let paths = self.files.keys().chain(earlier.keys());
-        paths.filter(|&path| self.files.get(path) != earlier.get(path)).cloned().collect()
+        self.differences(earlier).into_keys().collect()
     }
 
     /// Brings a copy that was made from the `earlier` files up to date.

@@ -44,6 +44,7 @@ use self::tools::Tools;
 #[cfg(feature = "cli")]
 pub(crate) use self::tree::reaches_above;
 pub(crate) use self::tree::Cache;
+use self::tree::Key;
 pub(crate) use self::tree::Lock;
 use crate::library::Library;
 use crate::recipe::Recipe;
@@ -181,9 +182,9 @@ impl<'a> Cmake<'a> {
         self.visit(self.work_dir, &lock, key, asked, work)
     }
 
-    fn in_cache(&self, cache: &Cache, key: u64, asked: &[String], work: &mut Work) -> Result<()> {
+    fn in_cache(&self, cache: &Cache, key: Key, asked: &[String], work: &mut Work) -> Result<()> {
         let preset = self.recipe.preset.name();
-        let name = format!("{}-{key:016x}", files::slug(preset));
+        let name = format!("{}-{:016x}", files::slug(preset), key.settings);
         let (root, lock) = cache.open(&name, preset, self.recipe.presets.source_dir())?;
         let outcome = self.visit(&root, &lock, key, asked, work);
         if outcome.is_err() && (!lock.is_intact() || !has_room(&root)) {
@@ -198,7 +199,7 @@ impl<'a> Cmake<'a> {
         &self,
         root: &Path,
         lock: &Lock,
-        key: u64,
+        key: Key,
         asked: &[String],
         work: &mut Work,
     ) -> Result<()> {
@@ -210,13 +211,14 @@ impl<'a> Cmake<'a> {
         let runner = runner.shown(self.env.is_watched);
 
         let mut state = tree::State::load(root);
-        let key = files::fingerprint(&(key, root));
+        let key = Key { tools: files::fingerprint(&(key.tools, root)), ..key };
         let outcome = steps::configure(planner, &runner, &mut state, key, asked, &exclusions)
             .and_then(|project| work(&project, planner, &runner));
 
         // A full disk can cut off any file without the tool noticing, so nothing is kept then.
         if outcome.as_ref().is_err_and(|error| error.storage) {
             files::remove(&root.join("state"))?;
+            tree::forget_checks(&layout)?;
             return tree::discard(&layout, tree::Stale::Everything).and(outcome);
         }
         if !self.recipe.copy_source {
@@ -227,8 +229,8 @@ impl<'a> Cmake<'a> {
         outcome.and(saved)
     }
 
-    /// A fingerprint of everything that configures a tree, wherever that tree is.
-    fn key(&self) -> Result<u64> {
+    /// What configures a tree, wherever that tree is.
+    fn key(&self) -> Result<Key> {
         let layout = Layout::new(Path::new("/tree"), self.recipe);
         let mut configure = self.planner(&layout).configure()?;
         if let (Some(Some(path)), Some(inherited)) =
@@ -240,7 +242,15 @@ impl<'a> Cmake<'a> {
         let release = (env!("CARGO_PKG_VERSION"), hook::FILES);
         let tools = (self.tools.version, files::Stamp::of(&self.tools.cmake));
         let project = (&self.target.triple, self.recipe.presets.source_dir());
-        Ok(files::fingerprint(&(configure, ambient, release, tools, project)))
+        let all = files::fingerprint(&configure);
+        let is_projects = |name: &str| {
+            !name.starts_with("CMAKE_")
+                && (!name.starts_with("PRESET_BUILD_") || name.starts_with("PRESET_BUILD_LINK:"))
+        };
+        configure.arguments.retain(|word| !word.strip_prefix("-D").is_some_and(is_projects));
+        configure.secrets.clear();
+        let tools = files::fingerprint(&(configure, ambient, release, tools, project));
+        Ok(Key { settings: files::fingerprint(&(all, tools)), tools })
     }
 
     fn planner<'b>(&'b self, layout: &'b Layout) -> Planner<'b> {

@@ -27,6 +27,7 @@ is GNU __GNUC__ __GNUC_MINOR__ __GNUC_PATCHLEVEL__
 ";
 
 /// The languages that a record can have, as CMake names them.
+#[cfg(feature = "cli")]
 pub const LANGUAGES: [&str; 4] = ["C", "CXX", "ASM", "ASM_NASM"];
 
 /// What compiles one language.

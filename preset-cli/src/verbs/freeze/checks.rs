@@ -113,11 +113,27 @@ fn check(
         }
     }
 
+    let mut moved = Vec::new();
+    for (path, text) in seen["named"].as_object().into_iter().flatten() {
+        if Path::new(path).starts_with(&carrier.account.build) {
+            files.insert(
+                place(path.as_ref()),
+                carrier.text(text.as_str().unwrap_or_default(), &what)?.lines().collect(),
+            );
+            moved.push((carrier.places.hide(path), place(path.as_ref())));
+        }
+    }
+    let relocate = |words: Vec<String>| -> Vec<String> {
+        let relocated =
+            |word: String| moved.iter().fold(word, |word, (from, to)| word.replace(from, to));
+        words.into_iter().map(relocated).collect()
+    };
+
     let (mut units, mut arguments) = (Vec::new(), Vec::new());
     for edge in edges.iter().filter(|edge| edge.compiles()) {
         units.push((
             edge.language().unwrap_or_default().to_owned(),
-            carrier.arguments(edge, true)?,
+            relocate(carrier.arguments(edge, true)?),
             place(&edge.input),
         ));
         arguments.extend(carrier.after_compiler(edge)?);
@@ -142,7 +158,7 @@ fn check(
                     false => kept.push(word.clone()),
                 }
             }
-            carrier.words(&kept, language, &what)
+            carrier.words(&kept, language, &what).map(relocate)
         };
         check["link"] = json!({ "language": language, "flags": carried(&words[..first_object])?, "libraries": carried(&words[first_object..])? });
         arguments.extend(words);

@@ -70,6 +70,21 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
         let text = fs::read(&path).unwrap_or_default();
         files.insert(preset_core::internal::to_cmake(&path), String::from_utf8_lossy(&text).into());
     }
+    // An option may name a file that the project writes for this check alone, such as a linker script.
+    let named = edges
+        .iter()
+        .flat_map(|edge| edge.command.split(|c: char| c.is_whitespace() || ",=\"'@".contains(c)));
+    let mut options = Map::new();
+    for path in named.filter(|word| Path::new(word).is_absolute() && !files.contains_key(*word)) {
+        let is_small =
+            fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() < 1 << 16);
+        options.extend(
+            is_small
+                .then(|| fs::read_to_string(path).ok())
+                .flatten()
+                .map(|text| (path.to_owned(), text.into())),
+        );
+    }
     let number = format!("{:06}", files_in(folder).len());
     let links = edges.iter().any(|edge| edge.links_program());
     let products =
@@ -84,6 +99,7 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
         "edges": Value::from_iter(edges.iter().map(|edge| edge.to_json())),
         "headers": Vec::from_iter(graph.headers()?.into_values().flatten()),
         "files": files,
+    "named": options,
     });
     let path = folder.join(number).with_extension("json");
     fs::write(path.with_extension("built"), built)

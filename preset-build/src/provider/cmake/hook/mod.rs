@@ -9,6 +9,7 @@ use crate::support::{files, Result};
 pub(super) const FILES: &[(&str, &str)] = &[
     ("hook.cmake", include_str!("hook.cmake")),
     ("environment.cmake", include_str!("environment.cmake")),
+    ("checks.cmake", include_str!("checks.cmake")),
     ("fit.cmake", include_str!("fit.cmake")),
     ("probe.cmake", include_str!("probe.cmake")),
     ("facts.cmake", include_str!("facts.cmake")),

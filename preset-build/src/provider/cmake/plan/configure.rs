@@ -38,6 +38,7 @@ impl Planner<'_> {
         self.hook(&mut invocation, &mut cache);
         self.options(&mut invocation);
         if let Some(trace) = &self.tools.trace {
+            cache.tell("TRACED", "ON");
             invocation.arg("--trace-expand").arg("--trace-format=json-v1");
             invocation.arg(format!("--trace-redirect={}", to_cmake(trace)));
         }

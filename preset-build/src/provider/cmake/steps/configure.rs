@@ -1,14 +1,18 @@
 //! Brings a tree to the state that a clean configure step would leave, with the least work.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use super::{Runner, Step};
 use crate::provider::cmake::plan::{Layout, Planner};
 use crate::provider::cmake::reply::Reply;
-use crate::provider::cmake::tree::{discard, staleness, Evidence, Inputs, Previous, Stale, State};
+use crate::provider::cmake::tree::{
+    discard, forget_checks, keeps_checks, restore, staleness, Evidence, Inputs, Key, Previous,
+    Stale, State, Used,
+};
 use crate::provider::cmake::{hook, wanted};
 use crate::support::files::{self, Stamp};
-use crate::support::sources::{Exclusions, Sources};
+use crate::support::sources::{is_native, Exclusions, Sources};
 use crate::support::Result;
 
 /// What is known of a configured tree.
@@ -26,24 +30,31 @@ pub(crate) fn configure(
     planner: Planner,
     runner: &Runner,
     state: &mut State,
-    key: u64,
+    key: Key,
     asked: &[String],
     exclusions: &Exclusions,
 ) -> Result<Project> {
     let Planner { recipe, layout, .. } = planner;
     let sources = Sources::scan(recipe.presets.source_dir(), exclusions);
-    let left = read(planner).ok().filter(|_| state.key == key && state.inputs != 0);
-    let stale = staleness(&Evidence {
-        same_key: state.key == key,
+    let same_tools = state.key.tools == key.tools;
+    let left = same_tools.then(|| read(planner).ok()).flatten().filter(|_| state.inputs != 0);
+    let changed = if same_tools { sources.differences(&state.files) } else { BTreeMap::new() };
+    let evidence = Evidence {
+        same_tools,
+        same_settings: state.key.settings == key.settings,
         interrupted: state.busy,
         previous: left
             .as_ref()
             .map(|(reply, inputs)| compare(state, reply, inputs, &sources, layout)),
         copies: recipe.copy_source,
-        before: &state.files,
-        now: &sources.files,
+        changed: &changed,
+        used: &used(planner, left.as_ref().map(|(reply, _)| reply), &changed),
         ended: state.saved,
-    });
+    };
+    let stale = staleness(&evidence);
+    if !keeps_checks(&evidence) {
+        forget_checks(layout)?;
+    }
     let invocation = planner.configure()?;
     invocation.notes.iter().for_each(|note| runner.notes.add(note));
 
@@ -74,12 +85,34 @@ pub(crate) fn configure(
                 runner.run(Step::Configure, &invocation)?;
                 answer = read(planner)?;
             }
+            restore(layout)?;
             answer
         }
     };
     (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
     state.save(&layout.root)?;
     Ok(Project { reply, inputs, sources, written_before: state.touched.clone() })
+}
+
+/// Of the files that came or went, the names that an object used or may have looked for.
+fn used<'a>(
+    planner: Planner,
+    reply: Option<&Reply>,
+    changed: &'a BTreeMap<String, (Option<Stamp>, Option<Stamp>)>,
+) -> BTreeSet<&'a str> {
+    let came_or_went = changed.iter().filter(|(_, (old, new))| old.is_none() || new.is_none());
+    let mut names: Vec<&str> = came_or_went.map(|(name, _)| files::name(Path::new(name))).collect();
+    let Some(model) = reply
+        .filter(|_| !names.is_empty())
+        .and_then(|reply| reply.model(&planner.configuration()).ok())
+    else {
+        names.retain(|name| is_native(name.as_ref()));
+        return names.into_iter().collect();
+    };
+    // Microsoft's compiler does not list the source itself.
+    let targets = model.targets().ok().filter(|_| planner.target.is_msvc()).unwrap_or_default();
+    let sources: Vec<_> = targets.into_iter().flat_map(|target| target.sources).collect();
+    Used::read(&planner.layout.build, model.generator()).among(&names, &sources)
 }
 
 /// The library to link, if none is named and CMake must run again to tell of it.

@@ -1,16 +1,20 @@
 //! A build tree on disk: who may use it, and how much of it is still good.
 
 mod cache;
+mod discard;
 mod inputs;
 mod lock;
 mod stale;
 mod state;
+mod used;
 
 pub(crate) use self::cache::Cache;
+pub(crate) use self::discard::{discard, forget_checks, restore};
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::lock::Lock;
-pub(crate) use self::stale::{discard, staleness, Evidence, Previous, Stale};
-pub(crate) use self::state::State;
+pub(crate) use self::stale::{keeps_checks, staleness, Evidence, Previous, Stale};
+pub(crate) use self::state::{Key, State};
+pub(crate) use self::used::Used;
 
 use std::path::Path;
 

@@ -1,12 +1,10 @@
-//! How much of a tree is still good. The decision is a pure function, and [`discard`] acts on it.
+//! How much of a tree is still good. The decision is a pure function.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use crate::provider::cmake::plan::Layout;
 use crate::support::files::{self, Stamp};
 use crate::support::sources::is_native;
-use crate::support::Result;
 
 /// How much of a tree must go before its build can equal a clean one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,17 +17,20 @@ pub(crate) enum Stale {
 
 /// All that the decision depends on.
 pub(crate) struct Evidence<'a> {
-    /// Whether the tree was made here, by this release, with these settings and tools.
-    pub(crate) same_key: bool,
+    /// Whether the tree was made here, by this release, with these tools, flags and environment.
+    pub(crate) same_tools: bool,
+    /// Whether the project's own cache variables, and the targets to link, are the same too.
+    pub(crate) same_settings: bool,
     /// Whether its last run was cut short, and may have left half a file.
     pub(crate) interrupted: bool,
     /// What the last configure step left, if it succeeded.
     pub(crate) previous: Option<Previous>,
     /// Whether the project is built from a copy of its sources.
     pub(crate) copies: bool,
-    /// The source files at the last run, and now.
-    pub(crate) before: &'a BTreeMap<String, Stamp>,
-    pub(crate) now: &'a BTreeMap<String, Stamp>,
+    /// The source files that differ, each as it was at the last run and as it is now.
+    pub(crate) changed: &'a BTreeMap<String, (Option<Stamp>, Option<Stamp>)>,
+    /// Of those that came or went, the names that an object used or may have looked for.
+    pub(crate) used: &'a BTreeSet<&'a str>,
     /// When the last run ended.
     pub(crate) ended: u128,
 }
@@ -46,14 +47,16 @@ pub(crate) struct Previous {
 
 pub(crate) fn staleness(evidence: &Evidence) -> Stale {
     let stale = match evidence.previous {
-        _ if !evidence.same_key => Stale::Everything,
+        _ if !evidence.same_tools => Stale::Everything,
         None if evidence.interrupted => Stale::Everything,
         // A failed configure step leaves no reply, but the objects from before it are good.
         None => of_sources(evidence, true).max(Stale::Configuration),
         Some(previous) if !previous.same_compilers => Stale::Everything,
         // Ninja's log knows which outputs were finished. Other tools trust any that exists.
         Some(previous) if evidence.interrupted && !previous.uses_ninja => Stale::Everything,
-        Some(previous) if evidence.interrupted || !previous.same_inputs => {
+        Some(previous)
+            if evidence.interrupted || !previous.same_inputs || !evidence.same_settings =>
+        {
             of_sources(evidence, previous.globs).max(Stale::Configuration)
         }
         Some(previous) => of_sources(evidence, previous.globs),
@@ -68,41 +71,31 @@ pub(crate) fn staleness(evidence: &Evidence) -> Stale {
 /// What changes to the sources spoil, beyond those that the native tool will see for itself.
 fn of_sources(evidence: &Evidence, globs: bool) -> Stale {
     let mut stale = Stale::Nothing;
-    for name in evidence.before.keys().chain(evidence.now.keys()) {
+    for (name, stamps) in evidence.changed {
         let path = Path::new(name);
-        stale = stale.max(match (evidence.before.get(name), evidence.now.get(name)) {
+        stale = stale.max(match stamps {
             // An older time, as from an archive, would pass for no change.
-            (Some(old), Some(new)) if old != new && new.modified < evidence.ended => {
-                Stale::Everything
-            }
+            (Some(_), Some(new)) if new.modified < evidence.ended => Stale::Everything,
             (Some(_), Some(_)) => Stale::Nothing,
             _ if files::name(path).starts_with(['.', '#']) || name.ends_with('~') => Stale::Nothing,
             // A new header can hide one that an object was built with.
-            _ if is_native(path) => Stale::Everything,
-            _ if globs || matches!(files::extension(path), "cmake" | "txt") => Stale::Configuration,
+            _ if evidence.used.contains(files::name(path)) => Stale::Everything,
+            // The project may have asked whether the file exists.
+            _ if globs || is_native(path) || matches!(files::extension(path), "cmake" | "txt") => {
+                Stale::Configuration
+            }
             _ => Stale::Nothing,
         });
     }
     stale
 }
 
-/// Removes what is stale. CMake's cache never survives a new configure step, because it would keep
-/// a variable that the preset dropped, and the result of a check that would now go otherwise.
-pub(crate) fn discard(layout: &Layout, stale: Stale) -> Result<()> {
-    let is_kept = |path: &Path| {
-        let name = files::name(path);
-        name.ends_with(".dir") || name.starts_with(".ninja_") || name == "_deps"
-    };
-    match stale {
-        Stale::Nothing => Ok(()),
-        Stale::Configuration => {
-            let mut remove = |file: &Path| if is_kept(file) { Ok(()) } else { files::remove(file) };
-            files::walk(&layout.build, &|folder| !is_kept(folder), &mut remove)
-        }
-        Stale::Everything => ["build", "source", "hook"]
-            .into_iter()
-            .try_for_each(|name| files::remove(&layout.root.join(name))),
-    }
+/// Whether a check with the same sources and flags may keep its outcome. After a failure, what was
+/// missing may have been installed.
+pub(crate) fn keeps_checks(evidence: &Evidence) -> bool {
+    evidence.same_tools
+        && !evidence.interrupted
+        && evidence.previous.is_some_and(|previous| previous.same_compilers)
 }
 
 #[cfg(test)]
@@ -111,18 +104,19 @@ mod tests {
     use super::*;
 
     /// Decides for a tree that ended at time 10 with `a.c` from time 5, after these events.
-    fn after(events: &str) -> Stale {
+    /// Its object used `a.h`. Returns what is stale, and whether the checks are kept.
+    fn after(events: &str) -> (Stale, bool) {
         let has = |event: &str| events.split(", ").any(|one| one == event);
-        let before = BTreeMap::from([("a.c".to_owned(), Stamp { size: 1, modified: 5 })]);
-        let mut now = before.clone();
-        for event in events.split(", ") {
-            let stamp = |modified| Stamp { size: 1, modified };
-            match event.split_once(' ') {
-                Some(("write", name)) => now.insert(name.to_owned(), stamp(20)),
-                Some(("unpack", name)) => now.insert(name.to_owned(), stamp(2)),
-                Some(("remove", name)) => now.remove(name),
-                _ => None,
+        let mut changed = BTreeMap::new();
+        for (verb, name) in events.split(", ").filter_map(|event| event.split_once(' ')) {
+            let stamp = |modified| Some(Stamp { size: 1, modified });
+            let now = match verb {
+                "write" => stamp(20),
+                "unpack" => stamp(2),
+                "remove" => None,
+                _ => continue,
             };
+            changed.insert(name.to_owned(), (stamp(5).filter(|_| name == "a.c"), now));
         }
         let previous = Previous {
             same_compilers: !has("new compiler"),
@@ -130,22 +124,25 @@ mod tests {
             globs: has("globs"),
             uses_ninja: !has("Make"),
         };
-        staleness(&Evidence {
-            same_key: !has("new key"),
+        let evidence = Evidence {
+            same_tools: !has("new flags"),
+            same_settings: !has("new variable"),
             interrupted: has("killed"),
             previous: Some(previous).filter(|_| !has("configure failed")),
             copies: has("copySource"),
-            before: &before,
-            now: &now,
+            changed: &changed,
+            used: &BTreeSet::from(["a.c", "a.h"]),
             ended: 10,
-        })
+        };
+        (staleness(&evidence), keeps_checks(&evidence))
     }
 
     #[test]
     fn each_event_spoils_what_it_must_and_no_more() {
         let cases = [
             ("", Nothing),
-            ("new key", Everything),
+            ("new flags", Everything),
+            ("new variable", Configuration),
             ("new compiler", Everything),
             ("CMake file edited", Configuration),
             ("configure failed", Configuration),
@@ -155,7 +152,8 @@ mod tests {
             ("write a.c", Nothing),
             ("unpack a.c", Everything),
             ("remove a.c", Everything),
-            ("write new.h", Everything),
+            ("write new.h", Configuration),
+            ("write nearer/a.h", Everything),
             ("write .new.h", Nothing),
             ("write a.c~, globs", Nothing),
             ("write notes.md", Nothing),
@@ -165,7 +163,10 @@ mod tests {
             ("CMake file edited, copySource", Everything),
         ];
         for (events, expected) in cases {
-            assert_eq!(after(events), expected, "{events}");
+            let forgets = ["new flags", "new compiler", "failed", "killed"]
+                .iter()
+                .any(|event| events.contains(event));
+            assert_eq!(after(events), (expected, !forgets), "{events}");
         }
     }
 }

@@ -8,10 +8,18 @@ use crate::support::files::Stamp;
 use crate::support::sources::{Exclusions, Sources};
 use crate::support::{cannot, Result};
 
+/// Fingerprints of what configures a tree.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Key {
+    /// Of all that we tell CMake, and of this release.
+    pub(crate) settings: u64,
+    /// Of the same but for the project's own variables, which only matter through what it generates.
+    pub(crate) tools: u64,
+}
+
 #[derive(Default)]
 pub(crate) struct State {
-    /// A fingerprint of all that we tell CMake, of this release, and of the tree's place.
-    pub(crate) key: u64,
+    pub(crate) key: Key,
     /// A fingerprint of the compilers that CMake chose.
     pub(crate) compilers: u64,
     /// A fingerprint of what CMake read. Zero if it has not succeeded.
@@ -37,7 +45,9 @@ impl State {
     fn parse(text: &str) -> Option<State> {
         let mut records = text.strip_suffix("\0end")?.split('\0');
         let mut state = State {
-            key: records.next()?.parse().ok()?,
+            key: records.next()?.split_once(' ').and_then(|(settings, tools)| {
+                Some(Key { settings: settings.parse().ok()?, tools: tools.parse().ok()? })
+            })?,
             compilers: records.next()?.parse().ok()?,
             inputs: records.next()?.parse().ok()?,
             busy: records.next()?.parse().ok()?,
@@ -62,7 +72,10 @@ impl State {
     }
 
     pub(crate) fn save(&self, root: &Path) -> Result<()> {
-        let mut text = format!("{}\0{}\0{}\0{}", self.key, self.compilers, self.inputs, self.busy);
+        let mut text = format!(
+            "{} {}\0{}\0{}\0{}",
+            self.key.settings, self.key.tools, self.compilers, self.inputs, self.busy
+        );
         for (path, stamp) in &self.files {
             _ = write!(
                 text,
@@ -83,7 +96,7 @@ mod tests {
 
     #[test]
     fn a_state_that_is_cut_off_or_foreign_is_not_read() {
-        let whole = "1\u{0}2\u{0}3\0false\u{0}4 5 true a b.c\0end";
+        let whole = "1 1\u{0}2\u{0}3\0false\u{0}4 5 true a b.c\0end";
         assert!(State::parse(whole).unwrap().touched.contains("a b.c"));
         assert!((0..whole.len()).all(|length| State::parse(&whole[..length]).is_none()));
         assert!(State::parse("{\"format\": 2}\0end").is_none());

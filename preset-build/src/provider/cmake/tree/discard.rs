@@ -1,0 +1,76 @@
+//! Removes what is stale of a tree, and keeps the times of the files that come back the same.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::Stale;
+use crate::provider::cmake::plan::Layout;
+use crate::support::{cannot, files, Result};
+
+/// CMake's cache never survives a new configure step, because it would keep a variable that the
+/// preset dropped, and the result of a check that would now go otherwise.
+pub(crate) fn discard(layout: &Layout, stale: Stale) -> Result<()> {
+    let is_kept = |path: &Path| {
+        let name = files::name(path);
+        name.ends_with(".dir") || name.starts_with(".ninja_") || name == "_deps"
+    };
+    let mut set_aside = |file: &Path| match file.strip_prefix(&layout.build) {
+        _ if is_kept(file) => Ok(()),
+        Ok(within) if may_return(within) => {
+            let place = aside(layout).join(within);
+            files::create_dir(place.parent().unwrap_or(&place))?;
+            fs::rename(file, &place)
+                .or_else(|_| fs::remove_file(file))
+                .map_err(cannot("remove", file))
+        }
+        _ => files::remove(file),
+    };
+    match stale {
+        Stale::Nothing => Ok(()),
+        Stale::Configuration => {
+            files::walk(&layout.build, &|folder| !is_kept(folder), &mut set_aside)
+        }
+        Stale::Everything => ["build", "source", "hook", "aside"]
+            .into_iter()
+            .try_for_each(|name| files::remove(&layout.root.join(name))),
+    }
+}
+
+/// Makes the project run each of its checks again.
+pub(crate) fn forget_checks(layout: &Layout) -> Result<()> {
+    files::remove(&layout.root.join("checks"))
+}
+
+/// After a configure step: puts back each file that it wrote with the same content as before, so
+/// that nothing is compiled again for it.
+pub(crate) fn restore(layout: &Layout) -> Result<()> {
+    let aside = aside(layout);
+    files::walk(&aside, &|_| true, &mut |old| {
+        let new = layout.build.join(old.strip_prefix(&aside).unwrap_or(old));
+        let kind = |path: &Path| {
+            path.symlink_metadata()
+                .ok()
+                .filter(fs::Metadata::is_file)
+                .map(|found| (found.len(), found.permissions()))
+        };
+        if kind(&new).is_some()
+            && kind(old) == kind(&new)
+            && fs::read(old).ok() == fs::read(&new).ok()
+        {
+            fs::rename(old, &new).map_err(cannot("write", &new))?;
+        }
+        Ok(())
+    })?;
+    files::remove(&aside)
+}
+
+/// Not CMake's own files: by their times, the native tool tells whether CMake must run again.
+fn may_return(path: &Path) -> bool {
+    !path.iter().any(|part| part == "CMakeFiles" || part == ".cmake")
+        && !matches!(files::extension(path), "ninja" | "cmake")
+        && !matches!(files::name(path), "Makefile" | "CMakeCache.txt")
+}
+
+fn aside(layout: &Layout) -> PathBuf {
+    layout.root.join("aside")
+}

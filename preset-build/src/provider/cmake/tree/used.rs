@@ -1,0 +1,82 @@
+//! Whether a file that came or went can matter to the objects of a tree.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::support::files;
+use crate::support::sources::is_native;
+
+/// The files that the compilers read, by the lists that Ninja or Make keeps.
+pub(crate) struct Used(Option<BTreeSet<PathBuf>>);
+
+impl Used {
+    pub(crate) fn read(build: &Path, generator: &str) -> Used {
+        let names = match generator {
+            "Unix Makefiles" => of_make(build),
+            _ if generator.contains("Ninja") => {
+                of_ninja(&fs::read(build.join(".ninja_deps")).unwrap_or_default())
+            }
+            _ => None,
+        };
+        Used(names.map(|names| names.iter().map(|name| build.join(name)).collect()))
+    }
+
+    /// Those of the file `names` that an object was made from or may have looked for, as with
+    /// `__has_include`. With no lists, that is each that a compiler might read.
+    pub(crate) fn among<'a>(&self, names: &[&'a str], sources: &[PathBuf]) -> BTreeSet<&'a str> {
+        let Some(used) = &self.0 else {
+            return names.iter().copied().filter(|name| is_native(name.as_ref())).collect();
+        };
+        let mut open: BTreeSet<&str> = names.iter().copied().collect();
+        let mut found = BTreeSet::new();
+        let read: BTreeSet<&PathBuf> = used.iter().chain(sources).collect();
+        for path in read
+            .into_iter()
+            .filter(|path| !matches!(files::extension(path), "o" | "obj" | "gch" | "pch"))
+        {
+            found.extend(open.take(files::name(path)));
+            if !open.is_empty() {
+                let text = files::read(path).unwrap_or_default();
+                found.extend(open.iter().filter(|name| mentions(&text, name)));
+            }
+        }
+        found
+    }
+}
+
+/// Whether a name stands in a text, and not as the end of a longer one.
+fn mentions(text: &str, name: &str) -> bool {
+    text.contains(name)
+        && text
+            .match_indices(name)
+            .any(|(at, _)| !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_'))
+}
+
+/// After a header of 16 bytes, each record has its size, whose top bit is clear for a path. A path
+/// is padded with zeros, and has four bytes after it.
+fn of_ninja(log: &[u8]) -> Option<Vec<String>> {
+    let (mut rest, mut names) = (log.strip_prefix(b"# ninjadeps\n\x04\0\0\0")?, Vec::new());
+    while let [a, b, c, d, after @ ..] = rest {
+        let size = u32::from_le_bytes([*a, *b, *c, *d & 0x7f]) as usize;
+        if *d & 0x80 == 0 {
+            let name = after.get(..size.checked_sub(4)?)?;
+            names.push(String::from_utf8_lossy(name).trim_end_matches('\0').to_owned());
+        }
+        rest = after.get(size..)?;
+    }
+    Some(names)
+}
+
+fn of_make(build: &Path) -> Option<Vec<String>> {
+    let mut names = BTreeSet::new();
+    let mut take = |file: &Path| {
+        if files::name(file).ends_with(".o.d") {
+            let text = files::read(file)?.replace("\\ ", "\0");
+            names.extend(text.split_whitespace().map(|name| name.replace('\0', " ")));
+        }
+        Ok(())
+    };
+    files::walk(build, &|_| true, &mut take).ok()?;
+    (!names.is_empty()).then(|| Vec::from_iter(names))
+}
