@@ -23,12 +23,14 @@ from .tools import OLDEST_CMAKE, ROOT, apt_install, install, run, target_dir
 EXTRA_PACKAGES: list[str] = [
     "ccache",
     "clang",
+    "distcc",
     "gfortran",
     "libc++-dev",
     "libc++abi-dev",
     "libclang-dev",
     "nasm",
     "pkg-config",
+    "sccache",
 ]
 
 

@@ -14,6 +14,8 @@ mod cache;
 #[cfg(target_os = "linux")]
 mod configuring;
 #[cfg(target_os = "linux")]
+mod editing;
+#[cfg(target_os = "linux")]
 mod failing;
 #[cfg(target_os = "linux")]
 mod fields;
@@ -39,6 +41,8 @@ mod published;
 mod rebuilding;
 #[cfg(target_os = "linux")]
 mod released;
+#[cfg(target_os = "linux")]
+mod servers;
 #[cfg(target_os = "linux")]
 mod system;
 #[cfg(target_os = "linux")]

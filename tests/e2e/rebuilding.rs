@@ -221,6 +221,19 @@ fn half_an_object_from_a_killed_build_is_not_trusted() {
 
 /// The program prints one digit for each thing that can be edited, so we know what a clean build
 /// prints. The last step also makes one. `PRESET_TEST_CASES` sets the number of steps.
+/// With these, each digit of `value()` comes by another way.
+const PROJECT: &str = r##"
+set(P 0 CACHE STRING "")
+include(CheckTypeSize)
+check_type_size("char[${LENGTH}]" SIZE)
+file(CONFIGURE OUTPUT made.h CONTENT "#define MADE (@D@ * 10 + @P@)\n#define CHECKED (@SIZE@ - 1)")
+add_library(lib lib.c)
+target_include_directories(lib PRIVATE ${CMAKE_BINARY_DIR} near far)
+target_compile_definitions(lib PRIVATE FAST=$<BOOL:${FAST}>)"##;
+const VALUE: &str = "int value(void) {
+    return OWN * 10000000 + HEADER * 1000000 + MADE * 10000 + FLAG * 1000 + FAST * 100 + CHECKED * 10 + HIDING;
+}";
+
 #[test]
 fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
     let steps: u64 = std::env::var("PRESET_TEST_CASES").map_or(14, |text| text.parse().unwrap());
@@ -231,31 +244,33 @@ fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
             krate.env("PRESET_BUILD_CACHE_DIR", krate.beside("cache"));
         }
         krate.manifest("[features]\nfast = []");
-        let mut digits = [1_u8; 6];
-        let apply = |krate: &mut Crate, part: usize, digit: u8| {
-            match part {
-            0 => _ = krate.file("vendor/lib.c", format!("#include \"a.h\"\n#include \"made.h\"\nint value(void) {{ return {digit} * 100000 + HEADER * 10000 + MADE * 100 + FLAG * 10 + FAST; }}")),
-            1 => _ = krate.file("vendor/a.h", format!("#define HEADER {digit}\n")),
-            2 => _ = krate.project(&format!(
-                "set(D {digit} CACHE STRING \"\")\nset(P 0 CACHE STRING \"\")\nfile(CONFIGURE OUTPUT made.h CONTENT \"#define MADE (@D@ * 10 + @P@)\")
-                 add_library(lib lib.c)\ntarget_include_directories(lib PRIVATE ${{CMAKE_BINARY_DIR}})\ntarget_compile_definitions(lib PRIVATE FAST=$<BOOL:${{FAST}}>)"
-            )),
-            3 => {
+        let mut digits = [1_u8; 8];
+        let apply = |krate: &mut Crate, digits: [u8; 8], part: usize| {
+            match (part, digits[part]) {
+            (0, digit) => _ = krate.file("vendor/lib.c", format!("#include <a.h>\n#include <b.h>\n#include \"made.h\"\n#define OWN {digit}\n{VALUE}")),
+            (1, digit) => _ = krate.file("vendor/far/a.h", format!("#define HEADER {digit}\n")),
+            (2 | 6, _) => _ = krate.project(&format!("set(D {} CACHE STRING \"\")\nset(LENGTH {})\n{PROJECT}", digits[2], digits[6] + 1)),
+            (3, digit) => {
                 let variables = if digit == 0 { json!({}) } else { json!({ "P": digit.to_string() }) };
-                krate.presets(json!({ "features": { "fast": "FAST" } }), json!({ "configurePresets": [{ "name": "release", "cacheVariables": variables }] }));
+                let presets = json!({ "configurePresets": [{ "name": "release", "cacheVariables": variables }] });
+                krate.presets(json!({ "features": { "fast": "FAST" } }), presets);
             }
-            4 => _ = krate.env("CFLAGS", format!("-DFLAG={digit}")),
+            (4, digit) => _ = krate.env("CFLAGS", format!("-DFLAG={digit}")),
+            // A header that hides another comes and goes.
+            (7, 0) => _ = krate.remove("vendor/near/b.h").file("vendor/near/unused.h", ""),
+            (7, digit) => _ = krate.file("vendor/near/b.h", format!("#define HIDING {digit}\n")),
             _ => {}
         }
         };
-        (0..5).for_each(|part| apply(&mut krate, part, 1));
+        krate.file("vendor/far/b.h", "#define HIDING 0\n");
+        (0..8).for_each(|part| apply(&mut krate, digits, part));
         for step in 0..=steps {
-            let part = if step < 6 { step as usize } else { rng.usize(..6) };
+            let part = if step < 8 { step as usize } else { rng.usize(..8) };
             digits[part] =
                 if part == 5 { digits[5] ^ 1 } else { (digits[part] + rng.u8(1..3)) % 3 };
-            apply(&mut krate, part, digits[part]);
+            apply(&mut krate, digits, part);
             let features = if digits[5] == 1 { " --features fast" } else { "" };
-            if rng.bool() {
+            if rng.u8(..3) == 0 {
                 let deadline = Instant::now() + Duration::from_millis(rng.u64(20..900));
                 kill_build(&krate, &format!("build{features}"), || Instant::now() > deadline);
             }

@@ -34,6 +34,14 @@ pub(crate) fn quote_word(word: &str, windows: bool) -> String {
     }
 }
 
+/// Orders names and values for putting each name in its value's place. One value may be part of another.
+pub(crate) fn longest_first(pairs: &mut [(String, String)]) {
+    for end in 1..pairs.len() {
+        let place = pairs[..end].partition_point(|(_, value)| value.len() >= pairs[end].1.len());
+        pairs[place..=end].rotate_right(1);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,8 @@
 //! The files of a project, and the fewest paths with which Cargo can watch them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cmp::Ordering;
+use std::collections::BTreeSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::support::files::{self, Stamp};
@@ -14,10 +16,19 @@ pub(crate) struct Exclusions<'a> {
     pub(crate) outputs: Vec<&'a Path>,
 }
 
+/// Each file by its path from the folder, with forward slashes, in the order of those paths.
+pub(crate) type Listing = Vec<(String, Stamp)>;
+
+/// A file that differs between two listings. It has no stamp where it does not exist.
+pub(crate) struct Change {
+    pub(crate) path: String,
+    pub(crate) before: Option<Stamp>,
+    pub(crate) now: Option<Stamp>,
+}
+
 pub(crate) struct Sources {
     folder: PathBuf,
-    /// By their path from the folder, with forward slashes.
-    pub(crate) files: BTreeMap<String, Stamp>,
+    pub(crate) files: Listing,
     /// Paths that change with every build. No folder above one can be watched whole.
     outputs: Vec<String>,
     /// Paths whose changes should not start a build.
@@ -28,7 +39,7 @@ impl Sources {
     pub(crate) fn scan(folder: &Path, exclusions: &Exclusions) -> Sources {
         let mut sources = Sources {
             folder: folder.to_owned(),
-            files: BTreeMap::new(),
+            files: Vec::new(),
             outputs: Vec::new(),
             unrelated: Vec::new(),
         };
@@ -45,25 +56,33 @@ impl Sources {
         exclusions: &Exclusions,
         above: &mut Vec<PathBuf>,
     ) {
-        for path in files::entries(folder) {
-            let (name, Ok(metadata)) = (files::name(&path), path.metadata()) else { continue };
-            let relative = format!("{prefix}{name}");
-            let of_cargo = name.ends_with(".rs")
-                || name.starts_with("Cargo.")
-                || name == ".cargo_vcs_info.json";
+        for (entry, stamp) in entries(folder) {
+            let name = entry.strip_suffix('/').unwrap_or(&entry);
+            let (is_folder, relative) = (name.len() < entry.len(), [prefix, name].concat());
+            let of_cargo = || {
+                name.ends_with(".rs")
+                    || name.starts_with("Cargo.")
+                    || name == ".cargo_vcs_info.json"
+            };
             if name.is_empty()
                 || name == ".git"
-                || (has_rust && (of_cargo || (name.starts_with('.') && metadata.is_dir())))
+                || (has_rust && (of_cargo() || (name.starts_with('.') && is_folder)))
             {
                 self.unrelated.push(relative);
-            } else if metadata.is_file() {
-                self.files.insert(relative, Stamp::from(&metadata));
-            } else if is_output(&path, exclusions) {
+            } else if !is_folder {
+                self.files.push((relative, stamp));
+            } else if is_output(&folder.join(name), exclusions) {
                 self.outputs.push(relative);
-            } else if let Ok(real) = path.canonicalize() {
+            } else if let Ok(real) = folder.join(name).canonicalize() {
                 if !above.iter().any(|up| up.starts_with(&real)) {
                     above.push(real);
-                    self.enter(&path, &format!("{relative}/"), has_rust, exclusions, above);
+                    self.enter(
+                        &folder.join(name),
+                        &format!("{relative}/"),
+                        has_rust,
+                        exclusions,
+                        above,
+                    );
                     above.pop();
                 } else if !real.starts_with(&above[0]) {
                     // Cargo would follow this link out of the project, and perhaps into `target`.
@@ -73,41 +92,38 @@ impl Sources {
         }
     }
 
-    /// The files that differ from those of an earlier scan, each as it was and as it is.
-    pub(crate) fn differences(
-        &self,
-        earlier: &BTreeMap<String, Stamp>,
-    ) -> BTreeMap<String, (Option<Stamp>, Option<Stamp>)> {
-        // Both are in order, so one pass does, with no search for each of many files.
-        let (mut old, mut differences) = (earlier.iter().peekable(), BTreeMap::new());
-        for (path, stamp) in &self.files {
-            while let Some((gone, stamp)) = old.next_if(|(other, _)| *other < path) {
-                differences.insert(gone.clone(), (Some(*stamp), None));
-            }
-            let before = old.next_if(|(other, _)| *other == path).map(|(_, stamp)| *stamp);
-            if before != Some(*stamp) {
-                differences.insert(path.clone(), (before, Some(*stamp)));
-            }
-        }
-        for (gone, stamp) in old {
-            differences.insert(gone.clone(), (Some(*stamp), None));
-        }
-        differences
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|(name, _)| name.as_str())
     }
 
-    /// The paths of those files.
-    pub(crate) fn changed_since(&self, earlier: &BTreeMap<String, Stamp>) -> BTreeSet<String> {
-        self.differences(earlier).into_keys().collect()
+    /// The files that differ from those of an earlier scan, or that only one of them has.
+    pub(crate) fn changes(&self, earlier: &Listing) -> Vec<Change> {
+        let (mut old, mut new, mut changes) = (&earlier[..], &self.files[..], Vec::new());
+        loop {
+            let order = match (old, new) {
+                ([], []) => return changes,
+                ([], _) => Ordering::Greater,
+                (_, []) => Ordering::Less,
+                _ => old[0].0.cmp(&new[0].0),
+            };
+            let path = if order.is_le() { &old[0].0 } else { &new[0].0 };
+            let (before, now) = (order.is_le().then(|| old[0].1), order.is_ge().then(|| new[0].1));
+            if before != now {
+                changes.push(Change { path: path.clone(), before, now });
+            }
+            (old, new) = (&old[usize::from(order.is_le())..], &new[usize::from(order.is_ge())..]);
+        }
     }
 
     /// Brings a copy that was made from the `earlier` files up to date.
-    pub(crate) fn mirror(&self, earlier: &BTreeMap<String, Stamp>, copy: &Path) -> Result<()> {
-        self.changed_since(earlier).iter().try_for_each(|path| {
-            match self.files.contains_key(path) {
-                true => files::copy(&self.folder.join(path), &copy.join(path)),
-                false => files::remove(&copy.join(path)),
+    pub(crate) fn mirror(&self, earlier: &Listing, copy: &Path) -> Result<()> {
+        for Change { path, now, .. } in self.changes(earlier) {
+            match now {
+                Some(_) => files::copy(&self.folder.join(&path), &copy.join(&path))?,
+                None => files::remove(&copy.join(&path))?,
             }
-        })
+        }
+        Ok(())
     }
 
     /// Whole folders where that is safe, since only then does Cargo notice a new file.
@@ -115,30 +131,54 @@ impl Sources {
     /// `written` are files that the project itself writes. A project that `globs` would rather
     /// have a folder of its sources watched with the Rust files in it than miss a new source.
     pub(crate) fn watch(&self, written: &BTreeSet<String>, globs: bool) -> Vec<PathBuf> {
-        let with_sources: BTreeSet<&str> = self
-            .files
-            .keys()
-            .filter(|path| globs && is_native(path.as_ref()))
-            .filter_map(|path| folders(path).last())
-            .collect();
-        let mut split: BTreeSet<&str> =
-            self.outputs.iter().chain(written).flat_map(|path| folders(path)).collect();
-        split.extend(
-            self.unrelated
-                .iter()
-                .flat_map(|path| folders(path))
-                .filter(|folder| !with_sources.contains(folder)),
-        );
+        let has_sources = |folder: &str| {
+            self.names().any(|path| {
+                path.starts_with(folder)
+                    && folders(path).last() == Some(folder)
+                    && is_native(path.as_ref())
+            })
+        };
+        let mut split = BTreeSet::new();
+        for path in self.outputs.iter().chain(written) {
+            folders(path).for_each(|folder| _ = split.insert(folder.to_owned()));
+        }
+        for folder in self.unrelated.iter().flat_map(|path| folders(path)) {
+            if !(split.contains(folder) || globs && has_sources(folder)) {
+                split.insert(folder.to_owned());
+            }
+        }
 
-        let watched = self.files.keys().filter(|&path| !written.contains(path));
-        let watched = watched
-            .map(|path| folders(path).find(|folder| !split.contains(folder)).unwrap_or(path));
+        let (mut watched, mut last) = (Vec::new(), None);
+        for path in self.names() {
+            let is_covered = last.is_some_and(|folder: &str| {
+                folder.is_empty()
+                    || path.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'))
+            });
+            if !is_covered && !written.contains(path) {
+                let whole = folders(path).find(|folder| !split.contains(*folder)).unwrap_or(path);
+                watched.push(self.folder.join(whole).components().collect());
+                last = Some(whole);
+            }
+        }
         watched
-            .collect::<BTreeSet<&str>>()
-            .into_iter()
-            .map(|path| self.folder.join(path).components().collect())
-            .collect()
     }
+}
+
+/// The names in a folder, in order, each folder's with a slash at its end. Links are followed.
+fn entries(folder: &Path) -> Listing {
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let found = match entry.metadata() {
+            Ok(found) if found.is_symlink() => entry.path().metadata(),
+            found => found,
+        };
+        if let Ok(found) = found {
+            let name = entry.file_name().into_string().unwrap_or_default();
+            entries.push((if found.is_dir() { name + "/" } else { name }, Stamp::from(&found)));
+        }
+    }
+    entries.sort_unstable_by(|one, other| one.0.cmp(&other.0));
+    entries
 }
 
 /// The folders above a relative path, from `""` down.

@@ -2,11 +2,15 @@
 
 /// The known name that `name` is most likely a slip for.
 pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    closest(name, &mut known.into_iter())
+}
+
+/// Not generic, so that every user compiles it once.
+fn closest<'a>(name: &str, known: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
     let letters = |text: &str| text.to_lowercase().chars().take(64).collect::<Vec<char>>();
     let typed = letters(name);
     let allowed = (typed.len() / 3).max(1);
     known
-        .into_iter()
         .filter(|&candidate| {
             candidate != name && candidate.len().abs_diff(name.len()) <= 2 * allowed
         })
@@ -36,8 +40,11 @@ fn distance(a: &[char], b: &[char]) -> usize {
 
 /// Quotes the first few names for a message, and counts the rest.
 pub fn listing<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    let mut names = names.into_iter();
-    let shown: Vec<String> = names.by_ref().take(20).map(|name| format!("\"{name}\"")).collect();
+    list(&mut names.into_iter())
+}
+
+fn list(names: &mut dyn Iterator<Item = &str>) -> String {
+    let shown: Vec<String> = (&mut *names).take(20).map(|name| format!("\"{name}\"")).collect();
     match names.count() {
         0 if shown.is_empty() => "none".to_owned(),
         0 => shown.join(", "),

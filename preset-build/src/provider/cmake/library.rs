@@ -154,8 +154,8 @@ fn watched(
 ) -> Vec<PathBuf> {
     let Planner { recipe, layout, tools, env, .. } = planner;
     let (source_dir, globs) = (recipe.presets.source_dir(), project.inputs.globs);
-    let after = Sources::scan(source_dir, exclusions);
-    let written = watch::written(&project.sources, &after, &project.written_before);
+    let after = project.after.get_or_init(|| Sources::scan(source_dir, exclusions));
+    let written = watch::written(&project.sources, after, &project.written_before);
     if let Some(path) = written.first().filter(|_| !recipe.copy_source) {
         notes.add(&format!(
             "the project wrote {path} into its sources, which `cargo package` rejects; \

@@ -48,7 +48,7 @@ use self::tree::Key;
 pub(crate) use self::tree::Lock;
 use crate::library::Library;
 use crate::recipe::Recipe;
-use crate::support::sources::Exclusions;
+use crate::support::sources::{Exclusions, Sources};
 use crate::support::{files, Env, Notes, Result};
 use crate::toolchain::{Target, AMBIENT};
 
@@ -212,8 +212,13 @@ impl<'a> Cmake<'a> {
 
         let mut state = tree::State::load(root);
         let key = Key { tools: files::fingerprint(&(key.tools, root)), ..key };
+        let mut after = None;
         let outcome = steps::configure(planner, &runner, &mut state, key, asked, &exclusions)
-            .and_then(|project| work(&project, planner, &runner));
+            .and_then(|project| {
+                let outcome = work(&project, planner, &runner);
+                after = project.after.into_inner();
+                outcome
+            });
 
         // A full disk can cut off any file without the tool noticing, so nothing is kept then.
         if outcome.as_ref().is_err_and(|error| error.storage) {
@@ -222,7 +227,11 @@ impl<'a> Cmake<'a> {
             return tree::discard(&layout, tree::Stale::Everything).and(outcome);
         }
         if !self.recipe.copy_source {
-            state.note_writes(self.recipe.presets.source_dir(), &exclusions);
+            state.note_writes(
+                after.unwrap_or_else(|| {
+                    Sources::scan(self.recipe.presets.source_dir(), &exclusions)
+                }),
+            );
         }
         state.busy = runner.was_killed();
         let saved = state.save(root);

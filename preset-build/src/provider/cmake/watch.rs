@@ -12,12 +12,13 @@ pub(super) fn written(
     after: &Sources,
     last_time: &BTreeSet<String>,
 ) -> BTreeSet<String> {
-    let mut written = after.changed_since(&before.files);
-    // A file that changed once may have been saved by a person while the build ran.
-    written.retain(|path| {
-        last_time.contains(path)
-            || before.files.contains_key(path) != after.files.contains_key(path)
-    });
+    let mut written = BTreeSet::new();
+    for change in after.changes(&before.files) {
+        // A file that changed once may have been saved by a person while the build ran.
+        if last_time.contains(&change.path) || change.before.is_none() || change.now.is_none() {
+            written.insert(change.path);
+        }
+    }
     written
 }
 

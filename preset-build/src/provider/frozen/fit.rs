@@ -99,8 +99,9 @@ pub(super) fn check_inputs(record: &Record, places: &Places, sources: &Sources) 
     }
     if let Some(list) = record.json.get("sources") {
         let list = record.file(list)?;
-        let known: std::collections::BTreeSet<&str> = list.lines().collect();
-        if let Some(new) = native_files(sources).find(|name| !known.contains(name)) {
+        // Both are in order.
+        let mut known = list.lines();
+        if let Some(new) = native_files(sources).find(|name| !known.any(|line| line == *name)) {
             return stale(format!(
                 "the project looks for files by a pattern, and {new} has been added"
             ));
@@ -110,5 +111,5 @@ pub(super) fn check_inputs(record: &Record, places: &Places, sources: &Sources) 
 }
 
 pub(super) fn native_files(sources: &Sources) -> impl Iterator<Item = &str> {
-    sources.files.keys().map(String::as_str).filter(|name| is_native(name.as_ref()))
+    sources.names().filter(|name| is_native(name.as_ref()))
 }

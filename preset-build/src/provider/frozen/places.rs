@@ -6,6 +6,7 @@ use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Preset};
 
 use crate::provider::request::Request;
+use crate::support::shell::longest_first;
 use crate::support::Result;
 
 /// A variable whose value is shorter could be in any text by chance.
@@ -42,7 +43,7 @@ impl Places {
 
     /// From names and their values.
     pub fn new(mut places: Vec<(String, String)>) -> Self {
-        places.sort_by_key(|(_, value)| usize::MAX - value.len());
+        longest_first(&mut places);
         Places(places)
     }
 

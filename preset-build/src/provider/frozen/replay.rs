@@ -59,12 +59,19 @@ impl<'a> Replay<'a> {
                 units: self.reader.units(archive, &self.tree.join("objects"))?,
             });
         }
-        let mut units: Vec<&Unit> = archives.iter().flat_map(|archive| &archive.units).collect();
         // The largest go first, so that no job is left to run alone at the end.
-        units.sort_by_cached_key(|unit| {
-            (u64::MAX - Stamp::of(&unit.source).size, unit.object.clone())
-        });
-        units.dedup_by(|one, other| one.object == other.object);
+        let mut units: Vec<(u64, &Unit)> = Vec::new();
+        for unit in archives.iter().flat_map(|archive| &archive.units) {
+            let size = Stamp::of(&unit.source).size;
+            let place = units.partition_point(|(other, _)| *other > size);
+            if !units[place..]
+                .iter()
+                .take_while(|(other, _)| *other == size)
+                .any(|(_, other)| other.object == unit.object)
+            {
+                units.insert(place, (size, unit));
+            }
+        }
 
         let checks = record.part("checks")?;
         let checks = if is_known { &[] } else { checks.items() };
@@ -75,7 +82,7 @@ impl<'a> Replay<'a> {
                 check::run(json, self.reader, self.request, &folder)?
                     .map_or(Ok(()), |difference| doubt(Doubt::Check(difference)))
             }
-            None => units[index - checks.len()].compile(&build, everything),
+            None => units[index - checks.len()].1.compile(&build, everything),
         })?;
         files::remove(&self.tree.join("checks"))?;
         archives.iter().try_for_each(|archive| self.archive(archive))?;

@@ -7,6 +7,7 @@ use preset_core::{field, Diagnostic, Version};
 
 use super::variables::Variables;
 use super::{Invocation, Planner};
+use crate::support::shell::longest_first;
 use crate::support::Result;
 
 impl Planner<'_> {
@@ -43,8 +44,7 @@ impl Planner<'_> {
             invocation.arg(format!("--trace-redirect={}", to_cmake(trace)));
         }
 
-        // One value may be part of another.
-        invocation.secrets.sort_by_key(|(_, value)| usize::MAX - value.len());
+        longest_first(&mut invocation.secrets);
         invocation.arguments.extend(cache.arguments()?);
         invocation.arguments.extend(recipe.arguments.iter().cloned());
         Ok(invocation)

@@ -1,6 +1,7 @@
 //! Brings a tree to the state that a clean configure step would leave, with the least work.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{Runner, Step};
@@ -12,7 +13,7 @@ use crate::provider::cmake::tree::{
 };
 use crate::provider::cmake::{hook, wanted};
 use crate::support::files::{self, Stamp};
-use crate::support::sources::{is_native, Exclusions, Sources};
+use crate::support::sources::{is_native, Change, Exclusions, Sources};
 use crate::support::Result;
 
 /// What is known of a configured tree.
@@ -21,6 +22,8 @@ pub(crate) struct Project {
     pub(crate) inputs: Inputs,
     /// The sources as they were before this run.
     pub(crate) sources: Sources,
+    /// And as its build left them, once someone has looked.
+    pub(crate) after: OnceCell<Sources>,
     /// Those of them that the run before it wrote to.
     pub(crate) written_before: BTreeSet<String>,
 }
@@ -38,14 +41,14 @@ pub(crate) fn configure(
     let sources = Sources::scan(recipe.presets.source_dir(), exclusions);
     let same_tools = state.key.tools == key.tools;
     let left = same_tools.then(|| read(planner).ok()).flatten().filter(|_| state.inputs != 0);
-    let changed = if same_tools { sources.differences(&state.files) } else { BTreeMap::new() };
+    let changed = if same_tools { sources.changes(&state.files) } else { Vec::new() };
     let evidence = Evidence {
         same_tools,
         same_settings: state.key.settings == key.settings,
         interrupted: state.busy,
         previous: left
             .as_ref()
-            .map(|(reply, inputs)| compare(state, reply, inputs, &sources, layout)),
+            .map(|(reply, inputs)| compare(state, reply, inputs, &changed, layout)),
         copies: recipe.copy_source,
         changed: &changed,
         used: &used(planner, left.as_ref().map(|(reply, _)| reply), &changed),
@@ -89,30 +92,36 @@ pub(crate) fn configure(
             answer
         }
     };
-    (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
-    state.save(&layout.root)?;
-    Ok(Project { reply, inputs, sources, written_before: state.touched.clone() })
+    if state.inputs == 0 {
+        (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
+        state.save(&layout.root)?;
+    }
+    Ok(Project {
+        reply,
+        inputs,
+        sources,
+        after: OnceCell::new(),
+        written_before: state.touched.clone(),
+    })
 }
 
 /// Of the files that came or went, the names that an object used or may have looked for.
-fn used<'a>(
-    planner: Planner,
-    reply: Option<&Reply>,
-    changed: &'a BTreeMap<String, (Option<Stamp>, Option<Stamp>)>,
-) -> BTreeSet<&'a str> {
-    let came_or_went = changed.iter().filter(|(_, (old, new))| old.is_none() || new.is_none());
-    let mut names: Vec<&str> = came_or_went.map(|(name, _)| files::name(Path::new(name))).collect();
+fn used<'a>(planner: Planner, reply: Option<&Reply>, changed: &'a [Change]) -> Vec<&'a str> {
+    let came_or_went =
+        changed.iter().filter(|change| change.before.is_none() || change.now.is_none());
+    let mut names: Vec<&str> =
+        came_or_went.map(|change| files::name(Path::new(&change.path))).collect();
     let Some(model) = reply
         .filter(|_| !names.is_empty())
         .and_then(|reply| reply.model(&planner.configuration()).ok())
     else {
         names.retain(|name| is_native(name.as_ref()));
-        return names.into_iter().collect();
+        return names;
     };
     // Microsoft's compiler does not list the source itself.
     let targets = model.targets().ok().filter(|_| planner.target.is_msvc()).unwrap_or_default();
     let sources: Vec<_> = targets.into_iter().flat_map(|target| target.sources).collect();
-    Used::read(&planner.layout.build, model.generator()).among(&names, &sources)
+    Used::read(&planner.layout.build, model.generator()).among(names, &sources)
 }
 
 /// The library to link, if none is named and CMake must run again to tell of it.
@@ -138,13 +147,13 @@ fn compare(
     state: &State,
     reply: &Reply,
     inputs: &Inputs,
-    sources: &Sources,
+    changed: &[Change],
     layout: &Layout,
 ) -> Previous {
     // A copy of the sources is not yet up to date, so the originals must tell of an edit.
-    let is_edited = |name: &String| reply.inputs.contains(&layout.source.join(name));
+    let is_edited = |change: &Change| reply.inputs.contains(&layout.source.join(&change.path));
     let is_copy = layout.source.starts_with(&layout.root);
-    let copy_is_behind = is_copy && sources.changed_since(&state.files).iter().any(is_edited);
+    let copy_is_behind = is_copy && changed.iter().any(is_edited);
     Previous {
         same_compilers: state.compilers == compilers(reply),
         same_inputs: state.inputs == inputs.fingerprint && !copy_is_behind,

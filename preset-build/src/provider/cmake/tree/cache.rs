@@ -101,7 +101,7 @@ impl Cache {
         let folders =
             files::entries(&self.folder).into_iter().filter(|path| files::is_folder(path));
         let mut trees: Vec<Entry> = folders.filter_map(|root| read_about(&root)).collect();
-        trees.sort_by_key(|tree| std::cmp::Reverse(tree.used));
+        trees.sort_unstable_by_key(|tree| std::cmp::Reverse(tree.used));
         trees
     }
 

@@ -1,10 +1,9 @@
 //! How much of a tree is still good. The decision is a pure function.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use crate::support::files::{self, Stamp};
-use crate::support::sources::is_native;
+use crate::support::files;
+use crate::support::sources::{is_native, Change};
 
 /// How much of a tree must go before its build can equal a clean one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,10 +26,10 @@ pub(crate) struct Evidence<'a> {
     pub(crate) previous: Option<Previous>,
     /// Whether the project is built from a copy of its sources.
     pub(crate) copies: bool,
-    /// The source files that differ, each as it was at the last run and as it is now.
-    pub(crate) changed: &'a BTreeMap<String, (Option<Stamp>, Option<Stamp>)>,
-    /// Of those that came or went, the names that an object used or may have looked for.
-    pub(crate) used: &'a BTreeSet<&'a str>,
+    /// The source files that differ from those of the last run.
+    pub(crate) changed: &'a [Change],
+    /// Names among those that came or went which an object used or may have looked for.
+    pub(crate) used: &'a [&'a str],
     /// When the last run ended.
     pub(crate) ended: u128,
 }
@@ -71,15 +70,15 @@ pub(crate) fn staleness(evidence: &Evidence) -> Stale {
 /// What changes to the sources spoil, beyond those that the native tool will see for itself.
 fn of_sources(evidence: &Evidence, globs: bool) -> Stale {
     let mut stale = Stale::Nothing;
-    for (name, stamps) in evidence.changed {
+    for Change { path: name, before, now } in evidence.changed {
         let path = Path::new(name);
-        stale = stale.max(match stamps {
+        stale = stale.max(match (before, now) {
             // An older time, as from an archive, would pass for no change.
             (Some(_), Some(new)) if new.modified < evidence.ended => Stale::Everything,
             (Some(_), Some(_)) => Stale::Nothing,
             _ if files::name(path).starts_with(['.', '#']) || name.ends_with('~') => Stale::Nothing,
             // A new header can hide one that an object was built with.
-            _ if evidence.used.contains(files::name(path)) => Stale::Everything,
+            _ if evidence.used.contains(&files::name(path)) => Stale::Everything,
             // The project may have asked whether the file exists.
             _ if globs || is_native(path) || matches!(files::extension(path), "cmake" | "txt") => {
                 Stale::Configuration
@@ -102,12 +101,13 @@ pub(crate) fn keeps_checks(evidence: &Evidence) -> bool {
 mod tests {
     use super::Stale::{Configuration, Everything, Nothing};
     use super::*;
+    use crate::support::files::Stamp;
 
     /// Decides for a tree that ended at time 10 with `a.c` from time 5, after these events.
     /// Its object used `a.h`. Returns what is stale, and whether the checks are kept.
     fn after(events: &str) -> (Stale, bool) {
         let has = |event: &str| events.split(", ").any(|one| one == event);
-        let mut changed = BTreeMap::new();
+        let mut changed = Vec::new();
         for (verb, name) in events.split(", ").filter_map(|event| event.split_once(' ')) {
             let stamp = |modified| Some(Stamp { size: 1, modified });
             let now = match verb {
@@ -116,7 +116,11 @@ mod tests {
                 "remove" => None,
                 _ => continue,
             };
-            changed.insert(name.to_owned(), (stamp(5).filter(|_| name == "a.c"), now));
+            changed.push(Change {
+                path: name.to_owned(),
+                before: stamp(5).filter(|_| name == "a.c"),
+                now,
+            });
         }
         let previous = Previous {
             same_compilers: !has("new compiler"),
@@ -131,7 +135,7 @@ mod tests {
             previous: Some(previous).filter(|_| !has("configure failed")),
             copies: has("copySource"),
             changed: &changed,
-            used: &BTreeSet::from(["a.c", "a.h"]),
+            used: &["a.c", "a.h"],
             ended: 10,
         };
         (staleness(&evidence), keeps_checks(&evidence))

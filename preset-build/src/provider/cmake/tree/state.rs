@@ -1,11 +1,11 @@
 //! What a tree remembers of the run that last used it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
 
 use crate::support::files::Stamp;
-use crate::support::sources::{Exclusions, Sources};
+use crate::support::sources::{Listing, Sources};
 use crate::support::{cannot, Result};
 
 /// Fingerprints of what configures a tree.
@@ -26,8 +26,8 @@ pub(crate) struct State {
     pub(crate) inputs: u64,
     /// Whether the run was cut short, and may have left half a file.
     pub(crate) busy: bool,
-    /// The source files, by their path from the source folder.
-    pub(crate) files: BTreeMap<String, Stamp>,
+    /// The source files.
+    pub(crate) files: Listing,
     /// Those of them that changed while the project was being built.
     pub(crate) touched: BTreeSet<String>,
     /// When it was saved.
@@ -58,16 +58,20 @@ impl State {
             let stamp =
                 Stamp { size: words.next()?.parse().ok()?, modified: words.next()?.parse().ok()? };
             let (touched, path) = (words.next()? == "true", words.next()?);
-            state.touched.extend(touched.then(|| path.to_owned()));
-            state.files.insert(path.to_owned(), stamp);
+            if touched {
+                state.touched.insert(path.to_owned());
+            }
+            state.files.push((path.to_owned(), stamp));
         }
         Some(state)
     }
 
-    /// Takes in what a build did to the sources in `folder`.
-    pub(crate) fn note_writes(&mut self, folder: &Path, exclusions: &Exclusions) {
-        let after = Sources::scan(folder, exclusions);
-        self.touched = after.changed_since(&self.files);
+    /// Takes in what a build did to the sources.
+    pub(crate) fn note_writes(&mut self, after: Sources) {
+        self.touched.clear();
+        for change in after.changes(&self.files) {
+            self.touched.insert(change.path);
+        }
         self.files = after.files;
     }
 

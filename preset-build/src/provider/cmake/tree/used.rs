@@ -7,8 +7,11 @@ use std::path::{Path, PathBuf};
 use crate::support::files;
 use crate::support::sources::is_native;
 
+/// Looking for more names than this may take longer than a build.
+const MOST: usize = 100;
+
 /// The files that the compilers read, by the lists that Ninja or Make keeps.
-pub(crate) struct Used(Option<BTreeSet<PathBuf>>);
+pub(crate) struct Used(Option<Vec<PathBuf>>);
 
 impl Used {
     pub(crate) fn read(build: &Path, generator: &str) -> Used {
@@ -22,26 +25,24 @@ impl Used {
         Used(names.map(|names| names.iter().map(|name| build.join(name)).collect()))
     }
 
-    /// Those of the file `names` that an object was made from or may have looked for, as with
-    /// `__has_include`. With no lists, that is each that a compiler might read.
-    pub(crate) fn among<'a>(&self, names: &[&'a str], sources: &[PathBuf]) -> BTreeSet<&'a str> {
-        let Some(used) = &self.0 else {
-            return names.iter().copied().filter(|name| is_native(name.as_ref())).collect();
+    /// One of the file `names` that an object was made from or may have looked for, as with
+    /// `__has_include`. With no lists, each that a compiler might read.
+    pub(crate) fn among<'a>(&self, mut names: Vec<&'a str>, sources: &[PathBuf]) -> Vec<&'a str> {
+        let Some(used) = self.0.as_ref().filter(|_| names.len() <= MOST) else {
+            names.retain(|name| is_native(name.as_ref()));
+            return names;
         };
-        let mut open: BTreeSet<&str> = names.iter().copied().collect();
-        let mut found = BTreeSet::new();
-        let read: BTreeSet<&PathBuf> = used.iter().chain(sources).collect();
-        for path in read
-            .into_iter()
-            .filter(|path| !matches!(files::extension(path), "o" | "obj" | "gch" | "pch"))
-        {
-            found.extend(open.take(files::name(path)));
-            if !open.is_empty() {
+        for path in used.iter().chain(sources) {
+            if !matches!(files::extension(path), "o" | "obj" | "gch" | "pch") {
                 let text = files::read(path).unwrap_or_default();
-                found.extend(open.iter().filter(|name| mentions(&text, name)));
+                if let Some(name) =
+                    names.iter().find(|name| **name == files::name(path) || mentions(&text, name))
+                {
+                    return vec![name];
+                }
             }
         }
-        found
+        Vec::new()
     }
 }
 
@@ -73,7 +74,7 @@ fn of_make(build: &Path) -> Option<Vec<String>> {
     let mut take = |file: &Path| {
         if files::name(file).ends_with(".o.d") {
             let text = files::read(file)?.replace("\\ ", "\0");
-            names.extend(text.split_whitespace().map(|name| name.replace('\0', " ")));
+            text.split_whitespace().for_each(|name| _ = names.insert(name.replace('\0', " ")));
         }
         Ok(())
     };
