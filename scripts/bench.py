@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import sys
@@ -10,11 +11,15 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from .contenders import OURS, THEIRS, Crate, Library, measure
+from .frozen import cli
 from .real import vendor
-from .tools import target_dir
+from .tools import ROOT, run, target_dir
 
 BARE: str = "bare CMake"
 NATIVE: str = "Native step"
+COMMENT: str = "A comment in CMakeLists.txt"
+VALUE: str = "A value that no source depends on"
+HEADER: str = "A new header that nothing includes"
 
 LIBRARIES: dict[str, Library] = {
     library.name: library
@@ -42,8 +47,39 @@ def scenarios(library: Library, helper: str, folder: Path) -> dict[str, float]:
     )
     times["One C file edited"] = crate.edit(f"vendor/{library.source}").cargo("build").seconds
     times["One Rust file edited"] = crate.edit("src/main.rs").cargo("build").seconds
+    times[COMMENT] = crate.edit("vendor/CMakeLists.txt", "\n# edited\n").cargo("build").seconds
+    times[HEADER] = crate.edit(str(Path("vendor", library.source).with_name("unheard_of.h"))).cargo("build").seconds
+    if helper == THEIRS:
+        times[VALUE] = crate.replace("build.rs", ".define(", '.define("UNUSED", "1").define(').cargo("build").seconds
+        times["Cold, with preset-macros"] = times["Cold, frozen"] = times["Cold"]
+        times["Native step, frozen"] = times[NATIVE]
     crate.cargo("run")
     return times
+
+
+def with_macros(library: Library, folder: Path) -> dict[str, float]:
+    """With no cache, which would keep a tree for each value of a preset."""
+    crate = Crate.of(library, OURS, folder)
+    crate.has_cache = False
+    crate.edit("Cargo.toml", f"[dependencies]\npreset-macros.path = {json.dumps(str(ROOT / 'preset-macros'))}\n")
+    crate.edit("src/main.rs", "pub mod presets { preset_macros::include_presets!(); }\n").cargo("fetch")
+    times = {"Cold, with preset-macros": crate.cargo("build").seconds}
+    crate.replace("CMakePresets.json", '"cacheVariables": {', '"cacheVariables": {"UNUSED": "1", ')
+    return {**times, VALUE: crate.cargo("build").seconds}
+
+
+def freeze(library: Library, folder: Path, records: Path) -> None:
+    Crate.of(library, OURS, folder)
+    run(cli(), "freeze", "--profile=dev", cwd=folder, CARGO_TARGET_DIR=str(target_dir() / "frozen"))
+    shutil.rmtree(records, ignore_errors=True)
+    shutil.copytree(folder / "frozen", records)
+
+
+def from_record(library: Library, folder: Path, records: Path) -> dict[str, float]:
+    crate = Crate.of(library, OURS, folder)
+    shutil.copytree(records, folder / "frozen")
+    crate.replace("CMakePresets.json", '"features":', '"providers": ["frozen"], "features":')
+    return {"Cold, frozen": crate.cargo("build").seconds, "Native step, frozen": crate.script().seconds}
 
 
 def bare(library: Library, folder: Path) -> dict[str, float]:
@@ -57,7 +93,8 @@ def bare(library: Library, folder: Path) -> dict[str, float]:
     build = measure(
         ["cmake", "--build", "build", "--target", library.target, "--parallel", str(os.cpu_count())], folder
     )
-    return {NATIVE: configure.seconds + build.seconds, "CMake's configure step alone": configure.seconds}
+    both = configure.seconds + build.seconds
+    return {NATIVE: both, "Native step, frozen": both, "CMake's configure step alone": configure.seconds}
 
 
 def helper_alone(helper: str, folder: Path) -> dict[str, float]:
@@ -66,7 +103,7 @@ def helper_alone(helper: str, folder: Path) -> dict[str, float]:
     return {
         "Compiling the helper": cost.seconds,
         "Compiling the helper, MB": cost.megabytes,
-        "Compiling the helper, with no `regex`": lean.seconds,
+        "Compiling the helper, with no default features": lean.seconds,
     }
 
 
@@ -88,6 +125,9 @@ def report(samples: Samples) -> None:
 def bench(names: list[str], rounds: int) -> None:
     samples: Samples = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     folder = target_dir() / "bench"
+    records = {name: target_dir() / "bench-records" / name for name in names}
+    for name in names:
+        freeze(LIBRARIES[name], folder, records[name])
     for turn in range(rounds):
         # Each round has another contender go first, so that a machine's drift favours none.
         order = [OURS, THEIRS, BARE][turn % 3 :] + [OURS, THEIRS, BARE][: turn % 3]
@@ -95,6 +135,8 @@ def bench(names: list[str], rounds: int) -> None:
             for who in order:
                 library = LIBRARIES[name]
                 times = bare(library, folder) if who == BARE else scenarios(library, who, folder)
+                if who == OURS:
+                    times |= with_macros(library, folder) | from_record(library, folder, records[name])
                 print(f"round {turn + 1}, {name}, {who}: {times[NATIVE]:.2f} s", file=sys.stderr)
                 for scenario, value in times.items():
                     samples[scenario][who][name].append(value)
@@ -102,3 +144,8 @@ def bench(names: list[str], rounds: int) -> None:
             for scenario, value in helper_alone(who, folder).items():
                 samples[scenario][who]["none"].append(value)
     report(samples)
+    print("\n| Edit | Library | To our native step |\n|---|---|--:|")
+    for scenario in [COMMENT, VALUE, HEADER]:
+        for name in names:
+            ratio = median(samples[scenario][OURS][name]) / median(samples[NATIVE][OURS][name])
+            print(f"| {scenario} | {name} | {ratio:.2f} |")

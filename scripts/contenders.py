@@ -63,6 +63,7 @@ class Crate:
 
     def __init__(self, folder: Path, helper: str, script: str, regex: bool = True) -> None:
         self.folder: Path = folder
+        self.has_cache: bool = True
         shutil.rmtree(folder, ignore_errors=True)
         (folder / "src").mkdir(parents=True)
         ours = f"{{ path = {json.dumps(str(ROOT / helper))}, default-features = {json.dumps(regex)} }}"
@@ -96,7 +97,8 @@ class Crate:
 
     def cargo(self, *arguments: str) -> Cost:
         # Cargo compiles only a path dependency incrementally, which would slow one helper and not the other.
-        variables = {"PRESET_BUILD_CACHE_DIR": str(self.folder / "cache"), "CARGO_INCREMENTAL": "0"}
+        cache = str(self.folder / "cache") if self.has_cache else ""
+        variables = {"PRESET_BUILD_CACHE_DIR": cache, "CARGO_INCREMENTAL": "0"}
         return measure(["cargo", *arguments], self.folder, **variables)
 
     def script(self) -> Cost:
@@ -104,9 +106,13 @@ class Crate:
         words = (self.folder / "script").read_text().split()
         return Cost(float(words[0]), int(words[words.index("VmHWM:") + 1]) / 1024)
 
-    def edit(self, path: str) -> Crate:
+    def edit(self, path: str, text: str = "\n/* edited */\n") -> Crate:
         with open(self.folder / path, "a") as file:
-            file.write("\n/* edited */\n")
+            file.write(text)
+        return self
+
+    def replace(self, path: str, old: str, new: str) -> Crate:
+        (self.folder / path).write_text((self.folder / path).read_text().replace(old, new, 1))
         return self
 
 

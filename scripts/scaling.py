@@ -1,15 +1,16 @@
-"""`./dev scaling`: what reading presets costs as they grow, and what the macro adds to a crate. Linux only."""
+"""`./dev scaling`: what large presets and projects cost, and what the macro adds to a crate. Linux only."""
 
 from __future__ import annotations
 
 import json
+import os
 import shutil
 from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Callable
 
-from .contenders import Cost, Crate, measure
+from .contenders import OURS, Cost, Crate, measure
 from .tools import run, target_dir
 
 RUNS: int = 11
@@ -76,7 +77,52 @@ def macro(project: Path, folder: Path) -> None:
     print(f"`cargo check` of {project.name}: {without:.0f} ms, and {within:.0f} ms with `include_presets!()`")
 
 
+def small_crate(folder: Path, project: str, link: dict[str, str]) -> Crate:
+    crate = Crate(folder, OURS, 'preset_build::configure("release");')
+    crate.has_cache = False
+    (folder / "vendor").mkdir()
+    crate.edit("vendor/a.c", "int a(void) { return 1; }\n")
+    crate.edit("vendor/CMakeLists.txt", f"cmake_minimum_required(VERSION 3.22)\nproject(p C)\n{project}\n")
+    preset = {"name": "release", "cacheVariables": {"CMAKE_BUILD_TYPE": "Release"}}
+    vendor = {"preset-build/1": {"sourceDir": "vendor", **link}}
+    return crate.edit("CMakePresets.json", json.dumps({"version": 3, "vendor": vendor, "configurePresets": [preset]}))
+
+
+def many_targets(folder: Path) -> None:
+    """One of 1,000 libraries is installed, and so is the one to link."""
+    project = "".join(f"add_library(t{number} a.c)\n" for number in range(1000)) + "install(TARGETS t500)"
+    print("\n| 1,000 targets | We | Bare CMake | Ratio |\n|---|--:|--:|--:|")
+    for title, link in [("With `link`", {"link": "t500"}), ("Without", {})]:
+        crate, ours, bare = small_crate(folder, project, link), [], []
+        for _ in range(5):
+            crate.cargo("clean", "--package", "app")
+            crate.cargo("build")
+            ours.append(crate.script().seconds)
+            shutil.rmtree(folder / "build", ignore_errors=True)
+            configure = ["cmake", "-S", "vendor", "-B", "build", "-G", "Ninja", "-DCMAKE_BUILD_TYPE=Release"]
+            steps = [configure, ["cmake", "--build", "build", "--target", "t500"]]
+            bare.append(sum(measure(step, folder).seconds for step in steps))
+        print(f"| {title} | {median(ours):.2f} s | {median(bare):.2f} s | {median(ours) / median(bare):.2f} |")
+
+
+def many_files(folder: Path) -> None:
+    crate = small_crate(folder, "add_library(a a.c)", {})
+    for number in range(100_000):
+        path = folder / f"vendor/data/{number // 100}/file-{number}.txt"
+        os.makedirs(path.parent, exist_ok=True)
+        path.touch()
+    crate.cargo("build")
+    seconds = typical(lambda: crate.edit("vendor/a.c").cargo("build")).seconds
+    script = crate.script()
+    print(
+        f"\nWith 100,000 files, one edit takes {seconds:.2f} s. "
+        f"The build script takes {script.seconds:.2f} s of that, and {script.megabytes:.0f} MB.\n"
+    )
+
+
 def scaling(projects: list[Path]) -> None:
+    many_targets(target_dir() / "scaling/project")
+    many_files(target_dir() / "scaling/project")
     growth(target_dir() / "scaling/growth")
     for project in projects:
         macro(project, target_dir() / "scaling/macro")

@@ -1,5 +1,19 @@
 # Makes the project's archives fit for Rust's linker.
 
+# Gives the targets in ARGN an option for some languages. A condition costs time for each target.
+function(_preset_build_add_option option languages)
+  if(languages STREQUAL "")
+    return()
+  endif()
+  get_property(others GLOBAL PROPERTY ENABLED_LANGUAGES)
+  list(REMOVE_ITEM others ${languages})
+  if(NOT others STREQUAL "")
+    string(REPLACE ";" "," languages "${languages}")
+    set(option "$<$<COMPILE_LANGUAGE:${languages}>:${option}>")
+  endif()
+  set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS "${option}")
+endfunction()
+
 # That linker cannot read a C compiler's bytecode, so the targets in ARGN get no link-time
 # optimisation. Should a later option turn it back on, GCC at least keeps the machine code beside it.
 function(_preset_build_forbid_lto)
@@ -27,14 +41,8 @@ function(_preset_build_forbid_lto)
       list(APPEND off ${language})
     endif()
   endforeach()
-  string(REPLACE ";" "," off "${off}")
-  string(REPLACE ";" "," fat "${fat}")
-  if(NOT off STREQUAL "")
-    set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:${off}>:-fno-lto>")
-  endif()
-  if(NOT fat STREQUAL "")
-    set_property(TARGET ${ARGN} APPEND PROPERTY COMPILE_OPTIONS "$<$<COMPILE_LANGUAGE:${fat}>:-ffat-lto-objects>")
-  endif()
+  _preset_build_add_option(-fno-lto "${off}" ${ARGN})
+  _preset_build_add_option(-ffat-lto-objects "${fat}" ${ARGN})
 endfunction()
 
 # A program can have only one of Microsoft's C runtimes, so the targets in ARGN get Rust's. The
