@@ -68,6 +68,7 @@ fn two_builds_at_once_share_one_tree() {
     second.prints("1");
     second.forget_builds();
     second.dir.clone_from(&first.dir);
+    second.env("PATH", first.command("sh").args(["-c", "echo $PATH"]).ran().out.trim());
     second.env("PRESET_BUILD_CACHE_DIR", first.beside("cache"));
     write(&first.beside("hook"), "sleep 1");
     std::thread::scope(|scope| {

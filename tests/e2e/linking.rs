@@ -262,3 +262,18 @@ fn a_dependency_is_found_through_its_installed_package_even_under_a_strict_toolc
         .script(r#"preset_build::Config::new("release").depends_on("nope").build();"#)
         .fails(&["DEP_NOPE_ROOT", "links = \"nope\""]);
 }
+
+#[test]
+fn a_project_of_nothing_but_assembly_links() {
+    let krate = Crate::new();
+    krate.file(
+        "vendor/CMakeLists.txt",
+        "cmake_minimum_required(VERSION 3.22)\nproject(p ASM)\nadd_library(lib lib.s)",
+    );
+    krate.file("vendor/lib.s", ".data\n.globl number\nnumber: .long 42\n.section .note.GNU-stack");
+    krate.file(
+        "src/main.rs",
+        "extern \"C\" { static number: i32; }\nfn main() { println!(\"{}\", unsafe { number }); }",
+    );
+    krate.prints("42");
+}

@@ -88,3 +88,14 @@ fn run_tests_builds_what_the_tests_need_and_reports_a_failure() {
     krate.script(r#"if let Err(e) = preset_build::configure("release").run_tests("all") { eprintln!("{e}"); std::process::exit(1) }"#).prints("1");
     krate.edit("vendor/lib.c", "VALUE 1", "VALUE 2").fails(&["the test step failed", "is_one"]);
 }
+
+#[test]
+fn a_library_that_a_consumer_must_link_directly_hands_on_its_definitions() {
+    let krate = Crate::new();
+    krate.project(
+        "add_compile_definitions(OWN)\nadd_library(lib lib.c)\nadd_library(direct INTERFACE)\n\
+         target_compile_definitions(direct INTERFACE HANDED=5)\nset_property(TARGET lib PROPERTY INTERFACE_LINK_LIBRARIES_DIRECT direct)",
+    );
+    krate.script(r#"assert_eq!(Vec::from_iter(preset_build::configure("release").definitions()), [("HANDED", Some("5"))]);"#);
+    krate.prints("1");
+}

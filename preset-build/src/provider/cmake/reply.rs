@@ -53,6 +53,8 @@ pub(crate) struct Target {
     /// The pieces of its compile commands, and those of them that are options of a target.
     pub(crate) compile_flags: Vec<String>,
     pub(crate) compile_options: Vec<String>,
+    /// Those of its first group of sources.
+    pub(crate) definitions: Vec<String>,
     pub(crate) link_language: String,
     /// The pieces of the link command, as a shell would read them, and whether each is a library's.
     pub(crate) link_fragments: Vec<(String, bool)>,
@@ -246,6 +248,10 @@ impl Model<'_> {
                 .filter(|piece| piece.get("backtrace").is_some())
                 .map(fragment)
                 .collect(),
+            definitions: texts(
+                groups.first().map_or(&[], |group| list(group, &["defines"])),
+                &["define"],
+            ),
             link_language: text(&json, &["link", "language"]).to_owned(),
             link_fragments: list(&json, &["link", "commandFragments"])
                 .iter()

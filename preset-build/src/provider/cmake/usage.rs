@@ -45,6 +45,15 @@ pub(super) fn usage(
         usage.forced_headers =
             precompiled(&interface, &copies.join(format!("precompiled-{}.h", language.name())))?;
         usage.definitions = interface.definitions;
+        // A library may have its consumer link another directly, which no interface shows.
+        let bare = model.target(&format!("preset-build-bare-{}", language.name()))?;
+        for definition in probe.definitions {
+            let is_of_directory =
+                bare.as_ref().is_some_and(|bare| bare.definitions.contains(&definition));
+            if !is_of_directory && !usage.definitions.contains(&definition) {
+                usage.definitions.push(definition);
+            }
+        }
 
         // `cc` would not find a compiler that the preset chose.
         let of_cc = tools.compilers[index].as_ref();

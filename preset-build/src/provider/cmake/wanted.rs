@@ -43,7 +43,7 @@ impl Wanted {
         let objects = model.target(&format!("{probe}-objects"))?;
         let probe = model.target(&probe)?.ok_or_else(|| {
             Diagnostic::error(
-                "the project enables none of C, C++ and Fortran, so there is nothing to link",
+                "the project enables none of C, C++, Fortran and assembly, so there is nothing to link",
             )
             .help(LINK_NOTHING)
             .help("for constants alone, call `Config::constants_only(true)`")

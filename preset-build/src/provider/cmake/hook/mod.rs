@@ -17,6 +17,8 @@ pub(super) const FILES: &[(&str, &str)] = &[
     ("probe.c", "typedef int preset_build_probe;\n"),
     ("probe.cpp", "typedef int preset_build_probe;\n"),
     ("probe.f90", "\n"),
+    ("probe.s", "\n"),
+    ("probe.asm", "\n"),
 ];
 
 /// The names of which someone wants to know whether they are targets, one a line.

@@ -115,9 +115,10 @@ fn the_preset_wins_over_what_the_target_suggests() {
     case.configure =
         r#", "cacheVariables": { "CMAKE_SYSTEM_PROCESSOR": "arm64", "CMAKE_C_COMPILER": "mine" }"#;
     case.passes(&["-DCMAKE_SYSTEM_PROCESSOR=arm64", "-DCMAKE_C_COMPILER=mine"], &[]);
+    // CMake would find the host's compiler for the language that the preset leaves out.
     assert_eq!(
         ["CC", "CXX", "CFLAGS"].map(|name| case.configure().env.contains_key(name)),
-        [false; 3]
+        [false, true, false]
     );
 }
 
