@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import shutil
 import subprocess
 import sys
+import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import wine
+from .frozen import cli
 from .platforms import FOLDER, prepare
 from .real import CRATES, vendor
 from .rust_targets import rust_for
@@ -17,6 +20,7 @@ from .tools import ROOT, apt_install, environment, run, script, target_dir, unpa
 CRATE: Path = ROOT / "tests/targets"
 LIBRARIES: list[str] = ["c", "cxx", "asm", "shared"]
 REAL: list[str] = ["zlib-ng", "libjpeg-turbo"]
+FROZEN: str = "frozen"
 WINDOWS_HOST: str = "windows-host"
 NO_LOADER: dict[str, str] = {"shared": "it has no shared libraries"}
 
@@ -113,10 +117,25 @@ def cargo(name: str, toolchain: dict[str, str], crate: Path, *arguments: str) ->
     return done.stdout if done.returncode == 0 else f"failed with {done.returncode}"
 
 
+def from_record(name: str, toolchain: dict[str, str]) -> str:
+    """Freeze a copy of `examples/frozen` for the target, and run it with no other provider."""
+    crate = target_dir() / "targets-frozen"
+    shutil.rmtree(crate, ignore_errors=True)
+    shutil.copytree(ROOT / "examples/frozen", crate, ignore=shutil.ignore_patterns("frozen"))
+    manifest = (crate / "Cargo.toml").read_text().replace("../..", ROOT.as_posix())
+    (crate / "Cargo.toml").write_text(manifest + "[workspace]\n")
+    variables = {**toolchain, "CARGO_TARGET_DIR": str(target_dir() / "frozen")}
+    run(cli(), "freeze", "--profile=dev", "--target", name, cwd=crate, **variables)
+    return cargo(name, {**toolchain, "PRESET_BUILD_PROVIDERS": FROZEN}, crate)
+
+
 def outcome(name: str, toolchain: dict[str, str], library: str) -> str:
     target = TARGETS[name]
     if library in target.lacks:
         return f"not possible: {target.lacks[library]}"
+    if library == FROZEN:
+        printed = from_record(name, toolchain)
+        return "ran" if printed.endswith(f" is {zlib.adler32(b'frozen')}\n") else f"FAILED: {printed}"
     if library in REAL:
         if not (CRATES / library / "vendor").exists():
             vendor(library, CRATES / library)
@@ -133,7 +152,7 @@ def targets(names: list[str]) -> None:
     toolchains = prepare()
     write_runners()
     run("cargo", "fetch", "--quiet", cwd=CRATE)
-    columns = LIBRARIES + REAL
+    columns = [*LIBRARIES, *REAL, FROZEN]
     rows = ["| Target | " + " | ".join(columns) + " |", "|---" * (len(columns) + 1) + "|"]
     for name in names:
         if name == WINDOWS_HOST:
@@ -141,7 +160,9 @@ def targets(names: list[str]) -> None:
                 CRATE, LIBRARIES, lambda crate, *rest: cargo("x86_64-pc-windows-gnu", {}, crate, *rest)
             )
         else:
-            cells = [outcome(name, toolchains[name], each) for each in LIBRARIES + REAL * TARGETS[name].builds_real]
+            cells = [
+                outcome(name, toolchains[name], each) for each in (columns if TARGETS[name].builds_real else LIBRARIES)
+            ]
         rows.append(f"| {name} | " + " | ".join(cells + [""] * (len(columns) - len(cells))) + " |")
         print(rows[-1], file=sys.stderr)
     print("\n".join(rows))

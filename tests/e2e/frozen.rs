@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use preset_tests::{root, Cmake, Crate, Project, Ran, Run};
@@ -321,6 +320,7 @@ fn the_users_compiler_launcher_and_flags_hold_and_an_edit_compiles_one_file() {
     assert_eq!((log.matches("launcher").count(), log.matches("cc").count()), (3, 3));
 }
 
+/// That record stands for those that users have stored, so it must not be made anew.
 #[test]
 fn the_example_has_a_record_of_format_1_that_still_serves() {
     let mut krate = Crate::new();
@@ -328,39 +328,32 @@ fn the_example_has_a_record_of_format_1_that_still_serves() {
     set_cmake(&mut krate, false).prints("the checksum of \"frozen\" is 151388821");
 }
 
+/// `./dev targets` also runs a program under Wine.
 #[test]
 #[ignore = "needs cross compilers"]
-fn a_record_for_another_target_serves_it_and_the_program_runs() {
-    let targets = [
-        ("aarch64-unknown-linux-gnu", Some(("aarch64-linux-gnu-gcc", "qemu-aarch64"))),
-        ("x86_64-pc-windows-gnu", Some(("x86_64-w64-mingw32-gcc", "wine"))),
-        ("x86_64-pc-windows-msvc", None),
-        ("aarch64-apple-darwin", None),
-    ];
-    for (target, runner) in targets {
+fn a_record_for_another_target_serves_it() {
+    for target in [
+        "aarch64-unknown-linux-gnu",
+        "x86_64-pc-windows-gnu",
+        "x86_64-pc-windows-msvc",
+        "aarch64-apple-darwin",
+    ] {
         let mut cross = Cross::new(target);
         let project = "include(CheckTypeSize)\nset(HAVE_SYS_TYPES_H 0)\ncheck_type_size(long SIZE)\nadd_library(lib lib.c)\ntarget_compile_definitions(lib PRIVATE VALUE=${SIZE})";
         cross.krate.project(project).cli(&["freeze", "--profile=dev", "--target", target]).ok();
         set_cmake(&mut cross.krate, false);
         assert!(cross.links().starts_with("static=lib"));
-        let Some((compiler, runner)) = runner else { continue };
-        let (krate, archive): (_, PathBuf) = (&cross.krate, cross.file("*/out/*/lib/liblib.a"));
-        krate.file("main.c", "int value(void);\nint main(void) { return value(); }");
-        krate
-            .command(compiler)
-            .args(["-static", "-o", "main.exe", "main.c"])
-            .arg(archive)
-            .ran()
-            .ok();
-        let prefix = root().join(".tools/platforms/wine-prefix");
-        let ran = krate
-            .command(runner)
-            .arg("main.exe")
-            .envs([("WINEPREFIX", prefix)])
-            .stdout(std::process::Stdio::null())
-            .stderr(std::process::Stdio::null())
-            .status();
-        assert_eq!(ran.unwrap().code(), Some(if target.contains("windows") { 4 } else { 8 }));
+        if target.contains("linux") {
+            let (krate, archive) = (&cross.krate, cross.file("*/out/*/lib/liblib.a"));
+            krate.file("main.c", "int value(void);\nint main(void) { return value(); }");
+            krate
+                .command("aarch64-linux-gnu-gcc")
+                .args(["-static", "main.c"])
+                .arg(archive)
+                .ran()
+                .ok();
+            assert_eq!(krate.command("qemu-aarch64").arg("a.out").ran().code, Some(8));
+        }
     }
 }
 

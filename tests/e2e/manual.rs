@@ -21,7 +21,7 @@ fn follow(page: &str) {
             Some(("text", "output")) => _ = krate.prints(code.trim_end()),
             Some(("toml", name)) => _ = krate.file(name, krate.read(name) + code),
             Some((_, name)) => _ = krate.file(name, code),
-            None if label == "sh" => continue,
+            None if label == "sh" || (label == "rust" && code.contains("cmake::")) => continue,
             None => panic!("a block of {label} in {page} names no file"),
         }
         is_run = label == "text output";
@@ -32,6 +32,11 @@ fn follow(page: &str) {
 #[test]
 fn the_readme_works() {
     follow("README.md");
+}
+
+#[test]
+fn the_move_from_the_cmake_crate_works() {
+    follow("docs/from-cmake-crate.md");
 }
 
 #[test]

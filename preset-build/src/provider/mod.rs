@@ -9,6 +9,8 @@ pub(crate) mod cmake;
 pub(crate) mod frozen;
 mod system;
 
+use std::sync::OnceLock;
+
 use preset_core::Diagnostic;
 
 use self::cmake::Cmake;
@@ -27,7 +29,11 @@ pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
     let order = &recipe.order.providers;
     let mut reasons = Vec::new();
     for (index, &provider) in order.iter().enumerate() {
-        let cmake_follows = || order[index..].contains(&Provider::Cmake) && cmake(request).is_ok();
+        let known = OnceLock::new();
+        let cmake_follows = || {
+            *known
+                .get_or_init(|| order[index..].contains(&Provider::Cmake) && cmake(request).is_ok())
+        };
         let served = match provider {
             Provider::System => system::provide(request),
             Provider::Frozen => frozen::provide(request, &cmake_follows),

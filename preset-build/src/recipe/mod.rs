@@ -158,7 +158,10 @@ impl Recipe {
     pub(crate) fn has(&self, provider: Provider) -> bool {
         match provider {
             Provider::System => self.system.names_anything(),
-            Provider::Frozen => self.frozen_dir().is_dir(),
+            // A crate may have a folder of that name for its own ends.
+            Provider::Frozen => files::entries(&self.frozen_dir())
+                .iter()
+                .any(|path| files::name(path).contains('+') && files::extension(path) == "json"),
             _ => self.names_source || self.presets.source_dir().join("CMakeLists.txt").is_file(),
         }
     }

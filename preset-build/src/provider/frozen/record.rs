@@ -34,13 +34,21 @@ pub(super) struct Record {
 }
 
 impl Record {
-    /// The records for a target, each read or refused.
+    /// The records for a target, each read or refused. One that uses NASM comes before one that does not.
     pub(super) fn all(folder: &Path, target: &str) -> Vec<Result<Record>> {
         let mut paths = files::entries(folder);
         paths.retain(|path| {
             files::name(path).starts_with(&format!("{target}+")) && files::extension(path) == "json"
         });
-        paths.into_iter().map(Record::read).collect()
+        let mut records = Vec::new();
+        for path in paths {
+            let record = Record::read(path);
+            let uses_nasm = record.as_ref().is_ok_and(|record| {
+                record.json.get("compilers").is_some_and(|all| all.get("ASM_NASM").is_some())
+            });
+            records.insert(if uses_nasm { 0 } else { records.len() }, record);
+        }
+        records
     }
 
     fn read(path: PathBuf) -> Result<Record> {

@@ -219,6 +219,10 @@ impl<'a> Runtime<'a> {
             let is_of_c = of_c.iter().any(|other| name_of(other) == name) && name != "pthread";
             !BASELINE.contains(&name) && !is_builtin && !is_of_c
         });
+        // LLVM's linker takes archives in any order, but GNU's needs this one after libc++.
+        if let Some(at) = items.iter().position(|item| name_of(item) == "libc++abi.a") {
+            items[at..].rotate_left(1);
+        }
         Some(items)
     }
 

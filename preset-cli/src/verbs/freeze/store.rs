@@ -81,17 +81,15 @@ impl Record {
             .collect()
     }
 
-    /// Whether a build would choose between this record and the other.
+    /// Whether the other is for the same settings and families of compiler.
     fn replaces(&self, other: &Value) -> bool {
-        let family = |json: &Value| {
-            json["compilers"]
-                .as_object()
-                .into_iter()
-                .flatten()
-                .next()
-                .map(|(_, first)| first["family"].clone())
+        let families = |json: &Value| -> Vec<(String, Value)> {
+            let compilers = json["compilers"].as_object().into_iter().flatten();
+            compilers
+                .map(|(language, compiler)| (language.clone(), compiler["family"].clone()))
+                .collect()
         };
-        self.json["settings"] == other["settings"] && family(&self.json) == family(other)
+        self.json["settings"] == other["settings"] && families(&self.json) == families(other)
     }
 }
 
