@@ -131,3 +131,21 @@ fn a_new_header_matters_only_if_an_object_used_or_looked_for_its_name() {
         takes(krate.remove("vendor/near/data.h"), "11", 0, 0);
     }
 }
+
+#[test]
+fn a_header_that_a_new_setting_generates_hides_the_old_one() {
+    for ninja in [true, false] {
+        let mut krate = Crate::new();
+        krate.ninja = ninja;
+        krate.project(
+            "if(OWN)\nfile(WRITE ${PROJECT_BINARY_DIR}/a.h \"#define A 2\")\nendif()\n\
+             add_library(lib lib.c)\ntarget_include_directories(lib PRIVATE ${PROJECT_BINARY_DIR} .)",
+        );
+        krate
+            .file("vendor/a.h", "#define A 1")
+            .file("vendor/lib.c", "#include <a.h>\nint value(void) { return A; }")
+            .prints("1");
+        krate.preset(json!({ "cacheVariables": { "OWN": true } })).prints("2");
+        krate.preset(json!({})).prints("1");
+    }
+}

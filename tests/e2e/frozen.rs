@@ -121,6 +121,10 @@ fn each_outcome_of_the_checks_with_cmake_and_without() {
 fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
     let [one, other] = ["app", "an other é"].map(|folder| {
         let mut krate = with_checks(Crate::in_folder(folder));
+        if folder == "app" {
+            std::os::unix::fs::symlink(&krate.target, krate.dir.join("target")).unwrap();
+            krate.target = krate.dir.join("target");
+        }
         krate.env("TOKEN", "very-secret-value").env("WHO", format!("someone in {folder}"));
         krate.edit(
             "vendor/CMakeLists.txt",

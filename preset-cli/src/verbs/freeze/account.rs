@@ -7,6 +7,9 @@ use preset_build::command::frozen::Places;
 
 use super::{cannot, Result};
 
+/// The name of a place that no record may have.
+pub(super) const ELSEWHERE: &str = "elsewhere";
+
 pub(super) struct Account {
     /// Tells apart the builds of one script.
     pub(super) name: String,
@@ -19,7 +22,8 @@ pub(super) struct Account {
 }
 
 impl Account {
-    pub(super) fn read(path: &Path) -> Result<Account> {
+    /// `target_dir` is Cargo's, which may lie in the crate and is no part of it.
+    pub(super) fn read(path: &Path, target_dir: &Path) -> Result<Account> {
         let mut rows: BTreeMap<String, Vec<Vec<String>>> = BTreeMap::new();
         for line in std::fs::read_to_string(path).map_err(cannot("read", path))?.lines() {
             let mut words = line.split(' ');
@@ -43,7 +47,7 @@ impl Account {
             tree: place("tree"),
             build: place("tree").join("build"),
             root: place("crate"),
-            places: Places::new(pairs),
+            places: Places::new(pairs).with(ELSEWHERE, target_dir),
             rows,
         })
     }
@@ -83,7 +87,12 @@ impl Account {
 
     /// Whether a file is published with the crate, and is no product of a build.
     pub(super) fn is_in_crate(&self, path: &Path) -> bool {
-        self.places.hide(&preset_core::internal::to_cmake(path)).starts_with("@{crate}")
+        let hidden = self.places.hide(&preset_core::internal::to_cmake(path));
+        // The script may have made the sources, from originals in the crate.
+        hidden.starts_with("@{crate}")
+            || (hidden.starts_with("@{out}")
+                && path.starts_with(self.path("source"))
+                && !self.root.starts_with(self.path("source")))
     }
 }
 

@@ -6,6 +6,7 @@ use preset_build::command::frozen::{split_words, Places, FLAGS, LANGUAGES};
 use preset_core::internal::{absolute, to_cmake};
 use serde_json::{json, Value};
 
+use super::account::ELSEWHERE;
 use super::ninja::Edge;
 use super::{file_name, refusal, Account, Result};
 
@@ -36,7 +37,7 @@ impl Carrier<'_> {
     /// A file or folder that another machine has too.
     pub(super) fn path(&self, path: &Path, what: &str) -> Result<String> {
         let hidden = self.places.hide(&to_cmake(&absolute(&self.account.build, path)));
-        match hidden.starts_with("@{") {
+        match hidden.starts_with("@{") && !hidden[2..].starts_with(ELSEWHERE) {
             true => Ok(hidden),
             false => Err(outside(what, path)),
         }

@@ -239,11 +239,8 @@ fn generated(
             carrier.path(path, "")?,
             shared.text(&file_name(path), carrier.text(&text, &what)?).into(),
         );
-        // It may be a link to a file of the crate.
-        inputs.add(
-            account,
-            &path.canonicalize().ok().filter(|_| path.is_symlink()).unwrap_or_default(),
-        );
+        // A link may lead from it to a file of the crate.
+        inputs.add(account, &path.canonicalize().unwrap_or_default());
     }
     // A command need not declare what it writes, so each that has run counts.
     for file in custom.iter().filter(|file| files.contains(*file) || was_run(account, file)) {

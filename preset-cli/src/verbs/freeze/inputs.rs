@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::absolute;
 use serde_json::Value;
 
+use super::account::ELSEWHERE;
 use super::{cannot, files_in, Account, Result};
 use crate::screen;
 
@@ -126,7 +127,8 @@ impl Inputs {
 
     /// What a record must not hold: the folders around the crate, and the variables that the project reads.
     pub(super) fn secrets(&self, account: &Account) -> Vec<(String, String)> {
-        let mut secrets = Vec::new();
+        let mut secrets =
+            vec![(format!("@{{{ELSEWHERE}}}"), "a path in the target folder".to_owned())];
         for (name, value) in std::env::vars_os()
             .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
         {

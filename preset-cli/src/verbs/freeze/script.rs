@@ -21,6 +21,7 @@ pub(super) struct Script {
     pub(super) scratch: PathBuf,
     pub(super) ninja: PathBuf,
     root: PathBuf,
+    target_dir: PathBuf,
     package: Value,
     arguments: Vec<String>,
     _turn: Box<dyn Send>,
@@ -72,7 +73,15 @@ impl Script {
                 "{name} is left out; flags that a target needs belong in TARGET_{name}"
             ));
         }
-        Ok(Script { scratch, ninja, root: root.to_owned(), package, arguments, _turn })
+        Ok(Script {
+            scratch,
+            ninja,
+            root: root.to_owned(),
+            target_dir: folder,
+            package,
+            arguments,
+            _turn,
+        })
     }
 
     /// Builds through CMake.
@@ -86,7 +95,7 @@ impl Script {
         let accounts = self
             .files("account")
             .iter()
-            .map(|path| Account::read(path))
+            .map(|path| Account::read(path, &self.target_dir))
             .collect::<Result<Vec<_>>>()?;
         if accounts.is_empty() {
             return Err(Diagnostic::error(

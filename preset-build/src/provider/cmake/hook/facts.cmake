@@ -1,6 +1,19 @@
 # Writes down what if() expressions may ask of the project: one `kind name value` a line, with
 # the name and the value in hexadecimal. Locals have our prefix, so that they hide nothing.
 
+# The policies that this CMake knows.
+function(_preset_build_list_policies out)
+  set(known "")
+  foreach(number RANGE 10000 10999)
+    string(REGEX REPLACE "^1(....)$" "CMP\\1" name "${number}")
+    if(NOT POLICY ${name})
+      break()
+    endif()
+    list(APPEND known ${name})
+  endforeach()
+  set(${out} "${known}" PARENT_SCOPE)
+endfunction()
+
 function(_preset_build_write_facts)
   get_cmake_property(_preset_build_variable VARIABLES)
   get_cmake_property(_preset_build_cache CACHE_VARIABLES)
@@ -25,14 +38,7 @@ function(_preset_build_write_facts)
     endif()
   endforeach()
 
-  set(_preset_build_policy "")
-  foreach(_preset_build_number RANGE 10000 10999)
-    string(REGEX REPLACE "^1(....)$" "CMP\\1" _preset_build_name "${_preset_build_number}")
-    if(NOT POLICY ${_preset_build_name})
-      break()
-    endif()
-    list(APPEND _preset_build_policy ${_preset_build_name})
-  endforeach()
+  _preset_build_list_policies(_preset_build_policy)
 
   file(WRITE "${_preset_build_hook}/out/facts.txt" "configured\n")
   foreach(_preset_build_kind variable cache command policy rule target no-target test)

@@ -12,12 +12,12 @@ get_property(_preset_build_seen GLOBAL PROPERTY PRESET_BUILD_HOOK SET)
 if(NOT _preset_build_seen)
   set_property(GLOBAL PROPERTY PRESET_BUILD_HOOK "${CMAKE_CURRENT_LIST_DIR}")
   include("${CMAKE_CURRENT_LIST_DIR}/environment.cmake")
-  if(NOT PRESET_BUILD_TRACED)
-    include("${CMAKE_CURRENT_LIST_DIR}/checks.cmake")
-  endif()
   include("${CMAKE_CURRENT_LIST_DIR}/fit.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/probe.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/facts.cmake")
+  if(NOT PRESET_BUILD_TRACED)
+    include("${CMAKE_CURRENT_LIST_DIR}/checks.cmake")
+  endif()
 
   # Reading a variable keeps CMake from reporting it as unused.
   foreach(_preset_build_name IN LISTS PRESET_BUILD_DEFAULTS ITEMS

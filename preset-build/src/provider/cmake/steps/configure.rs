@@ -8,8 +8,8 @@ use super::{Runner, Step};
 use crate::provider::cmake::plan::{Layout, Planner};
 use crate::provider::cmake::reply::Reply;
 use crate::provider::cmake::tree::{
-    discard, forget_checks, keeps_checks, restore, staleness, Evidence, Inputs, Key, Previous,
-    Stale, State, Used,
+    discard, discard_objects, forget_checks, keeps_checks, newly_generated, restore, staleness,
+    Evidence, Inputs, Key, Previous, Stale, State, Used,
 };
 use crate::provider::cmake::{hook, wanted};
 use crate::support::files::{self, Stamp};
@@ -42,6 +42,9 @@ pub(crate) fn configure(
     let same_tools = state.key.tools == key.tools;
     let left = same_tools.then(|| read(planner).ok()).flatten().filter(|_| state.inputs != 0);
     let changed = if same_tools { sources.changes(&state.files) } else { Vec::new() };
+    let came_or_went =
+        changed.iter().filter(|change| change.before.is_none() || change.now.is_none());
+    let names = came_or_went.map(|change| files::name(Path::new(&change.path))).collect();
     let evidence = Evidence {
         same_tools,
         same_settings: state.key.settings == key.settings,
@@ -51,7 +54,7 @@ pub(crate) fn configure(
             .map(|(reply, inputs)| compare(state, reply, inputs, &changed, layout)),
         copies: recipe.copy_source,
         changed: &changed,
-        used: &used(planner, left.as_ref().map(|(reply, _)| reply), &changed),
+        used: &used(planner, left.as_ref().map(|(reply, _)| reply), names),
         ended: state.saved,
     };
     let stale = staleness(&evidence);
@@ -88,6 +91,14 @@ pub(crate) fn configure(
                 runner.run(Step::Configure, &invocation)?;
                 answer = read(planner)?;
             }
+            if stale == Stale::Configuration {
+                let new = newly_generated(layout)?;
+                if !used(planner, Some(&answer.0), new.iter().map(String::as_str).collect())
+                    .is_empty()
+                {
+                    discard_objects(layout)?;
+                }
+            }
             restore(layout)?;
             answer
         }
@@ -106,11 +117,7 @@ pub(crate) fn configure(
 }
 
 /// Of the files that came or went, the names that an object used or may have looked for.
-fn used<'a>(planner: Planner, reply: Option<&Reply>, changed: &'a [Change]) -> Vec<&'a str> {
-    let came_or_went =
-        changed.iter().filter(|change| change.before.is_none() || change.now.is_none());
-    let mut names: Vec<&str> =
-        came_or_went.map(|change| files::name(Path::new(&change.path))).collect();
+fn used<'a>(planner: Planner, reply: Option<&Reply>, mut names: Vec<&'a str>) -> Vec<&'a str> {
     let Some(model) = reply
         .filter(|_| !names.is_empty())
         .and_then(|reply| reply.model(&planner.configuration()).ok())

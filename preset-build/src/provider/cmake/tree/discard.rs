@@ -10,10 +10,6 @@ use crate::support::{cannot, files, Result};
 /// CMake's cache never survives a new configure step, because it would keep a variable that the
 /// preset dropped, and the result of a check that would now go otherwise.
 pub(crate) fn discard(layout: &Layout, stale: Stale) -> Result<()> {
-    let is_kept = |path: &Path| {
-        let name = files::name(path);
-        name.ends_with(".dir") || name.starts_with(".ninja_") || name == "_deps"
-    };
     let mut set_aside = |file: &Path| match file.strip_prefix(&layout.build) {
         _ if is_kept(file) => Ok(()),
         Ok(within) if may_return(within) => {
@@ -62,6 +58,41 @@ pub(crate) fn restore(layout: &Layout) -> Result<()> {
         Ok(())
     })?;
     files::remove(&aside)
+}
+
+/// The names of the files that a configure step has made, and the one before it did not.
+pub(crate) fn newly_generated(layout: &Layout) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    files::walk(&layout.build, &|folder| !is_kept(folder), &mut |file| {
+        let within = file.strip_prefix(&layout.build).unwrap_or(file);
+        if !is_kept(file)
+            && may_return(within)
+            && aside(layout).join(within).symlink_metadata().is_err()
+        {
+            names.push(files::name(file).to_owned());
+        }
+        Ok(())
+    })?;
+    Ok(names)
+}
+
+/// Makes the native tool compile everything again.
+pub(crate) fn discard_objects(layout: &Layout) -> Result<()> {
+    files::walk(&layout.build, &|_| true, &mut |file| {
+        let is_compiled = matches!(files::extension(file), "o" | "obj" | "gch" | "pch");
+        let is_of_target = file.iter().any(|part| part.to_string_lossy().ends_with(".dir"));
+        if is_compiled && is_of_target {
+            files::remove(file)
+        } else {
+            Ok(())
+        }
+    })
+}
+
+/// The objects, the native tool's memory of them, and what was downloaded.
+fn is_kept(path: &Path) -> bool {
+    let name = files::name(path);
+    name.ends_with(".dir") || name.starts_with(".ninja_") || name == "_deps"
 }
 
 /// Not CMake's own files: by their times, the native tool tells whether CMake must run again.

@@ -9,7 +9,7 @@ mod state;
 mod used;
 
 pub(crate) use self::cache::Cache;
-pub(crate) use self::discard::{discard, forget_checks, restore};
+pub(crate) use self::discard::{discard, discard_objects, forget_checks, newly_generated, restore};
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::lock::Lock;
 pub(crate) use self::stale::{keeps_checks, staleness, Evidence, Previous, Stale};
