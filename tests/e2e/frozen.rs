@@ -344,6 +344,7 @@ fn a_record_for_another_target_serves_it() {
     ] {
         let mut cross = Cross::new(target);
         let project = "include(CheckTypeSize)\nset(HAVE_SYS_TYPES_H 0)\ncheck_type_size(long SIZE)\nadd_library(lib lib.c)\ntarget_compile_definitions(lib PRIVATE VALUE=${SIZE})";
+        cross.krate.edit("vendor/lib.c", "#ifndef", "#include <stddef.h>\n#ifndef");
         cross.krate.project(project).cli(&["freeze", "--profile=dev", "--target", target]).ok();
         set_cmake(&mut cross.krate, false);
         assert!(cross.links().starts_with("static=lib"));
@@ -367,7 +368,16 @@ fn generated_projects_are_frozen_to_the_same_code_or_refused_by_name() {
     let refused = AtomicUsize::new(0);
     let seeds = seeds(8);
     let found = differences(seeds.clone(), &|seed| {
-        let project = Project { cmake: Cmake::Newest, ninja: true, ..Project::generate(seed) };
+        // Most projects have a shared or a ready-made library, and one in four such is enough.
+        let is_carried = |project: &Project| {
+            project
+                .files
+                .iter()
+                .all(|(_, text)| !text.contains("SHARED") && !text.contains("libpre"))
+        };
+        let mut projects = (0..).map(|number| Project::generate(seed * 1000 + number));
+        let project = projects.find(|project| seed % 4 == 0 || is_carried(project)).unwrap();
+        let project = Project { cmake: Cmake::Newest, ninja: true, ..project };
         let mut krate = crate_for(&project, "cxx_build()");
         let (expected, frozen) = (verdict(&krate, &project)?, freeze(&krate));
         if let Some(line) = frozen.err.lines().find(|line| line.contains("error: cannot freeze")) {
@@ -385,5 +395,5 @@ fn generated_projects_are_frozen_to_the_same_code_or_refused_by_name() {
         })
     });
     assert_eq!(found.len(), 0);
-    assert!(refused.into_inner() < seeds.count(), "every project was refused");
+    assert!(refused.into_inner() * 2 <= seeds.count(), "too many projects were refused");
 }

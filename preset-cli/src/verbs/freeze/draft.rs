@@ -278,14 +278,20 @@ fn check_header(carrier: &Carrier, header: &Path) -> Result<()> {
         .flat_map(|list| list.split(';'))
         .filter(|folder| !matches!(*folder, "" | "/usr/local/include"))
         .peekable();
-    if folders.peek().is_none() || carrier.path(header, "").is_ok() {
+    // An option such as `-stdlib` chooses another of the compiler's C++ libraries.
+    let is_standard = to_cmake(header).contains("/include/c++/");
+    if folders.peek().is_none() || is_standard || carrier.path(header, "").is_ok() {
         return Ok(());
     }
-    let real = |path: &Path| path.canonicalize().unwrap_or(path.to_owned());
-    match folders
-        .any(|folder| header.starts_with(folder) || real(header).starts_with(real(folder.as_ref())))
-        || !header.exists()
-    {
+    // The compiler's folder may hold only links, and it names their targets.
+    let real = header.canonicalize().ok();
+    let leads_there = |folder: &str| {
+        let mut ends =
+            header.ancestors().skip(1).filter_map(|above| header.strip_prefix(above).ok());
+        header.starts_with(folder)
+            || ends.any(|end| Path::new(folder).join(end).canonicalize().ok() == real)
+    };
+    match folders.any(leads_there) {
         true => Ok(()),
         false => Err(outside("the header", header)),
     }

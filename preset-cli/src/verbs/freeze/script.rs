@@ -123,10 +123,20 @@ impl Script {
             ))));
         }
         for (key, what) in [("linked_libs", "libraries"), ("cfgs", "cfgs")] {
-            let (theirs, ours) = (&before.directives[key], &directives[key]);
+            // The name of our own linker script tells its folder.
+            let [theirs, ours] = [&before.directives, &directives].map(|all| {
+                let names = all[key].as_array().into_iter().flatten().filter_map(Value::as_str);
+                Vec::from_iter(names.map(|name| {
+                    name.split("_group_")
+                        .next()
+                        .filter(|start| start.ends_with("preset_build"))
+                        .unwrap_or(name)
+                }))
+                .join(", ")
+            });
             if theirs != ours {
                 return Err(super::refusal(format!(
-                    "this build: its {what} are {theirs} with CMake, and {ours} from the record"
+                    "this build: its {what} are [{theirs}] with CMake, and [{ours}] from the record"
                 )));
             }
         }
