@@ -5,6 +5,7 @@ use std::path::Path;
 use preset_core::internal::{to_cmake, Fact, Facts};
 use preset_core::Json;
 
+use super::compilers::Tool;
 use super::replay::Archive;
 use super::unit::Reader;
 use crate::library::{Language, Library, Usage};
@@ -60,7 +61,7 @@ pub(super) fn link(
     let staged = linkage.stage(target)?;
     linkage.notes.iter().for_each(|note| notes.add(note));
 
-    let origin = |tool: &super::compilers::Tool| {
+    let origin = |tool: &Tool| {
         format!("the {} compiler is {}", tool.language, tool.compiler.program.display())
     };
     Ok(Library {
@@ -113,6 +114,14 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
         .variable(&format!("CMAKE_{}_COMPILER", language.name()))
         .or(request.recipe.environment(variable))
         .is_some();
+    // A shim may be in a language of which the record has no source.
+    let compiler = match tool {
+        _ if !is_named => None,
+        Some(tool) => Some(tool.compiler.program.clone()),
+        None => Tool::find(language.name(), request, &request.work_dir.join("compilers"))
+            .ok()
+            .map(|tool| tool.compiler.program),
+    };
     Ok(Usage {
         include_dirs: paths("includeDirs")?,
         definitions: texts("definitions")?,
@@ -120,7 +129,7 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
         forced_headers: paths("forcedHeaders")?,
         standard: json.get("standard").and_then(Json::as_str).map(str::to_owned),
         standard_is_old: json.get("standardIsOld").is_some(),
-        compiler: tool.filter(|_| is_named).map(|tool| tool.compiler.program.clone()),
+        compiler,
     })
 }
 
