@@ -56,7 +56,7 @@ impl Places {
     pub fn hide(&self, text: &str) -> String {
         let (mut hidden, mut rest) = (String::new(), text);
         while let Some(first) = rest.chars().next() {
-            // `/work/app` is not the start of `/work/apple`.
+            // `/src/app` is not the start of `/src/apple`.
             let is_here = |value: &str| {
                 rest.strip_prefix(value).is_some_and(|after| {
                     !after.starts_with(|c: char| c.is_alphanumeric() || c == '-' || c == '_')
