@@ -3,6 +3,7 @@
 //! Everything becomes a library by name where it can, since that alone reaches dependent crates.
 
 mod driver;
+mod instrumentation;
 mod library;
 mod line;
 mod options;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use preset_core::Diagnostic;
 
 use super::driver::LinkCommand;
+use super::instrumentation::{instrumentation, is_instrumentation};
 use super::library::name_of;
 use super::line::{Item, Mode};
 use super::{options, Linkage, Linker, Toolchain};
@@ -22,18 +23,6 @@ const BASELINE: &[&str] = &[
 /// The libraries whose functions musl and WASI have in the C library itself.
 pub(crate) const PARTS_OF_LIBC: [&str; 8] =
     ["m", "pthread", "dl", "rt", "util", "crypt", "resolv", "xnet"];
-
-/// Each sanitizer that has a runtime of its own, and GCC's name for that.
-const SANITIZERS: [(&str, &str); 5] = [
-    ("address", "asan"),
-    ("hwaddress", "hwasan"),
-    ("thread", "tsan"),
-    ("leak", "lsan"),
-    ("memory", "msan"),
-];
-
-const PROFILING: [&str; 5] =
-    ["--coverage", "-coverage", "-fprofile-arcs", "-fprofile-generate", "-fprofile-instr-generate"];
 
 /// Flags that make compiled code call a runtime, whether or not the project passes them on.
 const RUNTIME_FLAGS: [&str; 5] = ["-stdlib=", "-fopenmp", "-fopenacc", "-fgnu-tm", "-pthread"];
@@ -386,34 +375,6 @@ fn chooses_machine(flag: &str) -> bool {
 
 fn chooses_runtime(flag: &str) -> bool {
     RUNTIME_FLAGS.iter().any(|start| flag.starts_with(start))
-}
-
-fn is_instrumentation(flag: &str) -> bool {
-    flag.starts_with("-fsanitize") || PROFILING.iter().any(|start| flag.starts_with(start))
-}
-
-/// The runtimes that instrumented code needs, in link order, each with the flag that asks for it.
-fn instrumentation(flags: &[String]) -> Vec<(&'static str, String)> {
-    let traps = flags
-        .iter()
-        .any(|flag| flag.starts_with("-fsanitize-trap") || flag.ends_with("-trap-on-error"));
-    let (mut needed, mut undefined) = (Vec::new(), Vec::new());
-    for name in flags
-        .iter()
-        .filter_map(|flag| flag.strip_prefix("-fsanitize="))
-        .flat_map(|list| list.split(','))
-    {
-        let flag = format!("-fsanitize={name}");
-        match SANITIZERS.iter().find(|(known, _)| *known == name) {
-            Some((_, runtime)) => needed.push((*runtime, flag)),
-            None if traps => {}
-            None => undefined.push(("ubsan", flag)),
-        }
-    }
-    needed.append(&mut undefined);
-    let profiling = flags.iter().find(|flag| PROFILING.iter().any(|start| flag.starts_with(start)));
-    needed.extend(profiling.map(|flag| ("gcov", flag.clone())));
-    needed
 }
 
 fn is_cxx_runtime(name: &str) -> bool {

@@ -9,11 +9,12 @@ use preset_build::command::is_native;
 use preset_core::internal::{absolute, to_cmake};
 use serde_json::{json, Map, Value};
 
-use super::carry::{groups, outside, Carrier};
+use super::carry::{groups, Carrier};
+use super::generated::{generated, Needs};
 use super::inputs::Inputs;
 use super::ninja::Graph;
 use super::store::{Record, Shared};
-use super::{cannot, checks, facts, file_name, files_in, refusal, Account, Result};
+use super::{cannot, checks, facts, file_name, refusal, Account, Result};
 
 pub(super) fn draft(account: &Account, scratch: &Path, ninja: &Path) -> Result<Record> {
     if let Some(library) = account.values("shared").next() {
@@ -71,15 +72,6 @@ pub(super) fn draft(account: &Account, scratch: &Path, ninja: &Path) -> Result<R
             .collect();
     }
     Record::new(record, shared)
-}
-
-/// What the recorded build reads.
-#[derive(Default)]
-struct Needs {
-    files: BTreeSet<PathBuf>,
-    /// Folders whose headers another compiler, or a consumer, may include.
-    folders: BTreeSet<PathBuf>,
-    objects: BTreeSet<PathBuf>,
 }
 
 fn archives(carrier: &Carrier, graph: &Graph, needs: &mut Needs) -> Result<Value> {
@@ -187,114 +179,6 @@ fn usage(carrier: &Carrier, language: &str, needs: &mut Needs) -> Result<Value> 
         }
     }
     Ok(usage)
-}
-
-/// The files of the tree that the build needs. What they were made from is added to `inputs`.
-fn generated(
-    carrier: &Carrier,
-    graph: &Graph,
-    needs: &Needs,
-    inputs: &mut Inputs,
-    shared: &mut Shared,
-) -> Result<Value> {
-    let (account, headers) = (carrier.account, graph.headers()?);
-    let mut files = needs.files.clone();
-    for (object, read) in &headers {
-        // What a precompiled header includes is listed for it alone.
-        if needs.objects.contains(object) || file_name(object).starts_with("cmake_pch") {
-            read.iter().try_for_each(|header| check_header(carrier, header))?;
-            files.extend(
-                read.iter()
-                    .filter(|path| {
-                        !matches!(
-                            path.extension().and_then(|ending| ending.to_str()),
-                            Some("gch" | "pch")
-                        )
-                    })
-                    .cloned(),
-            );
-        }
-    }
-    let is_header = |path: &PathBuf| {
-        is_native(path)
-            && path
-                .extension()
-                .is_some_and(|ending| ending.to_string_lossy().starts_with(['h', 'i']))
-    };
-    for folder in needs.folders.iter().filter(|folder| folder.starts_with(&account.tree)) {
-        files.extend(files_in(folder).into_iter().filter(is_header));
-    }
-
-    let (mut generated, custom) = (Map::new(), graph.custom_outputs()?);
-    for path in files.iter().filter(|path| path.starts_with(&account.tree) && path.is_file()) {
-        let (bytes, original) =
-            (fs::read(path).map_err(cannot("read", path))?, account.original(path));
-        if original != *path && fs::read(&original).is_ok_and(|same| same == bytes) {
-            continue;
-        }
-        let what = format!("the generated file {}", file_name(path));
-        let text = String::from_utf8(bytes).ok().filter(|text| !text.contains('\0'));
-        let text = text.ok_or_else(|| refusal(format!("{what}, which is no UTF-8 text")))?;
-        generated.insert(
-            carrier.path(path, "")?,
-            shared.text(&file_name(path), carrier.text(&text, &what)?).into(),
-        );
-        // A link may lead from it to a file of the crate.
-        inputs.add(account, &path.canonicalize().unwrap_or_default());
-    }
-    // A command need not declare what it writes, so each that has run counts.
-    for file in custom.iter().filter(|file| files.contains(*file) || was_run(account, file)) {
-        let (made_from, commands) = graph.ancestry(file);
-        let included = made_from.iter().filter_map(|object| headers.get(object)).flatten();
-        let named = commands
-            .split(|c: char| c.is_whitespace() || "\"'=<".contains(c))
-            .map(PathBuf::from)
-            .filter(|path| path.is_absolute());
-        made_from
-            .iter()
-            .chain(included)
-            .cloned()
-            .chain(named)
-            .for_each(|path| inputs.add(account, &path));
-    }
-    Ok(generated.into())
-}
-
-fn was_run(account: &Account, output: &Path) -> bool {
-    let (log, name) = (
-        fs::read_to_string(account.build.join(".ninja_log")).unwrap_or_default(),
-        to_cmake(output),
-    );
-    log.lines().any(|line| line.split('\t').nth(3) == Some(&name))
-}
-
-/// Fails for a header that is in no place of the record's, and in no folder of the compiler's own.
-fn check_header(carrier: &Carrier, header: &Path) -> Result<()> {
-    let lists = ["C", "CXX"].map(|language| {
-        carrier.account.variable(&format!("CMAKE_{language}_IMPLICIT_INCLUDE_DIRECTORIES"))
-    });
-    let mut folders = lists
-        .iter()
-        .flat_map(|list| list.split(';'))
-        .filter(|folder| !matches!(*folder, "" | "/usr/local/include"))
-        .peekable();
-    // An option such as `-stdlib` chooses another of the compiler's C++ libraries.
-    let is_standard = to_cmake(header).contains("/include/c++/");
-    if folders.peek().is_none() || is_standard || carrier.path(header, "").is_ok() {
-        return Ok(());
-    }
-    // The compiler's folder may hold only links, and it names their targets.
-    let real = header.canonicalize().ok();
-    let leads_there = |folder: &str| {
-        let mut ends =
-            header.ancestors().skip(1).filter_map(|above| header.strip_prefix(above).ok());
-        header.starts_with(folder)
-            || ends.any(|end| Path::new(folder).join(end).canonicalize().ok() == real)
-    };
-    match folders.any(leads_there) {
-        true => Ok(()),
-        false => Err(outside("the header", header)),
-    }
 }
 
 fn is_text(file: &Path) -> bool {

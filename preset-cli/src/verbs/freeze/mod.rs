@@ -5,6 +5,7 @@ mod carry;
 mod checks;
 mod draft;
 mod facts;
+mod generated;
 mod inputs;
 mod ninja;
 mod proof;
