@@ -132,13 +132,7 @@ fn cxx_that_only_a_subdirectory_enables_gets_its_runtime_and_cxxstdlib_overrides
     );
     krate.prints("8");
     krate.env("CXXSTDLIB", "static=stdc++").prints("8");
-    assert!(!krate
-        .command("ldd")
-        .arg(krate.target.join("debug/app"))
-        .ran()
-        .ok()
-        .out
-        .contains("libstdc++"));
+    assert!(!krate.loads("libstdc++"));
 }
 
 #[test]

@@ -75,13 +75,7 @@ fn static_links_the_archive_with_its_private_dependencies() {
     let prefix = install(&krate);
     system(krate.env("APP_PREFIX", &prefix), json!({ "pkgConfig": "far", "static": true }))
         .prints("42");
-    assert!(!krate
-        .command("ldd")
-        .arg(krate.target.join("debug/app"))
-        .ran()
-        .ok()
-        .out
-        .contains("libfar"));
+    assert!(!krate.loads("libfar"));
     std::fs::remove_file(prefix.join("lib/libfar.a")).unwrap();
     krate.env("APP_PROVIDERS", "system").fails(&["has no archive libfar.a"]);
 }

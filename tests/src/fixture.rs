@@ -245,6 +245,12 @@ impl Crate {
         })
     }
 
+    /// Whether the built program loads a shared library whose path has this text.
+    #[cfg(target_os = "linux")]
+    pub fn loads(&self, name: &str) -> bool {
+        self.command("ldd").arg(self.target.join("debug/app")).ran().ok().out.contains(name)
+    }
+
     /// Runs `cargo-preset`.
     pub fn cli(&self, arguments: &[&str]) -> Ran {
         self.command(crate::tools::cli()).args(arguments).ran()

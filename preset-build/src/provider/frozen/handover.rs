@@ -82,8 +82,9 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
     ];
     folders.iter().for_each(|(key, path)| tell(key, &[&to_cmake(path)]));
     inputs.iter().for_each(|path| tell("input", &[&to_cmake(path)]));
-    scan(request).names().for_each(|name| tell("file", &[name]));
-    fit::native_files(&scan(request)).for_each(|name| tell("native", &[name]));
+    let sources = scan(request);
+    sources.names().for_each(|name| tell("file", &[name]));
+    fit::native_files(&sources).for_each(|name| tell("native", &[name]));
 
     let facts = library.facts.clone().unwrap_or_default();
     for (fact, kind) in Fact::ALL {

@@ -12,7 +12,7 @@ use super::carry::{outside, Carrier};
 use super::inputs::Inputs;
 use super::ninja::Graph;
 use super::store::Shared;
-use super::{cannot, file_name, files_in, refusal, Account, Result};
+use super::{cannot, file_name, files_in, refusal, Result};
 
 /// What the recorded build reads.
 #[derive(Default)]
@@ -76,8 +76,12 @@ pub(super) fn generated(
         // A link may lead from it to a file of the crate.
         inputs.add(account, &path.canonicalize().unwrap_or_default());
     }
+    let log = fs::read_to_string(account.build.join(".ninja_log")).unwrap_or_default();
+    let has_run: BTreeSet<&str> = log.lines().filter_map(|line| line.split('\t').nth(3)).collect();
     // A command need not declare what it writes, so each that has run counts.
-    for file in custom.iter().filter(|file| files.contains(*file) || was_run(account, file)) {
+    for file in
+        custom.iter().filter(|file| files.contains(*file) || has_run.contains(&*to_cmake(file)))
+    {
         let (made_from, commands) = graph.ancestry(file);
         let included = made_from.iter().filter_map(|object| headers.get(object)).flatten();
         let named = commands
@@ -92,14 +96,6 @@ pub(super) fn generated(
             .for_each(|path| inputs.add(account, &path));
     }
     Ok(generated.into())
-}
-
-fn was_run(account: &Account, output: &Path) -> bool {
-    let (log, name) = (
-        fs::read_to_string(account.build.join(".ninja_log")).unwrap_or_default(),
-        to_cmake(output),
-    );
-    log.lines().any(|line| line.split('\t').nth(3) == Some(&name))
 }
 
 /// Fails for a header that is in no place of the record's, and in no folder of the compiler's own.
