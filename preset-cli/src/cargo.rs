@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use cargo_metadata::{MetadataCommand, Package};
 use preset_core::internal::listing;
 use preset_core::{Diagnostic, Error};
-use serde_json::Value;
 
 use crate::args::CargoOptions;
 
@@ -50,11 +50,8 @@ pub(crate) fn variables(
     let names_features = !options.features.is_empty() || options.all_features;
     if root.join("Cargo.toml").is_file() || names_features {
         let (package, _) = package(root)?;
-        variables.insert(
-            "CARGO_PKG_NAME".to_owned(),
-            package["name"].as_str().unwrap_or_default().to_owned(),
-        );
-        for feature in enabled(&package["features"], options)? {
+        variables.insert("CARGO_PKG_NAME".to_owned(), package.name);
+        for feature in enabled(&package.features, options)? {
             variables.insert(
                 format!("CARGO_FEATURE_{}", feature.to_uppercase().replace('-', "_")),
                 "1".to_owned(),
@@ -65,28 +62,31 @@ pub(crate) fn variables(
 }
 
 /// The crate at `root`, as `cargo metadata` describes it, and its target folder.
-pub(crate) fn package(root: &Path) -> Result<(Value, PathBuf), Diagnostic> {
-    let manifest = root.join("Cargo.toml");
-    let mut cargo = command();
+pub(crate) fn package(root: &Path) -> Result<(Package, PathBuf), Diagnostic> {
+    let (manifest, mut cargo) = (root.join("Cargo.toml"), command());
     cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path"]).arg(&manifest);
-    let metadata: Value = serde_json::from_str(&output(&mut cargo)?).unwrap_or_default();
-    let is_it = |package: &&Value| {
-        let path = Path::new(package["manifest_path"].as_str().unwrap_or_default());
-        path.canonicalize().ok() == manifest.canonicalize().ok()
+    let metadata = MetadataCommand::parse(output(&mut cargo)?).map_err(|why| {
+        Diagnostic::error(format!("cannot read what Cargo says of the crate: {why}"))
+    })?;
+    let is_it = |package: &Package| {
+        package.manifest_path.canonicalize().ok() == manifest.canonicalize().ok()
     };
-    let package = metadata["packages"].as_array().into_iter().flatten().find(is_it);
-    let package = package
-        .ok_or_else(|| Diagnostic::error(format!("{} has no [package]", manifest.display())))?;
-    Ok((package.clone(), metadata["target_directory"].as_str().unwrap_or_default().into()))
+    match metadata.packages.into_iter().find(is_it) {
+        Some(package) => Ok((package, metadata.target_directory.into())),
+        None => Err(Diagnostic::error(format!("{} has no [package]", manifest.display()))),
+    }
 }
 
 /// The features that the options ask for, and those that they enable in turn.
-fn enabled(declared: &Value, options: &CargoOptions) -> Result<BTreeSet<String>, Diagnostic> {
-    let known = || declared.as_object().into_iter().flatten().map(|(name, _)| name.as_str());
+fn enabled(
+    declared: &BTreeMap<String, Vec<String>>,
+    options: &CargoOptions,
+) -> Result<BTreeSet<String>, Diagnostic> {
+    let known = || declared.keys().map(String::as_str);
     let mut pending: Vec<&str> =
         options.features.iter().flat_map(|list| list.split_whitespace()).collect();
     if let Some(name) =
-        pending.iter().find(|name| !name.contains('/') && declared.get(**name).is_none())
+        pending.iter().find(|name| !name.contains('/') && !declared.contains_key(**name))
     {
         return Err(Diagnostic::error(format!("\"{name}\" is not a feature of this crate"))
             .suggesting(name, known())
@@ -100,8 +100,8 @@ fn enabled(declared: &Value, options: &CargoOptions) -> Result<BTreeSet<String>,
     while let Some(entry) = pending.pop() {
         // `dep/feature` enables an optional dependency's own feature, and `dep?/feature` does not.
         let name = entry.split('/').next().unwrap_or(entry);
-        if let Some(more) = declared[name].as_array().filter(|_| enabled.insert(name.to_owned())) {
-            pending.extend(more.iter().filter_map(Value::as_str));
+        if let Some(more) = declared.get(name).filter(|_| enabled.insert(name.to_owned())) {
+            pending.extend(more.iter().map(String::as_str));
         }
     }
     Ok(enabled)

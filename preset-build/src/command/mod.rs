@@ -10,7 +10,6 @@ pub use self::cache::{CacheFolder, CachedTree};
 pub use crate::provider::cmake::Survey;
 use crate::provider::cmake::{self, reaches_above, Cmake};
 pub use crate::provider::frozen::format as frozen;
-pub use crate::provider::frozen::handover::{PROVE, RECORD};
 use crate::provider::{self, Request};
 use crate::recipe::{clauses, dependencies, features, Calls, Manifest, Named, Provider, Recipe};
 pub use crate::support::sources::is_native;

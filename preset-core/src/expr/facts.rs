@@ -56,7 +56,7 @@ const KINDS: [(Fact, &str); 12] = [
 ];
 
 /// A full account of a project. Its `Display` is what [`Facts::parse`] reads.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Facts([BTreeMap<String, String>; KINDS.len()]);
 
 impl Facts {

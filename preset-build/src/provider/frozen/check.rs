@@ -4,8 +4,8 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use preset_core::internal::to_cmake;
-use preset_core::Json;
 
+use super::record::Check;
 use super::unit::Reader;
 use crate::provider::link::words;
 use crate::provider::request::Request;
@@ -58,32 +58,31 @@ pub fn outcome_of_run(code: &str, output: &str) -> String {
 
 /// Runs the check in `folder`, which is its own.
 pub(super) fn run(
-    json: &Json,
+    check: &Check,
     reader: Reader,
     request: &Request,
     folder: &Path,
 ) -> Result<Option<Difference>> {
     let places = reader.places.with("check", folder);
-    let (reader, record) = (Reader { places: &places, ..reader }, reader.record);
+    let reader = Reader { places: &places, ..reader };
     files::remove(folder)?;
     files::create_dir(folder)?;
-    for (path, lines) in record.at(json, "files")?.members() {
-        let lines: Vec<&str> = lines.items().iter().filter_map(Json::as_str).collect();
+    for (path, lines) in &check.files {
         files::write(&places.path(path, "check}")?, &places.show(&(lines.join("\n") + "\n"))?)?;
     }
 
-    let (units, program) = (reader.units(json, folder)?, folder.join("check.exe"));
+    let (units, program) = (reader.units(&check.groups, folder)?, folder.join("check.exe"));
     let (mut commands, mut arguments, mut built) = (Vec::new(), Vec::new(), Vec::new());
     for unit in &units {
         commands.push(unit.command(true)?);
         arguments.extend_from_slice(&unit.arguments);
         built.push(unit.object.clone());
     }
-    if let Some(link) = json.get("link") {
-        let tool = reader.tool(link)?;
-        let mut before = reader.words(link, "flags", tool)?;
+    if let Some(link) = &check.link {
+        let tool = reader.tool(&link.language)?;
+        let mut before = reader.words(&link.flags, tool)?;
         before.extend(words(&Vec::from_iter(request.env.get("LDFLAGS")), &request.target));
-        let (after, mut command) = (reader.words(link, "libraries", tool)?, tool.command(false));
+        let (after, mut command) = (reader.words(&link.libraries, tool)?, tool.command(false));
         match tool.is_microsofts() {
             true => command
                 .args(&tool.flags)
@@ -109,8 +108,8 @@ pub(super) fn run(
             built.iter().flat_map(|file| std::fs::read(file).unwrap_or_default()).collect();
         here = outcome(&arguments, &output.concat(), &bytes);
     }
-    let recorded = places.show(record.text_at(json, "outcome")?)?;
-    if json.get("runs").is_some() && here != FAILS {
+    let recorded = places.show(&check.outcome)?;
+    if check.runs && here != FAILS {
         // Where the program cannot run, only its building can be compared.
         if request.target.is_foreign() && recorded.starts_with(&here) {
             return Ok(None);
@@ -119,7 +118,7 @@ pub(super) fn run(
             .unwrap_or(("FAILED_TO_RUN".to_owned(), String::new()));
         here += &outcome_of_run(&code, &output);
     }
-    let name = record.text_at(json, "name")?.to_owned();
+    let name = check.name.clone();
     Ok((here != recorded).then_some(Difference { name, recorded, here }))
 }
 

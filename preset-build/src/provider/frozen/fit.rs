@@ -6,7 +6,9 @@ use std::fs;
 use preset_core::{field, Diagnostic, Variable};
 
 use super::places::Places;
-use super::record::{digest, Record};
+use super::record::Record;
+use super::shape::{member, Map};
+use super::stored::{digest, StoredRecord};
 use crate::provider::request::Request;
 use crate::support::sources::{is_native, Sources};
 use crate::support::Result;
@@ -63,42 +65,40 @@ pub(super) fn settings(request: &Request, places: &Places) -> BTreeMap<String, S
 }
 
 /// Each setting that the record has otherwise, in words.
-pub(super) fn other_settings(
-    record: &Record,
-    here: &BTreeMap<String, String>,
-) -> Result<Vec<String>> {
-    let recorded = record.at(&record.json, "settings")?;
-    let names = recorded.members().map(|(name, _)| name).filter(|name| !here.contains_key(*name));
+pub(super) fn other_settings(record: &Record, here: &BTreeMap<String, String>) -> Vec<String> {
+    let names =
+        record.settings.iter().map(|(name, _)| name).filter(|name| !here.contains_key(*name));
     let mut differences = Vec::new();
-    for name in names.chain(here.keys().map(String::as_str)) {
-        let (ours, theirs) = (
-            here.get(name).map(String::as_str),
-            recorded.get(name).and_then(|value| value.as_str()),
-        );
-        let said = |value: Option<&str>| {
+    for name in names.chain(here.keys()) {
+        let (ours, theirs) = (here.get(name), member(&record.settings, name));
+        let said = |value: Option<&String>| {
             value.map_or("not set".to_owned(), |value| format!("\"{value}\""))
         };
         if ours != theirs {
             differences.push(format!("{name} is {} here and {} there", said(ours), said(theirs)));
         }
     }
-    Ok(differences)
+    differences
 }
 
 /// Fails if a file that went into the record has changed, or if the project would find a new one.
-pub(super) fn check_inputs(record: &Record, places: &Places, sources: &Sources) -> Result<()> {
+pub(super) fn check_inputs(
+    stored: &StoredRecord,
+    places: &Places,
+    sources: &Sources,
+) -> Result<()> {
     let stale = |what: String| {
-        let problem = Diagnostic::error(format!("{what} since {} was made", record.path.display()));
+        let problem = Diagnostic::error(format!("{what} since {} was made", stored.path.display()));
         Err(problem.help("the crate's author can run `cargo preset freeze` again").into())
     };
-    for (name, recorded) in record.part("inputs")?.members() {
-        let path = places.path(name, "")?;
-        if fs::read(&path).ok().map(|bytes| digest(&bytes)).as_deref() != recorded.as_str() {
+    for (name, recorded) in stored.part::<Map<String>>(&stored.record.inputs)? {
+        let path = places.path(&name, "")?;
+        if fs::read(&path).ok().map(|bytes| digest(&bytes)) != Some(recorded) {
             return stale(format!("{} has changed", path.display()));
         }
     }
-    if let Some(list) = record.json.get("sources") {
-        let list = record.file(list)?;
+    if let Some(list) = &stored.record.sources {
+        let list = stored.text(list)?;
         // Both are in order.
         let mut known = list.lines();
         if let Some(new) = native_files(sources).find(|name| !known.any(|line| line == *name)) {

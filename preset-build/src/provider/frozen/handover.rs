@@ -5,14 +5,17 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::{to_cmake, Fact};
+use preset_core::internal::{to_cmake, Facts};
 use preset_core::Diagnostic;
 
 use super::compilers::{Tool, LANGUAGES};
 use super::places::Places;
+use super::record::{CompilerId, ConsumerFlags, LinkLine, Words};
+use super::shape::{shapes, Map, Shape};
 use super::{fit, scan, tree};
-use crate::library::{Language, Library};
+use crate::library::{Language, Library, Usage};
 use crate::provider::cmake::Cmake;
+use crate::provider::link::Word;
 use crate::provider::request::Request;
 use crate::recipe::Provider;
 use crate::support::{files, Result};
@@ -22,6 +25,38 @@ pub const RECORD: &str = "PRESET_BUILD_FREEZE";
 
 /// Holds the same for the second run.
 pub const PROVE: &str = "PRESET_BUILD_PROVE";
+
+shapes! {
+    /// What only the build script knows of its build through CMake. Its paths are this machine's.
+    struct Handover {
+        /// The names and values for [`Places`].
+        places: Map<String> = "places",
+        settings: Map<String> = "settings",
+        /// Where the crate keeps its records.
+        records: PathBuf = "records",
+        source: PathBuf = "source",
+        trace: PathBuf = "trace",
+        /// The files that the configure step read.
+        inputs: Vec<PathBuf> = "inputs",
+        /// The files in the source folder, by their paths from there.
+        files: Vec<String> = "files",
+        facts: Facts = "facts",
+        /// By language.
+        compilers: Map<HandedCompiler> = "compilers",
+        link: LinkLine = "link",
+        archives: Vec<PathBuf> = "archives",
+        shared_libraries: Vec<PathBuf> = "sharedLibraries",
+        /// By language.
+        usage: Map<ConsumerFlags> = "usage",
+    }
+
+    /// A compiler that a replay would find here.
+    struct HandedCompiler {
+        id: CompilerId = "id",
+        /// What this machine adds to the project's flags.
+        flags: Vec<String> = "flags",
+    }
+}
 
 /// The library, if the command is at work on this package.
 pub(crate) fn serve(request: &Request, asked: &[String]) -> Option<Result<Library>> {
@@ -47,7 +82,7 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
     Ok(Library { provider: Provider::Frozen, ..library })
 }
 
-/// Writes one line for each thing that it tells: a key, and values in hexadecimal.
+/// Builds through CMake, and leaves a [`Handover`] in the command's folder.
 fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Result<Library> {
     let Request { recipe, target, env, work_dir, notes } = request;
     if recipe.install {
@@ -63,66 +98,63 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
     let cmake = Cmake::new(recipe, target, env, &tree, notes)?.traced(ninja, trace.clone())?;
     let (library, line, inputs) = cmake.account(asked)?;
 
-    let mut text = String::new();
-    let mut tell = |key: &str, values: &[&str]| {
-        let hex = |value: &&str| {
-            value.bytes().fold(" ".to_owned(), |hex, byte| hex + &format!("{byte:02x}"))
-        };
-        text += &format!("{key}{}\n", values.iter().map(hex).collect::<String>());
-    };
     let places = Places::of(request, &tree);
-    places.pairs().iter().for_each(|(name, value)| tell("place", &[name, value]));
-    fit::settings(request, &places)
-        .iter()
-        .for_each(|(name, value)| tell("setting", &[name, value]));
-    let folders = [
-        ("records", &*recipe.frozen_dir()),
-        ("source", recipe.presets.source_dir()),
-        ("trace", &trace),
-    ];
-    folders.iter().for_each(|(key, path)| tell(key, &[&to_cmake(path)]));
-    inputs.iter().for_each(|path| tell("input", &[&to_cmake(path)]));
-    let sources = scan(request);
-    sources.names().for_each(|name| tell("file", &[name]));
-    fit::native_files(&sources).for_each(|name| tell("native", &[name]));
-
-    let facts = library.facts.clone().unwrap_or_default();
-    for (fact, kind) in Fact::ALL {
-        facts.all(fact).for_each(|(name, value)| tell("fact", &[kind, name, value]));
-    }
+    let mut compilers = Vec::new();
     for language in LANGUAGES {
         if let Ok(tool) = Tool::find(language, request, &work_dir.join("compilers")) {
-            tell("compiler", &[language, &tool.family, &tool.version.to_string()]);
-            tool.flags.iter().for_each(|flag| tell("flag", &[language, flag]));
+            let id = CompilerId { family: tool.family, version: tool.version.to_string() };
+            compilers.push((language.to_owned(), HandedCompiler { id, flags: tool.flags }));
         }
     }
-
-    tell("language", &[&line.language]);
-    for (key, words) in [("words", &line.words), ("baseline", &line.baseline)] {
-        words.iter().for_each(|word| {
-            tell(key, &[if word.among_libraries { "libraries" } else { "flags" }, &word.text])
-        });
-    }
-    line.archives.iter().for_each(|path| tell("archive", &[&to_cmake(path)]));
-    line.objects.iter().for_each(|path| tell("objects", &[&to_cmake(path)]));
-    line.shared.iter().flatten().for_each(|path| tell("shared", &[&to_cmake(path)]));
-    for language in Language::ALL {
-        let (usage, language) = (library.usage(language), language.name());
-        usage
-            .include_dirs
-            .iter()
-            .for_each(|path| tell("includeDirs", &[language, &to_cmake(path)]));
-        usage
-            .forced_headers
-            .iter()
-            .for_each(|path| tell("forcedHeaders", &[language, &to_cmake(path)]));
-        usage.definitions.iter().for_each(|text| tell("definitions", &[language, text]));
-        usage.options.iter().for_each(|text| tell("options", &[language, text]));
-        usage.standard.iter().for_each(|text| {
-            tell("standard", &[language, text, &usage.standard_is_old.to_string()])
-        });
-    }
-    files::write(&folder.join(format!("{name}.account")), &text)?;
+    let usage =
+        |language: Language| (language.name().to_owned(), consumer_flags(library.usage(language)));
+    let handover = Handover {
+        places: places.pairs().to_vec(),
+        settings: fit::settings(request, &places).into_iter().collect(),
+        records: recipe.frozen_dir(),
+        source: recipe.presets.source_dir().to_owned(),
+        trace,
+        inputs,
+        files: scan(request).names().map(str::to_owned).collect(),
+        facts: library.facts.clone().unwrap_or_default(),
+        compilers,
+        link: LinkLine {
+            language: line.language,
+            words: by_role(&line.words),
+            baseline: by_role(&line.baseline),
+            objects: line.objects.as_deref().map(to_cmake),
+        },
+        archives: line.archives,
+        shared_libraries: line.shared.concat(),
+        usage: Language::ALL.map(usage).to_vec(),
+    };
+    files::write(&folder.join(format!("{name}.handover")), &handover.write().compact())?;
     // So that a cfg on the provider is the same in both runs.
     Ok(Library { provider: Provider::Frozen, ..library })
+}
+
+fn by_role(words: &[Word]) -> Vec<Words> {
+    let mut runs = Vec::new();
+    for Word { text, among_libraries } in words {
+        match (runs.last_mut(), among_libraries) {
+            (Some(Words::Flags(run)), false) | (Some(Words::Libraries(run)), true) => {
+                run.push(text.clone())
+            }
+            (_, false) => runs.push(Words::Flags(vec![text.clone()])),
+            (_, true) => runs.push(Words::Libraries(vec![text.clone()])),
+        }
+    }
+    runs
+}
+
+fn consumer_flags(usage: &Usage) -> ConsumerFlags {
+    let texts = |paths: &[PathBuf]| paths.iter().map(|path| to_cmake(path)).collect();
+    ConsumerFlags {
+        include_dirs: texts(&usage.include_dirs),
+        forced_headers: texts(&usage.forced_headers),
+        options: usage.options.clone(),
+        definitions: usage.definitions.clone(),
+        standard: usage.standard.clone(),
+        standard_is_old: usage.standard_is_old,
+    }
 }

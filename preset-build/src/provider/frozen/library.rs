@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use preset_core::internal::{to_cmake, Fact, Facts};
-use preset_core::Json;
 
 use super::compilers::Tool;
+use super::record::Words;
 use super::replay::Archive;
+use super::shape::member;
 use super::unit::Reader;
 use crate::library::{Language, Library, Usage};
 use crate::provider::link::{Line, Linker, Toolchain, Word};
@@ -19,28 +20,26 @@ pub(super) fn link(
     request: &Request,
     tree: &Path,
 ) -> Result<Library> {
-    let (Request { recipe, target, env, work_dir, notes }, record) = (request, reader.record);
-    let json = record.at(&record.json, "link")?;
-    let tool = reader.tool(json)?;
-    let words = |key: &str| -> Result<Vec<Word>> {
+    let Request { recipe, target, env, work_dir, notes } = request;
+    let recorded = &reader.stored.record.link;
+    let tool = reader.tool(&recorded.language)?;
+    let words = |runs: &[Words]| -> Result<Vec<Word>> {
         let mut words = Vec::new();
-        for run in record.at(json, key)?.items() {
-            let among_libraries = run.get("libraries").is_some();
-            let texts =
-                reader.words(run, if among_libraries { "libraries" } else { "flags" }, tool)?;
+        for run in runs {
+            let (Words::Flags(texts) | Words::Libraries(texts)) = run;
+            let among_libraries = matches!(run, Words::Libraries(_));
+            let texts = reader.words(texts, tool)?;
             words.extend(texts.into_iter().map(|text| Word { text, among_libraries }));
         }
         Ok(words)
     };
+    let objects = recorded.objects.as_ref();
     let mut line = Line {
         language: tool.language.clone(),
-        words: words("words")?,
-        baseline: words("baseline")?,
+        words: words(&recorded.words)?,
+        baseline: words(&recorded.baseline)?,
         archives: archives.iter().map(|archive| archive.file.clone()).collect(),
-        objects: json
-            .get("objects")
-            .map(|path| reader.places.path(record.text(path)?, "tree}"))
-            .transpose()?,
+        objects: objects.map(|path| reader.places.path(path, "tree}")).transpose()?,
         ..Line::default()
     };
     for flag in archives.iter().flat_map(|archive| &archive.units).flat_map(|unit| &unit.arguments)
@@ -87,14 +86,14 @@ pub(super) fn headers(reader: Reader, request: &Request) -> Result<Library> {
 }
 
 fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage> {
-    let Reader { record, places, tools } = reader;
-    let json = record.at(record.at(&record.json, "usage")?, language.name())?;
-    let list = |key: &str| record.at(json, key).map(Json::items);
-    let texts = |key: &str| -> Result<Vec<String>> {
-        list(key)?.iter().map(|text| places.show(record.text(text)?)).collect()
+    let Reader { stored, places, tools } = reader;
+    let recorded = member(&stored.record.usage, language.name());
+    let recorded = recorded.ok_or_else(|| stored.lacks("\"usage\""))?;
+    let texts = |list: &[String]| -> Result<Vec<String>> {
+        list.iter().map(|text| places.show(text)).collect()
     };
-    let paths = |key: &str| -> Result<Vec<_>> {
-        list(key)?.iter().map(|text| places.path(record.text(text)?, "")).collect()
+    let paths = |list: &[String]| -> Result<Vec<_>> {
+        list.iter().map(|text| places.path(text, "")).collect()
     };
 
     let tool = tools.iter().find(|tool| tool.language == language.name());
@@ -107,7 +106,7 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
                 .cloned(),
         );
     }
-    options.extend(texts("options")?);
+    options.extend(texts(&recorded.options)?);
     let variable = if language == Language::C { "CC" } else { "CXX" };
     let is_named = request
         .recipe
@@ -123,34 +122,25 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
             .map(|tool| tool.compiler.program),
     };
     Ok(Usage {
-        include_dirs: paths("includeDirs")?,
-        definitions: texts("definitions")?,
+        include_dirs: paths(&recorded.include_dirs)?,
+        definitions: texts(&recorded.definitions)?,
         options,
-        forced_headers: paths("forcedHeaders")?,
-        standard: json.get("standard").and_then(Json::as_str).map(str::to_owned),
-        standard_is_old: json.get("standardIsOld").is_some(),
+        forced_headers: paths(&recorded.forced_headers)?,
+        standard: recorded.standard.clone(),
+        standard_is_old: recorded.standard_is_old,
         compiler,
     })
 }
 
 /// The project's facts, and those of this machine in place of the author's.
 fn facts(reader: Reader, request: &Request) -> Result<Facts> {
-    let (record, mut facts) = (reader.record, Facts::default());
-    for name in record.at(&record.json, "facts")?.items() {
-        for (kind, entries) in record.parse(name)?.members() {
-            let fact = Fact::ALL
-                .iter()
-                .find(|(_, word)| *word == kind)
-                .ok_or_else(|| record.malformed("a known kind of fact"))?
-                .0;
-            for (name, value) in entries.members() {
-                facts.set(fact, name, &reader.places.show(record.text(value)?)?);
+    let mut facts = Facts::default();
+    for name in &reader.stored.record.facts {
+        let part: Facts = reader.stored.part(name)?;
+        for (fact, _) in Fact::ALL {
+            for (name, value) in part.all(fact) {
+                facts.set(fact, name, &reader.places.show(value)?);
             }
-            entries
-                .items()
-                .iter()
-                .filter_map(Json::as_str)
-                .for_each(|name| facts.set(fact, name, ""));
         }
     }
     let mut set = |name: &str, value: &str| facts.set(Fact::Variable, name, value);

@@ -1,11 +1,18 @@
 //! The provider that builds from a record of `cargo preset freeze`, with nothing but compilers.
 //!
-//! `record` reads one, `fit` tells whether it is for this build, `replay` runs its checks and its
+//! `record` is its shape, `stored` reads one, `fit` tells whether it is for this build, `replay` runs its checks and its
 //! compilations, `verdict` weighs the checks, and `library` links the result.
 
 mod places;
 
+#[cfg(feature = "cli")]
+mod written;
+
+mod shape;
+
 mod record;
+
+mod stored;
 
 mod compilers;
 
@@ -32,6 +39,8 @@ use self::compilers::Tool;
 use self::places::Places;
 use self::record::Record;
 use self::replay::Replay;
+use self::shape::Map;
+use self::stored::StoredRecord;
 use self::unit::Reader;
 use crate::library::Library;
 use crate::provider::request::Request;
@@ -43,15 +52,17 @@ use crate::support::{Error, Result};
 pub mod format {
     pub use super::check::{outcome, outcome_of_run, FAILS};
     pub use super::compilers::LANGUAGES;
+    pub use super::handover::{HandedCompiler, Handover, PROVE, RECORD};
     pub use super::places::Places;
-    pub use super::record::{digest, FORMAT, LARGEST, SHARED};
-    pub use super::unit::FLAGS;
+    pub use super::record::*;
+    pub use super::shape::{member, Lack, Map, Shape};
+    pub use super::stored::{digest, StoredRecord, LARGEST, SHARED};
     pub use crate::support::shell::split_words;
 }
 
 /// A record that is for this build.
 struct Choice {
-    record: Record,
+    stored: StoredRecord,
     places: Places,
     tools: Vec<Tool>,
     sources: Sources,
@@ -59,7 +70,7 @@ struct Choice {
 
 impl Choice {
     fn reader(&self) -> Reader<'_> {
-        Reader { record: &self.record, places: &self.places, tools: &self.tools }
+        Reader { stored: &self.stored, places: &self.places, tools: &self.tools }
     }
 }
 
@@ -78,15 +89,15 @@ fn provide_from(
     let archives = Replay { request, reader, tree, sources, has_cmake }.run()?;
     let mut library = library::link(reader, &archives, request, tree)?;
 
-    let globs = reader.record.json.get("sources").is_some();
+    let globs = reader.stored.record.sources.is_some();
     library.watch.extend(sources.watch(&Default::default(), globs));
     library.watch.extend(choice.tools.iter().map(|tool| tool.compiler.program.clone()));
     let known = [&tree.join("build"), tree, recipe.presets.source_dir()];
     library.watch.extend(library::surroundings(&archives, &recipe.root, &known));
-    for (name, _) in reader.record.part("inputs")?.members() {
-        library
-            .watch
-            .extend(Some(choice.places.path(name, "")?).filter(|path| !path.starts_with(known[2])));
+    for (name, _) in reader.stored.part::<Map<String>>(&reader.stored.record.inputs)? {
+        library.watch.extend(
+            Some(choice.places.path(&name, "")?).filter(|path| !path.starts_with(known[2])),
+        );
     }
     library.watch.sort();
     library.watch.dedup();
@@ -104,7 +115,7 @@ pub(super) fn headers(request: &Request) -> Result<Library> {
 /// The record that would be replayed.
 #[cfg(feature = "cli")]
 pub(super) fn offer(request: &Request) -> Result<String> {
-    let path = choose(&request.recipe.frozen_dir(), request)?.record.path;
+    let path = choose(&request.recipe.frozen_dir(), request)?.stored.path;
     Ok(format!("the record {}, if its checks agree", crate::support::files::name(&path)))
 }
 
@@ -131,24 +142,20 @@ fn choose(folder: &Path, request: &Request) -> Result<Choice> {
     let mut faults: Vec<Error> = Vec::new();
     let mut nearest: Option<Vec<String>> = None;
     let mut tools: Vec<Tool> = Vec::new();
-    for record in Record::all(folder, &target.triple) {
-        let mut examine = |record: &Record| -> Result<Vec<String>> {
-            let differences = fit::other_settings(record, &settings)?;
+    for stored in StoredRecord::all(folder, &target.triple) {
+        let mut examine = |stored: &StoredRecord| -> Result<Vec<String>> {
+            let differences = fit::other_settings(&stored.record, &settings);
             if !differences.is_empty() {
                 return Ok(differences);
             }
-            fit::check_inputs(record, &places, &sources)?;
-            Ok(other_compilers(record, &mut tools, request, &work_dir.join("compilers")))
+            fit::check_inputs(stored, &places, &sources)?;
+            Ok(other_compilers(&stored.record, &mut tools, request, &work_dir.join("compilers")))
         };
-        match record.and_then(|record| Ok((examine(&record)?, record))) {
-            Ok((differences, record)) if differences.is_empty() => {
-                tools.retain(|tool| {
-                    record
-                        .json
-                        .get("compilers")
-                        .is_some_and(|all| all.get(&tool.language).is_some())
-                });
-                return Ok(Choice { record, places, tools, sources });
+        match stored.and_then(|stored| Ok((examine(&stored)?, stored))) {
+            Ok((differences, stored)) if differences.is_empty() => {
+                let compilers = &stored.record.compilers;
+                tools.retain(|tool| shape::member(compilers, &tool.language).is_some());
+                return Ok(Choice { stored, places, tools, sources });
             }
             Ok((differences, _))
                 if nearest.as_ref().map_or(true, |best| differences.len() < best.len()) =>
@@ -184,18 +191,16 @@ fn other_compilers(
     scratch: &Path,
 ) -> Vec<String> {
     let mut differences = Vec::new();
-    for (language, recorded) in
-        record.json.get("compilers").into_iter().flat_map(|all| all.members())
-    {
-        if tools.iter().all(|tool| tool.language != language) {
+    for (language, recorded) in &record.compilers {
+        if tools.iter().all(|tool| tool.language != *language) {
             match Tool::find(language, request, scratch) {
                 Ok(tool) => tools.push(tool),
                 Err(why) => differences.push(why.summary().to_owned()),
             }
         }
-        let family = recorded.get("family").and_then(|family| family.as_str()).unwrap_or_default();
+        let family = &recorded.family;
         if let Some(tool) =
-            tools.iter().find(|tool| tool.language == language && tool.family != family)
+            tools.iter().find(|tool| tool.language == *language && tool.family != *family)
         {
             differences.push(format!(
                 "the {language} compiler is {} here and {family} there",

@@ -1,141 +1,101 @@
-//! Reads the files of `frozen/`. Each has the digest of its text in its name, so no damage goes unseen.
+//! What a record holds. `cargo preset freeze` writes these types, and a build reads them.
+//!
+//! Every text in them names folders as [`Places`](super::places::Places) does.
 
-use std::path::{Path, PathBuf};
-
-use preset_core::internal::parse_json;
-use preset_core::{Diagnostic, Json};
-
-use crate::support::files::{self, Stamp};
-use crate::support::{Error, Result};
+use super::shape::{shapes, Map};
 
 /// The version of the format.
 pub const FORMAT: i64 = 1;
 
-/// The most bytes that one file may have.
-pub const LARGEST: u64 = 16 << 20;
+/// Stands for the flags of this machine among a record's arguments.
+pub const FLAGS: &str = "@{flags}";
 
-/// The folder of what records share.
-pub const SHARED: &str = "files";
-
-/// FNV-1a of all but carriage returns, which git may add or remove. It is part of the format.
-pub fn digest(bytes: &[u8]) -> String {
-    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
-    for &byte in bytes {
-        if byte != b'\r' {
-            hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        }
-    }
-    format!("{hash:016x}")
-}
-
-pub(super) struct Record {
-    pub(super) path: PathBuf,
-    pub(super) json: Json,
-}
-
-impl Record {
-    /// The records for a target, each read or refused. One that uses NASM comes before one that does not.
-    pub(super) fn all(folder: &Path, target: &str) -> Vec<Result<Record>> {
-        let mut paths = files::entries(folder);
-        paths.retain(|path| {
-            files::name(path).starts_with(&format!("{target}+")) && files::extension(path) == "json"
-        });
-        let mut records = Vec::new();
-        for path in paths {
-            let record = Record::read(path);
-            let uses_nasm = record.as_ref().is_ok_and(|record| {
-                record.json.get("compilers").is_some_and(|all| all.get("ASM_NASM").is_some())
-            });
-            records.insert(if uses_nasm { 0 } else { records.len() }, record);
-        }
-        records
+shapes! {
+    /// One build of a project.
+    struct Record {
+        format: i64 = "format",
+        /// All that CMake was told, but for the compilers and the flags of the machine.
+        settings: Map<String> = "settings",
+        /// By language.
+        compilers: Map<CompilerId> = "compilers",
+        /// The shared file with the digest of each file that went into the record.
+        inputs: String = "inputs",
+        /// The shared file with the checks.
+        checks: String = "checks",
+        /// The shared files with what `if()` may ask.
+        facts: Vec<String> = "facts",
+        /// Each file that the project made, and the shared file with its text.
+        generated: Map<String> = "generated",
+        archives: Vec<Archive> = "archives",
+        link: LinkLine = "link",
+        /// By language.
+        usage: Map<ConsumerFlags> = "usage",
+        /// The shared file that lists the sources, if the project looks for files by a pattern.
+        sources: Option<String> = "sources",
+        /// The files that the project removed from its copy of the sources.
+        removed: Vec<String> = "removed",
     }
 
-    fn read(path: PathBuf) -> Result<Record> {
-        let text = sized(&path)?;
-        // A later format may have another digest, so its number is asked first.
-        let json =
-            parse_json(&path, text.clone()).map_err(|_| damaged(&path, "is cut off or no JSON"))?;
-        match json.get("format").and_then(Json::as_i64) {
-            Some(FORMAT) => verify(&path, &text)?,
-            Some(format) if format > FORMAT => {
-                let message = format!(
-                    "{} has format {format}, and this release reads format {FORMAT}",
-                    path.display()
-                );
-                return Err(Diagnostic::error(message).help("update preset-build").into());
-            }
-            _ => return Err(damaged(&path, "names no format")),
-        }
-        Ok(Record { path, json })
+    /// Which compiler it is.
+    struct CompilerId {
+        family: String = "family",
+        version: String = "version",
     }
 
-    /// The text of the shared file that a value names.
-    pub(super) fn file(&self, name: &Json) -> Result<String> {
-        let name = name.as_str().filter(|name| !name.contains(['/', '\\', ':']));
-        let path = self
-            .path
-            .with_file_name(SHARED)
-            .join(name.ok_or_else(|| self.malformed("a file's name"))?);
-        let text = sized(&path)?;
-        verify(&path, &text)?;
-        Ok(text.replace('\r', ""))
+    /// A static library, and its members in order.
+    struct Archive {
+        file: String = "file",
+        groups: Vec<Group> = "groups",
     }
 
-    /// The JSON in the shared file that a key names.
-    pub(super) fn part(&self, key: &str) -> Result<Json> {
-        self.parse(self.at(&self.json, key)?)
+    /// Sources that are compiled alike.
+    struct Group {
+        language: String = "language",
+        arguments: Vec<String> = "arguments",
+        sources: Vec<String> = "sources",
     }
 
-    pub(super) fn parse(&self, name: &Json) -> Result<Json> {
-        parse_json(&self.path, self.file(name)?)
-            .map_err(|_| self.malformed("JSON in a shared file"))
+    /// How CMake would link a program against the libraries.
+    struct LinkLine {
+        language: String = "language",
+        words: Vec<Words> = "words",
+        /// The words for a program that links nothing.
+        baseline: Vec<Words> = "baseline",
+        /// An archive of objects that belong in the program itself.
+        objects: Option<String> = "objects",
     }
 
-    pub(super) fn at<'a>(&self, json: &'a Json, key: &str) -> Result<&'a Json> {
-        json.get(key).ok_or_else(|| self.malformed(&format!("\"{key}\"")))
+    /// Neighbouring words of a link line that have the same role.
+    enum Words {
+        Flags(Vec<String>) = "flags",
+        Libraries(Vec<String>) = "libraries",
     }
 
-    pub(super) fn text<'a>(&self, json: &'a Json) -> Result<&'a str> {
-        json.as_str().ok_or_else(|| self.malformed("a string"))
+    /// What code in one language must be compiled with to use the library.
+    struct ConsumerFlags {
+        include_dirs: Vec<String> = "includeDirs",
+        forced_headers: Vec<String> = "forcedHeaders",
+        options: Vec<String> = "options",
+        definitions: Vec<String> = "definitions",
+        standard: Option<String> = "standard",
+        standard_is_old: bool = "standardIsOld",
     }
 
-    pub(super) fn text_at<'a>(&self, json: &'a Json, key: &str) -> Result<&'a str> {
-        self.text(self.at(json, key)?)
+    /// A `try_compile` or a `try_run`.
+    struct Check {
+        name: String = "name",
+        outcome: String = "outcome",
+        groups: Vec<Group> = "groups",
+        /// The lines of each file that exists only for this check.
+        files: Map<Vec<String>> = "files",
+        link: Option<CheckLink> = "link",
+        runs: bool = "runs",
     }
 
-    pub(super) fn malformed(&self, what: &str) -> Error {
-        damaged(&self.path, &format!("lacks {what}"))
-    }
-}
-
-fn sized(path: &Path) -> Result<String> {
-    match Stamp::of(path).size {
-        _ if !path.is_file() => Err(damaged(path, "is missing")),
-        size if size > LARGEST => Err(damaged(path, "is too large")),
-        _ => files::read(path),
-    }
-}
-
-fn verify(path: &Path, text: &str) -> Result<()> {
-    let stem = files::name(path).rsplit_once('.').map_or("", |(stem, _)| stem);
-    match stem.ends_with(&digest(text.as_bytes())) {
-        true => Ok(()),
-        false => Err(damaged(path, "is cut off or was edited")),
-    }
-}
-
-fn damaged(path: &Path, how: &str) -> Error {
-    let problem = Diagnostic::error(format!("{} {how}", path.display()));
-    problem.help("the crate's author can run `cargo preset freeze` again").into()
-}
-
-#[cfg(test)]
-mod tests {
-    /// The value is from the test vectors that FNV's authors publish.
-    #[test]
-    fn the_digest_is_fnv_and_line_ends_do_not_count() {
-        assert_eq!(super::digest(b"foobar"), "85944171f73967e8");
-        assert_eq!(super::digest(b"a\r\nb"), super::digest(b"a\nb"));
+    /// The words before and after the objects, where a check links a program.
+    struct CheckLink {
+        language: String = "language",
+        flags: Vec<String> = "flags",
+        libraries: Vec<String> = "libraries",
     }
 }

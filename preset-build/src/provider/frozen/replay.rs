@@ -7,6 +7,8 @@ use std::sync::{Mutex, PoisonError};
 
 use preset_core::{field, Diagnostic};
 
+use super::record::Check;
+use super::shape::member;
 use super::unit::{Reader, Unit};
 use super::verdict::{judge, Doubt};
 use super::{check, fit};
@@ -33,14 +35,14 @@ pub(super) struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub(super) fn run(&self) -> Result<Vec<Archive<'a>>> {
-        let (Reader { record, places, .. }, build) = (self.reader, self.tree.join("build"));
+        let (Reader { stored, places, .. }, build) = (self.reader, self.tree.join("build"));
         let warnings = Mutex::new(BTreeSet::new());
         let doubt = |doubt: Doubt| -> Result<()> {
             let warning = judge(&doubt, (self.has_cmake)())?;
             warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
             Ok(())
         };
-        self.older_compilers()?.into_iter().try_for_each(doubt)?;
+        self.older_compilers().into_iter().try_for_each(doubt)?;
 
         // A tree is kept only if all of its checks agreed, so they need not run again.
         let (key, stamp) = (self.key(), self.tree.join("key"));
@@ -52,11 +54,11 @@ impl<'a> Replay<'a> {
         self.lay_out()?;
 
         let mut archives = Vec::new();
-        for archive in record.at(&record.json, "archives")?.items() {
-            let file = places.path(record.text_at(archive, "file")?, "tree}")?;
+        for archive in &stored.record.archives {
+            let file = places.path(&archive.file, "tree}")?;
             archives.push(Archive {
                 file,
-                units: self.reader.units(archive, &self.tree.join("objects"))?,
+                units: self.reader.units(&archive.groups, &self.tree.join("objects"))?,
             });
         }
         // The largest go first, so that no job is left to run alone at the end.
@@ -73,13 +75,13 @@ impl<'a> Replay<'a> {
             }
         }
 
-        let checks = record.part("checks")?;
-        let checks = if is_known { &[] } else { checks.items() };
+        let checks: Vec<Check> = stored.part(&stored.record.checks)?;
+        let checks = if is_known { &[] } else { &checks[..] };
         let everything = files::fingerprint(&self.sources.files);
         in_parallel(checks.len() + units.len(), self.jobs(), &|index| match checks.get(index) {
-            Some(json) => {
+            Some(check) => {
                 let folder = self.tree.join(format!("checks/{index}"));
-                check::run(json, self.reader, self.request, &folder)?
+                check::run(check, self.reader, self.request, &folder)?
                     .map_or(Ok(()), |difference| doubt(Doubt::Check(difference)))
             }
             None => units[index - checks.len()].1.compile(&build, everything),
@@ -95,11 +97,11 @@ impl<'a> Replay<'a> {
         Ok(archives)
     }
 
-    fn older_compilers(&self) -> Result<Vec<Doubt>> {
-        let (record, mut doubts) = (self.reader.record, Vec::new());
+    fn older_compilers(&self) -> Vec<Doubt> {
+        let mut doubts = Vec::new();
         for tool in self.reader.tools {
-            let json = record.at(record.at(&record.json, "compilers")?, &tool.language)?;
-            let recorded = preset_core::Version::parse(record.text_at(json, "version")?);
+            let recorded = member(&self.reader.stored.record.compilers, &tool.language);
+            let recorded = recorded.and_then(|id| preset_core::Version::parse(&id.version));
             if let Some(recorded) = recorded.filter(|&recorded| tool.version < recorded) {
                 doubts.push(Doubt::OlderCompiler {
                     language: tool.language.clone(),
@@ -108,7 +110,7 @@ impl<'a> Replay<'a> {
                 });
             }
         }
-        Ok(doubts)
+        doubts
     }
 
     /// Stands for all that could change a check's outcome, or which header an `#include` finds.
@@ -122,7 +124,7 @@ impl<'a> Replay<'a> {
         let release = env!("CARGO_PKG_VERSION");
         files::fingerprint(&(
             release,
-            &self.reader.record.path,
+            &self.reader.stored.path,
             Vec::from_iter(tools),
             ambient,
             names,
@@ -132,20 +134,15 @@ impl<'a> Replay<'a> {
 
     /// Writes the files that CMake or a command of the project generated.
     pub(super) fn lay_out(&self) -> Result<()> {
-        let Reader { record, places, .. } = self.reader;
+        let Reader { stored, places, .. } = self.reader;
         let mut generated = Vec::new();
-        for (path, name) in record.at(&record.json, "generated")?.members() {
+        for (path, name) in &stored.record.generated {
             let path = places.path(path, "tree}")?;
-            files::write(&path, &places.show(&record.file(name)?)?)?;
+            files::write(&path, &places.show(&stored.text(name)?)?)?;
             generated.push(path);
         }
         if self.request.recipe.copy_source {
-            let removed: Vec<&str> = record
-                .at(&record.json, "removed")?
-                .items()
-                .iter()
-                .filter_map(|name| name.as_str())
-                .collect();
+            let removed = &stored.record.removed;
             for (name, stamp) in &self.sources.files {
                 let (original, copy) = (
                     self.request.recipe.presets.source_dir().join(name),
@@ -153,7 +150,7 @@ impl<'a> Replay<'a> {
                 );
                 let is_current = Stamp::of(&copy).size == stamp.size
                     && std::fs::read(&copy).ok() == std::fs::read(&original).ok();
-                if !is_current && !generated.contains(&copy) && !removed.contains(&name.as_str()) {
+                if !is_current && !generated.contains(&copy) && !removed.contains(name) {
                     files::copy(&original, &copy)?;
                 }
             }

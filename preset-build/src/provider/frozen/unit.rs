@@ -4,21 +4,19 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_core::{Diagnostic, Json};
+use preset_core::Diagnostic;
 
 use super::compilers::Tool;
 use super::places::Places;
-use super::record::Record;
+use super::record::{Group, FLAGS};
+use super::stored::StoredRecord;
 use crate::support::files::{self, Stamp};
 use crate::support::Result;
-
-/// Stands for the flags of this machine among a record's arguments.
-pub const FLAGS: &str = "@{flags}";
 
 /// What turns a record's text into commands for this machine.
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'a> {
-    pub(super) record: &'a Record,
+    pub(super) stored: &'a StoredRecord,
     pub(super) places: &'a Places,
     pub(super) tools: &'a [Tool],
 }
@@ -31,17 +29,16 @@ pub(super) struct Unit<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn tool(&self, json: &Json) -> Result<&'a Tool> {
-        let language = self.record.text_at(json, "language")?;
+    pub(super) fn tool(&self, language: &str) -> Result<&'a Tool> {
         let tool = self.tools.iter().find(|tool| tool.language == language);
-        tool.ok_or_else(|| self.record.malformed(&format!("a compiler for {language}")))
+        tool.ok_or_else(|| self.stored.lacks(&format!("a compiler for {language}")))
     }
 
-    /// The words of the list at `key`, with the flags that this machine has for `tool`.
-    pub(super) fn words(&self, json: &Json, key: &str, tool: &Tool) -> Result<Vec<String>> {
+    /// Recorded words, with the flags that this machine has for `tool`.
+    pub(super) fn words(&self, recorded: &[String], tool: &Tool) -> Result<Vec<String>> {
         let mut words = Vec::new();
-        for word in self.record.at(json, key)?.items() {
-            match self.record.text(word)? {
+        for word in recorded {
+            match word.as_str() {
                 FLAGS => words.extend_from_slice(&tool.flags),
                 word => words.push(self.places.show(word)?),
             }
@@ -49,14 +46,14 @@ impl<'a> Reader<'a> {
         Ok(words)
     }
 
-    /// The units of the `groups` in an archive or a check. Equal ones get the same object in `folder`.
-    pub(super) fn units(&self, json: &Json, folder: &Path) -> Result<Vec<Unit<'a>>> {
+    /// The units of an archive or a check. Equal ones get the same object in `folder`.
+    pub(super) fn units(&self, groups: &[Group], folder: &Path) -> Result<Vec<Unit<'a>>> {
         let mut units = Vec::new();
-        for group in self.record.at(json, "groups")?.items() {
-            let tool = self.tool(group)?;
-            let arguments = self.words(group, "arguments", tool)?;
-            for source in self.record.at(group, "sources")?.items() {
-                let source = self.places.path(self.record.text(source)?, "")?;
+        for group in groups {
+            let tool = self.tool(&group.language)?;
+            let arguments = self.words(&group.arguments, tool)?;
+            for source in &group.sources {
+                let source = self.places.path(source, "")?;
                 let key = files::fingerprint(&(&tool.language, &arguments, &source));
                 let ending = if tool.is_microsofts() { "obj" } else { "o" };
                 let object = folder.join(format!("{key:016x}/{}.{ending}", files::name(&source)));

@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{outcome, outcome_of_run, FAILS};
+use preset_build::command::frozen::{member, outcome, outcome_of_run, Check, CheckLink, FAILS};
+use preset_core::internal::to_cmake;
 use preset_core::Diagnostic;
-use serde_json::{json, Map, Value};
 
-use super::carry::{groups, Carrier};
 use super::ninja::Edge;
-use super::{cannot, file_name, files_in, Result};
+use super::portable::{add_to_groups, Portable};
+use super::shim::SeenCheck;
+use super::{cannot, file_name, files_in, parse, read_text, Result};
 use crate::screen;
 
 /// What CMake's configure log says of a check.
@@ -22,23 +23,19 @@ struct Logged {
 }
 
 /// The checks, and the files that they read besides their own.
-pub(super) fn checks(carrier: &Carrier, scratch: &Path) -> Result<(Value, Vec<PathBuf>)> {
-    let (account, folder) = (carrier.account, scratch.join("checks"));
+pub(super) fn checks(portable: &Portable, scratch: &Path) -> Result<(Vec<Check>, Vec<PathBuf>)> {
+    let (build, folder) = (portable.build, scratch.join("checks"));
     if let Ok(failure) = fs::read_to_string(folder.join("failure")) {
         return Err(Diagnostic::error(failure));
     }
-    let log = fs::read_to_string(account.build.join("CMakeFiles/CMakeConfigureLog.yaml"))
-        .unwrap_or_default();
+    let log = read_text(&build.binary_dir.join("CMakeFiles/CMakeConfigureLog.yaml"))?;
     let (logged, mut checks, mut read) = (logged(&log), Vec::new(), Vec::new());
-    for path in files_in(&folder)
+    for path in files_in(&folder)?
         .iter()
         .filter(|path| path.extension().is_some_and(|ending| ending == "json"))
     {
-        let seen: Value = serde_json::from_slice(&fs::read(path).map_err(cannot("read", path))?)
-            .unwrap_or_default();
-        let here = PathBuf::from(seen["folder"].as_str().unwrap_or_default());
-        let edges: Vec<Edge> =
-            seen["edges"].as_array().into_iter().flatten().map(Edge::from_json).collect();
+        let seen: SeenCheck = parse(&read_text(path)?, "a check")?;
+        let (here, edges) = (&seen.folder, &seen.edges);
         // A record names its target and compilers, which is all that CMake learns from its own checks.
         let is_of_cmake = |edge: &Edge| {
             file_name(&edge.input).contains("CompilerABI.")
@@ -48,28 +45,25 @@ pub(super) fn checks(carrier: &Carrier, scratch: &Path) -> Result<(Value, Vec<Pa
         let is_ours = here
             .canonicalize()
             .unwrap_or(here.clone())
-            .starts_with(account.tree.canonicalize().unwrap_or_default());
+            .starts_with(build.tree.canonicalize().unwrap_or_default());
         if !is_ours || edges.iter().any(is_of_cmake) {
             continue;
         }
-        let places = account.places.with("check", &here);
+        let places = build.places.with("check", here);
         let unlogged = Logged {
             variable: edges.first().map(|edge| file_name(&edge.input)).unwrap_or_default(),
             run: None,
         };
-        let logged = logged.get(seen["target"].as_str().unwrap_or_default()).unwrap_or(&unlogged);
-        let built = fs::read(path.with_extension("built")).unwrap_or_default();
-        let check = check(&Carrier { places: &places, ..*carrier }, &seen, &edges, logged, &built)?;
+        let logged = logged.get(&seen.target).unwrap_or(&unlogged);
+        let built = fs::read(path.with_extension("built")).map_err(cannot("read", path))?;
+        let check = check(&Portable { places: &places, ..*portable }, &seen, logged, &built)?;
         if !checks.contains(&check) {
             checks.push(check);
         }
-        let headers = seen["headers"].as_array().into_iter().flatten().filter_map(Value::as_str);
-        read.extend(headers.map(PathBuf::from).filter(|path| {
-            !path.starts_with(&here)
-                && !seen["files"].as_object().is_some_and(|own| {
-                    own.keys().any(|own| Path::new(own) == path && !account.is_in_crate(path))
-                })
-        }));
+        let is_own = |path: &PathBuf| {
+            path.starts_with(here) || (seen.sources.contains_key(path) && !build.is_in_crate(path))
+        };
+        read.extend(seen.headers.iter().filter(|path| !is_own(path)).cloned());
     }
     let projects = log
         .split("\n  -\n")
@@ -81,103 +75,91 @@ pub(super) fn checks(carrier: &Carrier, scratch: &Path) -> Result<(Value, Vec<Pa
             screen::plural(projects, "check")
         ));
     }
-    Ok((checks.into(), read))
+    Ok((checks, read))
 }
 
-fn check(
-    carrier: &Carrier,
-    seen: &Value,
-    edges: &[Edge],
-    logged: &Logged,
-    built: &[u8],
-) -> Result<Value> {
+fn check(portable: &Portable, seen: &SeenCheck, logged: &Logged, built: &[u8]) -> Result<Check> {
     let what = format!("the check {}", logged.variable);
-    // A file that is not the crate's goes with the check, since it may be gone or changed later.
-    let place = |path: &Path| match carrier.path(path, "") {
-        Ok(path)
-            if ["@{check}", "@{crate}", "@{tree}/source/"]
-                .iter()
-                .any(|start| path.starts_with(start)) =>
-        {
-            path
+    let mut check = commands(portable, seen, &what)?;
+    check.name.clone_from(&logged.variable);
+    check.outcome = FAILS.to_owned();
+    if seen.passed {
+        let mut arguments = Vec::new();
+        for edge in &seen.edges {
+            arguments.extend(portable.after_compiler(edge)?);
         }
-        _ => format!("@{{check}}/{}", file_name(path)),
-    };
-    let mut files = Map::new();
-    for (path, text) in seen["files"].as_object().into_iter().flatten() {
-        if let Some(path) = Some(place(path.as_ref())).filter(|path| path.starts_with("@{check}")) {
-            files.insert(
-                path,
-                carrier.text(text.as_str().unwrap_or_default(), &what)?.lines().collect(),
-            );
-        }
-    }
-
-    let mut moved = Vec::new();
-    for (path, text) in seen["named"].as_object().into_iter().flatten() {
-        if Path::new(path).starts_with(&carrier.account.build) {
-            files.insert(
-                place(path.as_ref()),
-                carrier.text(text.as_str().unwrap_or_default(), &what)?.lines().collect(),
-            );
-            moved.push((carrier.places.hide(path), place(path.as_ref())));
-        }
-    }
-    let relocate = |words: Vec<String>| -> Vec<String> {
-        let relocated =
-            |word: String| moved.iter().fold(word, |word, (from, to)| word.replace(from, to));
-        words.into_iter().map(relocated).collect()
-    };
-
-    let (mut units, mut arguments) = (Vec::new(), Vec::new());
-    for edge in edges.iter().filter(|edge| edge.compiles()) {
-        units.push((
-            edge.language().unwrap_or_default().to_owned(),
-            relocate(carrier.arguments(edge, true)?),
-            place(&edge.input),
-        ));
-        arguments.extend(carrier.after_compiler(edge)?);
-    }
-    let mut check = json!({ "name": logged.variable, "outcome": FAILS, "groups": groups(units), "files": files });
-    if let Some(edge) = edges.iter().find(|edge| edge.links_program()) {
-        let (language, words) =
-            (edge.language().unwrap_or_default(), carrier.after_compiler(edge)?);
-        let is_own = |word: &String| word.contains(seen["target"].as_str().unwrap_or_default());
-        let first_object = words
-            .iter()
-            .position(|word| edges.iter().any(|edge| edge.output == *word))
-            .unwrap_or(words.len());
-        let carried = |words: &[String]| {
-            let mut kept: Vec<String> = Vec::new();
-            for word in words {
-                match is_own(word) {
-                    true if kept.last().is_some_and(|last| last == "-o" || last == "-Xlinker") => {
-                        _ = kept.pop()
-                    }
-                    true => {}
-                    false => kept.push(word.clone()),
-                }
-            }
-            carrier.words(&kept, language, &what).map(relocate)
-        };
-        check["link"] = json!({ "language": language, "flags": carried(&words[..first_object])?, "libraries": carried(&words[first_object..])? });
-        arguments.extend(words);
-    }
-    if seen["passed"] == true {
         // Ninja shows each command, and a compiler has not said that.
-        let said = seen["output"]
-            .as_str()
-            .unwrap_or_default()
-            .lines()
-            .filter(|line| !line.starts_with('['));
+        let said = seen.output.lines().filter(|line| !line.starts_with('['));
         let mut result = outcome(&arguments, &Vec::from_iter(said).join("\n"), built);
         if let Some((code, output)) = logged.run.as_ref().filter(|_| result != FAILS) {
             result += &outcome_of_run(code, output);
-            check["runs"] = true.into();
+            check.runs = true;
         }
-        check["outcome"] = carrier.text(&result, &what)?.into();
+        check.outcome = portable.text(&result, &what)?;
     }
     Ok(check)
+}
+
+/// Where a replay has a file of a check. One that is not the crate's goes with the check, since it
+/// may be gone or changed later.
+fn place(portable: &Portable, path: &Path) -> String {
+    let lasts = |path: &String| {
+        ["@{check}", "@{crate}", "@{tree}/source/"].iter().any(|start| path.starts_with(start))
+    };
+    let lasting = portable.path(path, "").ok().filter(lasts);
+    lasting.unwrap_or_else(|| format!("@{{check}}/{}", file_name(path)))
+}
+
+/// The files of a check, and the commands that build it.
+fn commands(portable: &Portable, seen: &SeenCheck, what: &str) -> Result<Check> {
+    let mut check = Check::default();
+    let named =
+        || seen.named.iter().filter(|(path, _)| path.starts_with(&portable.build.binary_dir));
+    for (path, text) in seen.sources.iter().chain(named()) {
+        let path = place(portable, path);
+        if path.starts_with("@{check}") && member(&check.files, &path).is_none() {
+            check
+                .files
+                .push((path, portable.text(text, what)?.lines().map(str::to_owned).collect()));
+        }
+    }
+    let relocate = |mut words: Vec<String>| {
+        for (path, _) in named() {
+            let (from, to) = (portable.places.hide(&to_cmake(path)), place(portable, path));
+            words.iter_mut().for_each(|word| *word = word.replace(&from, &to));
+        }
+        words
+    };
+    for edge in seen.edges.iter().filter(|edge| edge.compiles()) {
+        let arguments = relocate(portable.arguments(edge, true)?);
+        add_to_groups(&mut check.groups, edge, arguments, place(portable, &edge.input));
+    }
+    if let Some(edge) = seen.edges.iter().find(|edge| edge.links_program()) {
+        let (language, words) =
+            (edge.language().unwrap_or_default(), portable.after_compiler(edge)?);
+        let is_object = |word: &String| seen.edges.iter().any(|edge| edge.output == *word);
+        let (before, after) =
+            words.split_at(words.iter().position(is_object).unwrap_or(words.len()));
+        let recorded = |words| {
+            portable.words(&without_files(words, &seen.target), language, what).map(relocate)
+        };
+        let (flags, libraries) = (recorded(before)?, recorded(after)?);
+        check.link = Some(CheckLink { language: language.to_owned(), flags, libraries });
+    }
+    Ok(check)
+}
+
+/// The words of a link, less the files that are named for its target.
+fn without_files(words: &[String], target: &str) -> Vec<String> {
+    let mut kept: Vec<String> = Vec::new();
+    for word in words {
+        if !word.contains(target) {
+            kept.push(word.clone());
+        } else if kept.last().is_some_and(|last| last == "-o" || last == "-Xlinker") {
+            kept.pop();
+        }
+    }
+    kept
 }
 
 /// The checks of the log, by the name of their target.

@@ -4,85 +4,85 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{digest, FORMAT};
+use preset_build::command::frozen::{
+    digest, member, Archive, Check, CompilerId, ConsumerFlags, LinkLine, Map, Record, Words, FORMAT,
+};
 use preset_build::command::is_native;
 use preset_core::internal::{absolute, to_cmake};
-use serde_json::{json, Map, Value};
 
-use super::carry::{groups, Carrier};
-use super::generated::{generated, Needs};
+use super::generated::{generated, Required};
 use super::inputs::Inputs;
 use super::ninja::Graph;
-use super::store::{Record, Shared};
-use super::{cannot, checks, facts, file_name, refusal, Account, Result};
+use super::portable::{add_to_groups, Portable};
+use super::store::{Draft, Shared};
+use super::{cannot, checks, facts, file_name, refusal, CmakeBuild, Result};
 
-pub(super) fn draft(account: &Account, scratch: &Path, ninja: &Path) -> Result<Record> {
-    if let Some(library) = account.values("shared").next() {
-        return Err(refusal(format!("the shared library {}", file_name(library.as_ref()))));
+pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<Draft> {
+    if let Some(library) = build.shared_libraries.first() {
+        return Err(refusal(format!("the shared library {}", file_name(library))));
     }
-    if account.values("language").all(str::is_empty) {
+    if build.link.language.is_empty() {
         return Err(refusal("a build with \"link\": [], whose results are in CMake's tree"));
     }
-    let mut inputs = Inputs::read(account)?;
-    let carrier = &Carrier { account, places: &account.places, secrets: &inputs.secrets(account) };
-    carrier.path(&account.path("source"), "the source folder")?;
-    let graph = Graph::read(ninja, &account.build)?;
-    let mut needs = Needs::default();
+    let mut inputs = Inputs::read(build)?;
+    let portable = &Portable { build, places: &build.places, secrets: &inputs.secrets(build) };
+    portable.path(&build.source, "the source folder")?;
+    let graph = Graph::read(ninja, &build.binary_dir)?;
+    let mut required = Required::default();
 
-    let archives = archives(carrier, &graph, &mut needs)?;
-    let link = link(carrier, &mut needs)?;
-    let usage =
-        json!({ "C": usage(carrier, "C", &mut needs)?, "CXX": usage(carrier, "CXX", &mut needs)? });
-    let (checks, read) = checks::checks(carrier, scratch)?;
+    let archives = archives(portable, &graph, &mut required)?;
+    let link = link(portable, &mut required)?;
+    let mut usage = Vec::new();
+    for (language, flags) in &build.usage {
+        usage.push((language.clone(), consumer_flags(portable, language, flags, &mut required)?));
+    }
+    let (checks, read) = checks::checks(portable, scratch)?;
     for path in read.into_iter().filter(|path| path.exists()) {
-        inputs.add(account, &path);
-        needs.files.insert(path);
+        inputs.add(build, &path);
+        required.files.insert(path);
     }
     let mut shared = Shared::default();
-    let generated = generated(carrier, &graph, &needs, &mut inputs, &mut shared)?;
+    let generated = generated(portable, &graph, &required, &mut inputs, &mut shared)?;
 
-    let mut digests = Map::new();
+    let mut digests = Vec::new();
     for path in &inputs.files {
-        digests.insert(
-            carrier.path(path, "")?,
-            digest(&fs::read(path).map_err(cannot("read", path))?).into(),
-        );
+        digests.push((
+            portable.path(path, "")?,
+            digest(&fs::read(path).map_err(cannot("read", path))?),
+        ));
     }
-    let mut record = json!({
-        "format": FORMAT,
-        "settings": Map::from_iter(account.rows("setting").iter().map(|row| (row[0].clone(), row[1].as_str().into()))),
-        "compilers": compilers(account, &[&archives, &checks, &link])?,
-        "inputs": shared.json("inputs", &digests.into()),
-        "checks": shared.json("checks", &checks),
-        "facts": facts::facts(carrier, &inputs.text).map(|facts| shared.json("facts", &facts)),
-        "generated": generated,
-        "archives": archives,
-        "link": link,
-        "usage": usage,
-    });
-    if inputs.globs {
-        record["sources"] = shared
-            .text("sources", account.values("native").flat_map(|name| [name, "\n"]).collect())
-            .into();
-    }
-    if account.tree.join("source").is_dir() {
-        record["removed"] = account
-            .values("file")
-            .filter(|name| !account.tree.join("source").join(name).exists())
-            .collect();
-    }
-    Record::new(record, shared)
+    let natives = build.files.iter().filter(|name| is_native(name.as_ref()));
+    let copy = build.tree.join("source");
+    let removed = build.files.iter().filter(|name| copy.is_dir() && !copy.join(name).exists());
+    let record = Record {
+        format: FORMAT,
+        settings: build.settings.clone(),
+        compilers: compilers(build, &archives, &checks)?,
+        inputs: shared.json("inputs", &digests),
+        checks: shared.json("checks", &checks),
+        facts: facts::facts(portable, &inputs.text)
+            .map(|facts| shared.json("facts", &facts))
+            .to_vec(),
+        generated,
+        archives,
+        link,
+        usage,
+        sources: inputs
+            .globs
+            .then(|| shared.text("sources", natives.flat_map(|name| [name, "\n"]).collect())),
+        removed: removed.cloned().collect(),
+    };
+    Draft::new(record, shared)
 }
 
-fn archives(carrier: &Carrier, graph: &Graph, needs: &mut Needs) -> Result<Value> {
-    let (account, mut archives) = (carrier.account, Vec::new());
-    for file in account.values("archive").chain(account.values("objects")).map(Path::new) {
-        let edge =
-            graph.edge(file).filter(|edge| edge.archives() && file.starts_with(&account.tree));
+fn archives(portable: &Portable, graph: &Graph, required: &mut Required) -> Result<Vec<Archive>> {
+    let (build, mut archives) = (portable.build, Vec::new());
+    for file in build.all_archives() {
+        let edge = graph.edge(file).filter(|edge| edge.archives() && file.starts_with(&build.tree));
         let edge = edge.ok_or_else(|| {
             refusal(format!("the archive {}, which is made outside the build tree", file.display()))
         })?;
-        let mut units = Vec::new();
+        let mut groups = Vec::new();
         for object in graph.operands(edge)? {
             let edge = graph.edge(&object).filter(|edge| edge.compiles());
             let edge = edge.ok_or_else(|| {
@@ -91,124 +91,102 @@ fn archives(carrier: &Carrier, graph: &Graph, needs: &mut Needs) -> Result<Value
                     file_name(&object)
                 ))
             })?;
-            let arguments = carrier.arguments(edge, false)?;
-            units.push((
-                edge.language().unwrap_or_default().to_owned(),
-                arguments,
-                carrier.path(&edge.input, "the source")?,
-            ));
-            for word in carrier.after_compiler(edge)? {
+            let arguments = portable.arguments(edge, false)?;
+            add_to_groups(&mut groups, edge, arguments, portable.path(&edge.input, "the source")?);
+            for word in portable.after_compiler(edge)? {
                 let named = word
-                    .find(&to_cmake(&account.tree))
-                    .map(|at| absolute(&account.build, word[at..].as_ref()));
+                    .find(&to_cmake(&build.tree))
+                    .map(|at| absolute(&build.binary_dir, word[at..].as_ref()));
                 match named {
-                    Some(folder) if folder.is_dir() => _ = needs.folders.insert(folder),
+                    Some(folder) if folder.is_dir() => _ = required.folders.insert(folder),
                     Some(file) if is_native(&file) || is_text(&file) => {
-                        _ = needs.files.insert(file)
+                        _ = required.files.insert(file)
                     }
                     _ => {}
                 }
             }
-            needs.files.insert(edge.input.clone());
-            needs.objects.insert(object);
+            required.files.insert(edge.input.clone());
+            required.objects.insert(object);
         }
-        archives.push(json!({ "file": carrier.path(file, "")?, "groups": groups(units) }));
+        archives.push(Archive { file: portable.path(file, "")?, groups });
     }
-    Ok(archives.into())
+    Ok(archives)
 }
 
-fn link(carrier: &Carrier, needs: &mut Needs) -> Result<Value> {
-    let account = carrier.account;
-    let language = account.values("language").next().unwrap_or_default();
-    let mut link = json!({ "language": language });
-    for key in ["words", "baseline"] {
-        let mut runs = Vec::new();
-        for run in account.rows(key).chunk_by(|one, other| one[0] == other[0]) {
-            let words: Vec<String> = run.iter().map(|row| row[1].clone()).collect();
-            for file in words
-                .iter()
-                .flat_map(|word| word.split([',', '=']))
-                .map(|word| absolute(&account.build, word.as_ref()))
-            {
-                let is_recorded =
-                    account.values("archive").any(|archive| Path::new(archive) == file);
-                if file.is_file() && file.starts_with(&account.tree) && !is_recorded {
-                    needs.files.insert(file);
-                }
-            }
-            runs.push(json!({ &run[0][0]: carrier.words(&words, language, "the link line")? }));
+fn link(portable: &Portable, required: &mut Required) -> Result<LinkLine> {
+    let (build, line) = (portable.build, &portable.build.link);
+    let mut recorded = |runs: &[Words]| -> Result<Vec<Words>> {
+        let mut runs = runs.to_vec();
+        for Words::Flags(words) | Words::Libraries(words) in &mut runs {
+            let parts = words.iter().flat_map(|word| word.split([',', '=']));
+            let files = parts.map(|part| absolute(&build.binary_dir, part.as_ref()));
+            required.files.extend(files.filter(|file| {
+                file.is_file() && file.starts_with(&build.tree) && !build.archives.contains(file)
+            }));
+            *words = portable.words(words, &line.language, "the link line")?;
         }
-        link[key] = runs.into();
-    }
-    if let Some(objects) = account.values("objects").next() {
-        link["objects"] = carrier.path(objects.as_ref(), "")?.into();
-    }
-    Ok(link)
+        Ok(runs)
+    };
+    Ok(LinkLine {
+        language: line.language.clone(),
+        words: recorded(&line.words)?,
+        baseline: recorded(&line.baseline)?,
+        objects: line.objects.as_ref().map(|path| portable.path(path.as_ref(), "")).transpose()?,
+    })
 }
 
-fn usage(carrier: &Carrier, language: &str, needs: &mut Needs) -> Result<Value> {
-    let (account, mut usage) = (carrier.account, json!({}));
-    for (key, needed) in [("includeDirs", &mut needs.folders), ("forcedHeaders", &mut needs.files)]
-    {
-        let paths: Vec<PathBuf> = account
-            .of(key, language)
-            .into_iter()
-            .filter(|path| path != "/usr/include")
-            .map(PathBuf::from)
-            .collect();
-        usage[key] =
-            paths.iter().map(|path| carrier.path(path, "the headers in")).collect::<Result<_>>()?;
-        needed.extend(paths);
-    }
-    let mut options = account.of("options", language);
-    for flag in account.of("flag", language) {
-        if let Some(at) = options.iter().position(|option| *option == flag) {
+fn consumer_flags(
+    portable: &Portable,
+    language: &str,
+    flags: &ConsumerFlags,
+    required: &mut Required,
+) -> Result<ConsumerFlags> {
+    let paths = |paths: &[String], required: &mut BTreeSet<PathBuf>| -> Result<Vec<String>> {
+        let paths = paths.iter().filter(|path| *path != "/usr/include").map(PathBuf::from);
+        required.extend(paths.clone());
+        paths.map(|path| portable.path(&path, "the headers in")).collect()
+    };
+    let mut options = flags.options.clone();
+    for flag in portable.build.flags(language) {
+        if let Some(at) = options.iter().position(|option| option == flag) {
             options.remove(at);
         }
     }
-    usage["options"] = carrier.words(&options, language, "a consumer's options")?.into();
-    usage["definitions"] = account
-        .of("definitions", language)
-        .iter()
-        .map(|text| carrier.text(text, "a definition"))
-        .collect::<Result<_>>()?;
-    if let Some(row) = account.rows("standard").iter().find(|row| row[0] == language) {
-        usage["standard"] = row[1].as_str().into();
-        if row[2] == "true" {
-            usage["standardIsOld"] = true.into();
-        }
-    }
-    Ok(usage)
+    let definitions = flags.definitions.iter().map(|text| portable.text(text, "a definition"));
+    Ok(ConsumerFlags {
+        include_dirs: paths(&flags.include_dirs, &mut required.folders)?,
+        forced_headers: paths(&flags.forced_headers, &mut required.files)?,
+        options: portable.words(&options, language, "a consumer's options")?,
+        definitions: definitions.collect::<Result<_>>()?,
+        ..flags.clone()
+    })
 }
 
 fn is_text(file: &Path) -> bool {
     fs::read_to_string(file).is_ok_and(|text| !text.contains('\0'))
 }
 
-/// The family and version of the compiler of each language that the parts have.
-fn compilers(account: &Account, parts: &[&Value]) -> Result<Value> {
-    fn languages<'a>(json: &'a Value, found: &mut BTreeSet<&'a str>) {
-        found.extend(json["language"].as_str());
-        let within = json
-            .as_array()
-            .into_iter()
-            .flatten()
-            .chain(json.as_object().into_iter().flat_map(Map::values));
-        within.for_each(|json| languages(json, found));
-    }
-    let mut used = BTreeSet::new();
-    parts.iter().for_each(|part| languages(part, &mut used));
+/// The compiler of each language that the build or one of its checks has.
+fn compilers(
+    build: &CmakeBuild,
+    archives: &[Archive],
+    checks: &[Check],
+) -> Result<Map<CompilerId>> {
+    let groups = archives.iter().flat_map(|archive| &archive.groups);
+    let groups = groups.chain(checks.iter().flat_map(|check| &check.groups));
+    let mut used: BTreeSet<&str> = groups.map(|group| group.language.as_str()).collect();
+    used.extend(checks.iter().flat_map(|check| &check.link).map(|link| link.language.as_str()));
+    used.insert(&build.link.language);
     // What a C++ compiler adds to a link is told from what a C compiler does.
-    used.extend(account.values("compiler").filter(|&language| {
-        language == "C" && !account.variable("CMAKE_C_COMPILER_ID").is_empty()
-    }));
-    let mut compilers = Map::new();
-    for language in used {
-        let row = account.rows("compiler").iter().find(|row| row[0] == language);
-        let row = row.ok_or_else(|| {
-            refusal(format!("the language {language}, for which only CMake finds a compiler"))
-        })?;
-        compilers.insert(language.to_owned(), json!({ "family": row[1], "version": row[2] }));
+    if member(&build.compilers, "C").is_some() && !build.variable("CMAKE_C_COMPILER_ID").is_empty()
+    {
+        used.insert("C");
     }
-    Ok(compilers.into())
+    let with_id = |language: &str| match member(&build.compilers, language) {
+        Some(compiler) => Ok((language.to_owned(), compiler.id.clone())),
+        None => {
+            Err(refusal(format!("the language {language}, for which only CMake finds a compiler")))
+        }
+    };
+    used.into_iter().map(with_id).collect()
 }

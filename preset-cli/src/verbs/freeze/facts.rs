@@ -1,8 +1,8 @@
 //! What `if()` may ask of the project, less what describes this machine.
 
-use serde_json::{json, Map, Value};
+use preset_core::internal::{Fact, Facts};
 
-use super::carry::Carrier;
+use super::portable::Portable;
 
 /// Stands for a value that a record must not hold. Like a path, it is true.
 const WITHHELD: &str = "(known only to CMake)";
@@ -14,43 +14,43 @@ const NAMES_MACHINE: [&str; 4] = ["CMAKE_SYSTEM", "CMAKE_SYSTEM_VERSION", "SITE"
 
 /// The variables, and all other facts, which more records have in common. `written` is the
 /// project's own text: a path that stands there is no secret.
-pub(super) fn facts(carrier: &Carrier, written: &str) -> [Value; 2] {
-    let (account, mut variables, mut names) =
-        (carrier.account, json!({ "variable": {}, "cache": {} }), Map::new());
+pub(super) fn facts(portable: &Portable, written: &str) -> [Facts; 2] {
+    let (build, mut variables, mut names) = (portable.build, Facts::default(), Facts::default());
     let of_machine: Vec<&str> = ["CMAKE_HOST_SYSTEM_VERSION", "SITE"]
         .iter()
-        .map(|name| account.variable(name))
+        .map(|name| build.variable(name))
         .filter(|value| value.len() > 5)
         .collect();
-    for row in account.rows("fact") {
-        let (kind, name, value) = (&row[0], &row[1], &row[2]);
-        if kind != "variable" && kind != "cache" {
-            if let Value::Array(list) = names.entry(kind).or_insert(json!([])) {
-                list.extend((!name.starts_with("preset-build")).then(|| name.as_str().into()));
+    let all = Fact::ALL
+        .into_iter()
+        .flat_map(|(kind, _)| build.facts.all(kind).map(move |fact| (kind, fact)));
+    for (kind, (name, value)) in all {
+        if kind != Fact::Variable && kind != Fact::Cache {
+            if !name.starts_with("preset-build") {
+                names.set(kind, name, "");
             }
             continue;
         }
         if OF_MACHINE.iter().any(|start| name.starts_with(start))
-            || carrier.places.hide(name) != *name
+            || portable.places.hide(name) != *name
             || name.contains('/')
         {
             continue;
         }
         let is_written = |path: &str| {
-            written.contains(path)
-                || account.rows("setting").iter().any(|row| row[1].contains(path))
+            written.contains(path) || build.settings.iter().any(|(_, value)| value.contains(path))
         };
         let is_telling = |text: &String| {
-            NAMES_MACHINE.contains(&name.as_str())
+            NAMES_MACHINE.contains(&name)
                 || text.contains("cmTC_")
                 || text.contains("TryCompile-")
                 || of_machine.iter().any(|value| text.contains(value))
                 || paths_in(text).any(|path| !is_written(path))
         };
-        let value = carrier.text(value, "").ok().filter(|text| !is_telling(text));
-        variables[kind][name] = value.unwrap_or(WITHHELD.to_owned()).into();
+        let value = portable.text(value, "").ok().filter(|text| !is_telling(text));
+        variables.set(kind, name, value.as_deref().unwrap_or(WITHHELD));
     }
-    [variables, names.into()]
+    [variables, names]
 }
 
 /// The words of a value that look like absolute paths, after an option or not.

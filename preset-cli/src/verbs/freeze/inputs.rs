@@ -6,11 +6,20 @@ use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::absolute;
-use serde_json::Value;
+use serde::Deserialize;
 
-use super::account::ELSEWHERE;
-use super::{cannot, files_in, Account, Result};
+use super::build::ELSEWHERE;
+use super::{cannot, files_in, parse, CmakeBuild, Result};
 use crate::screen;
+
+/// One line of CMake's trace.
+#[derive(Deserialize)]
+struct Call {
+    cmd: String,
+    args: Vec<String>,
+    file: PathBuf,
+    line: usize,
+}
 
 #[derive(Default)]
 pub(super) struct Inputs {
@@ -23,13 +32,13 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub(super) fn read(account: &Account) -> Result<Inputs> {
+    pub(super) fn read(build: &CmakeBuild) -> Result<Inputs> {
         let mut inputs = Inputs::default();
-        account.values("input").for_each(|path| inputs.add(account, path.as_ref()));
+        build.inputs.iter().for_each(|path| inputs.add(build, path));
         inputs.text =
             inputs.files.iter().filter_map(|path| fs::read_to_string(path).ok()).collect();
 
-        let (trace, mut programs) = (account.path("trace"), BTreeSet::new());
+        let (trace, mut programs) = (build.trace.clone(), BTreeSet::new());
         for line in BufReader::new(File::open(&trace).map_err(cannot("read", &trace))?)
             .lines()
             .map_while(|line| line.ok())
@@ -41,26 +50,17 @@ impl Inputs {
             {
                 continue;
             }
-            let call: Value = serde_json::from_str(&line).unwrap_or_default();
-            let (command, file) = (
-                call["cmd"].as_str().unwrap_or_default().to_lowercase(),
-                Path::new(call["file"].as_str().unwrap_or_default()),
-            );
-            let words: Vec<&str> = call["args"]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .filter_map(Value::as_str)
-                .flat_map(|word| word.split(';'))
-                .collect();
+            let call: Call = parse(&line, "CMake's trace")?;
+            let (command, file) = (call.cmd.to_lowercase(), call.file.as_path());
+            let words: Vec<&str> = call.args.iter().flat_map(|word| word.split(';')).collect();
             let (verb, is_own) = (
                 words.first().copied().unwrap_or_default(),
-                account.is_in_crate(&account.original(file)),
+                build.is_in_crate(&build.original(file)),
             );
             inputs.globs |=
                 is_own && (command == "aux_source_directory" || verb.starts_with("GLOB"));
             if is_own && command == "execute_process" {
-                programs.insert(format!("{}:{}", super::file_name(file), call["line"]));
+                programs.insert(format!("{}:{}", super::file_name(file), call.line));
             }
             let copies = matches!(verb, "COPY" | "INSTALL") || words.contains(&"copy_directory");
             let reads = matches!(
@@ -79,7 +79,7 @@ impl Inputs {
                 let bases: Vec<&Path> = file
                     .ancestors()
                     .skip(1)
-                    .take_while(|folder| is_own && account.is_in_crate(&account.original(folder)))
+                    .take_while(|folder| is_own && build.is_in_crate(&build.original(folder)))
                     .collect();
                 for word in words
                     .iter()
@@ -90,12 +90,12 @@ impl Inputs {
                     for path in bases
                         .iter()
                         .copied()
-                        .chain([&*account.build])
+                        .chain([&*build.binary_dir])
                         .map(|base| absolute(base, word.as_ref()))
                     {
                         let within =
-                            if copies && path.is_dir() { files_in(&path) } else { vec![path] };
-                        within.iter().for_each(|path| inputs.add(account, path));
+                            if copies && path.is_dir() { files_in(&path)? } else { vec![path] };
+                        within.iter().for_each(|path| inputs.add(build, path));
                     }
                 }
             }
@@ -110,23 +110,23 @@ impl Inputs {
     }
 
     /// Adds a file, if it is one that the crate is published with.
-    pub(super) fn add(&mut self, account: &Account, path: &Path) {
-        let path = account.original(path);
+    pub(super) fn add(&mut self, build: &CmakeBuild, path: &Path) {
+        let path = build.original(path);
         let is_of_git = path
-            .strip_prefix(&account.root)
+            .strip_prefix(&build.root)
             .is_ok_and(|within| within.iter().any(|part| part == ".git"));
         // `cargo package` rewrites the manifest.
         if path.is_file()
-            && account.is_in_crate(&path)
+            && build.is_in_crate(&path)
             && !is_of_git
-            && path != account.root.join("Cargo.toml")
+            && path != build.root.join("Cargo.toml")
         {
             self.files.insert(path);
         }
     }
 
     /// What a record must not hold: the folders around the crate, and the variables that the project reads.
-    pub(super) fn secrets(&self, account: &Account) -> Vec<(String, String)> {
+    pub(super) fn secrets(&self, build: &CmakeBuild) -> Vec<(String, String)> {
         let mut secrets =
             vec![(format!("@{{{ELSEWHERE}}}"), "a path in the target folder".to_owned())];
         for (name, value) in std::env::vars_os()
@@ -143,7 +143,7 @@ impl Inputs {
         for folder in home
             .as_deref()
             .into_iter()
-            .chain(account.root.parent())
+            .chain(build.root.parent())
             .filter(|folder| folder.parent().is_some())
         {
             let folder = preset_core::internal::to_cmake(folder) + "/";

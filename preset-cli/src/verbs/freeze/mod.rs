@@ -1,15 +1,15 @@
 //! `cargo preset freeze`: records the crate's build through CMake, proves the record, and stores it.
 
-mod account;
-mod carry;
+mod build;
 mod checks;
 mod draft;
 mod facts;
 mod generated;
 mod inputs;
 mod ninja;
+mod portable;
 mod proof;
-mod script;
+mod runner;
 pub(crate) mod shim;
 mod store;
 
@@ -19,9 +19,9 @@ use std::{fs, io};
 
 use preset_core::Diagnostic;
 
-use self::account::Account;
-use self::script::Script;
-use self::store::Record;
+use self::build::CmakeBuild;
+use self::runner::ScriptRunner;
+use self::store::Draft;
 use super::Site;
 use crate::args::FreezeOptions;
 use crate::Outcome;
@@ -29,22 +29,22 @@ use crate::Outcome;
 type Result<T> = std::result::Result<T, Diagnostic>;
 
 pub(super) fn run(site: &Site, options: &FreezeOptions) -> Outcome {
-    let script = Script::new(&site.root, &options.cargo)?;
+    let script = ScriptRunner::new(&site.root, &options.cargo)?;
     let profiles = match (&options.profile, options.release) {
         (Some(profile), _) => vec![profile.as_str()],
         (None, true) => vec!["release"],
         (None, false) => vec!["dev", "release"],
     };
     // Nothing is stored until every record has been proved.
-    let mut made: BTreeMap<PathBuf, Vec<Record>> = BTreeMap::new();
+    let mut made: BTreeMap<PathBuf, Vec<Draft>> = BTreeMap::new();
     for profile in profiles {
         let first = script.record(profile)?;
         let (mut originals, mut is_new) = (Vec::new(), false);
-        for account in &first.accounts {
-            let record = draft::draft(account, &script.scratch, &script.ninja)?;
+        for build in &first.builds {
+            let record = draft::draft(build, &script.scratch, &script.ninja)?;
             record.write(&script.scratch.join("records"))?;
-            originals.extend(proof::originals(account)?);
-            let records = made.entry(account.path("records")).or_default();
+            originals.extend(proof::originals(build)?);
+            let records = made.entry(build.records.clone()).or_default();
             if records.iter().all(|known| known.name != record.name) {
                 records.push(record);
                 is_new = true;
@@ -76,18 +76,31 @@ fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> Diagno
 }
 
 /// The files below a folder, in order, less those of CMake and of version control.
-fn files_in(folder: &Path) -> Vec<PathBuf> {
+fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let is_wanted = |entry: &walkdir::DirEntry| {
+        entry.depth() == 0
+            || ["CMakeFiles", ".cmake", ".git"].iter().all(|name| entry.file_name() != *name)
+    };
     let mut found = Vec::new();
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        match entry.file_type() {
-            _ if ["CMakeFiles", ".cmake", ".git"].iter().any(|name| entry.file_name() == *name) => {
-            }
-            Ok(kind) if kind.is_dir() => found.extend(files_in(&entry.path())),
-            _ => found.push(entry.path()),
+    if folder.is_dir() {
+        for entry in
+            walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_wanted)
+        {
+            let entry = entry.map_err(|why| cannot("read", folder)(why.into()))?;
+            found.extend((!entry.file_type().is_dir()).then(|| entry.into_path()));
         }
     }
-    found.sort();
-    found
+    Ok(found)
+}
+
+fn read_text(path: &Path) -> Result<String> {
+    Ok(String::from_utf8_lossy(&fs::read(path).map_err(cannot("read", path))?).into_owned())
+}
+
+/// Reads JSON that a tool wrote. `what` names it in an error.
+fn parse<T: serde::de::DeserializeOwned>(text: &str, what: &str) -> Result<T> {
+    serde_json::from_str(text)
+        .map_err(|why| Diagnostic::error(format!("cannot read {what}: {why}")))
 }
 
 fn file_name(path: &Path) -> String {

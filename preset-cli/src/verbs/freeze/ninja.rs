@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use preset_core::internal::absolute;
-use serde_json::{json, Value};
+use serde::{Deserialize, Serialize};
 
-use super::Result;
+use super::{parse, Result};
 use crate::cargo::output;
 
 pub(super) struct Graph<'a> {
@@ -17,14 +17,16 @@ pub(super) struct Graph<'a> {
 }
 
 /// The command that makes one file.
-#[derive(Clone)]
+#[derive(Clone, Deserialize, Serialize)]
 pub(super) struct Edge {
     /// As Ninja names it.
     pub(super) output: String,
     /// CMake's name for the kind of command, such as `C_COMPILER__codec_Release`.
+    #[serde(default)]
     pub(super) rule: String,
     pub(super) command: String,
     /// The first of its inputs.
+    #[serde(rename = "file")]
     pub(super) input: PathBuf,
 }
 
@@ -34,16 +36,10 @@ impl<'a> Graph<'a> {
         let targets = graph.ask(&["targets", "all"])?;
         let rules: BTreeMap<&str, &str> =
             targets.lines().filter_map(|line| line.rsplit_once(": ")).collect();
-        let commands: Value =
-            serde_json::from_str(&graph.ask(&["compdb", "-x"])?).unwrap_or_default();
-        for entry in commands.as_array().into_iter().flatten() {
-            let text = |key: &str| entry[key].as_str().unwrap_or_default().to_owned();
-            let (output, input) = (text("output"), absolute(folder, text("file").as_ref()));
-            let rule = rules.get(output.as_str()).copied().unwrap_or_default().to_owned();
-            graph.edges.insert(
-                absolute(folder, output.as_ref()),
-                Edge { output, rule, command: text("command"), input },
-            );
+        for mut edge in parse::<Vec<Edge>>(&graph.ask(&["compdb", "-x"])?, "Ninja's commands")? {
+            edge.input = absolute(folder, &edge.input);
+            edge.rule = rules.get(edge.output.as_str()).map_or("phony", |rule| rule).to_owned();
+            graph.edges.insert(absolute(folder, edge.output.as_ref()), edge);
         }
         Ok(graph)
     }
@@ -63,12 +59,12 @@ impl<'a> Graph<'a> {
         Ok(listed.filter(|name| !name.starts_with('|')).map(|name| self.resolve(name)).collect())
     }
 
-    /// All that a file is made from at any depth, and the commands that make it. Nothing if Ninja does not.
-    pub(super) fn ancestry(&self, file: &Path) -> (Vec<PathBuf>, String) {
+    /// All that a file is made from at any depth, and the commands that make it.
+    pub(super) fn ancestry(&self, file: &Path) -> Result<(Vec<PathBuf>, String)> {
         let name = preset_core::internal::to_cmake(file.strip_prefix(self.folder).unwrap_or(file));
-        let inputs = self.ask(&["inputs", &name]).unwrap_or_default();
+        let inputs = self.ask(&["inputs", &name])?;
         let inputs = inputs.lines().map(|line| self.resolve(line.trim_matches(['\'', '"'])));
-        (inputs.collect(), self.ask(&["commands", &name]).unwrap_or_default())
+        Ok((inputs.collect(), self.ask(&["commands", &name])?))
     }
 
     /// The files that a command of the project makes.
@@ -118,19 +114,5 @@ impl Edge {
 
     pub(super) fn archives(&self) -> bool {
         self.rule.contains("_STATIC_LIBRARY_LINKER__")
-    }
-
-    pub(super) fn to_json(&self) -> Value {
-        json!({ "output": self.output, "rule": self.rule, "command": self.command, "input": self.input })
-    }
-
-    pub(super) fn from_json(json: &Value) -> Edge {
-        let text = |key: &str| json[key].as_str().unwrap_or_default().to_owned();
-        Edge {
-            output: text("output"),
-            rule: text("rule"),
-            command: text("command"),
-            input: text("input").into(),
-        }
     }
 }

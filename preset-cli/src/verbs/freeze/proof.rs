@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use object::read::archive::ArchiveFile;
 use object::{Object, ObjectSection, ObjectSymbol, SectionKind};
 
-use super::{cannot, file_name, refusal, Account, Result};
+use super::{cannot, file_name, refusal, CmakeBuild, Result};
 
 /// An archive of CMake's, read before the record's takes its place.
 pub(super) struct Original {
@@ -14,8 +14,8 @@ pub(super) struct Original {
     members: Vec<(String, Vec<u8>)>,
 }
 
-pub(super) fn originals(account: &Account) -> Result<Vec<Original>> {
-    let paths = account.values("archive").chain(account.values("objects")).map(PathBuf::from);
+pub(super) fn originals(build: &CmakeBuild) -> Result<Vec<Original>> {
+    let paths = build.all_archives().map(Path::to_owned);
     paths.map(|path| Ok(Original { members: members(&path)?, path })).collect()
 }
 
@@ -29,7 +29,7 @@ pub(super) fn compare(original: &Original) -> Result<()> {
         return Err(refusal(format!("the archive {archive}: {counts}")));
     }
     for ((name, theirs), (_, ours)) in theirs.iter().zip(&ours) {
-        if theirs != ours && essence(theirs).is_none_or(|theirs| Some(theirs) != essence(ours)) {
+        if theirs != ours && contents(theirs).is_none_or(|theirs| Some(theirs) != contents(ours)) {
             return Err(refusal(format!(
                 "{name} of {archive}: the record compiles it to other code than CMake does"
             )));
@@ -58,11 +58,11 @@ fn members(path: &Path) -> Result<Vec<(String, Vec<u8>)>> {
 type Part<'a> = (&'a [u8], u64, &'a [u8]);
 
 /// An object's sections of code and data and its global symbols, by name. Debug information may differ.
-fn essence(object: &[u8]) -> Option<Vec<Part<'_>>> {
+fn contents(object: &[u8]) -> Option<Vec<Part<'_>>> {
     use SectionKind::{
         Data, ReadOnlyData, ReadOnlyDataWithRel, ReadOnlyString, Text, Tls, UninitializedData,
     };
-    let (file, mut essence) = (object::File::parse(object).ok()?, Vec::new());
+    let (file, mut contents) = (object::File::parse(object).ok()?, Vec::new());
     for section in file.sections() {
         let is_loaded = matches!(
             section.kind(),
@@ -74,16 +74,16 @@ fn essence(object: &[u8]) -> Option<Vec<Part<'_>>> {
                 | UninitializedData
         );
         if is_loaded && !section.name().ok()?.contains("debug") {
-            essence.push((section.name_bytes().ok()?, section.size(), section.data().ok()?));
+            contents.push((section.name_bytes().ok()?, section.size(), section.data().ok()?));
         }
     }
     for symbol in file.symbols().filter(|symbol| symbol.is_global()) {
-        essence.push((
+        contents.push((
             symbol.name_bytes().ok()?,
             symbol.size(),
             if symbol.is_undefined() { b"needs" } else { b"gives" },
         ));
     }
-    essence.sort();
-    Some(essence)
+    contents.sort();
+    Some(contents)
 }

@@ -1,18 +1,34 @@
 //! This program stands in for Ninja while CMake configures, and so sees each check before CMake
 //! removes it.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
-use serde_json::{json, Map, Value};
+use serde::{Deserialize, Serialize};
 
-use super::ninja::Graph;
-use super::{cannot, file_name, files_in, Result};
+use super::ninja::{Edge, Graph};
+use super::{cannot, files_in, Result};
 
 /// Holds the real Ninja's path.
 pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
+
+/// One build of a `try_compile`, as Ninja had it.
+#[derive(Deserialize, Serialize)]
+pub(super) struct SeenCheck {
+    pub(super) target: String,
+    pub(super) folder: PathBuf,
+    pub(super) passed: bool,
+    pub(super) output: String,
+    pub(super) edges: Vec<Edge>,
+    pub(super) headers: Vec<PathBuf>,
+    /// The text of its sources, and of the headers beside them.
+    pub(super) sources: BTreeMap<PathBuf, String>,
+    /// The text of the small files that its options name, such as a linker script.
+    pub(super) named: BTreeMap<PathBuf, String>,
+}
 
 /// Puts this program into `scratch` as `bin/ninja`.
 pub(super) fn install(scratch: &Path) -> Result<()> {
@@ -60,49 +76,53 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
     fs::create_dir_all(folder).map_err(cannot("create", folder))?;
     let here = env::current_dir().map_err(cannot("read", folder))?;
     let graph = Graph::read(ninja, &here)?;
-    let edges: Vec<_> = graph.edges().filter(|edge| edge.language().is_some()).collect();
+    let edges: Vec<Edge> =
+        graph.edges().filter(|edge| edge.language().is_some()).cloned().collect();
 
-    let mut files = Map::new();
-    let beside = files_in(&here).into_iter().filter(|path| preset_build::command::is_native(path));
-    for path in
-        edges.iter().filter(|edge| edge.compiles()).map(|edge| edge.input.clone()).chain(beside)
-    {
-        let text = fs::read(&path).unwrap_or_default();
-        files.insert(preset_core::internal::to_cmake(&path), String::from_utf8_lossy(&text).into());
+    let compiled = edges.iter().filter(|edge| edge.compiles()).map(|edge| edge.input.clone());
+    let beside = files_in(&here)?.into_iter().filter(|path| preset_build::command::is_native(path));
+    let mut sources = BTreeMap::new();
+    for path in compiled.chain(beside) {
+        let text = fs::read(&path).map_err(cannot("read", &path))?;
+        sources.insert(path, String::from_utf8_lossy(&text).into_owned());
     }
-    // An option may name a file that the project writes for this check alone, such as a linker script.
-    let named = edges
-        .iter()
-        .flat_map(|edge| edge.command.split(|c: char| c.is_whitespace() || ",=\"'@".contains(c)));
-    let mut options = Map::new();
-    for path in named.filter(|word| Path::new(word).is_absolute() && !files.contains_key(*word)) {
-        let is_small =
-            fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() < 1 << 16);
-        options.extend(
-            is_small
-                .then(|| fs::read_to_string(path).ok())
-                .flatten()
-                .map(|text| (path.to_owned(), text.into())),
+    let mut named = files_in_options(&edges);
+    named.retain(|path, _| !sources.contains_key(path));
+
+    let path = folder.join(format!("{:06}.json", files_in(folder)?.len()));
+    let links = edges.iter().any(Edge::links_program);
+    let mut built = Vec::new();
+    for edge in edges.iter().filter(|edge| output.status.success() && edge.links_program() == links)
+    {
+        built.extend(
+            fs::read(here.join(&edge.output)).map_err(cannot("read", edge.output.as_ref()))?,
         );
     }
-    let number = format!("{:06}", files_in(folder).len());
-    let links = edges.iter().any(|edge| edge.links_program());
-    let products =
-        edges.iter().filter(|edge| if links { edge.links_program() } else { edge.compiles() });
-    let built: Vec<u8> =
-        products.flat_map(|edge| fs::read(here.join(&edge.output)).unwrap_or_default()).collect();
-    let check = json!({
-        "target": target,
-        "folder": here,
-        "passed": output.status.success(),
-        "output": String::from_utf8_lossy(&output.stdout),
-        "edges": Value::from_iter(edges.iter().map(|edge| edge.to_json())),
-        "headers": Vec::from_iter(graph.headers()?.into_values().flatten()),
-        "files": files,
-    "named": options,
-    });
-    let path = folder.join(number).with_extension("json");
+    let check = SeenCheck {
+        target: target.to_owned(),
+        folder: here.clone(),
+        passed: output.status.success(),
+        output: String::from_utf8_lossy(&output.stdout).into_owned(),
+        headers: graph.headers()?.into_values().flatten().collect(),
+        edges,
+        sources,
+        named,
+    };
     fs::write(path.with_extension("built"), built)
-        .and_then(|()| fs::write(&path, check.to_string()))
-        .map_err(cannot("write", Path::new(&file_name(&path))))
+        .and_then(|()| fs::write(&path, serde_json::to_string(&check)?))
+        .map_err(cannot("write", &path))
+}
+
+/// An option may name a file that the project writes for this check alone.
+fn files_in_options(edges: &[Edge]) -> BTreeMap<PathBuf, String> {
+    let separates = |c: char| c.is_whitespace() || ",=\"'@".contains(c);
+    let paths = edges.iter().flat_map(|edge| edge.command.split(separates)).map(Path::new);
+    let is_small = |path: &&Path| {
+        path.is_absolute()
+            && fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() < 1 << 16)
+    };
+    paths
+        .filter(is_small)
+        .filter_map(|path| Some((path.to_owned(), fs::read_to_string(path).ok()?)))
+        .collect()
 }

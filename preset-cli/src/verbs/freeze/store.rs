@@ -5,20 +5,21 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{digest, FORMAT, LARGEST, SHARED};
+use preset_build::command::frozen::{
+    digest, member, Map, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
+};
 use preset_core::Diagnostic;
-use serde_json::Value;
+use serde::Deserialize;
 
 use super::{cannot, file_name, files_in, refusal, Result};
-use crate::verbs::pretty;
 
 /// The files that a record names, by their names. Equal ones are stored once.
 #[derive(Default)]
 pub(super) struct Shared(BTreeMap<String, String>);
 
-pub(super) struct Record {
+pub(super) struct Draft {
     pub(super) name: String,
-    json: Value,
+    record: Record,
     /// Its text and that of the shared files, by their paths from the folder, the record last.
     files: Vec<(PathBuf, String)>,
 }
@@ -29,8 +30,8 @@ impl Shared {
         self.add(title, text, "txt")
     }
 
-    pub(super) fn json(&mut self, title: &str, json: &Value) -> String {
-        self.add(title, pretty(json), "json")
+    pub(super) fn json(&mut self, title: &str, value: &impl Shape) -> String {
+        self.add(title, value.write().pretty(), "json")
     }
 
     fn add(&mut self, title: &str, text: String, extension: &str) -> String {
@@ -40,10 +41,11 @@ impl Shared {
     }
 }
 
-impl Record {
-    pub(super) fn new(json: Value, shared: Shared) -> Result<Record> {
-        let (text, setting) =
-            (pretty(&json), |name: &str| json["settings"][name].as_str().unwrap_or_default());
+impl Draft {
+    pub(super) fn new(record: Record, shared: Shared) -> Result<Draft> {
+        let (text, setting) = (record.write().pretty(), |name: &str| {
+            member(&record.settings, name).map_or("", |value| value)
+        });
         let name = format!(
             "{}+{}-{}.json",
             setting("target"),
@@ -57,7 +59,7 @@ impl Record {
         {
             return Err(refusal(format!("{}, which is too large for a record", file_name(path))));
         }
-        Ok(Record { name, json, files })
+        Ok(Draft { name, record, files })
     }
 
     pub(super) fn write(&self, folder: &Path) -> Result<()> {
@@ -82,32 +84,33 @@ impl Record {
     }
 
     /// Whether the other is for the same settings and families of compiler.
-    fn replaces(&self, other: &Value) -> bool {
-        let families = |json: &Value| -> Vec<(String, Value)> {
-            let compilers = json["compilers"].as_object().into_iter().flatten();
-            compilers
-                .map(|(language, compiler)| (language.clone(), compiler["family"].clone()))
+    fn replaces(&self, other: &Record) -> bool {
+        let families = |record: &Record| -> Map<String> {
+            record
+                .compilers
+                .iter()
+                .map(|(language, id)| (language.clone(), id.family.clone()))
                 .collect()
         };
-        self.json["settings"] == other["settings"] && families(&self.json) == families(other)
+        self.record.settings == other.settings && families(&self.record) == families(other)
     }
 }
 
 /// Adds the records, and drops those that they replace or that no longer fit the sources.
-pub(super) fn update(folder: &Path, records: &[Record], root: &Path) -> Result<String> {
+pub(super) fn update(folder: &Path, records: &[Draft], root: &Path) -> Result<String> {
     let mut report = String::new();
     for record in records {
         let verb = if record.missing(folder).is_empty() { "kept" } else { "wrote" };
         record.write(folder)?;
         report += &format!("{verb} {}\n", shown(&folder.join(&record.name), root));
     }
-    for (path, why) in outdated(folder, records, root) {
+    for (path, why) in outdated(folder, records, root)? {
         fs::remove_file(&path).map_err(cannot("remove", &path))?;
         report += &format!("removed {}, which {why}\n", shown(&path, root));
     }
     let named: String =
-        stored(folder).iter().filter_map(|path| fs::read_to_string(path).ok()).collect();
-    for path in files_in(folder).into_iter().filter(|path| is_ours(path)) {
+        stored(folder)?.iter().filter_map(|path| fs::read_to_string(path).ok()).collect();
+    for path in files_in(folder)?.into_iter().filter(|path| is_ours(path)) {
         let is_unused = path.starts_with(folder.join(SHARED)) && !named.contains(&file_name(&path));
         if is_unused || path.extension().is_some_and(|ending| ending == "partial") {
             fs::remove_file(&path).map_err(cannot("remove", &path))?;
@@ -117,12 +120,12 @@ pub(super) fn update(folder: &Path, records: &[Record], root: &Path) -> Result<S
 }
 
 /// Fails if [`update`] would change a record.
-pub(super) fn check(folder: &Path, records: &[Record], root: &Path) -> Result<String> {
+pub(super) fn check(folder: &Path, records: &[Draft], root: &Path) -> Result<String> {
     let missing = records.iter().flat_map(|record| record.missing(folder).into_iter().last());
     let mut problems: Vec<String> =
         missing.map(|(path, _)| format!("{} is missing or differs", shown(&path, root))).collect();
     problems.extend(
-        outdated(folder, records, root)
+        outdated(folder, records, root)?
             .iter()
             .map(|(path, why)| format!("{} {why}", shown(path, root))),
     );
@@ -139,54 +142,54 @@ pub(super) fn check(folder: &Path, records: &[Record], root: &Path) -> Result<St
 }
 
 /// The stored records that must go, each with the reason. One of a newer format is left alone.
-fn outdated(folder: &Path, records: &[Record], root: &Path) -> Vec<(PathBuf, &'static str)> {
-    let read =
-        |path: &Path| -> Option<Value> { serde_json::from_slice(&fs::read(path).ok()?).ok() };
+fn outdated(folder: &Path, records: &[Draft], root: &Path) -> Result<Vec<(PathBuf, &'static str)>> {
+    #[derive(Deserialize)]
+    struct AnyFormat {
+        format: i64,
+    }
     let reason = |path: &Path| {
-        let json = read(path).unwrap_or_default();
-        if json["format"].as_i64() > Some(FORMAT)
+        let any: Option<AnyFormat> =
+            fs::read(path).ok().and_then(|text| serde_json::from_slice(&text).ok());
+        if any.is_some_and(|any| any.format > FORMAT)
             || records.iter().any(|record| record.name == file_name(path))
         {
             return None;
         }
-        let inputs = read(&folder.join(SHARED).join(json["inputs"].as_str().unwrap_or_default()));
-        let is_whole = fs::read(path).is_ok_and(|text| file_name(path).contains(&digest(&text)));
-        let Some(inputs) = inputs.as_ref().and_then(Value::as_object).filter(|_| is_whole) else {
-            return Some("is damaged");
-        };
-        let has_changed = |(name, recorded): (&String, &Value)| {
-            let now = name
-                .strip_prefix("@{crate}/")
-                .map(|name| fs::read(root.join(name)).ok().map(|bytes| digest(&bytes)));
-            now.is_some_and(|now| now.as_deref() != recorded.as_str())
-        };
-        let lists_others = records.iter().any(|record| {
-            let is_of_same =
-                record.json["settings"]["source folder"] == json["settings"]["source folder"];
-            is_of_same
-                && json["sources"].is_string()
-                && record.json["sources"].is_string()
-                && record.json["sources"] != json["sources"]
+        let read = StoredRecord::read(path.to_owned()).and_then(|stored| {
+            Ok((stored.part::<Map<String>>(&stored.record.inputs)?, stored.record))
         });
-        match () {
-            () if inputs.iter().any(has_changed) || lists_others => {
-                Some("no longer fits the sources")
-            }
-            () => {
-                records.iter().any(|record| record.replaces(&json)).then_some("has been replaced")
-            }
+        let Ok((inputs, old)) = read else { return Some("is damaged") };
+        let has_changed = |(name, recorded): &(String, String)| {
+            name.strip_prefix("@{crate}/").is_some_and(|name| {
+                !fs::read(root.join(name)).is_ok_and(|bytes| digest(&bytes) == *recorded)
+            })
+        };
+        let lists_others = records.iter().any(|Draft { record, .. }| {
+            member(&record.settings, "source folder") == member(&old.settings, "source folder")
+                && record
+                    .sources
+                    .as_ref()
+                    .zip(old.sources.as_ref())
+                    .is_some_and(|(new, old)| new != old)
+        });
+        if inputs.iter().any(has_changed) || lists_others {
+            return Some("no longer fits the sources");
         }
+        records.iter().any(|record| record.replaces(&old)).then_some("has been replaced")
     };
-    stored(folder).into_iter().filter_map(|path| reason(&path).map(|why| (path, why))).collect()
+    Ok(stored(folder)?
+        .into_iter()
+        .filter_map(|path| reason(&path).map(|why| (path, why)))
+        .collect())
 }
 
-fn stored(folder: &Path) -> Vec<PathBuf> {
+fn stored(folder: &Path) -> Result<Vec<PathBuf>> {
     let is_record = |path: &PathBuf| {
         path.parent() == Some(folder)
             && is_ours(path)
             && path.extension().is_some_and(|ending| ending == "json")
     };
-    files_in(folder).into_iter().filter(is_record).collect()
+    Ok(files_in(folder)?.into_iter().filter(is_record).collect())
 }
 
 /// Whether a file's name ends in a digest. An author may keep others in the folder.

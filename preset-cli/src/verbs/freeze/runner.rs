@@ -5,43 +5,44 @@ use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::time::SystemTime;
 
-use preset_build::command::{find_program, PROVE, RECORD};
+use cargo_metadata::diagnostic::DiagnosticLevel;
+use cargo_metadata::{BuildScript, DependencyKind, Message, Package};
+use preset_build::command::find_program;
+use preset_build::command::frozen::{PROVE, RECORD};
 use preset_core::Diagnostic;
-use serde_json::Value;
 
-use super::{cannot, files_in, shim, Account, Result};
+use super::{cannot, files_in, shim, CmakeBuild, Result};
 use crate::args::CargoOptions;
 use crate::{cargo, screen};
 
 /// Flags for every build on this machine would bend the checks, and the users will not have them.
 const LEFT_OUT: [&str; 5] = ["CFLAGS", "CXXFLAGS", "CPPFLAGS", "ASMFLAGS", "LDFLAGS"];
 
-pub(super) struct Script {
+pub(super) struct ScriptRunner {
     /// The folder of this run, which goes with it.
     pub(super) scratch: PathBuf,
     pub(super) ninja: PathBuf,
     root: PathBuf,
     target_dir: PathBuf,
-    package: Value,
+    package: Package,
     arguments: Vec<String>,
     _turn: Box<dyn Send>,
 }
 
 /// What a run of the script left.
-pub(super) struct Ran {
-    pub(super) accounts: Vec<Account>,
+pub(super) struct ScriptRun {
+    pub(super) builds: Vec<CmakeBuild>,
     /// Cargo's message with its directives.
-    directives: Value,
+    directives: BuildScript,
 }
 
-impl Script {
-    pub(super) fn new(root: &Path, options: &CargoOptions) -> Result<Script> {
+impl ScriptRunner {
+    pub(super) fn new(root: &Path, options: &CargoOptions) -> Result<ScriptRunner> {
         let (package, target_dir) = cargo::package(root)?;
-        let name = package["name"].as_str().unwrap_or_default();
-        let dependencies = package["dependencies"].as_array().into_iter().flatten();
+        let name = &package.name;
+        let mut dependencies = package.dependencies.iter();
         let ours = dependencies
-            .filter(|each| each["name"] == "preset-build")
-            .find(|each| each["kind"] == "build");
+            .find(|each| each.name == "preset-build" && each.kind == DependencyKind::Build);
         let ours = ours.ok_or_else(|| {
             Diagnostic::error(format!(
                 "{name} does not have preset-build among its [build-dependencies]"
@@ -60,7 +61,7 @@ impl Script {
         let scratch = folder.join(format!("runs/{now:x}"));
         shim::install(&scratch)?;
 
-        let feature = format!("{}/cli", ours["rename"].as_str().unwrap_or("preset-build"));
+        let feature = format!("{}/cli", ours.rename.as_deref().unwrap_or("preset-build"));
         let mut arguments = vec![format!("--target-dir={}", folder.display())];
         arguments.extend(
             options.features.iter().chain([&feature]).map(|name| format!("--features={name}")),
@@ -73,7 +74,7 @@ impl Script {
                 "{name} is left out; flags that a target needs belong in TARGET_{name}"
             ));
         }
-        Ok(Script {
+        Ok(ScriptRunner {
             scratch,
             ninja,
             root: root.to_owned(),
@@ -85,55 +86,55 @@ impl Script {
     }
 
     /// Builds through CMake.
-    pub(super) fn record(&self, profile: &str) -> Result<Ran> {
+    pub(super) fn record(&self, profile: &str) -> Result<ScriptRun> {
         screen::note(&format!("building the {profile} profile with CMake"));
-        for old in self.files("account").into_iter().chain(self.files("proved")) {
+        for old in self.files("handover")?.into_iter().chain(self.files("proved")?) {
             fs::remove_file(&old).map_err(cannot("remove", &old))?;
         }
         _ = fs::remove_dir_all(self.scratch.join("checks"));
         let directives = self.run(RECORD, profile)?;
-        let accounts = self
-            .files("account")
+        let builds = self
+            .files("handover")?
             .iter()
-            .map(|path| Account::read(path, &self.target_dir))
+            .map(|path| CmakeBuild::read(path, &self.target_dir))
             .collect::<Result<Vec<_>>>()?;
-        if accounts.is_empty() {
+        if builds.is_empty() {
             return Err(Diagnostic::error(
                 "the build script builds no library, so there is nothing to freeze",
             ));
         }
-        Ok(Ran { accounts, directives })
+        Ok(ScriptRun { builds, directives })
     }
 
     /// Builds from the new records, and fails unless Cargo is told the same as `before`.
-    pub(super) fn prove(&self, profile: &str, before: &Ran) -> Result<()> {
+    pub(super) fn prove(&self, profile: &str, before: &ScriptRun) -> Result<()> {
         screen::note("building from the record, to prove it");
         let unproved = |why: Diagnostic| {
             why.note("this is the build from the new record, so no record was stored")
         };
         let directives = self.run(PROVE, profile).map_err(unproved)?;
-        if let Some(account) = before
-            .accounts
+        if let Some(build) = before
+            .builds
             .iter()
-            .find(|account| !self.scratch.join(format!("{}.proved", account.name)).exists())
+            .find(|build| !self.scratch.join(format!("{}.proved", build.name)).exists())
         {
             return Err(unproved(Diagnostic::error(format!(
                 "the build script did not build {} again",
-                account.name
+                build.name
             ))));
         }
-        for (key, what) in [("linked_libs", "libraries"), ("cfgs", "cfgs")] {
+        let of_each = |directives: &BuildScript| {
             // The name of our own linker script tells its folder.
-            let [theirs, ours] = [&before.directives, &directives].map(|all| {
-                let names = all[key].as_array().into_iter().flatten().filter_map(Value::as_str);
-                Vec::from_iter(names.map(|name| {
-                    name.split("_group_")
-                        .next()
-                        .filter(|start| start.ends_with("preset_build"))
-                        .unwrap_or(name)
-                }))
-                .join(", ")
+            let libraries = directives.linked_libs.iter().map(|name| {
+                match name.as_str().split_once("preset_build_group_") {
+                    Some((kind, _)) => kind,
+                    None => name.as_str(),
+                }
             });
+            [Vec::from_iter(libraries).join(", "), directives.cfgs.join(", ")]
+        };
+        let pairs = of_each(&before.directives).into_iter().zip(of_each(&directives));
+        for (what, (theirs, ours)) in ["libraries", "cfgs"].into_iter().zip(pairs) {
             if theirs != ours {
                 return Err(super::refusal(format!(
                     "this build: its {what} are [{theirs}] with CMake, and [{ours}] from the record"
@@ -143,14 +144,14 @@ impl Script {
         Ok(())
     }
 
-    fn files(&self, extension: &str) -> Vec<PathBuf> {
-        let mut files = files_in(&self.scratch);
+    fn files(&self, extension: &str) -> Result<Vec<PathBuf>> {
+        let mut files = files_in(&self.scratch)?;
         files.retain(|file| file.extension().is_some_and(|found| found == extension));
-        files
+        Ok(files)
     }
 
     /// The crate itself need not compile, as it cannot where the target's Rust library is missing.
-    fn run(&self, variable: &str, profile: &str) -> Result<Value> {
+    fn run(&self, variable: &str, profile: &str) -> Result<BuildScript> {
         let mut command = cargo::command();
         command.args([
             "check",
@@ -164,7 +165,7 @@ impl Script {
         for name in LEFT_OUT.iter().chain(&["DOCS_RS", RECORD, PROVE]) {
             command.env_remove(name);
         }
-        let name = self.package["name"].as_str().unwrap_or_default();
+        let name = &self.package.name;
         command
             .env(variable, format!("{name} {}", self.scratch.display()))
             .env(shim::NINJA, &self.ninja);
@@ -175,30 +176,28 @@ impl Script {
             .output()
             .map_err(|why| Diagnostic::error(format!("cannot run cargo: {why}")))?;
 
-        let text = String::from_utf8_lossy(&output.stdout);
-        let messages: Vec<Value> =
-            text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
-        let ran = messages.iter().find(|message| {
-            message["reason"] == "build-script-executed"
-                && message["package_id"] == self.package["id"]
-        });
-        ran.cloned().ok_or_else(|| {
-            let said = String::from_utf8_lossy(&output.stderr);
-            let of_rustc = messages
-                .iter()
-                .filter(|each| each["message"]["level"] == "error")
-                .filter_map(|each| each["message"]["rendered"].as_str());
-            let said = said
-                .split_once("--- stderr")
-                .map_or(of_rustc.collect::<String>() + &said, |(_, ours)| {
-                    ours.replace("\n  ", "\n")
-                });
-            Diagnostic::error("the build script failed").note(said.trim())
-        })
+        let mut of_rustc = String::new();
+        for message in Message::parse_stream(&output.stdout[..]) {
+            match message.map_err(cannot("read", "Cargo's messages".as_ref()))? {
+                Message::BuildScriptExecuted(ran) if ran.package_id == self.package.id => {
+                    return Ok(ran)
+                }
+                Message::CompilerMessage(told) if told.message.level == DiagnosticLevel::Error => {
+                    of_rustc.extend(told.message.rendered)
+                }
+                _ => {}
+            }
+        }
+        let of_cargo = String::from_utf8_lossy(&output.stderr);
+        let reason = match of_cargo.split_once("--- stderr") {
+            Some((_, of_script)) => of_script.replace("\n  ", "\n"),
+            None => of_rustc + &of_cargo,
+        };
+        Err(Diagnostic::error("the build script failed").note(reason.trim()))
     }
 }
 
-impl Drop for Script {
+impl Drop for ScriptRunner {
     fn drop(&mut self) {
         _ = fs::remove_dir_all(&self.scratch);
     }

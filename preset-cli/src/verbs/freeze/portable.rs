@@ -2,13 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{split_words, Places, FLAGS, LANGUAGES};
+use preset_build::command::frozen::{split_words, Group, Places, FLAGS, LANGUAGES};
 use preset_core::internal::{absolute, to_cmake};
-use serde_json::{json, Value};
 
-use super::account::ELSEWHERE;
+use super::build::ELSEWHERE;
 use super::ninja::Edge;
-use super::{file_name, refusal, Account, Result};
+use super::{file_name, refusal, CmakeBuild, Result};
 
 /// Libraries that come with every toolchain that has them, so that their names will do.
 #[rustfmt::skip]
@@ -17,14 +16,14 @@ const OF_TOOLCHAIN: [&str; 17] = [
     "omp", "stdc++", "c++", "log", "android",
 ];
 
-pub(super) struct Carrier<'a> {
-    pub(super) account: &'a Account,
+pub(super) struct Portable<'a> {
+    pub(super) build: &'a CmakeBuild,
     pub(super) places: &'a Places,
     /// What no record may hold, each with words for it.
     pub(super) secrets: &'a [(String, String)],
 }
 
-impl Carrier<'_> {
+impl Portable<'_> {
     /// Text with the names of places, which gives nothing of this machine away. `what` has it.
     pub(super) fn text(&self, text: &str, what: &str) -> Result<String> {
         let hidden = self.places.hide(text);
@@ -36,7 +35,7 @@ impl Carrier<'_> {
 
     /// A file or folder that another machine has too.
     pub(super) fn path(&self, path: &Path, what: &str) -> Result<String> {
-        let hidden = self.places.hide(&to_cmake(&absolute(&self.account.build, path)));
+        let hidden = self.places.hide(&to_cmake(&absolute(&self.build.binary_dir, path)));
         match hidden.starts_with("@{") && !hidden[2..].starts_with(ELSEWHERE) {
             true => Ok(hidden),
             false => Err(outside(what, path)),
@@ -50,10 +49,10 @@ impl Carrier<'_> {
         language: &str,
         what: &str,
     ) -> Result<Vec<String>> {
-        let (flags, mut carried) = (self.account.of("flag", language), Vec::new());
+        let (flags, mut carried) = (self.build.flags(language), Vec::new());
         let mut rest = words;
         while let Some((word, after)) = rest.split_first() {
-            if !flags.is_empty() && rest.starts_with(&flags) {
+            if !flags.is_empty() && rest.starts_with(flags) {
                 carried.push(FLAGS.to_owned());
                 rest = &rest[flags.len()..];
                 continue;
@@ -81,17 +80,17 @@ impl Carrier<'_> {
         let name = file_name(path);
         let (stem, ending) = name.strip_prefix("lib")?.split_once('.')?;
         let folders = ["C", "CXX"].map(|language| {
-            self.account.variable(&format!("CMAKE_{language}_IMPLICIT_LINK_DIRECTORIES"))
+            self.build.variable(&format!("CMAKE_{language}_IMPLICIT_LINK_DIRECTORIES"))
         });
         let is_implicit = folders
             .iter()
             .flat_map(|list| list.split(';'))
             .any(|folder| path.parent().is_some_and(|parent| same(parent, folder.as_ref())));
         let of_dependency = self
-            .account
-            .rows("setting")
+            .build
+            .settings
             .iter()
-            .any(|row| row[0].starts_with("dependsOn ") && row[1].starts_with("0 root"));
+            .any(|(name, value)| name.starts_with("dependsOn ") && value.starts_with("0 root"));
         let is_library = ["so", "a", "dylib", "tbd", "dll.a"].contains(&ending);
         (is_library && (OF_TOOLCHAIN.contains(&stem) || (is_implicit && of_dependency)))
             .then(|| format!("-l{stem}"))
@@ -106,19 +105,23 @@ impl Carrier<'_> {
                 edge.input.display()
             )));
         }
-        let split = |text: &str| split_words(text, cfg!(windows)).unwrap_or_default();
-        let mut words = split(&edge.command);
+        let split = |text: &str| {
+            split_words(text, cfg!(windows)).ok_or_else(|| {
+                refusal(format!("the command `{text}`, in which a quote is not closed"))
+            })
+        };
+        let mut words = split(&edge.command)?;
         // On Windows, several commands are one word for cmd.exe.
         if words.first().is_some_and(|word| word.to_lowercase().ends_with("cmd.exe")) {
             words = split(
                 edge.command.split_once('"').map_or("", |(_, rest)| rest.trim_end_matches('"')),
-            );
+            )?;
         }
-        let compiler = Path::new(self.account.variable(&format!("CMAKE_{language}_COMPILER")));
+        let compiler = Path::new(self.build.variable(&format!("CMAKE_{language}_COMPILER")));
         let start = match words.iter().position(|word| same(word.as_ref(), compiler)) {
             Some(at) => {
                 at + 1
-                    + split(self.account.variable(&format!("CMAKE_{language}_COMPILER_ARG1"))).len()
+                    + split(self.build.variable(&format!("CMAKE_{language}_COMPILER_ARG1")))?.len()
             }
             // Microsoft's linker is run by itself.
             None if edge.links_program() => {
@@ -145,7 +148,7 @@ impl Carrier<'_> {
     pub(super) fn arguments(&self, edge: &Edge, is_check: bool) -> Result<Vec<String>> {
         let language = edge.language().unwrap_or_default();
         let is_microsofts =
-            self.account.variable(&format!("CMAKE_{language}_COMPILER_FRONTEND_VARIANT")) == "MSVC";
+            self.build.variable(&format!("CMAKE_{language}_COMPILER_FRONTEND_VARIANT")) == "MSVC";
         let (mut words, mut kept) = (self.after_compiler(edge)?.into_iter().peekable(), Vec::new());
         while let Some(word) = words.next() {
             let name = word.strip_prefix(['-', '/']).unwrap_or_default();
@@ -163,27 +166,34 @@ impl Carrier<'_> {
                 _ if is_microsofts && is_of_microsofts => {}
                 // A newer compiler has new warnings.
                 _ if !is_check && (name.starts_with("Werror") || name == "WX") => {}
-                _ if absolute(&self.account.build, word.as_ref()) == edge.input
+                _ if absolute(&self.build.binary_dir, word.as_ref()) == edge.input
                     || (is_check && words.peek().is_none()) => {}
                 _ => kept.push(word),
             }
         }
         let mut carried =
             self.words(&kept, language, &format!("the command for {}", file_name(&edge.input)))?;
-        if self.account.of("flag", language).is_empty() {
+        if self.build.flags(language).is_empty() {
             carried.insert(0, FLAGS.to_owned());
         }
         Ok(carried)
     }
 }
 
-/// Sources in order, each with its language and arguments. Neighbours that are alike share those.
-pub(super) fn groups(units: Vec<(String, Vec<String>, String)>) -> Value {
-    let alike = units.chunk_by(|one, other| (&one.0, &one.1) == (&other.0, &other.1));
-    Value::from_iter(alike.map(|units| {
-        let sources: Vec<&String> = units.iter().map(|(_, _, source)| source).collect();
-        json!({ "language": units[0].0, "arguments": units[0].1, "sources": sources })
-    }))
+/// Adds a source to the last group if that is compiled alike, and else starts a group.
+pub(super) fn add_to_groups(
+    groups: &mut Vec<Group>,
+    edge: &Edge,
+    arguments: Vec<String>,
+    source: String,
+) {
+    let language = edge.language().unwrap_or_default().to_owned();
+    match groups.last_mut() {
+        Some(last) if last.language == language && last.arguments == arguments => {
+            last.sources.push(source)
+        }
+        _ => groups.push(Group { language, arguments, sources: vec![source] }),
+    }
 }
 
 pub(super) fn outside(what: &str, path: &Path) -> preset_core::Diagnostic {

@@ -1,0 +1,91 @@
+//! A build through CMake, as the build script handed it over.
+
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use preset_build::command::frozen::{member, Handover, Lack, Places, Shape};
+use preset_core::internal::{parse_json, to_cmake};
+use preset_core::Diagnostic;
+
+use super::{cannot, Result};
+
+/// The name of a place that no record may have.
+pub(super) const ELSEWHERE: &str = "elsewhere";
+
+pub(super) struct CmakeBuild {
+    /// Tells apart the builds of one script.
+    pub(super) name: String,
+    pub(super) places: Places,
+    /// The folder of CMake's build tree, and of its copy of the sources.
+    pub(super) tree: PathBuf,
+    pub(super) binary_dir: PathBuf,
+    /// The crate's folder.
+    pub(super) root: PathBuf,
+    handover: Handover,
+}
+
+impl Deref for CmakeBuild {
+    type Target = Handover;
+
+    fn deref(&self) -> &Handover {
+        &self.handover
+    }
+}
+
+impl CmakeBuild {
+    /// `target_dir` is Cargo's, which may lie in the crate and is no part of it.
+    pub(super) fn read(path: &Path, target_dir: &Path) -> Result<CmakeBuild> {
+        let unfit = |why: &str| {
+            Diagnostic::error(format!("cannot read what the build script handed over: {why}"))
+                .help("use the same version of preset-build and of cargo-preset")
+        };
+        let text = std::fs::read_to_string(path).map_err(cannot("read", path))?;
+        let json = parse_json(path, text).map_err(|_| unfit("it is no JSON"))?;
+        let handover =
+            Handover::read(Some(&json)).map_err(|Lack(what)| unfit(&format!("it lacks {what}")))?;
+        let place = |name: &str| {
+            member(&handover.places, name)
+                .map(PathBuf::from)
+                .ok_or_else(|| unfit("it lacks a folder"))
+        };
+        Ok(CmakeBuild {
+            name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            tree: place("tree")?,
+            binary_dir: place("tree")?.join("build"),
+            root: place("crate")?,
+            places: Places::new(handover.places.clone()).with(ELSEWHERE, target_dir),
+            handover,
+        })
+    }
+
+    /// A variable of the configured project, or nothing.
+    pub(super) fn variable(&self, name: &str) -> &str {
+        self.facts.variable(name).unwrap_or_default()
+    }
+
+    /// What this machine adds to the project's flags for a language.
+    pub(super) fn flags(&self, language: &str) -> &[String] {
+        member(&self.compilers, language).map_or(&[], |compiler| &compiler.flags)
+    }
+
+    /// The archives that a replay must make.
+    pub(super) fn all_archives(&self) -> impl Iterator<Item = &Path> {
+        self.archives.iter().map(PathBuf::as_path).chain(self.link.objects.iter().map(Path::new))
+    }
+
+    /// The file among the project's sources that `path` is, or is a copy of.
+    pub(super) fn original(&self, path: &Path) -> PathBuf {
+        path.strip_prefix(self.tree.join("source"))
+            .map_or(path.to_owned(), |within| self.source.join(within))
+    }
+
+    /// Whether a file is published with the crate, and is no product of a build.
+    pub(super) fn is_in_crate(&self, path: &Path) -> bool {
+        let hidden = self.places.hide(&to_cmake(path));
+        // The script may have made the sources, from originals in the crate.
+        hidden.starts_with("@{crate}")
+            || (hidden.starts_with("@{out}")
+                && path.starts_with(&self.source)
+                && !self.root.starts_with(&self.source))
+    }
+}
