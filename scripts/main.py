@@ -31,6 +31,7 @@ EXTRA_PACKAGES: list[str] = [
     "nasm",
     "pkg-config",
     "sccache",
+    "zlib1g-dev",
 ]
 
 

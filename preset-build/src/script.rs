@@ -1,6 +1,7 @@
 //! A build script from start to end: make the recipe, have a provider serve it, and tell Cargo.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::{absolute, Fact, Trace};
 use preset_core::{Diagnostic, Scope};
@@ -72,7 +73,8 @@ impl Script {
         let mut scope = Scope::of(&recipe.presets, &recipe.preset);
         clauses::add_surroundings(&mut scope, &root, &target, &env);
         let work_dir = out_dir.join(work_dir_name(calls, recipe.preset.name()));
-        let request = Request { recipe, target, env, work_dir, notes };
+        let earlier_work_dirs = note_work_dir(&work_dir);
+        let request = Request { recipe, target, env, work_dir, earlier_work_dirs, notes };
         Ok(Script {
             request,
             scope,
@@ -178,6 +180,16 @@ fn work_dir_name(calls: &Calls, preset: &str) -> String {
     let Calls { name, presets_file, source_dir, link, defines, env, flags, .. } = calls;
     let identity = files::fingerprint(&(name, presets_file, source_dir, link, defines, env, flags));
     format!("{}-{:04x}", files::slug(preset), identity % 0x10000)
+}
+
+/// Remembers a build's folder, and returns those of the builds before it. A script may hand one
+/// project's files to the next, and a frozen record must then name them alike on every machine.
+fn note_work_dir(folder: &Path) -> Vec<PathBuf> {
+    static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    let mut folders = FOLDERS.lock().unwrap_or_else(PoisonError::into_inner);
+    let earlier = folders.clone();
+    folders.push(folder.to_owned());
+    earlier
 }
 
 /// What an expression left open, less the names that CMake allows no target to have.

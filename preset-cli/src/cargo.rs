@@ -10,7 +10,7 @@ use preset_core::{Diagnostic, Error};
 
 use crate::args::CargoOptions;
 
-const HOST: &str = env!("MACHINE_TARGET");
+pub(crate) const HOST: &str = env!("MACHINE_TARGET");
 
 /// The variables that describe this machine, which need neither tool.
 pub(crate) fn this_machine() -> Vec<(String, String)> {

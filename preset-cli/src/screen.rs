@@ -45,6 +45,11 @@ pub(crate) fn note(text: &str) {
     _ = writeln!(anstream::stderr(), "{}: {text}", bold("note"));
 }
 
+/// A step of a long job.
+pub(crate) fn progress(text: &str) {
+    _ = writeln!(anstream::stderr(), "      {}", dim(text));
+}
+
 /// Colours a rendered diagnostic as rustc would.
 pub(crate) fn diagnostic(problem: &dyn Display) {
     let mut style = ERROR;

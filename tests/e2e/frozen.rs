@@ -28,33 +28,49 @@ target_include_directories(lib PUBLIC ${PROJECT_BINARY_DIR})
 
 const CONFIG: &str = "#cmakedefine01 HAVE_USUAL\n#cmakedefine01 HAVE_NEW\n#cmakedefine01 WORKS\n#cmakedefine01 HAVE_FLAG\n#define SIZE @WIDE@\n";
 
-/// Prints 41010 where all is as usual, and whether a record served.
+/// What the program of `with_checks` prints where all is as usual, before who served.
+const USUAL: &str = "size=4 usual works";
+
+/// The program names the size of `wchar_t`, and each check that passed.
 fn with_checks(krate: Crate) -> Crate {
     krate.project(CHECKS).file("vendor/config.h.in", CONFIG).file(
         "vendor/lib.c",
-        "#include \"config.h\"\nint value(void) { return SIZE * 10000 + HAVE_USUAL * 1000 + HAVE_NEW * 100 + WORKS * 10 + HAVE_FLAG; }",
+        "#include \"config.h\"\nint value(void) { return SIZE << 4 | HAVE_USUAL | HAVE_NEW << 1 | WORKS << 2 | HAVE_FLAG << 3; }",
     );
     tells(&krate, json!({}));
+    krate.edit("src/main.rs", "(value())", "described()").edit("src/main.rs", "fn main", DESCRIBED);
     krate
 }
 
-fn tells(krate: &Crate, mut vendor: Value) {
-    vendor["cfg"]["frozen"] = json!("PRESET_BUILD_PROVIDER STREQUAL frozen");
-    krate.presets(vendor, json!({})).printing(&["value()", "cfg!(frozen)"]);
+const DESCRIBED: &str = r#"unsafe fn described() -> String {
+    let passed = ["usual", "new", "works", "flag"].into_iter().enumerate().filter(|(bit, _)| value() >> bit & 1 == 1);
+    passed.fold(format!("size={}", value() >> 4), |text, (_, name)| text + " " + name)
+}
+fn main"#;
+
+/// The program prints `value()`, and who served.
+pub(crate) fn tells(krate: &Crate, vendor: Value) {
+    krate.presets(vendor, json!({})).script(
+        r#"println!("cargo:rustc-env=PROVIDER={}", preset_build::configure("release").provider());"#,
+    );
+    krate.file(
+        "src/main.rs",
+        "extern \"C\" { fn value() -> i32; }\nfn main() { unsafe { println!(\"{} {}\", (value()), env!(\"PROVIDER\")) } }",
+    );
 }
 
-fn freeze(krate: &Crate) -> Ran {
+pub(crate) fn freeze(krate: &Crate) -> Ran {
     krate.cli(&["freeze", "--profile=dev"])
 }
 
-fn set_cmake(krate: &mut Crate, is_installed: bool) -> &mut Crate {
+pub(crate) fn set_cmake(krate: &mut Crate, is_installed: bool) -> &mut Crate {
     (krate.cmake, krate.ninja) = (is_installed.then_some(Cmake::Newest), is_installed);
     krate.forget_builds();
     krate
 }
 
 /// The files of `frozen/`, and their text.
-fn stored(krate: &Crate) -> BTreeMap<String, String> {
+pub(crate) fn stored(krate: &Crate) -> BTreeMap<String, String> {
     let found = krate.command("find").args(["frozen", "-type", "f"]).ran().out;
     found.lines().map(|path| (path.to_owned(), krate.read(path))).collect()
 }
@@ -63,58 +79,48 @@ fn record(krate: &Crate) -> String {
     stored(krate).into_keys().find(|path| path.contains('+')).unwrap()
 }
 
-/// Replaces the record by an edit of it that has the right name, as another release might write.
+/// Replaces the record by an edit of it that has the right digest, as another release might write.
 fn forge(krate: &Crate, edit: impl Fn(&mut Value)) {
-    let old = record(krate);
-    let mut json: Value = serde_json::from_str(&krate.read(&old)).unwrap();
+    let path = record(krate);
+    let mut json: Value = serde_json::from_str(&krate.read(&path)).unwrap();
+    json.as_object_mut().unwrap().remove("digest");
     edit(&mut json);
-    let text = json.to_string();
-    let hash = text.bytes().fold(0xcbf29ce484222325, |hash: u64, byte| {
+    let rest = &json.to_string()[1..];
+    let hash = rest.bytes().fold(0xcbf29ce484222325, |hash: u64, byte| {
         (hash ^ u64::from(byte)).wrapping_mul(0x100000001b3)
     });
-    krate.remove(&old).file(&format!("{}{hash:016x}.json", &old[..old.len() - 21]), text);
+    krate.file(&path, format!("{{ \"digest\": \"{hash:016x}\",\n{rest}"));
 }
 
 #[test]
 fn each_outcome_of_the_checks_with_cmake_and_without() {
     let mut krate = with_checks(Crate::new());
     freeze(&krate).ok();
-    // The user's flags, what CMake gives with them, and what happens without it.
-    let rows: [(&str, &str, Result<&str, &str>); 6] = [
-        ("-Wunused-macros -DX", "41010 true", Ok("")),
-        (
-            "-DNEW",
-            "41110 false",
-            Ok("the check HAVE_NEW passes here, but in the frozen record it fails"),
-        ),
-        ("-DOLD", "40010 false", Err("the check HAVE_USUAL fails here")),
-        (
-            "-fshort-wchar",
-            "21010 false",
-            Err("HAVE_WIDE passes, size 2 here, but in the frozen record it passes, size 4"),
-        ),
-        ("-DBROKEN", "41000 false", Err("the check WORKS passes, exits with 1")),
-        ("-Dvalue=+", "", Err("lib.c does not compile as it was recorded")),
-    ];
-    for (flags, with_cmake, without) in rows {
-        set_cmake(krate.env("CFLAGS", flags), true);
-        match with_cmake {
-            "" => krate.fails(&["frozen: ", "cmake: the build step failed"]),
-            expected => krate.prints(expected),
-        };
-        match without {
-            Ok(warning) => set_cmake(&mut krate, false).prints("41010 true").says(&[warning]),
-            Err(reason) => set_cmake(&mut krate, false).fails(&[reason, "install"]),
-        };
+    let frozen = format!("{USUAL} frozen");
+    for flags in ["-Wunused-macros -DX", "-Werror=format-security -Wformat"] {
+        set_cmake(krate.env("CFLAGS", flags), true).prints(&frozen);
     }
+    set_cmake(krate.env("CFLAGS", "-DNEW"), true).prints("size=4 usual new works cmake");
+    set_cmake(&mut krate, false).prints(&frozen).says(&["the check HAVE_NEW passes here, but in the frozen record it fails"]);
+
+    // The user's flags, what CMake gives with them, and the error without it.
+    for (flags, with_cmake, reason) in [
+        ("-DOLD", "size=4 works cmake", "the check HAVE_USUAL fails here"),
+        ("-fshort-wchar", "size=2 usual works cmake", "HAVE_WIDE gives INFO:size[00002] here, but INFO:size[00004]"),
+        ("-DBROKEN", "size=4 usual cmake", "the check WORKS, tested as"),
+    ] {
+        set_cmake(krate.env("CFLAGS", flags), true).prints(with_cmake);
+        set_cmake(&mut krate, false).fails(&[reason, "install"]);
+    }
+    set_cmake(krate.env("CFLAGS", "-Dvalue=+"), true).fails(&["frozen: ", "lib.c does not compile as it was recorded", "cmake: the build step failed"]);
 
     krate.env("CFLAGS", "");
     forge(&krate, |json| json["compilers"]["C"]["version"] = json!("99.0.0"));
-    set_cmake(&mut krate, true).prints("41010 false");
-    set_cmake(&mut krate, false).prints("41010 true").says(&["was made with 99.0.0"]);
+    set_cmake(&mut krate, true).prints(&format!("{USUAL} cmake"));
+    set_cmake(&mut krate, false).prints(&frozen).says(&["was made with 99.0.0"]);
     krate.env("APP_CMAKE_ARGS", "-DMORE=1");
     krate.fails(&["no frozen record fits", "cache variable MORE is \"1\" here and not set there"]);
-    set_cmake(&mut krate, true).prints("41010 false");
+    set_cmake(&mut krate, true).prints(&format!("{USUAL} cmake"));
 }
 
 #[test]
@@ -154,7 +160,6 @@ fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
     });
     assert_eq!(one, other);
     assert_eq!(one.keys().filter(|path| path.contains('+')).count(), 2);
-    assert_eq!(one.keys().filter(|path| path.contains("config_h")).count(), 1);
 }
 
 #[test]
@@ -162,15 +167,15 @@ fn a_record_that_is_damaged_or_newer_is_never_misread() {
     let mut krate = with_checks(Crate::new());
     freeze(&krate).ok();
     let (whole, path) = (stored(&krate), record(&krate));
-    let header = whole.keys().find(|path| path.contains("config_h")).unwrap();
+    let shared = whole.keys().find(|path| path.contains("files/")).unwrap();
     type Damage<'a> = &'a dyn Fn(&Crate);
     let damages: [(Damage, &str); 8] = [
         (&|krate| _ = krate.file(&path, &whole[&path][..300]), "is cut off"),
         (&|krate| _ = krate.edit(&path, "\"-g\"", "\"-O2\""), "was edited"),
-        (&|krate| _ = krate.edit(header, "SIZE 4", "SIZE 5"), "was edited"),
-        (&|krate| _ = krate.remove(header), "is missing"),
+        (&|krate| _ = krate.edit(shared, "GNU", "Other"), "was edited"),
+        (&|krate| _ = krate.remove(shared), "is missing"),
         (&|krate| _ = krate.file(&path, vec![b' '; 17 << 20]), "is too large"),
-        (&|krate| _ = krate.edit(&path, "\"format\": 1", "\"format\": 2"), "has format 2"),
+        (&|krate| _ = krate.edit(&path, "\"format\": 2", "\"format\": 3"), "has format 3"),
         (
             &|krate| forge(krate, |json| json["archives"][0]["file"] = json!("@{tree}/../../x.a")),
             "leaves its folder",
@@ -181,7 +186,7 @@ fn a_record_that_is_damaged_or_newer_is_never_misread() {
         damage(&krate);
         set_cmake(&mut krate, false).fails(&[reason]);
         if index % 4 == 0 {
-            set_cmake(&mut krate, true).prints("41010 false").says(&[reason]);
+            set_cmake(&mut krate, true).prints(&format!("{USUAL} cmake")).says(&[reason]);
         }
         krate.remove("frozen");
         whole.iter().for_each(|(path, text)| _ = krate.file(path, text));
@@ -190,7 +195,7 @@ fn a_record_that_is_damaged_or_newer_is_never_misread() {
     for path in whole.keys().map(String::as_str).chain(["vendor/CMakeLists.txt"]) {
         krate.file(path, krate.read(path).replace('\n', "\r\n"));
     }
-    set_cmake(&mut krate, false).prints("41010 true");
+    set_cmake(&mut krate, false).prints(&format!("{USUAL} frozen"));
 }
 
 #[test]
@@ -217,9 +222,9 @@ fn a_record_fits_until_a_file_that_cmake_read_is_changed() {
     freeze(&krate).ok();
     krate.cli(&["freeze", "--check", "--profile=dev"]).ok();
 
-    set_cmake(&mut krate, false).prints("111 true");
+    set_cmake(&mut krate, false).prints("111 frozen");
     assert!(!krate.runs_script());
-    krate.edit("vendor/own.h", "100", "200").prints("211 true");
+    krate.edit("vendor/own.h", "100", "200").prints("211 frozen");
     for (file, old, new) in
         [("version.txt", "1", "2"), ("tool/text.h", "10", "20"), ("CMakeLists.txt", "N=", "N=1+")]
     {
@@ -228,15 +233,15 @@ fn a_record_fits_until_a_file_that_cmake_read_is_changed() {
     }
     krate.file("vendor/more.c", "int more;").fails(&["more.c has been added"]);
 
-    // A run that fails leaves the old record, and one that succeeds drops it.
+    // A run that fails leaves the old record, and one that succeeds rewrites it under the same name.
     let old = stored(set_cmake(&mut krate, true));
     freeze(krate.file("vendor/more.c", "wrong")).fails(&["the build step failed"]);
     assert_eq!(stored(&krate), old);
-    let ran =
-        freeze(krate.file("vendor/more.c", "int more;").file("frozen/README.md", "mine")).ok();
-    assert!(ran.out.contains("no longer fits the sources"), "{}", ran.out);
-    assert_eq!(stored(&krate).len(), old.len() + 1);
-    set_cmake(&mut krate, false).prints("211 true");
+    freeze(krate.file("vendor/more.c", "int more;").file("frozen/README.md", "mine")).ok();
+    let names = |files: BTreeMap<String, String>| Vec::from_iter(files.into_keys().filter(|name| !name.ends_with(".md")));
+    assert_eq!(names(stored(&krate)), names(old));
+    assert_eq!(krate.read("frozen/README.md"), "mine");
+    set_cmake(&mut krate, false).prints("211 frozen");
 }
 
 #[test]
@@ -298,7 +303,7 @@ fn what_another_machine_lacks_is_refused_by_name() {
         ),
         (format!("add_library(lib lib.c)\n{merge}"), "the archive liblib.a: CMake's has 2 members"),
     ] {
-        freeze(krate.project(&body)).fails(&["cannot freeze", name]);
+        freeze(krate.project(&body)).fails(&["cannot freeze", name, "help: "]);
     }
     freeze(krate.project("add_library(lib lib.c)").presets(json!({ "install": true }), json!({})))
         .fails(&["cannot freeze a build with \"install\""]);

@@ -34,6 +34,8 @@ mod output;
 #[cfg(target_os = "linux")]
 mod packages;
 #[cfg(target_os = "linux")]
+mod probes;
+#[cfg(target_os = "linux")]
 mod projects;
 #[cfg(target_os = "linux")]
 mod published;
@@ -43,6 +45,8 @@ mod rebuilding;
 mod released;
 #[cfg(target_os = "linux")]
 mod servers;
+#[cfg(target_os = "linux")]
+mod serving;
 #[cfg(target_os = "linux")]
 mod system;
 #[cfg(target_os = "linux")]

@@ -49,7 +49,10 @@ impl Standalone<'_> {
         let tried = tried
             .map(|(provider, offer)| (provider, offer.map_err(|why| why.summary().to_owned())));
         let order = &request.recipe.order;
-        Ok(Forecast { order: (order.providers.clone(), order.by.clone()), tried: tried.collect() })
+        Ok(Forecast {
+            order: (order.providers.clone(), order.by.clone().unwrap_or("default".to_owned())),
+            tried: tried.collect(),
+        })
     }
 
     /// Runs a build preset, or builds a configure preset that has none. Returns the build folder.
@@ -148,7 +151,7 @@ impl Standalone<'_> {
             files::fingerprint(&(recipe.presets.source_dir(), &calls.name, &target.triple))
                 % 0x10000;
         let work_dir = self.out_dir.join(format!("{}-{identity:04x}", files::slug(&calls.name)));
-        Ok(Request { recipe, target, env, work_dir, notes })
+        Ok(Request { recipe, target, env, work_dir, earlier_work_dirs: Vec::new(), notes })
     }
 
     fn with<T>(

@@ -54,26 +54,27 @@ pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
             Err(reason) => reasons.push((provider, reason)),
         }
     }
-    Err(none_can(reasons, &recipe.order.by))
+    Err(none_can(reasons, recipe.order.by.as_deref()))
 }
 
 /// One error with each provider's reason.
-fn none_can(mut reasons: Vec<(Provider, Error)>, by: &str) -> Error {
-    if reasons.len() == 1 && by == "default" {
+fn none_can(mut reasons: Vec<(Provider, Error)>, by: Option<&str>) -> Error {
+    if reasons.len() == 1 && by.is_none() {
         return reasons.remove(0).1;
     }
     let mut summary = Diagnostic::error("no provider can supply the library");
     for (provider, reason) in &reasons {
         summary = summary.note(format!("{provider}: {}", reason.summary()));
     }
-    summary = summary.note(format!("the providers to try were chosen by {by}"));
+    summary =
+        summary.note(format!("the providers to try were chosen by {}", by.unwrap_or("default")));
     let details = reasons.into_iter().map(|(_, reason)| reason);
     Error::join([summary.into()].into_iter().chain(details).collect())
 }
 
 /// CMake, also for what only a build tree can do, such as running tests.
 pub(crate) fn cmake(request: &Request) -> Result<Cmake<'_>> {
-    let Request { recipe, target, env, work_dir, notes } = request;
+    let Request { recipe, target, env, work_dir, notes, .. } = request;
     recipe.require_project()?;
     Cmake::new(recipe, target, env, work_dir, notes)
 }

@@ -13,5 +13,17 @@ pub(crate) struct Request {
     pub(crate) env: Env,
     /// The folder for this build's results and logs, and for its tree unless that is cached.
     pub(crate) work_dir: PathBuf,
+    /// The same folder of each build that the script made before this one.
+    pub(crate) earlier_work_dirs: Vec<PathBuf>,
     pub(crate) notes: Notes,
+}
+
+impl Request {
+    /// A variable as a tool of the build would see it: the preset's, or else the process's.
+    pub(crate) fn environment(&self, name: &str) -> Option<String> {
+        // An editor and a terminal differ in PATH, and each would undo the other's build.
+        self.env.watch((name != "PATH").then_some(name));
+        let of_process = || Some(self.env.host().var(name)?.to_string_lossy().into_owned());
+        self.recipe.environment(name).map(str::to_owned).or_else(of_process)
+    }
 }

@@ -225,14 +225,19 @@ impl Recipe {
         self.preset.environment_variable(name).map(|variable| variable.value())
     }
 
-    /// The configuration to build: the presets', the environment's, or the one like Cargo's profile.
-    pub(crate) fn configuration(&self, env: &Env) -> String {
+    /// The configuration that the presets or the environment name.
+    pub(crate) fn named_configuration(&self, env: &Env) -> Option<String> {
         let of_build =
             self.build_preset.as_ref().and_then(|preset| preset.get(field::build::CONFIGURATION));
         let of_preset =
             self.variable("CMAKE_BUILD_TYPE").or(self.variable("CMAKE_DEFAULT_BUILD_TYPE"));
         let of_preset = of_preset.or(self.environment("CMAKE_BUILD_TYPE")).map(str::to_owned);
-        of_build.or(of_preset).or_else(|| env.get("CMAKE_BUILD_TYPE")).unwrap_or_else(|| {
+        of_build.or(of_preset).or_else(|| env.get("CMAKE_BUILD_TYPE"))
+    }
+
+    /// The configuration to build: the named one, or else the one like Cargo's profile.
+    pub(crate) fn configuration(&self, env: &Env) -> String {
+        self.named_configuration(env).unwrap_or_else(|| {
             let debug =
                 env.peek("DEBUG").is_some_and(|debug| !matches!(&*debug, "false" | "0" | "none"));
             let like_profile = match env.peek("OPT_LEVEL").as_deref() {
@@ -243,6 +248,17 @@ impl Recipe {
             };
             like_profile.to_owned()
         })
+    }
+
+    /// The jobs that the build preset or the environment asks for.
+    pub(crate) fn wanted_jobs(&self, env: &Env) -> Option<i64> {
+        let (preset, level) =
+            (self.build_preset.as_ref().unwrap_or(&self.preset), "CMAKE_BUILD_PARALLEL_LEVEL");
+        let of_env = preset
+            .environment_variable(level)
+            .map(|entry| entry.value().to_owned())
+            .or_else(|| env.peek(level));
+        preset.get(field::build::JOBS).or(of_env.and_then(|jobs| jobs.parse().ok()))
     }
 
     fn choose_build_preset(&self, calls: &Calls, overridden: bool) -> Result<Option<Preset>> {

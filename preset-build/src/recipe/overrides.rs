@@ -3,7 +3,7 @@
 
 use preset_core::{field, Diagnostic, Json};
 
-use super::{Calls, Named, Order, Recipe};
+use super::{Calls, Named, Order, Provider, Recipe};
 use crate::support::shell::{quote_word, split_words};
 use crate::support::{variable_name, Env, Result};
 
@@ -13,10 +13,15 @@ impl Recipe {
         if let Some(system) = self.preset.get(field::vendor::SYSTEM) {
             self.system.update(&system);
         }
+        let has_records = self.has(Provider::Frozen);
         let order = |list: &Json, by: &str| {
             let names: Vec<String> = Named::all(list).into_iter().map(|name| name.text).collect();
             let place = list.location();
-            Order::new(&names, &format!("{by} at {}:{}", place.file_name(), place.line()))
+            Order::new(
+                &names,
+                &format!("{by} at {}:{}", place.file_name(), place.line()),
+                has_records,
+            )
         };
         let mut chosen = self
             .preset
@@ -68,7 +73,11 @@ impl Recipe {
         self.depends_on.extend(calls.depends_on.iter().map(Named::from));
         self.install = calls.install.unwrap_or(self.install);
         self.copy_source = calls.copy_source.unwrap_or(self.copy_source);
-        calls.providers.as_ref().map(|names| Order::new(names, "build.rs")).transpose()
+        calls
+            .providers
+            .as_ref()
+            .map(|names| Order::new(names, "build.rs", self.has(Provider::Frozen)))
+            .transpose()
     }
 
     fn set_metadata(&mut self, key: &str, value: Named) {

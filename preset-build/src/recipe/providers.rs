@@ -32,6 +32,9 @@ pub enum Provider {
 
 const ALL: [Provider; 3] = [Provider::System, Provider::Frozen, Provider::Cmake];
 
+/// Stands for `frozen` if the crate has records, and then `cmake`.
+const VENDORED: &str = "vendored";
+
 impl AsRef<str> for Provider {
     fn as_ref(&self) -> &str {
         match self {
@@ -59,23 +62,36 @@ impl PartialEq<&str> for Provider {
 #[derive(Clone, Default)]
 pub(crate) struct Order {
     pub(crate) providers: Vec<Provider>,
-    pub(crate) by: String,
+    /// None if no one did.
+    pub(crate) by: Option<String>,
+    /// Whether it would have `frozen` if the crate had records.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) tries_records: bool,
 }
 
 impl Order {
-    pub(super) fn new(names: &[String], by: &str) -> Result<Self> {
+    /// `has_records` tells whether `vendored` stands for `frozen` as well as for `cmake`.
+    pub(super) fn new(names: &[String], by: &str, has_records: bool) -> Result<Self> {
+        let known = || ALL.iter().map(AsRef::as_ref).chain([VENDORED]);
         let mut providers = Vec::new();
         for name in names {
-            let known = || ALL.iter().map(AsRef::as_ref);
-            providers.push(
-                ALL.into_iter().find(|provider| *provider == name.as_str()).ok_or_else(|| {
-                    Diagnostic::error(format!("{by} names \"{name}\", which is no provider"))
-                        .suggesting(name, known())
-                        .help(format!("the providers are {}", listing(known())))
-                })?,
-            );
+            let meant = ALL.into_iter().filter(|&provider| match provider {
+                Provider::Frozen if name == VENDORED => has_records,
+                Provider::Cmake if name == VENDORED => true,
+                provider => provider == name.as_str(),
+            });
+            if !known().any(|known| known == name) {
+                let problem =
+                    Diagnostic::error(format!("{by} names \"{name}\", which is no provider"));
+                return Err(problem
+                    .suggesting(name, known())
+                    .help(format!("the providers are {}", listing(known())))
+                    .into());
+            }
+            providers.extend(meant);
         }
-        Ok(Order { providers, by: by.to_owned() })
+        let tries_records = names.iter().any(|name| name == VENDORED || name == "frozen");
+        Ok(Order { providers, by: Some(by.to_owned()), tries_records })
     }
 
     /// An end user's order, or else the author's. `has` tells what the crate has something for.
@@ -89,7 +105,7 @@ impl Order {
             let list = env.get(name)?;
             let names: Vec<String> =
                 list.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect();
-            Some(Order::new(&names, name))
+            Some(Order::new(&names, name, has(Provider::Frozen)))
         };
         let general = of_variable("PRESET_BUILD_PROVIDERS").transpose()?;
         if let Some(own) = package.and_then(|package| of_variable(&format!("{package}_PROVIDERS")))
@@ -102,7 +118,7 @@ impl Order {
         };
         let general = general.map(possible).filter(|order| !order.providers.is_empty());
         Ok(general.or(author).unwrap_or_else(|| {
-            possible(Order { providers: ALL.to_vec(), by: "default".to_owned() })
+            possible(Order { providers: ALL.to_vec(), by: None, tries_records: true })
         }))
     }
 }

@@ -74,6 +74,14 @@ impl Env {
         self.lock().extend(names.into_iter().map(|name| name.as_ref().to_owned()));
     }
 
+    /// The jobs that a preset wants, within Cargo's limit. Zero asks for no limit of its own.
+    pub(crate) fn jobs(&self, wanted: Option<i64>) -> usize {
+        let limit = self.peek("NUM_JOBS").and_then(|jobs| jobs.parse().ok());
+        let wanted = wanted.and_then(|jobs| usize::try_from(jobs).ok()).filter(|&jobs| jobs > 0);
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        wanted.into_iter().chain(limit).min().unwrap_or_else(cores)
+    }
+
     /// The variables to watch.
     pub(crate) fn consulted(&self) -> Vec<String> {
         self.lock().iter().filter(|name| !is_for_scripts(name)).cloned().collect()

@@ -1,6 +1,7 @@
 //! What every other folder uses: errors, the environment, files and shell words.
 
 pub(crate) mod archive;
+pub(crate) mod depfile;
 mod env;
 mod error;
 pub(crate) mod files;

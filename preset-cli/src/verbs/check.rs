@@ -18,6 +18,7 @@ pub(super) fn run(site: &Site, as_json: bool) -> Outcome {
             problems.extend(too_old.iter().flat_map(Error::diagnostics).cloned());
             problems.extend(build_presets(&presets));
             problems.extend(site.standalone().check_clauses(&presets));
+            problems.extend(super::freeze::shipping::warnings(&site.root, &presets)?);
             let count: usize = Kind::ALL.iter().map(|&kind| presets.declared(kind).len()).sum();
             summary = format!(
                 "{} in {}: valid\n",

@@ -48,7 +48,9 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(severity: Severity, message: impl Into<String>) -> Self {
+    /// A problem of any severity.
+    #[doc(hidden)]
+    pub fn new(severity: Severity, message: impl Into<String>) -> Self {
         Diagnostic { severity, message: message.into(), location: None, remarks: Vec::new() }
     }
 

@@ -33,14 +33,16 @@ pub enum Fact {
     Aliases,
     /// A test.
     Test,
+    /// A variable that a frozen record leaves out, since it may differ from machine to machine.
+    Withheld,
 }
 
 impl Fact {
     /// Each kind, and its name in text.
-    pub const ALL: [(Fact, &'static str); 12] = KINDS;
+    pub const ALL: [(Fact, &'static str); 13] = KINDS;
 }
 
-const KINDS: [(Fact, &str); 12] = [
+const KINDS: [(Fact, &str); 13] = [
     (Fact::Configured, "configured"),
     (Fact::Variable, "variable"),
     (Fact::Cache, "cache"),
@@ -53,6 +55,7 @@ const KINDS: [(Fact, &str); 12] = [
     (Fact::NoTarget, "no-target"),
     (Fact::Aliases, "aliases"),
     (Fact::Test, "test"),
+    (Fact::Withheld, "withheld"),
 ];
 
 /// A full account of a project. Its `Display` is what [`Facts::parse`] reads.
@@ -106,6 +109,7 @@ impl Facts {
     pub(super) fn learn(&mut self, other: &Facts) {
         self.0[Fact::Variable as usize].clear();
         self.0[Fact::Cache as usize].clear();
+        self.0[Fact::Withheld as usize].clear();
         for (own, theirs) in self.0.iter_mut().zip(&other.0) {
             own.append(&mut theirs.clone());
         }

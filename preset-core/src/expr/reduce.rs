@@ -1,6 +1,7 @@
 //! Evaluates arguments as CMake does: not by a grammar, but in passes that replace an operator
 //! and its operands by their value, until one argument is left.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::path::PathBuf;
 
@@ -42,11 +43,13 @@ pub(super) struct Run<'a> {
     trace: Trace,
     /// `CMAKE_MATCH_<n>`, which `MATCHES` sets for the rest of the expression.
     matches: BTreeMap<String, String>,
+    /// The first variable that was read and that a frozen record leaves out.
+    withheld: OnceCell<String>,
 }
 
 impl<'a> Run<'a> {
     pub(super) fn new(scope: &'a Scope) -> Self {
-        Run { scope, trace: Trace::default(), matches: BTreeMap::new() }
+        Run { scope, trace: Trace::default(), matches: BTreeMap::new(), withheld: OnceCell::new() }
     }
 
     pub(super) fn finish(mut self, arguments: Vec<Argument>) -> Result<Trace, Diagnostic> {
@@ -72,6 +75,13 @@ impl<'a> Run<'a> {
             return Err(Diagnostic::error("this parenthesis is not closed").at(&opening.location));
         }
         self.trace.value = self.reduce(group)?;
+        if let Some(name) = self.withheld.take() {
+            let problem = Diagnostic::error(format!(
+                "only CMake can tell {name}, which the frozen record leaves out"
+            ));
+            let help = "name it in the \"cfg\" vendor key, and run `cargo preset freeze` again";
+            self.trace.open.push((String::new(), problem.help(help)));
+        }
         Ok(self.trace)
     }
 
@@ -231,6 +241,9 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn variable(&self, name: &str) -> Option<&str> {
+        if self.scope.facts.has(Fact::Withheld, name) {
+            self.withheld.get_or_init(|| name.to_owned());
+        }
         self.matches.get(name).map(String::as_str).or_else(|| self.scope.variable(name))
     }
 

@@ -261,11 +261,12 @@ table! {
         METADATA: Json = "vendor.preset-build/1.metadata", Map(&Text);
         SYSTEM: Json = "vendor.preset-build/1.system", SYSTEM_COPY;
         PROVIDERS: Vec<String> = "vendor.preset-build/1.providers", PROVIDER_LIST, keeps_empty();
+        FREEZE: Json = "vendor.preset-build/1.freeze", FREEZING;
         WHEN: Vec<Json> = "vendor.preset-build/1.when", List(&CLAUSE), keeps_empty();
     }
 }
 
-const PROVIDER_LIST: Shape = List(&Choice(&["system", "frozen", "cmake"]));
+const PROVIDER_LIST: Shape = List(&Choice(&["system", "vendored", "frozen", "cmake"]));
 
 const SYSTEM_COPY: Shape = Record(&[
     Field::new("pkgConfig", OneOrMore),
@@ -273,6 +274,12 @@ const SYSTEM_COPY: Shape = Record(&[
     Field::new("link", OneOrMore),
     Field::new("version", Name),
     Field::new("static", Bool),
+]);
+
+const FREEZING: Shape = Record(&[
+    Field::new("targets", List(&Name)),
+    Field::new("features", List(&List(&Name))),
+    Field::new("assume", List(&Name)),
 ]);
 
 const CLAUSE: Shape = Record(&[

@@ -37,6 +37,8 @@ use preset_core::Preset;
 use self::plan::{Layout, Planner};
 #[cfg(feature = "cli")]
 pub use self::standalone::Survey;
+#[cfg(feature = "cli")]
+pub(crate) use self::standalone::Traced;
 use self::steps::{Hints, Project, Runner};
 #[cfg(feature = "cli")]
 pub(crate) use self::tools::cmake_version;

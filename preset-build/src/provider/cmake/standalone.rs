@@ -32,6 +32,18 @@ pub struct Survey {
     pub writes_sources: bool,
 }
 
+/// A build for `cargo preset freeze`. The other fields are those of a `Handover`.
+#[derive(Default)]
+pub(crate) struct Traced {
+    pub(crate) library: Library,
+    pub(crate) line: Line,
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) targets: Vec<String>,
+    pub(crate) probe_target: String,
+    pub(crate) command: Vec<String>,
+    pub(crate) environment: Vec<(String, String)>,
+}
+
 impl Cmake<'_> {
     /// Has CMake run `ninja` as its tool, and write each of its own commands to `trace`.
     pub(crate) fn traced(mut self, ninja: PathBuf, trace: PathBuf) -> Result<Self> {
@@ -48,16 +60,33 @@ impl Cmake<'_> {
         Ok(self.without_cache())
     }
 
-    /// Builds the library. Also returns its link line, and the files that the configure step read.
-    pub(crate) fn account(&self, asked: &[String]) -> Result<(Library, Line, Vec<PathBuf>)> {
-        let mut account = Default::default();
+    /// Builds the library, and tells what a frozen record needs beside it.
+    pub(crate) fn trace(&self, asked: &[String]) -> Result<Traced> {
+        let mut traced = Traced::default();
         self.in_tree(asked, &mut |project, planner, runner| {
-            let (library, line) =
+            (traced.library, traced.line) =
                 library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
-            account = (library, line, project.reply.inputs.clone());
+            traced.inputs.clone_from(&project.reply.inputs);
+            let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
+            let link = self.recipe.link.as_deref();
+            if let Some(wanted) =
+                Wanted::new(link, &hook::libraries(layout)?, &model, &layout.hook)?
+            {
+                traced.targets = wanted.names;
+                traced.targets.extend(wanted.dependencies.into_iter().map(|target| target.name));
+                traced.probe_target = wanted.probe.name;
+            }
+            let configure = planner.configure()?;
+            traced.command =
+                [vec![configure.program.display().to_string()], configure.arguments].concat();
+            traced.environment = configure
+                .env
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, value?)))
+                .collect();
             Ok(())
         })?;
-        Ok(account)
+        Ok(traced)
     }
 
     /// Builds what the build preset or the vendor map names, or else everything. Returns the folder.

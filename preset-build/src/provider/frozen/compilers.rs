@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::OnceLock;
 
-use preset_core::internal::to_cmake;
+use preset_core::internal::{absolute, to_cmake};
 use preset_core::{Diagnostic, Version};
 
 use crate::provider::link::words;
@@ -27,7 +28,6 @@ is GNU __GNUC__ __GNUC_MINOR__ __GNUC_PATCHLEVEL__
 ";
 
 /// The languages that a record can have, as CMake names them.
-#[cfg(feature = "cli")]
 pub const LANGUAGES: [&str; 4] = ["C", "CXX", "ASM", "ASM_NASM"];
 
 /// What compiles one language.
@@ -38,17 +38,39 @@ pub(super) struct Tool {
     pub(super) version: Version,
     /// What this machine adds to the project's flags: the target's, and the user's.
     pub(super) flags: Vec<String>,
+    /// Where it looks for headers unasked.
+    pub(super) include_dirs: Vec<PathBuf>,
+    library_dirs: OnceLock<Vec<PathBuf>>,
+}
+
+/// The compiler of each language, found at the first need.
+#[derive(Default)]
+pub(super) struct Tools([OnceLock<Result<Tool>>; LANGUAGES.len()]);
+
+impl Tools {
+    pub(super) fn get(&self, language: &str, request: &Request) -> Result<&Tool> {
+        let index = LANGUAGES.iter().position(|known| *known == language);
+        let slot = &self.0[index.ok_or_else(|| only_cmake(language))?];
+        slot.get_or_init(|| Tool::find(language, request))
+            .as_ref()
+            .map_err(|why| Diagnostic::error(why.summary()).into())
+    }
+}
+
+fn only_cmake(language: &str) -> Diagnostic {
+    Diagnostic::error(format!("only CMake can compile {language}"))
 }
 
 impl Tool {
-    pub(super) fn find(language: &str, request: &Request, scratch: &Path) -> Result<Tool> {
+    pub(super) fn find(language: &str, request: &Request) -> Result<Tool> {
         let Request { recipe, target, env, .. } = request;
+        let scratch = &request.work_dir.join("compilers");
         let (variable, flags) = match language {
             "C" => ("CC", "CFLAGS"),
             "CXX" => ("CXX", "CXXFLAGS"),
             "ASM" => ("ASM", "ASMFLAGS"),
             "ASM_NASM" => ("ASM_NASM", "ASM_NASMFLAGS"),
-            _ => return Err(Diagnostic::error(format!("only CMake can compile {language}")).into()),
+            _ => return Err(only_cmake(language).into()),
         };
         let of_preset =
             recipe.variable(&format!("CMAKE_{language}_COMPILER")).or(recipe.environment(variable));
@@ -80,6 +102,8 @@ impl Tool {
             family: "NASM".to_owned(),
             version: Version::new(0, 0, 0),
             flags: users,
+            include_dirs: Vec::new(),
+            library_dirs: OnceLock::new(),
         };
         if language == "ASM_NASM" {
             tool.compiler.program = named.unwrap_or_default();
@@ -111,13 +135,68 @@ impl Tool {
         let source =
             scratch.join(format!("who-{language}.{}", if language == "CXX" { "cpp" } else { "c" }));
         files::write(&source, WHO)?;
-        let said = printed(tool.compiler.command().arg("-E").arg(&source));
+        let is_gnu = !target.is_msvc();
+        let said =
+            printed(tool.compiler.command().arg("-E").args(is_gnu.then_some("-v")).arg(&source));
+        let listed = said.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
+        tool.include_dirs = match is_gnu {
+            true => listed
+                .map_while(|line| line.strip_prefix(' '))
+                .map(|path| absolute(Path::new(""), path.as_ref()))
+                .collect(),
+            false => tool.microsofts_dirs("INCLUDE", env.peek("INCLUDE")),
+        };
+        if !is_gnu {
+            _ = tool.library_dirs.set(tool.microsofts_dirs("LIB", env.peek("LIB")));
+        }
         let line = said.lines().find_map(|line| line.strip_prefix("is ")?.split_once(' '));
         let (family, numbers) = line.ok_or_else(|| unknown(&tool))?;
         tool.version =
             Version::parse(&numbers.trim().replace(' ', ".")).ok_or_else(|| unknown(&tool))?;
         tool.family = family.to_owned();
         Ok(tool)
+    }
+
+    fn microsofts_dirs(&self, variable: &str, of_process: Option<String>) -> Vec<PathBuf> {
+        let own = self
+            .compiler
+            .env
+            .iter()
+            .find(|(name, _)| name == variable)
+            .map(|(_, list)| list.clone());
+        own.or(of_process).iter().flat_map(|list| list.split(';')).map(PathBuf::from).collect()
+    }
+
+    /// Where it looks for libraries unasked.
+    pub(super) fn library_dirs(&self) -> &[PathBuf] {
+        self.library_dirs.get_or_init(|| {
+            let said = printed(self.compiler.command().arg("-print-search-dirs"));
+            let list =
+                said.lines().find_map(|line| line.strip_prefix("libraries: =")).unwrap_or_default();
+            std::env::split_paths(list).filter_map(|folder| folder.canonicalize().ok()).collect()
+        })
+    }
+
+    /// Whether the user points it at files that a check might read.
+    pub(super) fn names_folders(&self, request: &Request) -> bool {
+        let variables =
+            ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH", "LDFLAGS"];
+        variables.iter().any(|name| request.env.peek(name).is_some())
+            || self.flags.iter().any(|flag| {
+                flag.contains(['/', '\\']) || flag.starts_with("-I") || flag.starts_with("-i")
+            })
+    }
+
+    /// Its version as CMake spells it. Microsoft's 1937 is 19.37.
+    pub(super) fn cmake_version(&self) -> Version {
+        let number = self
+            .version
+            .to_string()
+            .strip_suffix(".0.0")
+            .and_then(|number| number.parse::<u32>().ok());
+        number
+            .filter(|_| self.family == "MSVC")
+            .map_or(self.version, |number| Version::new(number / 100, number % 100, 0))
     }
 
     /// Whether it takes Microsoft's options.
@@ -144,10 +223,11 @@ impl Tool {
 }
 
 fn printed(command: &mut Command) -> String {
-    command
-        .output()
-        .map(|output| String::from_utf8_lossy(&output.stdout).into_owned())
-        .unwrap_or_default()
+    let output = command.env("LC_ALL", "C").output();
+    String::from_utf8_lossy(
+        &output.map_or(Vec::new(), |output| [output.stdout, output.stderr].concat()),
+    )
+    .into_owned()
 }
 
 fn unknown(tool: &Tool) -> Diagnostic {

@@ -1,6 +1,5 @@
 //! Whether a record was made for this build: its settings, and the files that CMake read.
 
-use std::collections::BTreeMap;
 use std::fs;
 
 use preset_core::{field, Diagnostic, Variable};
@@ -13,11 +12,35 @@ use crate::provider::request::Request;
 use crate::support::sources::{is_native, Sources};
 use crate::support::Result;
 
+const CONFIGURATION: &str = "configuration";
+
+/// The build types that follow Cargo's profile and are optimised, the usual one first.
+const OPTIMISED: [&str; 3] = ["Release", "RelWithDebInfo", "MinSizeRel"];
+
+/// How a record's settings compare with this build's.
+#[derive(Default)]
+pub(super) struct Fit {
+    /// The differences that rule it out.
+    pub(super) obstacles: Vec<String>,
+    /// The mild ones.
+    pub(super) doubts: Vec<String>,
+    /// Zero for the same build type, and more for one that is further from it.
+    pub(super) distance: usize,
+}
+
 /// All that CMake would be told, but for the compilers and the flags of this machine.
-pub(super) fn settings(request: &Request, places: &Places) -> BTreeMap<String, String> {
+pub(super) fn settings(request: &Request) -> Map<String> {
+    settings_with(&Places::of_folders(request, &super::tree(request)), request)
+}
+
+pub(super) fn configuration(settings: &Map<String>) -> String {
+    member(settings, CONFIGURATION).cloned().unwrap_or_default()
+}
+
+fn settings_with(places: &Places, request: &Request) -> Map<String> {
     let Request { recipe, target, env, .. } = request;
-    let mut settings = BTreeMap::new();
-    let mut set = |name: String, value: String| _ = settings.insert(name, value);
+    let mut settings = Vec::new();
+    let mut set = |name: String, value: String| settings.push((name, value));
     let concealed = |value: &str| format!("digest {}", digest(places.hide(value).as_bytes()));
     let value_of = |variable: &Variable| match variable.reads().next() {
         Some(_) => concealed(variable.value()),
@@ -25,7 +48,7 @@ pub(super) fn settings(request: &Request, places: &Places) -> BTreeMap<String, S
     };
     set("target".into(), target.triple.clone());
     set("static C runtime".into(), target.static_crt.to_string());
-    set("configuration".into(), recipe.configuration(env));
+    set(CONFIGURATION.into(), recipe.configuration(env));
     set(
         "source folder".into(),
         places.hide(&preset_core::internal::to_cmake(recipe.presets.source_dir())),
@@ -47,9 +70,7 @@ pub(super) fn settings(request: &Request, places: &Places) -> BTreeMap<String, S
         set(format!("environment variable {}", variable.name()), value_of(variable));
     }
     for dependency in &recipe.dependencies {
-        let (root, folders) =
-            (usize::from(dependency.root.is_some()), dependency.own_include_dirs().count());
-        set(format!("dependsOn {}", dependency.links), format!("{root} root, {folders} include"));
+        set(format!("dependsOn {}", dependency.links), "true".into());
     }
     if !recipe.arguments.is_empty() {
         set("arguments for CMake".into(), concealed(&recipe.arguments.join(" ")));
@@ -64,21 +85,44 @@ pub(super) fn settings(request: &Request, places: &Places) -> BTreeMap<String, S
     settings
 }
 
-/// Each setting that the record has otherwise, in words.
-pub(super) fn other_settings(record: &Record, here: &BTreeMap<String, String>) -> Vec<String> {
-    let names =
-        record.settings.iter().map(|(name, _)| name).filter(|name| !here.contains_key(*name));
-    let mut differences = Vec::new();
-    for name in names.chain(here.keys()) {
-        let (ours, theirs) = (here.get(name), member(&record.settings, name));
-        let said = |value: Option<&String>| {
+pub(super) fn compare(record: &Record, here: &Map<String>, request: &Request) -> Fit {
+    // Format 1 took the digest of a variable's name in the place of a long value.
+    let blurred = match record.format {
+        1 => settings_with(&Places::of(request, &super::tree(request)), request),
+        _ => Vec::new(),
+    };
+    let only_there = record.settings.iter().filter(|(name, _)| member(here, name).is_none());
+    let mut fit = Fit::default();
+    for (name, _) in only_there.chain(here) {
+        let (ours, theirs) = (member(here, name), member(&record.settings, name));
+        let quoted = |value: Option<&String>| {
             value.map_or("not set".to_owned(), |value| format!("\"{value}\""))
         };
-        if ours != theirs {
-            differences.push(format!("{name} is {} here and {} there", said(ours), said(theirs)));
+        let difference = format!("{name} is {} here and {} there", quoted(ours), quoted(theirs));
+        match ours.zip(theirs) {
+            Some((ours, theirs)) if ours == theirs || name.starts_with("dependsOn ") => {}
+            Some((_, theirs)) if member(&blurred, name) == Some(theirs) => {
+                fit.doubts.push(format!(
+                    "the frozen record, of format 1, does not tell which value the {name} had"
+                ));
+            }
+            Some((ours, theirs)) if name == CONFIGURATION && record.format > 1 => {
+                let rank = OPTIMISED.iter().position(|known| known == theirs);
+                let follows_profile = request.recipe.named_configuration(&request.env).is_none();
+                match rank.filter(|_| follows_profile) {
+                    Some(rank) => {
+                        fit.distance = 1 + rank;
+                        fit.doubts.push(format!(
+                            "the frozen record is for {theirs}, and Cargo's profile is like {ours}"
+                        ));
+                    }
+                    None => fit.obstacles.push(difference),
+                }
+            }
+            _ => fit.obstacles.push(difference),
         }
     }
-    differences
+    fit
 }
 
 /// Fails if a file that went into the record has changed, or if the project would find a new one.
@@ -87,24 +131,38 @@ pub(super) fn check_inputs(
     places: &Places,
     sources: &Sources,
 ) -> Result<()> {
-    let stale = |what: String| {
-        let problem = Diagnostic::error(format!("{what} since {} was made", stored.path.display()));
-        Err(problem.help("the crate's author can run `cargo preset freeze` again").into())
-    };
-    for (name, recorded) in stored.part::<Map<String>>(&stored.record.inputs)? {
-        let path = places.path(&name, "")?;
-        if fs::read(&path).ok().map(|bytes| digest(&bytes)) != Some(recorded) {
-            return stale(format!("{} has changed", path.display()));
+    let fail = |message: String, help: &str| Err(Diagnostic::error(message).help(help).into());
+    let (record, again) =
+        (stored.path.display(), "the crate's author can run `cargo preset freeze` again");
+    for (name, recorded) in &stored.record.inputs.value {
+        let path = places.path(name, "")?;
+        match fs::read(&path) {
+            Ok(bytes) if digest(&bytes) == *recorded => {}
+            Ok(_) => {
+                return fail(
+                    format!("{} has changed since {record} was made", path.display()),
+                    again,
+                )
+            }
+            // `cargo vendor` leaves these out, and format 1 lists them.
+            Err(_) if name.ends_with("/.gitignore") || name.ends_with("/.gitattributes") => {}
+            Err(_) => {
+                let help = "if the crate's package leaves it out, its author must add it to `include` in Cargo.toml";
+                return fail(
+                    format!("{} is missing, and {record} was made from it", path.display()),
+                    help,
+                );
+            }
         }
     }
     if let Some(list) = &stored.record.sources {
-        let list = stored.text(list)?;
         // Both are in order.
-        let mut known = list.lines();
-        if let Some(new) = native_files(sources).find(|name| !known.any(|line| line == *name)) {
-            return stale(format!(
-                "the project looks for files by a pattern, and {new} has been added"
-            ));
+        let mut known = list.value.iter();
+        if let Some(new) = native_files(sources).find(|name| !known.any(|line| line == name)) {
+            return fail(
+                format!("the project looks for files by a pattern, and {new} has been added since {record} was made"),
+                again,
+            );
         }
     }
     Ok(())

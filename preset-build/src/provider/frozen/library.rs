@@ -2,25 +2,20 @@
 
 use std::path::Path;
 
-use preset_core::internal::{to_cmake, Fact, Facts};
+use preset_core::internal::{Fact, Facts};
 
 use super::compilers::Tool;
+use super::probe;
 use super::record::Words;
-use super::replay::Archive;
 use super::shape::member;
 use super::unit::Reader;
 use crate::library::{Language, Library, Usage};
-use crate::provider::link::{Line, Linker, Toolchain, Word};
+use crate::provider::link::{self, Line, Linker, Toolchain, Word};
 use crate::provider::request::Request;
-use crate::support::{files, Result};
+use crate::support::Result;
 
-pub(super) fn link(
-    reader: Reader,
-    archives: &[Archive],
-    request: &Request,
-    tree: &Path,
-) -> Result<Library> {
-    let Request { recipe, target, env, work_dir, notes } = request;
+pub(super) fn link(reader: Reader, request: &Request, tree: &Path) -> Result<Library> {
+    let Request { recipe, target, env, work_dir, notes, .. } = request;
     let recorded = &reader.stored.record.link;
     let tool = reader.tool(&recorded.language)?;
     let words = |runs: &[Words]| -> Result<Vec<Word>> {
@@ -31,22 +26,32 @@ pub(super) fn link(
             let texts = reader.words(texts, tool)?;
             words.extend(texts.into_iter().map(|text| Word { text, among_libraries }));
         }
+        // As with CMake, every program gets the libraries among these.
+        let of_user = link::words(&Vec::from_iter(env.get("LDFLAGS")), target);
+        words.splice(0..0, of_user.into_iter().map(|text| Word { text, among_libraries: false }));
         Ok(words)
     };
+    let archives = &reader.stored.record.archives;
     let objects = recorded.objects.as_ref();
     let mut line = Line {
         language: tool.language.clone(),
         words: words(&recorded.words)?,
         baseline: words(&recorded.baseline)?,
-        archives: archives.iter().map(|archive| archive.file.clone()).collect(),
+        archives: archives
+            .iter()
+            .map(|archive| reader.places.path(&archive.file, "tree}"))
+            .collect::<Result<_>>()?,
         objects: objects.map(|path| reader.places.path(path, "tree}")).transpose()?,
         ..Line::default()
     };
-    for flag in archives.iter().flat_map(|archive| &archive.units).flat_map(|unit| &unit.arguments)
-    {
-        if !flag.starts_with("-D") && !flag.starts_with("-I") && !line.compile_flags.contains(flag)
-        {
-            line.compile_flags.push(flag.clone());
+    for group in archives.iter().flat_map(|archive| &archive.groups) {
+        for flag in reader.words(&group.arguments, reader.tool(&group.language)?)? {
+            if !flag.starts_with("-D")
+                && !flag.starts_with("-I")
+                && !line.compile_flags.contains(&flag)
+            {
+                line.compile_flags.push(flag);
+            }
         }
     }
 
@@ -56,11 +61,11 @@ pub(super) fn link(
     let (build, owned) =
         (&tree.join("build"), &[work_dir.as_path(), recipe.presets.source_dir(), &recipe.root]);
     let linker = Linker { line: &line, target, env, toolchains: &toolchains, build, owned };
-    let linkage = linker.plan(&work_dir.join("lib"))?;
+    let linkage = linker.plan(&tree.join("lib"))?;
     let staged = linkage.stage(target)?;
     linkage.notes.iter().for_each(|note| notes.add(note));
 
-    let origin = |tool: &Tool| {
+    let origin = |tool: &&Tool| {
         format!("the {} compiler is {}", tool.language, tool.compiler.program.display())
     };
     Ok(Library {
@@ -69,7 +74,7 @@ pub(super) fn link(
         foreign: linkage.foreign,
         files: staged,
         facts: Some(facts(reader, request)?),
-        root: Some(work_dir.clone()),
+        root: Some(tree.to_owned()),
         build_dir: Some(build.clone()),
         origin: reader.tools.iter().map(origin).collect(),
         ..headers(reader, request)?
@@ -93,7 +98,8 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
         list.iter().map(|text| places.show(text)).collect()
     };
     let paths = |list: &[String]| -> Result<Vec<_>> {
-        list.iter().map(|text| places.path(text, "")).collect()
+        let present = list.iter().filter(|text| !places.is_of_absent_dependency(text));
+        present.map(|text| places.path(text, "")).collect()
     };
 
     let tool = tools.iter().find(|tool| tool.language == language.name());
@@ -117,12 +123,17 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
     let compiler = match tool {
         _ if !is_named => None,
         Some(tool) => Some(tool.compiler.program.clone()),
-        None => Tool::find(language.name(), request, &request.work_dir.join("compilers"))
-            .ok()
-            .map(|tool| tool.compiler.program),
+        None => Tool::find(language.name(), request).ok().map(|tool| tool.compiler.program),
     };
+    let mut include_dirs = paths(&recorded.include_dirs)?;
+    // The library was the system's there, whose headers need no folder.
+    if stored.record.link.finds_library()
+        && !recorded.include_dirs.iter().any(|text| text.contains(" include "))
+    {
+        include_dirs.extend_from_slice(&places.dependency_dirs);
+    }
     Ok(Usage {
-        include_dirs: paths(&recorded.include_dirs)?,
+        include_dirs,
         definitions: texts(&recorded.definitions)?,
         options,
         forced_headers: paths(&recorded.forced_headers)?,
@@ -135,51 +146,37 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
 /// The project's facts, and those of this machine in place of the author's.
 fn facts(reader: Reader, request: &Request) -> Result<Facts> {
     let mut facts = Facts::default();
-    for name in &reader.stored.record.facts {
-        let part: Facts = reader.stored.part(name)?;
+    for part in &reader.stored.record.facts {
         for (fact, _) in Fact::ALL {
-            for (name, value) in part.all(fact) {
-                facts.set(fact, name, &reader.places.show(value)?);
+            for (name, value) in part.value.all(fact) {
+                // One that names a folder which this machine lacks is for CMake to tell.
+                match reader.places.show(value) {
+                    Ok(value) => facts.set(fact, name, &value),
+                    Err(_) => facts.set(Fact::Withheld, name, ""),
+                }
             }
         }
     }
-    let mut set = |name: &str, value: &str| facts.set(Fact::Variable, name, value);
-    for tool in reader.tools {
-        let language = &tool.language;
-        set(&format!("CMAKE_{language}_COMPILER"), &to_cmake(&tool.compiler.program));
-        if tool.family != "MSVC" {
-            set(&format!("CMAKE_{language}_COMPILER_VERSION"), &tool.version.to_string());
+    let mut names = [
+        "HOST_SYSTEM_NAME",
+        "HOST_SYSTEM_PROCESSOR",
+        "HOST_UNIX",
+        "HOST_WIN32",
+        "HOST_APPLE",
+        "HOST_LINUX",
+    ]
+    .map(|name| format!("CMAKE_{name}"))
+    .to_vec();
+    for Tool { language, .. } in reader.tools {
+        names.extend([
+            format!("CMAKE_{language}_COMPILER"),
+            format!("CMAKE_{language}_COMPILER_VERSION"),
+        ]);
+    }
+    for name in names {
+        if let Some(value) = probe::variable(&name, reader, request)? {
+            facts.set(Fact::Variable, &name, &value);
         }
     }
-    let system = request.env.host().system_name();
-    set("CMAKE_HOST_SYSTEM_NAME", system);
-    set("CMAKE_HOST_SYSTEM_PROCESSOR", request.target.host.split('-').next().unwrap_or_default());
-    let kinds: &[&str] = match system {
-        "Windows" => &["WIN32"],
-        "Darwin" => &["UNIX", "APPLE"],
-        "Linux" => &["UNIX", "LINUX"],
-        _ => &["UNIX"],
-    };
-    kinds.iter().for_each(|kind| set(&format!("CMAKE_HOST_{kind}"), "1"));
     Ok(facts)
-}
-
-/// The files outside `known` folders that the objects were made from, but for the system's.
-pub(super) fn surroundings(
-    archives: &[Archive],
-    root: &Path,
-    known: &[&Path],
-) -> Vec<std::path::PathBuf> {
-    let units = archives.iter().flat_map(|archive| &archive.units);
-    let mut paths: Vec<_> = units
-        .flat_map(|unit| {
-            unit.headers(known[0]).unwrap_or_default().into_iter().chain([unit.source.clone()])
-        })
-        .collect();
-    paths.retain(|path| {
-        path.starts_with(root)
-            && !known.iter().any(|folder| path.starts_with(folder))
-            && !files::name(path).is_empty()
-    });
-    paths
 }

@@ -1,28 +1,33 @@
 //! The provider that builds from a record of `cargo preset freeze`, with nothing but compilers.
 //!
-//! `record` is its shape, `stored` reads one, `fit` tells whether it is for this build, `replay` runs its checks and its
-//! compilations, `verdict` weighs the checks, and `library` links the result.
-
-mod places;
+//! `record` is what a record holds, and `stored` reads one. `choice` picks the best: `fit` compares
+//! the settings, `probe` and `check` ask the machine again, and `verdict` weighs the differences.
+//! Then `replay` compiles, and `library` links the result.
 
 #[cfg(feature = "cli")]
 mod written;
 
 mod shape;
 
+mod places;
 mod record;
-
 mod stored;
 
 mod compilers;
-
-mod fit;
-
 mod unit;
 
-mod check;
+mod search;
 
+mod probe;
+
+mod check;
+mod fit;
+mod jobs;
 mod verdict;
+
+mod choice;
+
+mod archiver;
 
 mod replay;
 
@@ -33,90 +38,152 @@ pub(crate) mod handover;
 
 use std::path::{Path, PathBuf};
 
-use preset_core::Diagnostic;
-
-use self::compilers::Tool;
-use self::places::Places;
-use self::record::Record;
+use self::choice::Candidate;
+use self::compilers::Tools;
 use self::replay::Replay;
-use self::shape::Map;
-use self::stored::StoredRecord;
 use self::unit::Reader;
 use crate::library::Library;
+use crate::provider::cmake::Cache;
 use crate::provider::request::Request;
 use crate::support::sources::{Exclusions, Sources};
-use crate::support::{Error, Result};
+use crate::support::{files, Result};
 
 /// What the writer of records must do as their reader does.
 #[cfg(feature = "cli")]
 pub mod format {
-    pub use super::check::{outcome, outcome_of_run, FAILS};
+    pub use super::check::{Answer, CheckResult};
     pub use super::compilers::LANGUAGES;
-    pub use super::handover::{HandedCompiler, Handover, PROVE, RECORD};
+    pub use super::handover::{HandedCompiler, Handover, Observations, PROVE, RECORD};
     pub use super::places::Places;
     pub use super::record::*;
-    pub use super::shape::{member, Lack, Map, Shape};
+    pub use super::shape::{member, Lack, Map, Part, Shape};
     pub use super::stored::{digest, StoredRecord, LARGEST, SHARED};
+    pub use crate::support::depfile::names as names_in_depfile;
     pub use crate::support::shell::split_words;
 }
 
-/// A record that is for this build.
-struct Choice {
-    stored: StoredRecord,
-    places: Places,
-    tools: Vec<Tool>,
-    sources: Sources,
-}
-
-impl Choice {
-    fn reader(&self) -> Reader<'_> {
-        Reader { stored: &self.stored, places: &self.places, tools: &self.tools }
-    }
-}
-
 /// `has_cmake` tells whether CMake would take over from a record that is in doubt.
-pub(super) fn provide(request: &Request, has_cmake: &(dyn Fn() -> bool + Sync)) -> Result<Library> {
-    provide_from(&request.recipe.frozen_dir(), request, has_cmake)
+pub(super) fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Library> {
+    let (tools, sources) = (Tools::default(), scan(request));
+    let candidates = candidates(&tools, &sources, request)?;
+    let cache = Cache::new(&request.env)?;
+    // Checks that agreed need not run again, unless they run a program or could read a user's files.
+    let proof = |candidate: &Candidate| {
+        let name = format!("checks-{}", replay::key(candidate.reader(), &sources, request).trim());
+        let is_closed = candidate.stored.record.checks.value.iter().all(|check| !check.runs)
+            && candidate.tools.iter().all(|tool| !tool.names_folders(request));
+        is_closed.then(|| {
+            cached_tree(cache.as_ref(), candidate, request).unwrap_or(tree(request)).join(name)
+        })
+    };
+    let is_proved = |candidate: &Candidate| proof(candidate).is_some_and(|file| file.exists());
+    let chosen = choice::best(candidates, request, has_cmake, &is_proved)?;
+    let library = build(&chosen, &sources, cache.as_ref(), request)?;
+    if let Some(file) = proof(&chosen)
+        .filter(|file| chosen.differences.is_empty() && file.with_file_name("state").exists())
+    {
+        _ = files::write(&file, "");
+    }
+    chosen.differences.iter().for_each(|each| request.notes.add(&verdict::warning(each)));
+    Ok(library)
 }
 
-fn provide_from(
-    folder: &Path,
+fn build(
+    chosen: &Candidate,
+    sources: &Sources,
+    cache: Option<&Cache>,
     request: &Request,
-    has_cmake: &(dyn Fn() -> bool + Sync),
 ) -> Result<Library> {
-    let (choice, tree) = (choose(folder, request)?, &tree(request));
-    let (reader, sources, recipe) = (choice.reader(), &choice.sources, &request.recipe);
-    let archives = Replay { request, reader, tree, sources, has_cmake }.run()?;
-    let mut library = library::link(reader, &archives, request, tree)?;
+    let (reader, tree, recipe) = (chosen.reader(), &tree(request), &request.recipe);
+    let here = Replay { request, reader, tree, sources };
+    let read = match cache.map(|cache| replay_in_cache(cache, chosen, &here)) {
+        Some(Err(error)) if error.storage => {
+            request.notes.add(&format!("building without the cache: {}", error.summary()));
+            here.run()?
+        }
+        Some(outcome) => outcome?,
+        None => here.run()?,
+    };
+    let mut library = library::link(reader, request, tree)?;
 
-    let globs = reader.stored.record.sources.is_some();
-    library.watch.extend(sources.watch(&Default::default(), globs));
-    library.watch.extend(choice.tools.iter().map(|tool| tool.compiler.program.clone()));
-    let known = [&tree.join("build"), tree, recipe.presets.source_dir()];
-    library.watch.extend(library::surroundings(&archives, &recipe.root, &known));
-    for (name, _) in reader.stored.part::<Map<String>>(&reader.stored.record.inputs)? {
-        library.watch.extend(
-            Some(choice.places.path(&name, "")?).filter(|path| !path.starts_with(known[2])),
-        );
-    }
+    let (record, source_dir) = (&reader.stored.record, recipe.presets.source_dir());
+    let inputs = record.inputs.value.iter().flat_map(|(name, _)| chosen.places.path(name, ""));
+    let is_beside =
+        |path: &PathBuf| path.starts_with(&recipe.root) && !path.starts_with(source_dir);
+    library.watch.extend(read.into_iter().chain(inputs).filter(is_beside));
+    library.watch.extend(sources.watch(&Default::default(), record.sources.is_some()));
+    library.watch.extend(chosen.tools.iter().map(|tool| tool.compiler.program.clone()));
     library.watch.sort();
     library.watch.dedup();
     Ok(library)
 }
 
+/// Compiles in a tree of the cache, and copies the archives to the tree in `OUT_DIR`.
+fn replay_in_cache(cache: &Cache, chosen: &Candidate, here: &Replay) -> Result<Vec<PathBuf>> {
+    let recipe = &here.request.recipe;
+    let (root, _lock) = cache.open(
+        &cache_name(chosen, here.request),
+        recipe.preset.name(),
+        recipe.presets.source_dir(),
+    )?;
+    let places = chosen.places.with("tree", &root);
+    let read =
+        Replay { reader: Reader { places: &places, ..here.reader }, tree: &root, ..*here }.run();
+    _ = cache.close(&root).and_then(|()| cache.prune(cache.limit));
+    let read = read?;
+    files::remove(&here.tree.join("state"))?;
+    files::remove(&here.tree.join("build"))?;
+    here.lay_out()?;
+    for archive in &chosen.stored.record.archives {
+        files::copy(
+            &places.path(&archive.file, "tree}")?,
+            &chosen.places.path(&archive.file, "tree}")?,
+        )?;
+    }
+    Ok(read)
+}
+
+fn cache_name(candidate: &Candidate, request: &Request) -> String {
+    let tools = candidate.tools.iter().map(|tool| (&tool.compiler.program, &tool.flags));
+    let identity =
+        (files::name(&candidate.stored.path), &request.recipe.root, Vec::from_iter(tools));
+    format!("frozen-{:016x}", files::fingerprint(&identity))
+}
+
+fn cached_tree(cache: Option<&Cache>, candidate: &Candidate, request: &Request) -> Option<PathBuf> {
+    Some(cache?.folder.join(cache_name(candidate, request)))
+}
+
 /// What a consumer compiles with. Nothing is compiled.
 pub(super) fn headers(request: &Request) -> Result<Library> {
-    let choice = choose(&request.recipe.frozen_dir(), request)?;
-    let (reader, sources) = (choice.reader(), &choice.sources);
-    Replay { request, reader, tree: &tree(request), sources, has_cmake: &|| false }.lay_out()?;
+    let (tools, sources) = (Tools::default(), &scan(request));
+    let candidates = candidates(&tools, sources, request)?;
+    let reader = candidates[0].reader();
+    Replay { request, reader, tree: &tree(request), sources }.lay_out()?;
     library::headers(reader, request)
 }
 
-/// The record that would be replayed.
+/// The record that would be tried first.
 #[cfg(feature = "cli")]
 pub(super) fn offer(request: &Request) -> Result<String> {
-    let path = choose(&request.recipe.frozen_dir(), request)?.stored.path;
-    Ok(format!("the record {}, if its checks agree", crate::support::files::name(&path)))
+    let tools = Tools::default();
+    let candidates = candidates(&tools, &scan(request), request)?;
+    Ok(format!("the record {}, if its probes agree", files::name(&candidates[0].stored.path)))
+}
+
+/// At least one.
+fn candidates<'a>(
+    tools: &'a Tools,
+    sources: &Sources,
+    request: &Request,
+) -> Result<Vec<Candidate<'a>>> {
+    if request.recipe.install {
+        return Err(
+            preset_core::Diagnostic::error("\"install\" needs a build tree of CMake's").into()
+        );
+    }
+    request.recipe.require_project()?;
+    choice::candidates(&request.recipe.frozen_dir(), tools, sources, request)
 }
 
 fn tree(request: &Request) -> PathBuf {
@@ -125,88 +192,6 @@ fn tree(request: &Request) -> PathBuf {
 
 fn scan(request: &Request) -> Sources {
     let (recipe, records) = (&request.recipe, request.recipe.frozen_dir());
-    let exclusions = Exclusions { root: &recipe.root, outputs: vec![&request.work_dir, &records] };
-    Sources::scan(recipe.presets.source_dir(), &exclusions)
-}
-
-fn choose(folder: &Path, request: &Request) -> Result<Choice> {
-    let Request { recipe, target, work_dir, notes, .. } = request;
-    if recipe.install {
-        return Err(Diagnostic::error("\"install\" needs a build tree of CMake's").into());
-    }
-    recipe.require_project()?;
-    let places = Places::of(request, &tree(request));
-    let (settings, sources) = (fit::settings(request, &places), scan(request));
-
-    // What the author should mend is said even if CMake then serves.
-    let mut faults: Vec<Error> = Vec::new();
-    let mut nearest: Option<Vec<String>> = None;
-    let mut tools: Vec<Tool> = Vec::new();
-    for stored in StoredRecord::all(folder, &target.triple) {
-        let mut examine = |stored: &StoredRecord| -> Result<Vec<String>> {
-            let differences = fit::other_settings(&stored.record, &settings);
-            if !differences.is_empty() {
-                return Ok(differences);
-            }
-            fit::check_inputs(stored, &places, &sources)?;
-            Ok(other_compilers(&stored.record, &mut tools, request, &work_dir.join("compilers")))
-        };
-        match stored.and_then(|stored| Ok((examine(&stored)?, stored))) {
-            Ok((differences, stored)) if differences.is_empty() => {
-                let compilers = &stored.record.compilers;
-                tools.retain(|tool| shape::member(compilers, &tool.language).is_some());
-                return Ok(Choice { stored, places, tools, sources });
-            }
-            Ok((differences, _))
-                if nearest.as_ref().map_or(true, |best| differences.len() < best.len()) =>
-            {
-                nearest = Some(differences)
-            }
-            Ok(_) => {}
-            Err(fault) => faults.push(fault),
-        }
-    }
-    if let Some(fault) = faults.into_iter().next() {
-        notes.add(fault.summary());
-        return Err(fault);
-    }
-    let message = match nearest {
-        Some(differences) => {
-            format!("no frozen record fits; beside the nearest, {}", differences.join(", and "))
-        }
-        None => format!("there is no frozen record for {}", target.triple),
-    };
-    Err(Diagnostic::error(message)
-        .help(
-            "install CMake, or ask the crate's author to run `cargo preset freeze` for this build",
-        )
-        .into())
-}
-
-/// Adds the record's compilers to `tools`, and says which are missing or of another family.
-fn other_compilers(
-    record: &Record,
-    tools: &mut Vec<Tool>,
-    request: &Request,
-    scratch: &Path,
-) -> Vec<String> {
-    let mut differences = Vec::new();
-    for (language, recorded) in &record.compilers {
-        if tools.iter().all(|tool| tool.language != *language) {
-            match Tool::find(language, request, scratch) {
-                Ok(tool) => tools.push(tool),
-                Err(why) => differences.push(why.summary().to_owned()),
-            }
-        }
-        let family = &recorded.family;
-        if let Some(tool) =
-            tools.iter().find(|tool| tool.language == *language && tool.family != *family)
-        {
-            differences.push(format!(
-                "the {language} compiler is {} here and {family} there",
-                tool.family
-            ));
-        }
-    }
-    differences
+    let outputs: Vec<&Path> = vec![&request.work_dir, &records];
+    Sources::scan(recipe.presets.source_dir(), &Exclusions { root: &recipe.root, outputs })
 }

@@ -50,7 +50,7 @@ macro_rules! shapes {
         $($(#[$doc:meta])* $field:ident: $type:ty = $key:literal,)*
     } $($rest:tt)*) => {
         $(#[$about])*
-        #[cfg_attr(feature = "cli", derive(Clone, Default, PartialEq))]
+        #[cfg_attr(feature = "cli", derive(Clone, PartialEq))]
         #[allow(missing_docs)]
         pub struct $name { $($(#[$doc])* pub $field: $type,)* }
 
@@ -214,5 +214,38 @@ impl Shape for Facts {
             }
         };
         Written::fields(Fact::ALL.iter().map(|&(fact, kind)| (kind, of_kind(fact))).collect())
+    }
+}
+
+/// A value that stands in the record, or in a file that records share.
+#[cfg_attr(feature = "cli", derive(Clone, Default, PartialEq))]
+pub struct Part<T> {
+    /// The name of the shared file.
+    pub file: Option<String>,
+    /// It is empty until that file is loaded.
+    pub value: T,
+    /// Whether it is written on one line, to keep it out of a reviewer's way.
+    #[cfg(feature = "cli")]
+    pub is_compact: bool,
+}
+
+impl<T: Shape> Shape for Part<T> {
+    fn read(json: Option<&Json>) -> Result<Self, Lack> {
+        let file = json.and_then(Json::as_str).map(str::to_owned);
+        Ok(Part {
+            value: T::read(json.filter(|_| file.is_none()))?,
+            file,
+            #[cfg(feature = "cli")]
+            is_compact: false,
+        })
+    }
+
+    #[cfg(feature = "cli")]
+    fn write(&self) -> Written {
+        match &self.file {
+            Some(name) => name.write(),
+            None if self.is_compact => Written::Bare(self.value.write().compact()),
+            None => self.value.write(),
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Reads the files of `frozen/`. Each has the digest of its text in its name, so no damage goes unseen.
+//! Reads the files of `frozen/`. Each carries the digest of its text, so no damage goes unseen.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,7 @@ use preset_core::internal::parse_json;
 use preset_core::{Diagnostic, Json};
 
 use super::record::{Record, FORMAT};
-use super::shape::{member, Lack, Shape};
+use super::shape::{Lack, Part, Shape};
 use crate::support::files::{self, Stamp};
 use crate::support::{Error, Result};
 
@@ -32,24 +32,32 @@ pub fn digest(bytes: &[u8]) -> String {
 pub struct StoredRecord {
     pub path: PathBuf,
     pub record: Record,
+    /// Of its text, which in turn has the digest of each shared file.
+    pub digest: String,
 }
 
 impl StoredRecord {
-    /// The records for a target, each read or refused. One that uses NASM comes before one that does not.
-    pub(super) fn all(folder: &Path, target: &str) -> Vec<Result<Self>> {
+    /// The files of the records for a target. Those for the `configuration` come first.
+    pub(super) fn paths(folder: &Path, target: &str, configuration: &str) -> Vec<PathBuf> {
         let mut paths = files::entries(folder);
         paths.retain(|path| {
             files::name(path).starts_with(&format!("{target}+")) && files::extension(path) == "json"
         });
-        let mut records = Vec::new();
-        for path in paths {
-            let stored = StoredRecord::read(path);
-            let uses_nasm = stored
-                .as_ref()
-                .is_ok_and(|stored| member(&stored.record.compilers, "ASM_NASM").is_some());
-            records.insert(if uses_nasm { 0 } else { records.len() }, stored);
-        }
-        records
+        let (first, rest): (Vec<_>, Vec<_>) =
+            paths.into_iter().partition(|path| StoredRecord::is_named_for(path, configuration));
+        [first, rest].concat()
+    }
+
+    pub(super) fn is_named_for(path: &Path, configuration: &str) -> bool {
+        files::name(path).contains(&format!("+{}-", StoredRecord::plain(configuration)))
+    }
+
+    /// Any text as part of a file's name on any system. Cargo does not publish one that starts with a dot.
+    pub fn plain(text: &str) -> String {
+        text.chars()
+            .take(40)
+            .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
+            .collect()
     }
 
     /// Fails for a file that is damaged, or of a newer format.
@@ -58,40 +66,65 @@ impl StoredRecord {
         // A later format may have another digest, so its number is asked first.
         let json =
             parse_json(&path, text.clone()).map_err(|_| damaged(&path, "is cut off or no JSON"))?;
-        match json.get("format").and_then(Json::as_i64) {
-            Some(FORMAT) => verify(&path, &text)?,
+        let digest = match json.get("format").and_then(Json::as_i64) {
+            Some(1) => verify(&path, &text)?,
+            Some(FORMAT) => {
+                // The first line has the digest of all the others.
+                let (first, rest) = text.split_once('\n').unwrap_or_default();
+                Some(digest(rest.as_bytes()))
+                    .filter(|digest| first.contains(digest))
+                    .ok_or_else(|| edited(&path))?
+            }
             Some(format) if format > FORMAT => {
                 let message = format!(
-                    "{} has format {format}, and this release reads format {FORMAT}",
+                    "{} has format {format}, and this release reads formats up to {FORMAT}",
                     path.display()
                 );
                 return Err(Diagnostic::error(message).help("update preset-build").into());
             }
             _ => return Err(damaged(&path, "names no format")),
-        }
-        Ok(StoredRecord { record: shaped(&json, &path)?, path })
+        };
+        Ok(StoredRecord { record: shaped(&json, &path)?, path, digest })
     }
 
-    /// The text of a shared file.
-    pub(super) fn text(&self, name: &str) -> Result<String> {
-        if name.contains(['/', '\\', ':']) {
-            return Err(self.lacks("a file's name"));
+    /// Reads the shared files that the record names.
+    pub fn load(&mut self) -> Result<()> {
+        let StoredRecord { record, path, .. } = self;
+        load(&mut record.checks, path)?;
+        load(&mut record.inputs, path)?;
+        record.facts.iter_mut().try_for_each(|facts| load(facts, path))?;
+        for lines in record.generated.iter_mut().map(|(_, lines)| lines).chain(&mut record.sources)
+        {
+            if let Some(name) = &lines.file {
+                lines.value = shared(name, path)?.split('\n').map(str::to_owned).collect();
+            }
         }
-        let path = self.path.with_file_name(SHARED).join(name);
-        let text = sized(&path)?;
-        verify(&path, &text)?;
-        Ok(text.replace('\r', ""))
-    }
-
-    /// The value in a shared file.
-    pub fn part<T: Shape>(&self, name: &str) -> Result<T> {
-        let json = parse_json(&self.path, self.text(name)?);
-        shaped(&json.map_err(|_| self.lacks("JSON in a shared file"))?, &self.path)
+        Ok(())
     }
 
     pub(super) fn lacks(&self, what: &str) -> Error {
         damaged(&self.path, &format!("lacks {what}"))
     }
+}
+
+fn load<T: Shape>(part: &mut Part<T>, record: &Path) -> Result<()> {
+    if let Some(name) = &part.file {
+        let json = parse_json(record, shared(name, record)?);
+        part.value =
+            shaped(&json.map_err(|_| damaged(record, "lacks JSON in a shared file"))?, record)?;
+    }
+    Ok(())
+}
+
+/// The text of a shared file.
+fn shared(name: &str, record: &Path) -> Result<String> {
+    if name.contains(['/', '\\', ':']) {
+        return Err(damaged(record, "lacks a file's name"));
+    }
+    let path = record.with_file_name(SHARED).join(name);
+    let text = sized(&path)?;
+    verify(&path, &text)?;
+    Ok(text.replace('\r', ""))
 }
 
 fn shaped<T: Shape>(json: &Json, path: &Path) -> Result<T> {
@@ -106,12 +139,16 @@ fn sized(path: &Path) -> Result<String> {
     }
 }
 
-fn verify(path: &Path, text: &str) -> Result<()> {
+/// The digest of a file that must have it in its name.
+fn verify(path: &Path, text: &str) -> Result<String> {
     let stem = files::name(path).rsplit_once('.').map_or("", |(stem, _)| stem);
-    match stem.ends_with(&digest(text.as_bytes())) {
-        true => Ok(()),
-        false => Err(damaged(path, "is cut off or was edited")),
-    }
+    Some(digest(text.as_bytes()))
+        .filter(|digest| stem.ends_with(digest))
+        .ok_or_else(|| edited(path))
+}
+
+fn edited(path: &Path) -> Error {
+    damaged(path, "is cut off or was edited")
 }
 
 fn damaged(path: &Path, how: &str) -> Error {

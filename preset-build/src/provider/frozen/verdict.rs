@@ -1,44 +1,84 @@
-//! Whether a record may serve, once its checks have run. The decision is a pure function.
+//! How this machine differs from the one that a record was made on. These are pure functions.
 
-use preset_core::{Diagnostic, Version};
+use preset_core::Diagnostic;
 
-use super::check::{Difference, FAILS};
+use super::check::{Answer, CheckResult};
+use super::record::{Check, Probe, Step, Subject, FAILS};
 
-/// What makes this machine unlike the one that the record was made on.
-pub(super) enum Doubt {
-    Check(Difference),
-    OlderCompiler { language: String, recorded: Version, here: Version },
-}
-
-impl Doubt {
+/// One way in which the record may not be what CMake would build here.
+pub(super) struct Difference {
+    pub(super) text: String,
     /// Whether the recorded build would still be right, if not the best that CMake could make.
-    fn is_mild(&self) -> bool {
-        match self {
-            Doubt::Check(difference) => difference.recorded == FAILS,
-            Doubt::OlderCompiler { .. } => true,
+    pub(super) is_mild: bool,
+}
+
+impl Difference {
+    pub(super) fn mild(text: String) -> Self {
+        Difference { text, is_mild: true }
+    }
+
+    pub(super) fn of_probe(probe: &Probe, here: &Answer) -> Option<Self> {
+        let Probe { name, answer, .. } = probe;
+        let what = match &probe.subject {
+            Subject::Environment(_) => format!("the environment variable {name}"),
+            Subject::Check(_) => format!("the check {name}"),
+            _ => format!("the probe {name}"),
+        };
+        let what = match probe.steps.first() {
+            Some(Step::Test(test)) if probe.steps.len() == 1 => {
+                format!("{what}, tested as `{test}`,")
+            }
+            Some(Step::Match(pattern)) => format!("{what}, searched for `{pattern}`,"),
+            _ => what,
+        };
+        match here {
+            Answer::Is(here) if here == answer => None,
+            Answer::Is(here) => Some(Difference {
+                text: format!("{what} gives {here} here, but {answer} in the frozen record"),
+                is_mild: probe.is_mild,
+            }),
+            Answer::Unknown(why) => {
+                Some(Difference::mild(format!("{what} cannot be asked: {why}")))
+            }
         }
     }
 
-    fn describe(&self) -> String {
-        match self {
-            Doubt::Check(Difference { name, recorded, here }) => {
-                format!("the check {name} {here} here, but in the frozen record it {recorded}")
-            }
-            Doubt::OlderCompiler { language, recorded, here } => {
-                format!("the {language} compiler is {here}, but the frozen record was made with {recorded}")
-            }
+    pub(super) fn of_check(check: &Check, here: &CheckResult, format: i64) -> Vec<Self> {
+        let Check { name, outcome, .. } = check;
+        if here.outcome == *outcome {
+            let answers = check.probes.iter().zip(&here.answers);
+            return answers.filter_map(|(probe, here)| Difference::of_probe(probe, here)).collect();
         }
+        vec![Difference {
+            text: format!(
+                "the check {name} {} here, but in the frozen record it {outcome}",
+                here.outcome
+            ),
+            is_mild: check.is_mild || (format == 1 && outcome == FAILS),
+        }]
     }
 }
 
-/// The warning to give if the record serves all the same, or why it must not.
-pub(super) fn judge(doubt: &Doubt, has_cmake: bool) -> Result<String, Diagnostic> {
-    if doubt.is_mild() && !has_cmake {
-        return Ok(format!(
-            "{}; with CMake installed, the build would suit this machine",
-            doubt.describe()
-        ));
-    }
-    Err(Diagnostic::error(doubt.describe())
-        .help("install CMake, which can configure the library for this machine"))
+/// Whether a record with these differences may serve. With none it always may.
+pub(super) fn tolerates(differences: &[Difference], has_cmake: &dyn Fn() -> bool) -> bool {
+    differences.is_empty() || (differences.iter().all(|each| each.is_mild) && !has_cmake())
+}
+
+/// The warning for a record that serves all the same.
+pub(super) fn warning(difference: &Difference) -> String {
+    format!("{}; with CMake installed, the build would suit this machine", difference.text)
+}
+
+/// The error for one that may not. The differences that rule it out come first.
+pub(super) fn refusal(differences: &[Difference]) -> Diagnostic {
+    let is_all_mild = differences.iter().all(|each| each.is_mild);
+    let mut texts =
+        differences.iter().filter(|each| is_all_mild || !each.is_mild).map(|each| &each.text);
+    let problem = Diagnostic::error(texts.next().map_or("", String::as_str));
+    texts
+        .fold(problem, Diagnostic::note)
+        .help("install CMake, which can configure the library for this machine")
+        .help(
+            "or ask the crate's author to run `cargo preset freeze` on a machine like this one too",
+        )
 }

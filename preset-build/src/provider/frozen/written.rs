@@ -75,9 +75,13 @@ impl Written {
         }
         let inner = format!("{margin}  ");
         text.push_str(&brackets[..1]);
+        // A command's options fill their lines, as they would in a shell.
+        let is_command = matches!(entries.first(), Some((None, Written::Text(first))) if first.starts_with('-') || first == "@{flags}");
         for (index, (key, value)) in entries.into_iter().enumerate() {
             text.push_str(if index == 0 { "" } else { "," });
-            text.push_str(&inner);
+            let column = text.len() - text.rfind('\n').unwrap_or(0);
+            let fits = is_command && index > 0 && column + value.compact().len() < WIDTH;
+            text.push_str(if fits { " " } else { &inner });
             text.extend(key.map(|key| quoted(key) + ": "));
             value.lay_out(text, &inner);
         }

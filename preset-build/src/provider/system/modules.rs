@@ -14,7 +14,7 @@ use crate::support::{files, Env, Result};
 use crate::toolchain::Target;
 
 pub(super) fn find(request: &Request, prefix: Option<&Path>) -> Result<Found> {
-    let Request { recipe, target, env, work_dir, notes } = request;
+    let Request { recipe, target, env, work_dir, notes, .. } = request;
     let modules = &recipe.system.modules;
     let query = Query {
         target,

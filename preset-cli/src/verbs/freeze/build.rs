@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
 use preset_build::command::frozen::{member, Handover, Lack, Places, Shape};
-use preset_core::internal::{parse_json, to_cmake};
+use preset_core::internal::{absolute, parse_json, to_cmake};
 use preset_core::Diagnostic;
 
 use super::{cannot, Result};
@@ -35,14 +35,7 @@ impl Deref for CmakeBuild {
 impl CmakeBuild {
     /// `target_dir` is Cargo's, which may lie in the crate and is no part of it.
     pub(super) fn read(path: &Path, target_dir: &Path) -> Result<CmakeBuild> {
-        let unfit = |why: &str| {
-            Diagnostic::error(format!("cannot read what the build script handed over: {why}"))
-                .help("use the same version of preset-build and of cargo-preset")
-        };
-        let text = std::fs::read_to_string(path).map_err(cannot("read", path))?;
-        let json = parse_json(path, text).map_err(|_| unfit("it is no JSON"))?;
-        let handover =
-            Handover::read(Some(&json)).map_err(|Lack(what)| unfit(&format!("it lacks {what}")))?;
+        let handover: Handover = read_shape(path)?;
         let place = |name: &str| {
             member(&handover.places, name)
                 .map(PathBuf::from)
@@ -73,6 +66,33 @@ impl CmakeBuild {
         self.archives.iter().map(PathBuf::as_path).chain(self.link.objects.iter().map(Path::new))
     }
 
+    /// A path that starts with the name of a place, if every machine has one for it.
+    pub(super) fn in_place(&self, path: &Path) -> Option<String> {
+        let hidden = self.places.hide(&to_cmake(&absolute(&self.binary_dir, path)));
+        hidden
+            .strip_prefix("@{")
+            .is_some_and(|rest| !rest.starts_with(ELSEWHERE) && !rest.starts_with('}'))
+            .then_some(hidden)
+    }
+
+    /// The rest of a path that lies in a folder where a compiler looks for headers unasked.
+    pub(super) fn below_include_dirs(&self, path: &Path) -> Option<String> {
+        let of_compilers = self
+            .compilers
+            .iter()
+            .flat_map(|(_, compiler)| &compiler.include_dirs)
+            .map(PathBuf::as_path);
+        let of_dependencies = self
+            .handover
+            .places
+            .iter()
+            .filter(|(name, _)| name.contains(" include "))
+            .map(|(_, folder)| Path::new(folder));
+        let rests =
+            of_compilers.chain(of_dependencies).filter_map(|folder| path.strip_prefix(folder).ok());
+        rests.map(to_cmake).min_by_key(String::len)
+    }
+
     /// The file among the project's sources that `path` is, or is a copy of.
     pub(super) fn original(&self, path: &Path) -> PathBuf {
         path.strip_prefix(self.tree.join("source"))
@@ -88,4 +108,16 @@ impl CmakeBuild {
                 && path.starts_with(&self.source)
                 && !self.root.starts_with(&self.source))
     }
+}
+
+/// Reads a file that the build script left for the command.
+pub(super) fn read_shape<T: Shape>(path: &Path) -> Result<T> {
+    let text = std::fs::read_to_string(path).map_err(cannot("read", path))?;
+    let json = parse_json(path, text).map_err(|_| unfit("it is no JSON"))?;
+    T::read(Some(&json)).map_err(|Lack(what)| unfit(&format!("it lacks {what}")))
+}
+
+fn unfit(why: &str) -> Diagnostic {
+    Diagnostic::error(format!("cannot read what the build script handed over: {why}"))
+        .help("use the same version of preset-build and of cargo-preset")
 }

@@ -1,103 +1,88 @@
 //! The project's checks as a record has them, from what the stand-in for Ninja saw.
 
-use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{member, outcome, outcome_of_run, Check, CheckLink, FAILS};
-use preset_core::internal::to_cmake;
+use preset_build::command::frozen::{member, Check, CheckLink, FAILS, PASSES};
+use preset_core::internal::{to_cmake, Pattern};
 use preset_core::Diagnostic;
 
-use super::ninja::Edge;
+use super::flow::TracedCheck;
 use super::portable::{add_to_groups, Portable};
 use super::shim::SeenCheck;
-use super::{cannot, file_name, files_in, parse, read_text, Result};
-use crate::screen;
+use super::{file_name, files_in, parse, read_text, CmakeBuild, Result};
 
-/// What CMake's configure log says of a check.
-#[derive(Default)]
-struct Logged {
-    variable: String,
-    /// The exit code and the output of one that was run.
-    run: Option<(String, String)>,
+/// Every check that Ninja built for one build of the script, in order.
+pub(super) struct SeenChecks(Vec<SeenCheck>);
+
+impl SeenChecks {
+    pub(super) fn read(build: &CmakeBuild, scratch: &Path) -> Result<Self> {
+        let (folder, mut checks) = (scratch.join("checks"), Vec::new());
+        if let Ok(failure) = read_text(&folder.join("failure")) {
+            return Err(Diagnostic::error(failure));
+        }
+        let real_tree = build.tree.canonicalize().unwrap_or(build.tree.clone());
+        for path in files_in(&folder)? {
+            let mut seen: SeenCheck = parse(&read_text(&path)?, "a check")?;
+            // Ninja is run in the real folder, and CMake may have named that through a link.
+            if let Ok(within) = seen.folder.strip_prefix(&real_tree) {
+                seen.folder = build.tree.join(within);
+            }
+            checks.push(seen);
+        }
+        Ok(SeenChecks(checks))
+    }
+
+    /// CMake draws a target's name by lot, so two checks may have the same.
+    fn find(&self, traced: &TracedCheck) -> Option<&SeenCheck> {
+        self.0.iter().filter(|seen| seen.target == traced.target).nth(traced.namesakes)
+    }
+
+    /// The files that the checks read besides their own, or that one of them did.
+    pub(super) fn headers(&self, build: &CmakeBuild, only: Option<&TracedCheck>) -> Vec<PathBuf> {
+        let checks =
+            only.map_or(Vec::from_iter(&self.0), |traced| Vec::from_iter(self.find(traced)));
+        let mut headers = Vec::new();
+        for seen in checks {
+            let is_own = |path: &PathBuf| {
+                path.starts_with(&seen.folder)
+                    || (seen.sources.contains_key(path)
+                        && !build.is_in_crate(&build.original(path)))
+            };
+            headers
+                .extend(seen.headers.iter().filter(|path| !is_own(path) && path.exists()).cloned());
+        }
+        headers
+    }
 }
 
-/// The checks, and the files that they read besides their own.
-pub(super) fn checks(portable: &Portable, scratch: &Path) -> Result<(Vec<Check>, Vec<PathBuf>)> {
-    let (build, folder) = (portable.build, scratch.join("checks"));
-    if let Ok(failure) = fs::read_to_string(folder.join("failure")) {
-        return Err(Diagnostic::error(failure));
-    }
-    let log = read_text(&build.binary_dir.join("CMakeFiles/CMakeConfigureLog.yaml"))?;
-    let (logged, mut checks, mut read) = (logged(&log), Vec::new(), Vec::new());
-    for path in files_in(&folder)?
-        .iter()
-        .filter(|path| path.extension().is_some_and(|ending| ending == "json"))
-    {
-        let seen: SeenCheck = parse(&read_text(path)?, "a check")?;
-        let (here, edges) = (&seen.folder, &seen.edges);
-        // A record names its target and compilers, which is all that CMake learns from its own checks.
-        let is_of_cmake = |edge: &Edge| {
-            file_name(&edge.input).contains("CompilerABI.")
-                || file_name(&edge.input).starts_with("test")
-                    && file_name(&edge.input).contains("Compiler.")
-        };
-        let is_ours = here
-            .canonicalize()
-            .unwrap_or(here.clone())
-            .starts_with(build.tree.canonicalize().unwrap_or_default());
-        if !is_ours || edges.iter().any(is_of_cmake) {
-            continue;
-        }
-        let places = build.places.with("check", here);
-        let unlogged = Logged {
-            variable: edges.first().map(|edge| file_name(&edge.input)).unwrap_or_default(),
-            run: None,
-        };
-        let logged = logged.get(&seen.target).unwrap_or(&unlogged);
-        let built = fs::read(path.with_extension("built")).map_err(cannot("read", path))?;
-        let check = check(&Portable { places: &places, ..*portable }, &seen, logged, &built)?;
-        if !checks.contains(&check) {
-            checks.push(check);
-        }
-        let is_own = |path: &PathBuf| {
-            path.starts_with(here) || (seen.sources.contains_key(path) && !build.is_in_crate(path))
-        };
-        read.extend(seen.headers.iter().filter(|path| !is_own(path)).cloned());
-    }
-    let projects = log
-        .split("\n  -\n")
-        .filter(|event| event.contains("kind: \"try_compile") && !event.contains("cmTC_"))
-        .count();
-    if projects > 0 {
-        screen::note(&format!(
-            "{} of whole projects will not run again on a user's machine",
-            screen::plural(projects, "check")
-        ));
-    }
-    Ok((checks, read))
-}
-
-fn check(portable: &Portable, seen: &SeenCheck, logged: &Logged, built: &[u8]) -> Result<Check> {
-    let what = format!("the check {}", logged.variable);
-    let mut check = commands(portable, seen, &what)?;
-    check.name.clone_from(&logged.variable);
-    check.outcome = FAILS.to_owned();
-    if seen.passed {
-        let mut arguments = Vec::new();
-        for edge in &seen.edges {
-            arguments.extend(portable.after_compiler(edge)?);
-        }
-        // Ninja shows each command, and a compiler has not said that.
-        let said = seen.output.lines().filter(|line| !line.starts_with('['));
-        let mut result = outcome(&arguments, &Vec::from_iter(said).join("\n"), built);
-        if let Some((code, output)) = logged.run.as_ref().filter(|_| result != FAILS) {
-            result += &outcome_of_run(code, output);
-            check.runs = true;
-        }
-        check.outcome = portable.text(&result, &what)?;
-    }
-    Ok(check)
+/// A check with CMake's outcome. Fails if it would give a secret away.
+pub(super) fn record(
+    name: &str,
+    traced: &TracedCheck,
+    seen: &SeenChecks,
+    portable: &Portable,
+) -> Result<Check> {
+    let seen = seen
+        .find(traced)
+        .ok_or_else(|| Diagnostic::error(format!("Ninja did not build the check {name}")))?;
+    let places = portable.places.with("check", &seen.folder);
+    let portable = &Portable { places: &places, allows_outside: true, ..*portable };
+    let mut check = commands(portable, seen, name)?;
+    let mut patterns = traced.fails_on.clone();
+    patterns.dedup();
+    check.fails_on = (!patterns.is_empty()).then(|| patterns.join("|"));
+    let refusal =
+        check.fails_on.as_deref().filter(|_| seen.passed).map(Pattern::new).transpose()?;
+    let is_refused = refusal.is_some_and(|pattern| pattern.find(&seen.output).is_some());
+    let arguments = traced.run_arguments.iter().flatten().map(|word| portable.text(word, name));
+    Ok(Check {
+        name: name.to_owned(),
+        outcome: if seen.passed && !is_refused { PASSES } else { FAILS }.to_owned(),
+        without_flags: (!traced.without_flags.is_empty()).then(|| traced.without_flags.join("|")),
+        runs: traced.run_arguments.is_some(),
+        run_arguments: arguments.collect::<Result<_>>()?,
+        ..check
+    })
 }
 
 /// Where a replay has a file of a check. One that is not the crate's goes with the check, since it
@@ -160,42 +145,4 @@ fn without_files(words: &[String], target: &str) -> Vec<String> {
         }
     }
     kept
-}
-
-/// The checks of the log, by the name of their target.
-fn logged(log: &str) -> BTreeMap<String, Logged> {
-    let mut checks = BTreeMap::new();
-    for event in log.split("\n  -\n") {
-        let Some((_, results)) = event.split_once("\n    buildResult:\n") else { continue };
-        let Some(target) = results.find("cmTC_").and_then(|at| results.get(at..at + 10)) else {
-            continue;
-        };
-        let value = |text: &str, key: &str| {
-            Some(
-                text.lines()
-                    .find_map(|line| line.strip_prefix("      ")?.strip_prefix(key))?
-                    .trim_matches('"')
-                    .to_owned(),
-            )
-        };
-        let run = results.split_once("\n    runResult:\n").and_then(|(_, run)| {
-            let printed: Vec<&str> =
-                run.lines().filter_map(|line| line.strip_prefix("        ")).collect();
-            Some((
-                value(run, "exitCode: ")?,
-                printed.join("\n").replace("\\\\", "\\").replace("\\x0d", ""),
-            ))
-        });
-        let ran =
-            results.split_once("\n    runResult:\n").and_then(|(_, run)| value(run, "variable: "));
-        let mut variable = value(results, "variable: ").unwrap_or_default();
-        if let Some(name) = ran.filter(|name| !name.ends_with("_EXITCODE")) {
-            variable = name;
-        }
-        checks.insert(
-            target.to_owned(),
-            Logged { variable: variable.trim_end_matches("_COMPILED").to_owned(), run },
-        );
-    }
-    checks
 }

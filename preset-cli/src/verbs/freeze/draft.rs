@@ -5,187 +5,236 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_build::command::frozen::{
-    digest, member, Archive, Check, CompilerId, ConsumerFlags, LinkLine, Map, Record, Words, FORMAT,
+    digest, member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Places, Record, Words,
+    FAILS, FORMAT,
 };
 use preset_build::command::is_native;
-use preset_core::internal::{absolute, to_cmake};
 
-use super::generated::{generated, Required};
+use super::checks::SeenChecks;
+use super::flow::{self, Analysis, Question, Reach};
 use super::inputs::Inputs;
 use super::ninja::Graph;
 use super::portable::{add_to_groups, Portable};
-use super::store::{Draft, Shared};
-use super::{cannot, checks, facts, file_name, refusal, CmakeBuild, Result};
+use super::probes::Basis;
+use super::required::Required;
+use super::store::Shared;
+use super::{cannot, facts, file_name, flip, generated, refusal, CmakeBuild, Result};
 
-pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<Draft> {
-    if let Some(library) = build.shared_libraries.first() {
-        return Err(refusal(format!("the shared library {}", file_name(library))));
-    }
-    if build.link.language.is_empty() {
-        return Err(refusal("a build with \"link\": [], whose results are in CMake's tree"));
-    }
-    let mut inputs = Inputs::read(build)?;
-    let portable = &Portable { build, places: &build.places, secrets: &inputs.secrets(build) };
-    portable.path(&build.source, "the source folder")?;
-    let graph = Graph::read(ninja, &build.binary_dir)?;
-    let mut required = Required::default();
-
-    let archives = archives(portable, &graph, &mut required)?;
-    let link = link(portable, &mut required)?;
-    let mut usage = Vec::new();
-    for (language, flags) in &build.usage {
-        usage.push((language.clone(), consumer_flags(portable, language, flags, &mut required)?));
-    }
-    let (checks, read) = checks::checks(portable, scratch)?;
-    for path in read.into_iter().filter(|path| path.exists()) {
-        inputs.add(build, &path);
-        required.files.insert(path);
-    }
-    let mut shared = Shared::default();
-    let generated = generated(portable, &graph, &required, &mut inputs, &mut shared)?;
-
-    let mut digests = Vec::new();
-    for path in &inputs.files {
-        digests.push((
-            portable.path(path, "")?,
-            digest(&fs::read(path).map_err(cannot("read", path))?),
-        ));
-    }
-    let natives = build.files.iter().filter(|name| is_native(name.as_ref()));
-    let copy = build.tree.join("source");
-    let removed = build.files.iter().filter(|name| copy.is_dir() && !copy.join(name).exists());
-    let record = Record {
-        format: FORMAT,
-        settings: build.settings.clone(),
-        compilers: compilers(build, &archives, &checks)?,
-        inputs: shared.json("inputs", &digests),
-        checks: shared.json("checks", &checks),
-        facts: facts::facts(portable, &inputs.text)
-            .map(|facts| shared.json("facts", &facts))
-            .to_vec(),
-        generated,
-        archives,
-        link,
-        usage,
-        sources: inputs
-            .globs
-            .then(|| shared.text("sources", natives.flat_map(|name| [name, "\n"]).collect())),
-        removed: removed.cloned().collect(),
-    };
-    Draft::new(record, shared)
+/// A record, and what the author is to be told of it.
+pub(super) struct Draft {
+    pub(super) record: Record,
+    pub(super) shared: Shared,
+    pub(super) basis: Basis,
+    pub(super) analysis: Analysis,
+    /// The files of the crate that a replay reads.
+    pub(super) needed: BTreeSet<PathBuf>,
 }
 
-fn archives(portable: &Portable, graph: &Graph, required: &mut Required) -> Result<Vec<Archive>> {
-    let (build, mut archives) = (portable.build, Vec::new());
-    for file in build.all_archives() {
-        let edge = graph.edge(file).filter(|edge| edge.archives() && file.starts_with(&build.tree));
-        let edge = edge.ok_or_else(|| {
-            refusal(format!("the archive {}, which is made outside the build tree", file.display()))
-        })?;
+/// Its probes have no answers until a replay has asked them.
+pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<Draft> {
+    check_kind(build)?;
+    let graph = Graph::read(ninja, &build.binary_dir)?;
+    let mut required = Required::of(build, &graph)?;
+    let (seen, asked) = (SeenChecks::read(build, scratch)?, facts::asked_names(build)?);
+    let carried = generated::among(required.files.iter().chain(&seen.headers(build, None)), build);
+    let analysis = flow::analyse(build, &carried, &asked)?;
+
+    let mut inputs = Inputs::new(build, &analysis)?;
+    let (places, secrets) = (places(build, &inputs, &analysis), inputs.secrets(build, &analysis));
+    let portable = &Portable { build, places: &places, secrets: &secrets, allows_outside: false };
+    portable.path(&build.source, "the source folder")?;
+    let mut basis = Basis::new(&analysis, &seen, portable);
+    for (id, ..) in &basis.checks {
+        let headers = seen.headers(build, analysis.check_of(*id));
+        headers.iter().for_each(|path| inputs.add(build, path));
+        required.files.extend(headers);
+    }
+    let carried = generated::among(&required.files, build);
+    generated::origins(&carried, &required, &graph, build)?
+        .iter()
+        .for_each(|path| inputs.add(build, path));
+
+    let (mut shared, archives) = (Shared::default(), archives(&required, portable)?);
+    let facts = facts::facts(portable, &analysis, &basis.settled, &asked, &inputs.public_text);
+    let mut record = Record {
+        format: FORMAT,
+        features: Vec::new(),
+        settings: build.settings.clone(),
+        compilers: compilers(build, &archives, &basis)?,
+        assumptions: Vec::new(),
+        probes: Vec::new(),
+        checks: Part::default(),
+        inputs: Part { value: digests(&inputs, portable)?, ..Part::default() },
+        sources: analysis.globs.then(|| shared.lines("sources", &source_list(build))),
+        removed: removed(build),
+        folders: required
+            .folders
+            .iter()
+            .map(|folder| portable.path(folder, ""))
+            .collect::<Result<_>>()?,
+        generated: generated::contents(&carried, portable, &mut shared)?,
+        archives,
+        link: link(portable)?,
+        usage: usage(portable)?,
+        facts: vec![
+            Part { value: facts.asked, ..Part::default() },
+            Part { value: facts.of_project, is_compact: true, file: None },
+            shared.compact("facts", facts.of_cmake),
+        ],
+    };
+    find_mild_checks(&mut basis, &analysis, build, ninja)?;
+    basis.write_to(&mut record);
+    let needed = required
+        .files
+        .iter()
+        .map(|path| build.original(path))
+        .filter(|path| build.is_in_crate(path) && path.is_file());
+    let needed = needed.chain(inputs.files).collect();
+    Ok(Draft { record, shared, basis, analysis, needed })
+}
+
+fn check_kind(build: &CmakeBuild) -> Result<()> {
+    if let Some(library) = build.shared_libraries.first() {
+        let what = format!("the shared library {}", file_name(library));
+        return Err(refusal(what)
+            .help("link the project's static library, or set BUILD_SHARED_LIBS to OFF"));
+    }
+    if build.link.language.is_empty() {
+        let what = "a build with \"link\": [], whose results are in CMake's tree";
+        return Err(
+            refusal(what).help("name the libraries in \"link\", or leave this build to CMake")
+        );
+    }
+    Ok(())
+}
+
+/// The build's places, and each variable whose value a user's machine is held to.
+fn places(build: &CmakeBuild, inputs: &Inputs, analysis: &Analysis) -> Places {
+    let is_held = |(id, name, _): &(usize, &str, String)| {
+        analysis.reach[*id] > Reach::Nothing && !build.assume.iter().any(|key| key == name)
+    };
+    let held = inputs.private_variables(analysis).into_iter().filter(is_held);
+    held.fold(build.places.clone(), |places, (_, name, value)| places.with_variable(name, value))
+}
+
+fn find_mild_checks(
+    basis: &mut Basis,
+    analysis: &Analysis,
+    build: &CmakeBuild,
+    ninja: &Path,
+) -> Result<()> {
+    let variable = |id: usize| match analysis.looks[id].question {
+        Question::Check(_) if analysis.reach[id] == Reach::Contents => {
+            Some(analysis.looks[id].name.as_str())
+        }
+        _ => None,
+    };
+    let failed = basis.checks.iter().filter(|(_, check, _)| check.outcome == FAILS);
+    let harmless =
+        flip::harmless(&Vec::from_iter(failed.filter_map(|(id, ..)| variable(*id))), build, ninja)?;
+    for (_, check, _) in &mut basis.checks {
+        check.is_mild = check.outcome == FAILS && harmless.contains(&check.name);
+    }
+    Ok(())
+}
+
+fn digests(inputs: &Inputs, portable: &Portable) -> Result<Map<String>> {
+    let entry = |path: &PathBuf| {
+        Ok((portable.path(path, "")?, digest(&fs::read(path).map_err(cannot("read", path))?)))
+    };
+    inputs.files.iter().map(entry).collect()
+}
+
+fn source_list(build: &CmakeBuild) -> String {
+    build
+        .files
+        .iter()
+        .filter(|name| is_native(name.as_ref()))
+        .flat_map(|name| [name, "\n"])
+        .collect()
+}
+
+fn removed(build: &CmakeBuild) -> Vec<String> {
+    let copy = build.tree.join("source");
+    build.files.iter().filter(|name| copy.is_dir() && !copy.join(name).exists()).cloned().collect()
+}
+
+fn archives(required: &Required, portable: &Portable) -> Result<Vec<Archive>> {
+    let mut archives = Vec::new();
+    for (file, edges) in &required.archives {
         let mut groups = Vec::new();
-        for object in graph.operands(edge)? {
-            let edge = graph.edge(&object).filter(|edge| edge.compiles());
-            let edge = edge.ok_or_else(|| {
-                refusal(format!(
-                    "the object {}, which no compiler of the project makes",
-                    file_name(&object)
-                ))
-            })?;
+        for edge in edges {
             let arguments = portable.arguments(edge, false)?;
             add_to_groups(&mut groups, edge, arguments, portable.path(&edge.input, "the source")?);
-            for word in portable.after_compiler(edge)? {
-                let named = word
-                    .find(&to_cmake(&build.tree))
-                    .map(|at| absolute(&build.binary_dir, word[at..].as_ref()));
-                match named {
-                    Some(folder) if folder.is_dir() => _ = required.folders.insert(folder),
-                    Some(file) if is_native(&file) || is_text(&file) => {
-                        _ = required.files.insert(file)
-                    }
-                    _ => {}
-                }
-            }
-            required.files.insert(edge.input.clone());
-            required.objects.insert(object);
         }
         archives.push(Archive { file: portable.path(file, "")?, groups });
     }
     Ok(archives)
 }
 
-fn link(portable: &Portable, required: &mut Required) -> Result<LinkLine> {
-    let (build, line) = (portable.build, &portable.build.link);
-    let mut recorded = |runs: &[Words]| -> Result<Vec<Words>> {
-        let mut runs = runs.to_vec();
-        for Words::Flags(words) | Words::Libraries(words) in &mut runs {
-            let parts = words.iter().flat_map(|word| word.split([',', '=']));
-            let files = parts.map(|part| absolute(&build.binary_dir, part.as_ref()));
-            required.files.extend(files.filter(|file| {
-                file.is_file() && file.starts_with(&build.tree) && !build.archives.contains(file)
-            }));
-            *words = portable.words(words, &line.language, "the link line")?;
-        }
-        Ok(runs)
-    };
-    Ok(LinkLine {
-        language: line.language.clone(),
-        words: recorded(&line.words)?,
-        baseline: recorded(&line.baseline)?,
-        objects: line.objects.as_ref().map(|path| portable.path(path.as_ref(), "")).transpose()?,
-    })
-}
-
-fn consumer_flags(
-    portable: &Portable,
-    language: &str,
-    flags: &ConsumerFlags,
-    required: &mut Required,
-) -> Result<ConsumerFlags> {
-    let paths = |paths: &[String], required: &mut BTreeSet<PathBuf>| -> Result<Vec<String>> {
-        let paths = paths.iter().filter(|path| *path != "/usr/include").map(PathBuf::from);
-        required.extend(paths.clone());
-        paths.map(|path| portable.path(&path, "the headers in")).collect()
-    };
-    let mut options = flags.options.clone();
-    for flag in portable.build.flags(language) {
-        if let Some(at) = options.iter().position(|option| option == flag) {
-            options.remove(at);
-        }
-    }
-    let definitions = flags.definitions.iter().map(|text| portable.text(text, "a definition"));
-    Ok(ConsumerFlags {
-        include_dirs: paths(&flags.include_dirs, &mut required.folders)?,
-        forced_headers: paths(&flags.forced_headers, &mut required.files)?,
-        options: portable.words(&options, language, "a consumer's options")?,
-        definitions: definitions.collect::<Result<_>>()?,
-        ..flags.clone()
-    })
-}
-
-fn is_text(file: &Path) -> bool {
-    fs::read_to_string(file).is_ok_and(|text| !text.contains('\0'))
-}
-
-/// The compiler of each language that the build or one of its checks has.
-fn compilers(
-    build: &CmakeBuild,
-    archives: &[Archive],
-    checks: &[Check],
-) -> Result<Map<CompilerId>> {
-    let groups = archives.iter().flat_map(|archive| &archive.groups);
-    let groups = groups.chain(checks.iter().flat_map(|check| &check.groups));
-    let mut used: BTreeSet<&str> = groups.map(|group| group.language.as_str()).collect();
-    used.extend(checks.iter().flat_map(|check| &check.link).map(|link| link.language.as_str()));
-    used.insert(&build.link.language);
-    // What a C++ compiler adds to a link is told from what a C compiler does.
-    if member(&build.compilers, "C").is_some() && !build.variable("CMAKE_C_COMPILER_ID").is_empty()
+fn link(portable: &Portable) -> Result<LinkLine> {
+    let mut line = portable.build.link.clone();
+    for Words::Flags(words) | Words::Libraries(words) in
+        line.words.iter_mut().chain(&mut line.baseline)
     {
-        used.insert("C");
+        *words = portable.words(words, &line.language, "the link line")?;
+    }
+    line.objects = line.objects.map(|path| portable.path(path.as_ref(), "")).transpose()?;
+    Ok(line)
+}
+
+fn usage(portable: &Portable) -> Result<Map<ConsumerFlags>> {
+    let paths = |paths: &[String]| -> Result<Vec<String>> {
+        let paths = paths.iter().filter(|path| *path != "/usr/include");
+        paths.map(|path| portable.path(path.as_ref(), "the headers in")).collect()
+    };
+    let mut usage = portable.build.usage.clone();
+    for (language, flags) in &mut usage {
+        for flag in portable.build.flags(language) {
+            if let Some(at) = flags.options.iter().position(|option| option == flag) {
+                flags.options.remove(at);
+            }
+        }
+        flags.options = portable.words(&flags.options, language, "a consumer's options")?;
+        flags.definitions = flags
+            .definitions
+            .iter()
+            .map(|text| portable.text(text, "a definition"))
+            .collect::<Result<_>>()?;
+        flags.include_dirs = paths(&flags.include_dirs)?;
+        flags.forced_headers = paths(&flags.forced_headers)?;
+    }
+    Ok(usage)
+}
+
+/// The compiler of each language that the build, a check or a probe has.
+fn compilers(build: &CmakeBuild, archives: &[Archive], basis: &Basis) -> Result<Map<CompilerId>> {
+    let checks = || basis.checks.iter().map(|(_, check, _)| check);
+    let groups = archives
+        .iter()
+        .flat_map(|archive| &archive.groups)
+        .chain(checks().flat_map(|check| &check.groups));
+    let mut used: BTreeSet<&str> = groups.map(|group| group.language.as_str()).collect();
+    used.extend(checks().flat_map(|check| &check.link).map(|link| link.language.as_str()));
+    used.insert(&build.link.language);
+    for (language, _) in build.compilers.iter().filter(|(language, _)| {
+        !build.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty()
+    }) {
+        let is_probed = |name: &str| {
+            ["FLAGS", "COMPILER", "COMPILER_VERSION"]
+                .iter()
+                .any(|end| name == format!("CMAKE_{language}_{end}"))
+        };
+        // What a C++ compiler adds to a link is told from what a C compiler does.
+        if language == "C" || basis.probes.iter().any(|(_, probe)| is_probed(&probe.name)) {
+            used.insert(language);
+        }
     }
     let with_id = |language: &str| match member(&build.compilers, language) {
         Some(compiler) => Ok((language.to_owned(), compiler.id.clone())),
         None => {
-            Err(refusal(format!("the language {language}, for which only CMake finds a compiler")))
+            Err(refusal(format!("the language {language}, for which only CMake finds a compiler"))
+                .help("turn that language off in the preset, or leave this build to CMake"))
         }
     };
     used.into_iter().map(with_id).collect()

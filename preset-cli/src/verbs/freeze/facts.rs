@@ -1,56 +1,114 @@
 //! What `if()` may ask of the project, less what describes this machine.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
 use preset_core::internal::{Fact, Facts};
 
+use super::flow::{Analysis, LookId};
 use super::portable::Portable;
+use super::{files_in, read_text, CmakeBuild, Result};
 
 /// Stands for a value that a record must not hold. Like a path, it is true.
-const WITHHELD: &str = "(known only to CMake)";
+const CONCEALED: &str = "(known only to CMake)";
 
 /// The starts of names whose values the user's machine has for itself, or that mean nothing there.
 const OF_MACHINE: [&str; 4] =
     ["CMAKE_HOST_", "CMAKE_MATCH_", "PRESET_BUILD_", "CMAKE_PROJECT_INCLUDE"];
 const NAMES_MACHINE: [&str; 4] = ["CMAKE_SYSTEM", "CMAKE_SYSTEM_VERSION", "SITE", "BUILDNAME"];
 
-/// The variables, and all other facts, which more records have in common. `written` is the
-/// project's own text: a path that stands there is no secret.
-pub(super) fn facts(portable: &Portable, written: &str) -> [Facts; 2] {
-    let (build, mut variables, mut names) = (portable.build, Facts::default(), Facts::default());
-    let of_machine: Vec<&str> = ["CMAKE_HOST_SYSTEM_VERSION", "SITE"]
-        .iter()
-        .map(|name| build.variable(name))
-        .filter(|value| value.len() > 5)
-        .collect();
-    let all = Fact::ALL
-        .into_iter()
-        .flat_map(|(kind, _)| build.facts.all(kind).map(move |fact| (kind, fact)));
-    for (kind, (name, value)) in all {
-        if kind != Fact::Variable && kind != Fact::Cache {
-            if !name.starts_with("preset-build") {
-                names.set(kind, name, "");
-            }
-            continue;
-        }
-        if OF_MACHINE.iter().any(|start| name.starts_with(start))
-            || portable.places.hide(name) != *name
-            || name.contains('/')
-        {
-            continue;
-        }
-        let is_written = |path: &str| {
-            written.contains(path) || build.settings.iter().any(|(_, value)| value.contains(path))
-        };
-        let is_telling = |text: &String| {
-            NAMES_MACHINE.contains(&name)
-                || text.contains("cmTC_")
-                || text.contains("TryCompile-")
-                || of_machine.iter().any(|value| text.contains(value))
-                || paths_in(text).any(|path| !is_written(path))
-        };
-        let value = portable.text(value, "").ok().filter(|text| !is_telling(text));
-        variables.set(kind, name, value.as_deref().unwrap_or(WITHHELD));
+/// The calls and macros with which a crate's Rust code asks about the project.
+const ASKERS: [&str; 4] = [".eval(", ".cache_variable(", "preset_if!", "preset_cfg("];
+
+/// The facts of a record, apart so that a reviewer need read only the first.
+#[derive(Default)]
+pub(super) struct RecordedFacts {
+    pub(super) asked: Facts,
+    /// The project's other variables and its targets.
+    pub(super) of_project: Facts,
+    /// What most records of a crate have in common.
+    pub(super) of_cmake: Facts,
+}
+
+/// The words of the crate's expressions. What they name decides the build as a definition does.
+/// A name that is missed here and depends on the machine is withheld, so that asking is an error.
+pub(super) fn asked_names(build: &CmakeBuild) -> Result<BTreeSet<String>> {
+    let mut expressions = build.expressions.clone();
+    let mut files = vec![build.root.join("build.rs")];
+    for folder in ["src", "build", "tests", "examples", "benches"] {
+        files.extend(files_in(&build.root.join(folder))?);
     }
-    [variables, names]
+    for file in files
+        .iter()
+        .filter(|file| file.extension().is_some_and(|ending| ending == "rs") && file.is_file())
+    {
+        let text = read_text(file)?;
+        for rest in ASKERS.iter().flat_map(|asker| text.split(asker).skip(1)) {
+            let statement = rest.split([';', ']']).next().unwrap_or(rest);
+            expressions.extend(statement.split('"').skip(1).step_by(2).map(str::to_owned));
+        }
+    }
+    let words = expressions
+        .iter()
+        .flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && !"_-.:+".contains(c)));
+    Ok(words.filter(|word| !word.is_empty()).map(str::to_owned).collect())
+}
+
+/// `settled` are the looks whose answers the record stands for.
+pub(super) fn facts(
+    portable: &Portable,
+    analysis: &Analysis,
+    settled: &BTreeSet<LookId>,
+    asked: &BTreeSet<String>,
+    public_text: &str,
+) -> RecordedFacts {
+    let (build, mut recorded) = (portable.build, RecordedFacts::default());
+    let is_plain = |name: &str| {
+        OF_MACHINE.iter().all(|start| !name.starts_with(start))
+            && portable.places.hide(name) == name
+            && !name.contains('/')
+    };
+    for (name, taint) in &analysis.variables {
+        if is_plain(name)
+            && !asked.contains(name)
+            && taint.looks().any(|look| !settled.contains(&look) && !analysis.is_flags(look))
+        {
+            recorded.of_project.set(Fact::Withheld, name, "");
+        }
+    }
+    for (kind, _) in Fact::ALL {
+        for (name, value) in build.facts.all(kind) {
+            let is_variable = matches!(kind, Fact::Variable | Fact::Cache);
+            if name.starts_with("preset-build")
+                || (is_variable
+                    && (!is_plain(name) || recorded.of_project.has(Fact::Withheld, name)))
+            {
+                continue;
+            }
+            let is_cmakes = matches!(kind, Fact::Command | Fact::Policy | Fact::Configured)
+                || name.trim_start_matches('_').starts_with("CMAKE_");
+            let facts = match () {
+                () if asked.contains(name) => &mut recorded.asked,
+                () if is_cmakes => &mut recorded.of_cmake,
+                () => &mut recorded.of_project,
+            };
+            let value = portable
+                .text(value, "")
+                .ok()
+                .filter(|text| !tells_of_machine(name, text, build, public_text));
+            facts.set(kind, name, value.as_deref().unwrap_or(CONCEALED));
+        }
+    }
+    recorded
+}
+
+fn tells_of_machine(name: &str, value: &str, build: &CmakeBuild, public_text: &str) -> bool {
+    let marks = ["CMAKE_HOST_SYSTEM_VERSION", "SITE"].map(|name| build.variable(name));
+    NAMES_MACHINE.contains(&name)
+        || value.contains("cmTC_")
+        || value.contains("TryCompile-")
+        || marks.iter().any(|mark| mark.len() > 5 && value.contains(mark))
+        || paths_in(value).any(|path| !public_text.contains(path))
 }
 
 /// The words of a value that look like absolute paths, after an option or not.
@@ -58,8 +116,8 @@ fn paths_in(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || ";,=\"'[]()".contains(c)).filter_map(|word| {
         let path = if word.starts_with('-') { word.get(2..)? } else { word };
         let has_drive = path.get(1..3).is_some_and(|rest| rest == ":/" || rest == ":\\");
-        let is_rooted = path.starts_with('/')
-            && (path[1..].contains('/') || std::path::Path::new(path).exists());
+        let is_rooted =
+            path.starts_with('/') && (path[1..].contains('/') || Path::new(path).exists());
         (has_drive || (is_rooted && path.len() > 1)).then_some(path)
     })
 }

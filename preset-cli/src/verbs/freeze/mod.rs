@@ -1,74 +1,133 @@
 //! `cargo preset freeze`: records the crate's build through CMake, proves the record, and stores it.
 
+mod account;
 mod build;
 mod checks;
 mod draft;
 mod facts;
+mod flip;
+mod flow;
 mod generated;
 mod inputs;
 mod ninja;
+mod plan;
 mod portable;
+mod probes;
 mod proof;
+mod required;
 mod runner;
 pub(crate) mod shim;
+pub(super) mod shipping;
 mod store;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use preset_core::Diagnostic;
 
 use self::build::CmakeBuild;
+use self::draft::Draft;
+use self::plan::{Combination, Plan};
 use self::runner::ScriptRunner;
-use self::store::Draft;
-use super::Site;
+use self::store::Update;
+use super::{vendor_maps, Site};
 use crate::args::FreezeOptions;
-use crate::Outcome;
+use crate::{screen, Outcome};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
+/// The records that have been proved, by the folder that they belong in.
+#[derive(Default)]
+struct Proved {
+    drafts: BTreeMap<PathBuf, Vec<Draft>>,
+    assume: BTreeSet<String>,
+    /// Whether any of the builds would try its record.
+    is_tried: bool,
+}
+
 pub(super) fn run(site: &Site, options: &FreezeOptions) -> Outcome {
-    let script = ScriptRunner::new(&site.root, &options.cargo)?;
-    let profiles = match (&options.profile, options.release) {
-        (Some(profile), _) => vec![profile.as_str()],
-        (None, true) => vec!["release"],
-        (None, false) => vec!["dev", "release"],
-    };
-    // Nothing is stored until every record has been proved.
-    let mut made: BTreeMap<PathBuf, Vec<Draft>> = BTreeMap::new();
-    for profile in profiles {
-        let first = script.record(profile)?;
-        let (mut originals, mut is_new) = (Vec::new(), false);
-        for build in &first.builds {
-            let record = draft::draft(build, &script.scratch, &script.ninja)?;
-            record.write(&script.scratch.join("records"))?;
-            originals.extend(proof::originals(build)?);
-            let records = made.entry(build.records.clone()).or_default();
-            if records.iter().all(|known| known.name != record.name) {
-                records.push(record);
-                is_new = true;
-            }
-        }
-        if is_new && !options.check {
-            script.prove(profile, &first)?;
-            originals.iter().try_for_each(proof::compare)?;
-        }
+    // The script may name a presets file that the command does not find.
+    let presets = site.read().ok();
+    let runner = ScriptRunner::new(&site.root)?;
+    let key = presets.iter().flat_map(vendor_maps).find_map(|map| map.get("freeze"));
+    let plan = Plan::new(options, key, &runner.scratch);
+    if plan.combinations.is_empty() {
+        let reasons = plan.skipped.iter().map(|(target, why)| format!("{target}: {why}"));
+        return Err(reasons
+            .fold(
+                Diagnostic::error("this machine can record nothing that \"freeze\" lists"),
+                Diagnostic::note,
+            )
+            .into());
     }
+    // Nothing is stored until every record has been proved.
+    let mut proved = Proved::default();
+    for (index, combination) in plan.combinations.iter().enumerate() {
+        screen::note(&format!("[{}/{}] {combination}", index + 1, plan.combinations.len()));
+        proved.add(&runner, combination)?;
+    }
+
     let mut report = String::new();
-    for (folder, records) in &made {
+    for (folder, drafts) in &proved.drafts {
+        let new: Vec<_> = drafts.iter().map(|draft| (&draft.record, &draft.shared)).collect();
+        let update = Update::new(folder, &site.root, &new, &plan)?;
         report += &match options.check {
-            true => store::check(folder, records, &site.root)?,
-            false => store::update(folder, records, &site.root)?,
+            true => update.check(plan.missing(&Vec::from_iter(update.records())))?,
+            false => update.apply()?,
         };
+        let needed = drafts.iter().flat_map(|draft| draft.needed.clone()).collect();
+        shipping::left_out(&site.root, folder, needed)?
+            .iter()
+            .for_each(|warning| screen::diagnostic(warning));
+        account::coverage(update.records(), &plan);
+    }
+    account::basis(&Vec::from_iter(proved.drafts.values().flatten()), &proved.assume);
+    if !proved.is_tried && !presets.as_ref().is_some_and(shipping::a_clause_tries_records) {
+        screen::diagnostic(&shipping::never_tried());
     }
     Ok(report)
 }
 
-/// Why something cannot go into a record.
+impl Proved {
+    /// Builds through CMake, makes a record of each project, and builds again from the records.
+    fn add(&mut self, runner: &ScriptRunner, combination: &Combination) -> Result<()> {
+        let through_cmake = runner.record(combination)?;
+        let (mut drafts, mut originals) = (Vec::new(), Vec::new());
+        for build in &through_cmake.builds {
+            screen::progress("finding the probes that decide the build");
+            originals.extend(proof::originals(build)?);
+            let draft = draft::draft(build, &runner.scratch, &runner.ninja)?;
+            store::write(&runner.draft_path(build), &draft.record, &draft.shared)?;
+            drafts.push(draft);
+        }
+        runner.prove(combination, &through_cmake)?;
+        originals.iter().try_for_each(proof::compare)?;
+
+        for (build, mut draft) in through_cmake.builds.iter().zip(drafts) {
+            draft.basis.learn(runner.observations(build)?, &draft.analysis, build)?;
+            draft.basis.write_to(&mut draft.record);
+            self.assume.extend(build.assume.iter().cloned());
+            self.is_tried |= build.tries_records;
+            let known = self.drafts.entry(build.records.clone()).or_default();
+            let is_same = |other: &Draft| {
+                draft.record.features.clone_from(&other.record.features);
+                draft.record == other.record
+            };
+            let index = known.iter().position(is_same).unwrap_or(known.len());
+            if index == known.len() {
+                draft.record.features.clear();
+                known.push(draft);
+            }
+            known[index].record.features.push(plan::feature_set(&combination.cargo));
+        }
+        Ok(())
+    }
+}
+
+/// Why something cannot go into a record. The caller adds what the author can do about it.
 fn refusal(what: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(format!("cannot freeze {what}"))
-        .help("turn that off in the preset, or leave this build to CMake")
 }
 
 fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> Diagnostic + 'a {

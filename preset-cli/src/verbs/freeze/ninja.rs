@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use preset_build::command::frozen::split_words;
 use preset_core::internal::absolute;
 use serde::{Deserialize, Serialize};
 
-use super::{parse, Result};
+use super::{parse, refusal, Result};
 use crate::cargo::output;
 
 pub(super) struct Graph<'a> {
@@ -62,7 +63,9 @@ impl<'a> Graph<'a> {
     /// All that a file is made from at any depth, and the commands that make it.
     pub(super) fn ancestry(&self, file: &Path) -> Result<(Vec<PathBuf>, String)> {
         let name = preset_core::internal::to_cmake(file.strip_prefix(self.folder).unwrap_or(file));
-        let inputs = self.ask(&["inputs", &name])?;
+        let inputs = self.ask(&["inputs", &name]).map_err(|why| {
+            why.help("a project that generates files needs Ninja 1.11 or later to be frozen")
+        })?;
         let inputs = inputs.lines().map(|line| self.resolve(line.trim_matches(['\'', '"'])));
         Ok((inputs.collect(), self.ask(&["commands", &name])?))
     }
@@ -98,6 +101,20 @@ impl<'a> Graph<'a> {
 }
 
 impl Edge {
+    /// The words of its command.
+    pub(super) fn words(&self) -> Result<Vec<String>> {
+        let words = split(&self.command)?;
+        // On Windows, several commands are one word for cmd.exe.
+        match self.command.split_once('"') {
+            Some((_, rest))
+                if words.first().is_some_and(|word| word.to_lowercase().ends_with("cmd.exe")) =>
+            {
+                split(rest.trim_end_matches('"'))
+            }
+            _ => Ok(words),
+        }
+    }
+
     /// The language of a command that compiles, or that links a program.
     pub(super) fn language(&self) -> Option<&str> {
         let kind = self.rule.split("__").next()?;
@@ -115,4 +132,9 @@ impl Edge {
     pub(super) fn archives(&self) -> bool {
         self.rule.contains("_STATIC_LIBRARY_LINKER__")
     }
+}
+
+pub(super) fn split(text: &str) -> Result<Vec<String>> {
+    split_words(text, cfg!(windows))
+        .ok_or_else(|| refusal(format!("the command `{text}`, in which a quote is not closed")))
 }

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{split_words, Group, Places, FLAGS, LANGUAGES};
+use preset_build::command::frozen::{Group, Places, FLAGS, LANGUAGES};
 use preset_core::internal::{absolute, to_cmake};
 
-use super::build::ELSEWHERE;
-use super::ninja::Edge;
+use super::ninja::{split, Edge};
 use super::{file_name, refusal, CmakeBuild, Result};
 
 /// Libraries that come with every toolchain that has them, so that their names will do.
@@ -16,11 +15,14 @@ const OF_TOOLCHAIN: [&str; 17] = [
     "omp", "stdc++", "c++", "log", "android",
 ];
 
+#[derive(Clone, Copy)]
 pub(super) struct Portable<'a> {
     pub(super) build: &'a CmakeBuild,
     pub(super) places: &'a Places,
     /// What no record may hold, each with words for it.
     pub(super) secrets: &'a [(String, String)],
+    /// Whether a command may name a path outside the crate, as a check's may to see if it is there.
+    pub(super) allows_outside: bool,
 }
 
 impl Portable<'_> {
@@ -28,17 +30,32 @@ impl Portable<'_> {
     pub(super) fn text(&self, text: &str, what: &str) -> Result<String> {
         let hidden = self.places.hide(text);
         match self.secrets.iter().find(|(secret, _)| hidden.contains(secret)) {
-            Some((_, name)) => Err(refusal(format!("{what}, which holds {name}"))),
+            Some((_, name)) => Err(refusal(format!("{what}, which holds {name}")).help(
+                "keep that out of the build, with an option of the project or with a relative path",
+            )),
             None => Ok(hidden),
         }
     }
 
     /// A file or folder that another machine has too.
     pub(super) fn path(&self, path: &Path, what: &str) -> Result<String> {
-        let hidden = self.places.hide(&to_cmake(&absolute(&self.build.binary_dir, path)));
-        match hidden.starts_with("@{") && !hidden[2..].starts_with(ELSEWHERE) {
-            true => Ok(hidden),
-            false => Err(outside(what, path)),
+        let path = absolute(&self.build.binary_dir, path);
+        let hidden = Some(self.places.hide(&to_cmake(&path)))
+            .filter(|hidden| hidden.starts_with("@{check}"));
+        let of_system = || Some(format!("@{{include}}/{}", self.build.below_include_dirs(&path)?));
+        hidden.or(self.build.in_place(&path)).or_else(of_system).ok_or_else(|| outside(what, &path))
+    }
+
+    /// A path that a probe looks at, which already has the names of places. One beside the crate is
+    /// given from there.
+    pub(super) fn outside_path(&self, text: &str) -> Result<String> {
+        let is_secret = |text: &str| self.secrets.iter().any(|(secret, _)| text.contains(secret));
+        let parent = self.build.root.parent().map_or(String::new(), to_cmake) + "/";
+        let text =
+            if is_secret(text) { text.replace(&parent, "@{crate}/../") } else { text.to_owned() };
+        match is_secret(&text) {
+            true => Err(refusal("a path of this machine")),
+            false => Ok(text),
         }
     }
 
@@ -63,37 +80,69 @@ impl Portable<'_> {
                 continue;
             }
             rest = after;
-            let hidden = self.places.hide(word);
-            let library = foreign_path(&hidden).map(|path| {
-                self.library(&path).ok_or_else(|| outside(&format!("{what}, which names"), &path))
-            });
-            carried.push(match library {
-                Some(name) => name?,
-                None => self.text(word, what)?,
-            });
+            carried.extend(self.word(word, what)?);
         }
         Ok(carried)
     }
 
-    /// `-lm` for the system's `libm.so`. So also for what a dependency has found on the system.
-    fn library(&self, path: &Path) -> Option<String> {
-        let name = file_name(path);
-        let (stem, ending) = name.strip_prefix("lib")?.split_once('.')?;
+    fn word(&self, word: &str, what: &str) -> Result<Vec<String>> {
+        if let Some(words) = self.library(word.as_ref()) {
+            return Ok(words);
+        }
+        let hidden = self.places.hide(word);
+        let Some(path) = foreign_path(&hidden) else {
+            return self
+                .text(word, what)
+                .or_else(|why| {
+                    self.outside_path(&hidden).ok().filter(|_| self.allows_outside).ok_or(why)
+                })
+                .map(|word| vec![word]);
+        };
+        match self.build.below_include_dirs(&path).filter(|rest| !rest.is_empty() && path.is_dir())
+        {
+            Some(rest) => {
+                Ok(vec![hidden.replace(&to_cmake(&path), &format!("@{{include}}/{rest}"))])
+            }
+            None if self.allows_outside => Ok(vec![self.outside_path(&hidden)?]),
+            None => Err(outside(&format!("{what}, which names"), &path)),
+        }
+    }
+
+    /// The words for a library of the toolchain, of the system or of a `dependsOn` crate, by its name.
+    fn library(&self, path: &Path) -> Option<Vec<String>> {
+        let name = path.is_absolute().then(|| file_name(path))?;
+        let endings = [".so", ".dll.a", ".a", ".dylib", ".tbd"];
+        let stem = endings.iter().find_map(|ending| name.strip_prefix("lib")?.strip_suffix(ending));
         let folders = ["C", "CXX"].map(|language| {
             self.build.variable(&format!("CMAKE_{language}_IMPLICIT_LINK_DIRECTORIES"))
         });
-        let is_implicit = folders
-            .iter()
-            .flat_map(|list| list.split(';'))
-            .any(|folder| path.parent().is_some_and(|parent| same(parent, folder.as_ref())));
-        let of_dependency = self
-            .build
-            .settings
-            .iter()
-            .any(|(name, value)| name.starts_with("dependsOn ") && value.starts_with("0 root"));
-        let is_library = ["so", "a", "dylib", "tbd", "dll.a"].contains(&ending);
-        (is_library && (OF_TOOLCHAIN.contains(&stem) || (is_implicit && of_dependency)))
-            .then(|| format!("-l{stem}"))
+        let mut folders = folders.iter().flat_map(|list| list.split(';'));
+        let is_systems =
+            folders.any(|folder| path.parent().is_some_and(|parent| same(parent, folder.as_ref())));
+        let place = self.build.in_place(path).unwrap_or_default();
+        let in_dependency = place.split_once(" root}/").is_some_and(|(_, rest)| {
+            ["lib/", "lib64/", ""].iter().any(|folder| rest == format!("{folder}{name}"))
+        });
+        Some(match stem {
+            Some(stem) if OF_TOOLCHAIN.contains(&stem) && place.is_empty() => {
+                vec![format!("-l{stem}")]
+            }
+            // The linker would take the shared library of that name.
+            Some(stem)
+                if is_systems && name.ends_with(".a") && path.with_extension("so").exists() =>
+            {
+                vec!["-Wl,-Bstatic".to_owned(), format!("-l{stem}"), "-Wl,-Bdynamic".to_owned()]
+            }
+            Some(stem)
+                if is_systems
+                    || (in_dependency
+                        && !(name.ends_with(".a") && path.with_extension("so").exists())) =>
+            {
+                vec![format!("@{{library {stem}}}")]
+            }
+            None if is_systems && name.contains(".so.") => vec![format!("-l:{name}")],
+            _ => return None,
+        })
     }
 
     /// The words of a command after its compiler.
@@ -103,20 +152,10 @@ impl Portable<'_> {
             return Err(refusal(format!(
                 "{}, which is in the language {language}",
                 edge.input.display()
-            )));
+            ))
+            .help("turn that language off in the preset, or leave this build to CMake"));
         }
-        let split = |text: &str| {
-            split_words(text, cfg!(windows)).ok_or_else(|| {
-                refusal(format!("the command `{text}`, in which a quote is not closed"))
-            })
-        };
-        let mut words = split(&edge.command)?;
-        // On Windows, several commands are one word for cmd.exe.
-        if words.first().is_some_and(|word| word.to_lowercase().ends_with("cmd.exe")) {
-            words = split(
-                edge.command.split_once('"').map_or("", |(_, rest)| rest.trim_end_matches('"')),
-            )?;
-        }
+        let mut words = edge.words()?;
         let compiler = Path::new(self.build.variable(&format!("CMAKE_{language}_COMPILER")));
         let start = match words.iter().position(|word| same(word.as_ref(), compiler)) {
             Some(at) => {
@@ -137,7 +176,10 @@ impl Portable<'_> {
                 return Err(refusal(format!(
                     "{}, which takes more than one command",
                     edge.input.display()
-                )));
+                ))
+                .help(
+                    "leave this build to CMake, or have the project compile it with a plain rule",
+                ));
             }
             words.truncate(end);
         }
@@ -200,7 +242,7 @@ pub(super) fn outside(what: &str, path: &Path) -> preset_core::Diagnostic {
     refusal(format!(
         "{what} {}: it is outside the crate, its dependsOn and the toolchain",
         path.display()
-    ))
+    )).help("vendor it, get it from a -sys crate with \"dependsOn\", or turn off the option that uses it")
 }
 
 /// The file or folder of this machine that an argument names, if any.

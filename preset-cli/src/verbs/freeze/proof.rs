@@ -26,13 +26,15 @@ pub(super) fn compare(original: &Original) -> Result<()> {
     if theirs.len() != ours.len() {
         let counts =
             format!("CMake's has {} members, and the record builds {}", theirs.len(), ours.len());
-        return Err(refusal(format!("the archive {archive}: {counts}")));
+        return Err(refusal(format!("the archive {archive}: {counts}")).help(
+            "if a command of the project merges archives, name each of them in \"link\" instead",
+        ));
     }
     for ((name, theirs), (_, ours)) in theirs.iter().zip(&ours) {
         if theirs != ours && contents(theirs).is_none_or(|theirs| Some(theirs) != contents(ours)) {
             return Err(refusal(format!(
                 "{name} of {archive}: the record compiles it to other code than CMake does"
-            )));
+            )).help("if the preset names one compiler, name the others too; else leave this build to CMake"));
         }
     }
     Ok(())

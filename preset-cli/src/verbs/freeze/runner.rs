@@ -2,17 +2,19 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
-use std::time::SystemTime;
+use std::process::{Command, Output, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, SystemTime};
 
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{BuildScript, DependencyKind, Message, Package};
 use preset_build::command::find_program;
-use preset_build::command::frozen::{PROVE, RECORD};
+use preset_build::command::frozen::{Observations, PROVE, RECORD};
 use preset_core::Diagnostic;
 
-use super::{cannot, files_in, shim, CmakeBuild, Result};
-use crate::args::CargoOptions;
+use super::build::read_shape;
+use super::plan::Combination;
+use super::{cannot, files_in, read_text, shim, CmakeBuild, Result};
 use crate::{cargo, screen};
 
 /// Flags for every build on this machine would bend the checks, and the users will not have them.
@@ -25,7 +27,8 @@ pub(super) struct ScriptRunner {
     root: PathBuf,
     target_dir: PathBuf,
     package: Package,
-    arguments: Vec<String>,
+    /// The feature of preset-build with which the script does its part.
+    feature: String,
     _turn: Box<dyn Send>,
 }
 
@@ -37,7 +40,7 @@ pub(super) struct ScriptRun {
 }
 
 impl ScriptRunner {
-    pub(super) fn new(root: &Path, options: &CargoOptions) -> Result<ScriptRunner> {
+    pub(super) fn new(root: &Path) -> Result<ScriptRunner> {
         let (package, target_dir) = cargo::package(root)?;
         let name = &package.name;
         let mut dependencies = package.dependencies.iter();
@@ -62,13 +65,6 @@ impl ScriptRunner {
         shim::install(&scratch)?;
 
         let feature = format!("{}/cli", ours.rename.as_deref().unwrap_or("preset-build"));
-        let mut arguments = vec![format!("--target-dir={}", folder.display())];
-        arguments.extend(
-            options.features.iter().chain([&feature]).map(|name| format!("--features={name}")),
-        );
-        arguments.extend(options.all_features.then(|| "--all-features".to_owned()));
-        arguments.extend(options.no_default_features.then(|| "--no-default-features".to_owned()));
-        arguments.extend(options.target.iter().map(|target| format!("--target={target}")));
         for name in LEFT_OUT.iter().filter(|name| std::env::var_os(name).is_some()) {
             screen::note(&format!(
                 "{name} is left out; flags that a target needs belong in TARGET_{name}"
@@ -80,24 +76,25 @@ impl ScriptRunner {
             root: root.to_owned(),
             target_dir: folder,
             package,
-            arguments,
+            feature,
             _turn,
         })
     }
 
     /// Builds through CMake.
-    pub(super) fn record(&self, profile: &str) -> Result<ScriptRun> {
-        screen::note(&format!("building the {profile} profile with CMake"));
+    pub(super) fn record(&self, combination: &Combination) -> Result<ScriptRun> {
+        screen::progress("building with CMake");
         for old in self.files("handover")?.into_iter().chain(self.files("proved")?) {
             fs::remove_file(&old).map_err(cannot("remove", &old))?;
         }
         _ = fs::remove_dir_all(self.scratch.join("checks"));
-        let directives = self.run(RECORD, profile)?;
-        let builds = self
+        let directives = self.run(RECORD, combination)?;
+        let mut builds = self
             .files("handover")?
             .iter()
             .map(|path| CmakeBuild::read(path, &self.target_dir))
             .collect::<Result<Vec<_>>>()?;
+        builds.sort_by_key(|build| build.name.len());
         if builds.is_empty() {
             return Err(Diagnostic::error(
                 "the build script builds no library, so there is nothing to freeze",
@@ -107,12 +104,12 @@ impl ScriptRunner {
     }
 
     /// Builds from the new records, and fails unless Cargo is told the same as `before`.
-    pub(super) fn prove(&self, profile: &str, before: &ScriptRun) -> Result<()> {
-        screen::note("building from the record, to prove it");
+    pub(super) fn prove(&self, combination: &Combination, before: &ScriptRun) -> Result<()> {
+        screen::progress("building from the record, to prove it");
         let unproved = |why: Diagnostic| {
             why.note("this is the build from the new record, so no record was stored")
         };
-        let directives = self.run(PROVE, profile).map_err(unproved)?;
+        let directives = self.run(PROVE, combination).map_err(unproved)?;
         if let Some(build) = before
             .builds
             .iter()
@@ -120,7 +117,7 @@ impl ScriptRunner {
         {
             return Err(unproved(Diagnostic::error(format!(
                 "the build script did not build {} again",
-                build.name
+                build.source.display()
             ))));
         }
         let of_each = |directives: &BuildScript| {
@@ -131,14 +128,18 @@ impl ScriptRunner {
                     None => name.as_str(),
                 }
             });
-            [Vec::from_iter(libraries).join(", "), directives.cfgs.join(", ")]
+            // A script may print its cfgs in any order.
+            let mut cfgs = directives.cfgs.clone();
+            cfgs.sort();
+            [Vec::from_iter(libraries).join(", "), cfgs.join(", ")]
         };
         let pairs = of_each(&before.directives).into_iter().zip(of_each(&directives));
         for (what, (theirs, ours)) in ["libraries", "cfgs"].into_iter().zip(pairs) {
             if theirs != ours {
                 return Err(super::refusal(format!(
                     "this build: its {what} are [{theirs}] with CMake, and [{ours}] from the record"
-                )));
+                ))
+                .help("have the script tell Cargo the same whichever provider serves"));
             }
         }
         Ok(())
@@ -150,9 +151,20 @@ impl ScriptRunner {
         Ok(files)
     }
 
+    /// Where the script looks for the record to prove.
+    pub(super) fn draft_path(&self, build: &CmakeBuild) -> PathBuf {
+        self.scratch.join(format!("drafts/{}.json", build.name))
+    }
+
+    /// What the probes of that record gave.
+    pub(super) fn observations(&self, build: &CmakeBuild) -> Result<Observations> {
+        read_shape(&self.scratch.join(format!("{}.proved", build.name)))
+    }
+
     /// The crate itself need not compile, as it cannot where the target's Rust library is missing.
-    fn run(&self, variable: &str, profile: &str) -> Result<BuildScript> {
-        let mut command = cargo::command();
+    fn command(&self, variable: &str, combination: &Combination) -> Command {
+        let (Combination { profile, cargo: options, compilers }, mut command) =
+            (combination, cargo::command());
         command.args([
             "check",
             "--quiet",
@@ -161,21 +173,70 @@ impl ScriptRunner {
             "--profile",
             profile,
         ]);
-        command.args(&self.arguments).current_dir(&self.root).stdin(Stdio::null());
+        command
+            .arg("--target-dir")
+            .arg(&self.target_dir)
+            .current_dir(&self.root)
+            .stdin(Stdio::null());
+        command.args(
+            options.features.iter().chain([&self.feature]).map(|name| format!("--features={name}")),
+        );
+        command.args(options.all_features.then_some("--all-features"));
+        command.args(options.no_default_features.then_some("--no-default-features"));
+        command.args(options.target.iter().map(|target| format!("--target={target}")));
+        for (name, program) in ["CC", "CXX"].iter().zip(compilers.iter().flatten()) {
+            command.env(
+                format!("{name}_{}", options.target.as_deref().unwrap_or(cargo::HOST)),
+                program,
+            );
+        }
         for name in LEFT_OUT.iter().chain(&["DOCS_RS", RECORD, PROVE]) {
             command.env_remove(name);
         }
-        let name = &self.package.name;
-        command
-            .env(variable, format!("{name} {}", self.scratch.display()))
-            .env(shim::NINJA, &self.ninja);
         if std::env::var_os("SOURCE_DATE_EPOCH").is_none() {
             command.env("SOURCE_DATE_EPOCH", "315532800");
         }
-        let output = command
-            .output()
-            .map_err(|why| Diagnostic::error(format!("cannot run cargo: {why}")))?;
+        command
+            .env(variable, format!("{} {}", self.package.name, self.scratch.display()))
+            .env(shim::NINJA, &self.ninja);
+        command
+    }
 
+    /// Runs Cargo, and says now and then how far the build has come.
+    fn watch(&self, mut command: Command) -> Result<Output> {
+        let ((sender, receiver), start) = (mpsc::channel(), std::time::Instant::now());
+        let built = self.scratch.join(shim::BUILD_FOLDER);
+        _ = fs::remove_file(&built);
+        std::thread::spawn(move || sender.send(command.output()));
+        loop {
+            match receiver.recv_timeout(Duration::from_secs(5)) {
+                Ok(output) => {
+                    return output
+                        .map_err(|why| Diagnostic::error(format!("cannot run cargo: {why}")))
+                }
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Diagnostic::error("cannot run cargo"))
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+            let log = read_text(&built)
+                .and_then(|folder| read_text(&Path::new(&folder).with_file_name("build.log")));
+            let count = log.ok().and_then(|log| {
+                Some(
+                    log.lines()
+                        .rev()
+                        .find_map(|line| line.strip_prefix('[')?.split_once(']'))?
+                        .0
+                        .to_owned(),
+                )
+            });
+            let count = count.map_or(String::new(), |count| format!(", step {count}"));
+            screen::progress(&format!("  {} s{count}", start.elapsed().as_secs()));
+        }
+    }
+
+    fn run(&self, variable: &str, combination: &Combination) -> Result<BuildScript> {
+        let output = self.watch(self.command(variable, combination))?;
         let mut of_rustc = String::new();
         for message in Message::parse_stream(&output.stdout[..]) {
             match message.map_err(cannot("read", "Cargo's messages".as_ref()))? {

@@ -15,6 +15,9 @@ use super::{cannot, files_in, Result};
 /// Holds the real Ninja's path.
 pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
 
+/// The file that names the folder in which Ninja last built a project.
+pub(super) const BUILD_FOLDER: &str = "building";
+
 /// One build of a `try_compile`, as Ninja had it.
 #[derive(Deserialize, Serialize)]
 pub(super) struct SeenCheck {
@@ -56,7 +59,15 @@ pub(crate) fn run() -> Option<ExitCode> {
     let target =
         arguments.iter().filter_map(|word| word.to_str()).find(|word| word.starts_with("cmTC_"));
     let passed = match target {
-        None => command.status().is_ok_and(|status| status.success()),
+        None => {
+            if let Ok(folder) = env::current_dir() {
+                _ = fs::write(
+                    own.with_file_name("..").join(BUILD_FOLDER),
+                    folder.as_os_str().as_encoded_bytes(),
+                );
+            }
+            command.status().is_ok_and(|status| status.success())
+        }
         Some(target) => command.env("LC_ALL", "C").output().is_ok_and(|output| {
             _ = std::io::stdout().write_all(&output.stdout);
             _ = std::io::stderr().write_all(&output.stderr);
@@ -71,7 +82,7 @@ pub(crate) fn run() -> Option<ExitCode> {
     Some(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// Writes down the check in the current folder, and copies what it built.
+/// Writes down the check in the current folder.
 fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(cannot("create", folder))?;
     let here = env::current_dir().map_err(cannot("read", folder))?;
@@ -80,7 +91,14 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
         graph.edges().filter(|edge| edge.language().is_some()).cloned().collect();
 
     let compiled = edges.iter().filter(|edge| edge.compiles()).map(|edge| edge.input.clone());
-    let beside = files_in(&here)?.into_iter().filter(|path| preset_build::command::is_native(path));
+    // The commands name the folder as CMake does, which may be through a link.
+    let named_here = edges
+        .iter()
+        .filter_map(|edge| edge.input.parent())
+        .find(|folder| folder.canonicalize().is_ok_and(|real| real == here));
+    let beside = files_in(named_here.unwrap_or(&here))?
+        .into_iter()
+        .filter(|path| preset_build::command::is_native(path));
     let mut sources = BTreeMap::new();
     for path in compiled.chain(beside) {
         let text = fs::read(&path).map_err(cannot("read", &path))?;
@@ -90,14 +108,6 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
     named.retain(|path, _| !sources.contains_key(path));
 
     let path = folder.join(format!("{:06}.json", files_in(folder)?.len()));
-    let links = edges.iter().any(Edge::links_program);
-    let mut built = Vec::new();
-    for edge in edges.iter().filter(|edge| output.status.success() && edge.links_program() == links)
-    {
-        built.extend(
-            fs::read(here.join(&edge.output)).map_err(cannot("read", edge.output.as_ref()))?,
-        );
-    }
     let check = SeenCheck {
         target: target.to_owned(),
         folder: here.clone(),
@@ -108,9 +118,8 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
         sources,
         named,
     };
-    fs::write(path.with_extension("built"), built)
-        .and_then(|()| fs::write(&path, serde_json::to_string(&check)?))
-        .map_err(cannot("write", &path))
+    let text = serde_json::to_string(&check).map_err(std::io::Error::from);
+    text.and_then(|text| fs::write(&path, text)).map_err(cannot("write", &path))
 }
 
 /// An option may name a file that the project writes for this check alone.

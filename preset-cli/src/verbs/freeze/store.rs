@@ -1,189 +1,313 @@
-//! The folder of records. A file appears whole or not at all, and a record only after all that it
-//! names, so a run that is killed leaves the old records as they were.
+//! The folder of records. A record is one file, which appears whole or not at all and only after
+//! the shared files that it names. So a run that is killed leaves the old records as they were.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_build::command::frozen::{
-    digest, member, Map, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
+    digest, member, Map, Part, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
 };
 use preset_core::Diagnostic;
 use serde::Deserialize;
 
-use super::{cannot, file_name, files_in, refusal, Result};
+use super::plan::Plan;
+use super::{cannot, file_name, files_in, read_text, refusal, Result};
 
-/// The files that a record names, by their names. Equal ones are stored once.
-#[derive(Default)]
+/// A longer text is stored once for all records. A shorter one stands where a reviewer sees it change.
+const LONGEST_INLINE: usize = 32 << 10;
+
+/// The files that a record names, by their names. Each name has the digest of its text.
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct Shared(BTreeMap<String, String>);
 
-pub(super) struct Draft {
-    pub(super) name: String,
-    record: Record,
-    /// Its text and that of the shared files, by their paths from the folder, the record last.
-    files: Vec<(PathBuf, String)>,
-}
-
 impl Shared {
-    /// Adds a file, and returns its name.
-    pub(super) fn text(&mut self, title: &str, text: String) -> String {
-        self.add(title, text, "txt")
+    pub(super) fn lines(&mut self, title: &str, text: &str) -> Part<Vec<String>> {
+        let text = text.replace('\r', "");
+        let value = text.split('\n').map(str::to_owned).collect();
+        Part {
+            file: (text.len() > LONGEST_INLINE).then(|| self.add(title, text, "txt")),
+            value,
+            is_compact: false,
+        }
     }
 
-    pub(super) fn json(&mut self, title: &str, value: &impl Shape) -> String {
-        self.add(title, value.write().pretty(), "json")
+    /// A value that no one reads, on one line.
+    pub(super) fn compact<T: Shape>(&mut self, title: &str, value: T) -> Part<T> {
+        Part {
+            file: Some(self.add(title, value.write().compact() + "\n", "json")),
+            value,
+            is_compact: false,
+        }
     }
 
     fn add(&mut self, title: &str, text: String, extension: &str) -> String {
-        let name = format!("{}-{}.{extension}", plain(title), digest(text.as_bytes()));
-        self.0.insert(name.clone(), text.replace('\r', ""));
+        let name =
+            format!("{}-{}.{extension}", StoredRecord::plain(title), digest(text.as_bytes()));
+        self.0.insert(name.clone(), text);
         name
     }
 }
 
-impl Draft {
-    pub(super) fn new(record: Record, shared: Shared) -> Result<Draft> {
-        let (text, setting) = (record.write().pretty(), |name: &str| {
-            member(&record.settings, name).map_or("", |value| value)
-        });
-        let name = format!(
-            "{}+{}-{}.json",
-            setting("target"),
-            plain(setting("configuration")),
-            digest(text.as_bytes())
-        );
-        let mut files: Vec<_> =
-            shared.0.into_iter().map(|(name, text)| (Path::new(SHARED).join(name), text)).collect();
-        files.push((name.clone().into(), text));
-        if let Some((path, _)) = files.iter().find(|(_, text)| text.len() as u64 > LARGEST / 8 * 7)
-        {
-            return Err(refusal(format!("{}, which is too large for a record", file_name(path))));
+/// Writes a record to `path`, and its shared files beside it.
+pub(super) fn write(path: &Path, record: &Record, shared: &Shared) -> Result<()> {
+    for (path, text) in differing_files(path, record, shared)? {
+        let (folder, partial) = (path.parent().unwrap_or(&path), path.with_extension("partial"));
+        let written = fs::create_dir_all(folder).and_then(|()| fs::write(&partial, text));
+        written.and_then(|()| fs::rename(&partial, &path)).map_err(cannot("write", &path))?;
+    }
+    Ok(())
+}
+
+/// The files of a record that the folder lacks or has otherwise, the record itself last.
+fn differing_files(
+    path: &Path,
+    record: &Record,
+    shared: &Shared,
+) -> Result<Vec<(PathBuf, String)>> {
+    let text = record.write().pretty();
+    let rest = text.strip_prefix("{\n").unwrap_or(&text);
+    let text = format!("{{ \"digest\": \"{}\",\n{rest}", digest(rest.as_bytes()));
+    let shared =
+        shared.0.iter().map(|(name, text)| (path.with_file_name(SHARED).join(name), text.clone()));
+    let mut files: Vec<_> = shared.chain([(path.to_owned(), text)]).collect();
+    // Git may add a carriage return to each line.
+    if let Some((path, _)) = files.iter().find(|(_, text)| text.len() as u64 > LARGEST / 8 * 7) {
+        let what = format!("{}, which is too large for a record", file_name(path));
+        return Err(refusal(what)
+            .help("generate the largest files ahead of time, and add them to the crate"));
+    }
+    files.retain(|(path, text)| {
+        !fs::read_to_string(path).is_ok_and(|old| old.replace('\r', "") == *text)
+    });
+    Ok(files)
+}
+
+/// What `freeze` would do to a folder.
+pub(super) struct Update<'a> {
+    folder: &'a Path,
+    root: &'a Path,
+    written: Vec<(PathBuf, Record, &'a Shared)>,
+    /// The records that go, each with the reason.
+    removed: Vec<(PathBuf, &'static str)>,
+    /// Those that other machines or other runs made, and that stay.
+    others: Vec<Record>,
+}
+
+impl<'a> Update<'a> {
+    pub(super) fn new(
+        folder: &'a Path,
+        root: &'a Path,
+        new: &[(&Record, &'a Shared)],
+        plan: &Plan,
+    ) -> Result<Self> {
+        let mut update =
+            Update { folder, root, written: Vec::new(), removed: Vec::new(), others: Vec::new() };
+        let (mut taken, mut features) = (Vec::new(), BTreeMap::new());
+        for path in records_in(folder)? {
+            match judge(&path, new, root, plan) {
+                Fate::Stays(record) => {
+                    update.others.extend(record.map(|record| *record));
+                    taken.push(path);
+                }
+                Fate::Goes(reason, sets) => {
+                    features.insert(path.clone(), sets);
+                    update.removed.push((path, reason));
+                }
+            }
         }
-        Ok(Draft { name, record, files })
-    }
-
-    pub(super) fn write(&self, folder: &Path) -> Result<()> {
-        fs::create_dir_all(folder.join(SHARED)).map_err(cannot("create", folder))?;
-        for (path, text) in self.missing(folder) {
-            let partial = path.with_extension("partial");
-            fs::write(&partial, text)
-                .and_then(|()| fs::rename(&partial, &path))
-                .map_err(cannot("write", &path))?;
+        for &(record, shared) in new {
+            let mut paths = (1..).map(|number| folder.join(name(record, number)));
+            let path = paths.find(|path| !taken.contains(path)).unwrap_or_default();
+            let mut record = record.clone();
+            record.features.extend(
+                features.remove(&path).into_iter().flatten().filter(|set| plan.wants_features(set)),
+            );
+            record.features.sort();
+            record.features.dedup();
+            update.removed.retain(|(old, _)| *old != path);
+            taken.push(path.clone());
+            update.written.push((path, record, shared));
         }
-        Ok(())
+        Ok(update)
     }
 
-    /// The files that the folder lacks, or has otherwise.
-    fn missing(&self, folder: &Path) -> Vec<(PathBuf, &String)> {
-        let files = self.files.iter().map(|(path, text)| (folder.join(path), text));
-        files
-            .filter(|(path, text)| {
-                !fs::read_to_string(path).is_ok_and(|old| old.replace('\r', "") == **text)
-            })
-            .collect()
+    /// The records that the folder has afterwards.
+    pub(super) fn records(&self) -> impl Iterator<Item = &Record> {
+        self.written.iter().map(|(_, record, _)| record).chain(&self.others)
     }
 
-    /// Whether the other is for the same settings and families of compiler.
-    fn replaces(&self, other: &Record) -> bool {
-        let families = |record: &Record| -> Map<String> {
-            record
-                .compilers
+    pub(super) fn apply(&self) -> Result<String> {
+        let mut report = String::new();
+        for (path, record, shared) in &self.written {
+            let verb =
+                if differing_files(path, record, shared)?.is_empty() { "kept" } else { "wrote" };
+            write(path, record, shared)?;
+            report += &format!("{verb} {}\n", self.shown(path));
+        }
+        for (path, why) in &self.removed {
+            fs::remove_file(path).map_err(cannot("remove", path))?;
+            report += &format!("removed {}, which {why}\n", self.shown(path));
+        }
+        let named: String =
+            records_in(self.folder)?.iter().map(|path| read_text(path)).collect::<Result<_>>()?;
+        for path in files_in(self.folder)?.into_iter().filter(|path| is_ours(path)) {
+            let is_unused =
+                path.starts_with(self.folder.join(SHARED)) && !named.contains(&file_name(&path));
+            if is_unused || path.extension().is_some_and(|ending| ending == "partial") {
+                fs::remove_file(&path).map_err(cannot("remove", &path))?;
+            }
+        }
+        Ok(report)
+    }
+
+    /// Fails if [`apply`](Self::apply) would change a record, or if something is `missing`.
+    pub(super) fn check(&self, mut problems: Vec<String>) -> Result<String> {
+        for (path, record, shared) in &self.written {
+            let last = differing_files(path, record, shared)?.pop();
+            problems.extend(
+                last.map(|(path, _)| format!("{} is missing or differs", self.shown(&path))),
+            );
+        }
+        problems
+            .extend(self.removed.iter().map(|(path, why)| format!("{} {why}", self.shown(path))));
+        if problems.is_empty() {
+            return Ok(self
+                .written
                 .iter()
-                .map(|(language, id)| (language.clone(), id.family.clone()))
-                .collect()
-        };
-        self.record.settings == other.settings && families(&self.record) == families(other)
-    }
-}
-
-/// Adds the records, and drops those that they replace or that no longer fit the sources.
-pub(super) fn update(folder: &Path, records: &[Draft], root: &Path) -> Result<String> {
-    let mut report = String::new();
-    for record in records {
-        let verb = if record.missing(folder).is_empty() { "kept" } else { "wrote" };
-        record.write(folder)?;
-        report += &format!("{verb} {}\n", shown(&folder.join(&record.name), root));
-    }
-    for (path, why) in outdated(folder, records, root)? {
-        fs::remove_file(&path).map_err(cannot("remove", &path))?;
-        report += &format!("removed {}, which {why}\n", shown(&path, root));
-    }
-    let named: String =
-        stored(folder)?.iter().filter_map(|path| fs::read_to_string(path).ok()).collect();
-    for path in files_in(folder)?.into_iter().filter(|path| is_ours(path)) {
-        let is_unused = path.starts_with(folder.join(SHARED)) && !named.contains(&file_name(&path));
-        if is_unused || path.extension().is_some_and(|ending| ending == "partial") {
-            fs::remove_file(&path).map_err(cannot("remove", &path))?;
+                .map(|(path, ..)| format!("{} is current\n", self.shown(path)))
+                .collect());
         }
+        let problem = problems
+            .iter()
+            .fold(Diagnostic::error("the frozen records are out of date"), Diagnostic::note);
+        Err(problem.help("run `cargo preset freeze` with the same options, and commit the folder"))
     }
-    Ok(report)
+
+    fn shown(&self, path: &Path) -> String {
+        path.strip_prefix(self.root).unwrap_or(path).display().to_string()
+    }
 }
 
-/// Fails if [`update`] would change a record.
-pub(super) fn check(folder: &Path, records: &[Draft], root: &Path) -> Result<String> {
-    let missing = records.iter().flat_map(|record| record.missing(folder).into_iter().last());
-    let mut problems: Vec<String> =
-        missing.map(|(path, _)| format!("{} is missing or differs", shown(&path, root))).collect();
-    problems.extend(
-        outdated(folder, records, root)?
-            .iter()
-            .map(|(path, why)| format!("{} {why}", shown(path, root))),
-    );
-    if problems.is_empty() {
-        return Ok(records
-            .iter()
-            .map(|record| format!("{} is current\n", shown(&folder.join(&record.name), root)))
-            .collect());
-    }
-    let problem = problems
-        .iter()
-        .fold(Diagnostic::error("the frozen records are out of date"), Diagnostic::note);
-    Err(problem.help("run `cargo preset freeze` with the same options, and commit the folder"))
+/// A name tells what a record is for, and so stays when the record changes. Those with other
+/// answers have a higher `number`.
+fn name(record: &Record, number: usize) -> String {
+    let compiler = record.compilers.iter().find(|(language, _)| *language == record.link.language);
+    let compiler = compiler.map(|(_, id)| {
+        format!("{}{}", id.family, id.version.split('.').next().unwrap_or_default())
+    });
+    let identity = (record.settings.write().compact(), families(record).write().compact());
+    format!(
+        "{}+{}-{}-{}{}.json",
+        setting(record, "target"),
+        StoredRecord::plain(setting(record, "configuration")),
+        StoredRecord::plain(&compiler.unwrap_or_default()),
+        &digest((identity.0 + &identity.1).as_bytes())[8..],
+        if number == 1 { String::new() } else { format!("-{number}") },
+    )
 }
 
-/// The stored records that must go, each with the reason. One of a newer format is left alone.
-fn outdated(folder: &Path, records: &[Draft], root: &Path) -> Result<Vec<(PathBuf, &'static str)>> {
+pub(super) fn setting<'a>(record: &'a Record, name: &str) -> &'a str {
+    member(&record.settings, name).map_or("", |value| value)
+}
+
+fn families(record: &Record) -> Map<String> {
+    record.compilers.iter().map(|(language, id)| (language.clone(), id.family.clone())).collect()
+}
+
+enum Fate {
+    /// One of a newer format is not read.
+    Stays(Option<Box<Record>>),
+    /// The reason, and the sets of features that it was for.
+    Goes(&'static str, Vec<String>),
+}
+
+fn judge(path: &Path, new: &[(&Record, &Shared)], root: &Path, plan: &Plan) -> Fate {
     #[derive(Deserialize)]
     struct AnyFormat {
         format: i64,
     }
-    let reason = |path: &Path| {
+    let loaded = StoredRecord::read(path.to_owned())
+        .and_then(|mut stored| stored.load().map(|()| stored.record));
+    let Ok(old) = loaded else {
         let any: Option<AnyFormat> =
             fs::read(path).ok().and_then(|text| serde_json::from_slice(&text).ok());
-        if any.is_some_and(|any| any.format > FORMAT)
-            || records.iter().any(|record| record.name == file_name(path))
-        {
-            return None;
-        }
-        let read = StoredRecord::read(path.to_owned()).and_then(|stored| {
-            Ok((stored.part::<Map<String>>(&stored.record.inputs)?, stored.record))
-        });
-        let Ok((inputs, old)) = read else { return Some("is damaged") };
-        let has_changed = |(name, recorded): &(String, String)| {
-            name.strip_prefix("@{crate}/").is_some_and(|name| {
-                !fs::read(root.join(name)).is_ok_and(|bytes| digest(&bytes) == *recorded)
-            })
+        return if any.is_some_and(|any| any.format > FORMAT) {
+            Fate::Stays(None)
+        } else {
+            Fate::Goes("is damaged", Vec::new())
         };
-        let lists_others = records.iter().any(|Draft { record, .. }| {
-            member(&record.settings, "source folder") == member(&old.settings, "source folder")
-                && record
-                    .sources
-                    .as_ref()
-                    .zip(old.sources.as_ref())
-                    .is_some_and(|(new, old)| new != old)
-        });
-        if inputs.iter().any(has_changed) || lists_others {
-            return Some("no longer fits the sources");
-        }
-        records.iter().any(|record| record.replaces(&old)).then_some("has been replaced")
     };
-    Ok(stored(folder)?
-        .into_iter()
-        .filter_map(|path| reason(&path).map(|why| (path, why)))
-        .collect())
+    let new = || new.iter().map(|(record, _)| *record);
+    let has_changed = |(name, recorded): &(String, String)| {
+        name.strip_prefix("@{crate}/").is_some_and(|name| {
+            !fs::read(root.join(name)).is_ok_and(|bytes| digest(&bytes) == *recorded)
+        })
+    };
+    let lists_others = |new: &Record| {
+        let lists = new.sources.as_ref().zip(old.sources.as_ref());
+        setting(new, "source folder") == setting(&old, "source folder")
+            && lists.is_some_and(|(new, old)| new.value != old.value)
+    };
+    let reason = match () {
+        () if old.inputs.value.iter().any(has_changed) || new().any(lists_others) => {
+            "no longer fits the sources"
+        }
+        () if new().any(|new| replaces(new, &old)) => "has been replaced",
+        () if !plan.wants(&old, &Vec::from_iter(new())) => "the list in \"freeze\" no longer has",
+        () => return Fate::Stays(Some(Box::new(old))),
+    };
+    Fate::Goes(reason, old.features)
 }
 
-fn stored(folder: &Path) -> Result<Vec<PathBuf>> {
+/// A record stays beside a new one for the same settings if it has another answer, or is from
+/// another release of the compiler.
+fn replaces(new: &Record, old: &Record) -> bool {
+    if old.format == 1 {
+        let is_same = |(name, value): &(String, String)| {
+            let theirs = member(&old.settings, name);
+            theirs == Some(value)
+                || (theirs.is_some()
+                    && (name.starts_with("dependsOn ") || value.starts_with("digest ")))
+        };
+        return new.settings.len() == old.settings.len()
+            && new.settings.iter().all(is_same)
+            && families(new) == families(old);
+    }
+    let probes = |record: &'_ Record| {
+        Vec::from_iter(
+            record
+                .probes
+                .iter()
+                .chain(record.checks.value.iter().flat_map(|check| &check.probes))
+                .cloned(),
+        )
+    };
+    let theirs = probes(old);
+    let other_answer = probes(new).iter().any(|own| {
+        theirs.iter().any(|old| {
+            (&old.name, &old.subject, &old.steps) == (&own.name, &own.subject, &own.steps)
+                && old.answer != own.answer
+        })
+    });
+    let outcomes = |record: &'_ Record, name: &str| {
+        Vec::from_iter(
+            record
+                .checks
+                .value
+                .iter()
+                .filter(|check| check.name == name)
+                .map(|check| check.outcome.clone()),
+        )
+    };
+    let other_outcome = new.checks.value.iter().any(|own| {
+        let theirs = outcomes(old, &own.name);
+        !theirs.is_empty() && theirs != outcomes(new, &own.name)
+    });
+    name(new, 1) == name(old, 1) && !other_answer && !other_outcome
+}
+
+pub(super) fn records_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let is_record = |path: &PathBuf| {
         path.parent() == Some(folder)
             && is_ours(path)
@@ -192,25 +316,12 @@ fn stored(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files_in(folder)?.into_iter().filter(is_record).collect())
 }
 
-/// Whether a file's name ends in a digest. An author may keep others in the folder.
-fn is_ours(path: &Path) -> bool {
+/// Whether a file's name has a digest. An author may keep others in the folder.
+pub(super) fn is_ours(path: &Path) -> bool {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    stem.rsplit_once('-')
-        .is_some_and(|(_, last)| last.len() == 16 && last.chars().all(|c| c.is_ascii_hexdigit()))
-}
-
-/// Any text as part of a file's name on any system. Cargo does not publish one that starts with a dot.
-fn plain(text: &str) -> String {
-    let kept = text.chars().take(40).map(|c| {
-        if c.is_ascii_alphanumeric() {
-            c.to_ascii_lowercase()
-        } else {
-            '_'
-        }
-    });
-    kept.collect()
-}
-
-fn shown(path: &Path, root: &Path) -> String {
-    path.strip_prefix(root).unwrap_or(path).display().to_string()
+    let is_digest = |part: &str| {
+        part.chars().all(|c| c.is_ascii_hexdigit())
+            && (part.len() == 16 || (part.len() == 8 && stem.contains('+')))
+    };
+    stem.rsplit('-').take(2).any(is_digest)
 }

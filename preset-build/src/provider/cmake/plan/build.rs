@@ -37,15 +37,8 @@ impl Planner<'_> {
         }
 
         let mut options = preset.get(NATIVE_TOOL_OPTIONS).unwrap_or_default();
-        let level = "CMAKE_BUILD_PARALLEL_LEVEL";
-        let of_env = preset
-            .environment_variable(level)
-            .map(|entry| entry.value().to_owned())
-            .or_else(|| self.env.peek(level));
-        let wanted = take_jobs(&mut options)
-            .or(preset.get(JOBS))
-            .or(of_env.and_then(|jobs| jobs.parse().ok()));
-        invocation.unset(level);
+        let wanted = take_jobs(&mut options).or(self.recipe.wanted_jobs(self.env));
+        invocation.unset("CMAKE_BUILD_PARALLEL_LEVEL");
         // Only GNU make on Linux is sure to understand the pipe of Cargo's jobserver.
         let shares = generator == "Unix Makefiles"
             && self.target.host.contains("-linux")
@@ -54,7 +47,7 @@ impl Planner<'_> {
             Some(jobserver) => invocation.set("MAKEFLAGS", jobserver),
             None => invocation.option(
                 "--parallel",
-                self.jobs(wanted).filter(|_| !generator.starts_with("NMake")),
+                Some(self.env.jobs(wanted)).filter(|_| !generator.starts_with("NMake")),
             ),
         };
         invocation.arg_if(!options.is_empty(), "--").arguments.extend(options);
@@ -67,16 +60,6 @@ impl Planner<'_> {
         let mut invocation = self.in_tree(preset, "--install", configuration);
         invocation.set("DESTDIR", to_cmake(stage)).unset("CMAKE_INSTALL_MODE");
         invocation
-    }
-
-    /// The jobs that a preset wants, within Cargo's limit. Zero asks for no limit of its own.
-    pub(super) fn jobs(&self, wanted: Option<i64>) -> Option<i64> {
-        let limit = self.env.peek("NUM_JOBS").and_then(|jobs| jobs.parse().ok());
-        let wanted = wanted.filter(|&jobs| jobs > 0);
-        let cores = || {
-            std::thread::available_parallelism().ok().and_then(|cores| cores.get().try_into().ok())
-        };
-        wanted.into_iter().chain(limit).min().or_else(cores)
     }
 
     fn in_tree(&self, preset: &preset_core::Preset, verb: &str, configuration: &str) -> Invocation {

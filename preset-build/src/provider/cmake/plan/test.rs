@@ -80,7 +80,7 @@ impl Planner<'_> {
         let repeat = preset.get(REPEAT_MODE).zip(preset.get(REPEAT_COUNT));
         run.option("--repeat", repeat.map(|(mode, count)| format!("{mode}:{count}")));
         run.option("--interactive-debug-mode", preset.get(INTERACTIVE_DEBUGGING).map(u8::from));
-        run.option("--parallel", preset.get(JOBS).and_then(|jobs| self.jobs(jobs.as_i64())));
+        run.option("--parallel", preset.get(JOBS).map(|jobs| self.env.jobs(jobs.as_i64())));
         run.arguments.extend(preset.get(SHOW_ONLY).map(|format| format!("--show-only={format}")));
         let action = preset.get(NO_TESTS_ACTION).filter(|action| action != "default");
         run.arguments.extend(action.map(|action| format!("--no-tests={action}")));

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::support::files;
 use crate::support::sources::is_native;
+use crate::support::{depfile, files};
 
 /// Looking for more names than this may take longer than a build.
 const MOST: usize = 100;
@@ -73,8 +73,7 @@ fn of_make(build: &Path) -> Option<Vec<String>> {
     let mut names = BTreeSet::new();
     let mut take = |file: &Path| {
         if files::name(file).ends_with(".o.d") {
-            let text = files::read(file)?.replace("\\ ", "\0");
-            text.split_whitespace().for_each(|name| _ = names.insert(name.replace('\0', " ")));
+            names.extend(depfile::names(&files::read(file)?));
         }
         Ok(())
     };

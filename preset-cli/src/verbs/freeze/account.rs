@@ -1,0 +1,110 @@
+//! What the author is told when the records are made.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use preset_build::command::frozen::Record;
+use preset_core::{Diagnostic, Severity};
+
+use super::draft::Draft;
+use super::flow::Reach;
+use super::plan::Plan;
+use super::store::setting;
+use crate::screen;
+
+/// The lesser probes are named up to this number. The records have them all.
+const MOST_NAMES: usize = 30;
+
+/// Says whom the `records` of a folder serve.
+pub(super) fn coverage<'a>(records: impl Iterator<Item = &'a Record>, plan: &Plan) {
+    let mut covered: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
+    for record in records {
+        let compilers =
+            record.compilers.iter().map(|(_, id)| format!("{} {}", id.family, id.version));
+        let compilers = Vec::from_iter(BTreeSet::from_iter(compilers)).join(" and ");
+        let features =
+            record.features.iter().map(|set| format!(", features [{set}]")).collect::<String>();
+        let line = format!("{} with {compilers} or newer{features}", setting(record, "target"));
+        covered.entry(line).or_default().insert(setting(record, "configuration"));
+    }
+    let lines = covered
+        .into_iter()
+        .map(|(line, types)| format!("\n  {line}: {}", Vec::from_iter(types).join(", ")));
+    screen::note(&format!("the records cover{}", lines.collect::<String>()));
+    for (target, why) in &plan.skipped {
+        warn(
+            format!("this machine cannot record {target}: {why}"),
+            "run `cargo preset freeze` on one that can",
+        );
+    }
+}
+
+/// Says what the new records rest on. `assume` is what the author has accepted so far.
+pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
+    let mut reach: BTreeMap<&str, Reach> = BTreeMap::new();
+    for (name, own) in drafts.iter().flat_map(|draft| draft.basis.names(&draft.analysis)) {
+        reach.entry(name).and_modify(|most| *most = own.max(*most)).or_insert(own);
+    }
+    let names = |is_major: bool| {
+        Vec::from_iter(
+            reach
+                .iter()
+                .filter(|(_, &own)| (own == Reach::Contents) == is_major)
+                .map(|(name, _)| *name),
+        )
+    };
+    let (major, minor) = (names(true), names(false));
+    if !major.is_empty() {
+        screen::note(&format!("these probes may decide a source or a library:{}", wrapped(&major)));
+    }
+    if !minor.is_empty() {
+        let more = format!("and {} more", minor.len().saturating_sub(MOST_NAMES));
+        let shown = minor
+            .iter()
+            .copied()
+            .take(MOST_NAMES)
+            .chain((minor.len() > MOST_NAMES).then_some(more.as_str()));
+        screen::note(&format!(
+            "these decide a definition, a flag or a generated file:{}",
+            wrapped(&Vec::from_iter(shown))
+        ));
+    }
+
+    let assumptions: BTreeSet<_> =
+        drafts.iter().flat_map(|draft| &draft.basis.assumptions).collect();
+    if !assumptions.is_empty() {
+        let keys: BTreeSet<&String> =
+            assumptions.iter().map(|each| &each.key).chain(assume).collect();
+        let list = Vec::from_iter(
+            keys.iter().map(|key| serde_json::Value::from(key.as_str()).to_string()),
+        )
+        .join(", ");
+        let problem = Diagnostic::new(
+            Severity::Warning,
+            "the records have assumptions, so CMake builds wherever it is installed",
+        );
+        let problem = assumptions
+            .iter()
+            .fold(problem, |problem, each| problem.note(format!("they assume {}", each.text)));
+        screen::diagnostic(&problem.help(format!("if that may stand on any machine, add to the vendor map: \"freeze\": {{ \"assume\": [{list}] }}")));
+    }
+    for key in
+        assume.iter().filter(|key| !drafts.iter().any(|draft| draft.basis.accepted.contains(*key)))
+    {
+        screen::note(&format!("\"{key}\" in \"assume\" names nothing that decides these builds"));
+    }
+}
+
+fn warn(message: String, help: &str) {
+    screen::diagnostic(&Diagnostic::new(Severity::Warning, message).help(help));
+}
+
+fn wrapped(names: &[&str]) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for name in names {
+        match lines.last_mut().filter(|line| line.len() + name.len() < 94) {
+            Some(line) => *line += &format!(", {name}"),
+            None => lines.push(format!("\n  {name}")),
+        }
+    }
+    lines.join(",")
+}

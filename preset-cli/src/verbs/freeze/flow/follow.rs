@@ -1,0 +1,444 @@
+//! Follows the commands that ran, and the blocks and files that they are in.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use preset_build::command::frozen::Subject;
+use preset_core::internal::to_cmake;
+
+use super::call::{Block, Call, Frame};
+use super::files::Place;
+use super::store::Level;
+use super::syntax::ListFile;
+use super::trace::Event;
+use super::value::{has_wild, Taint, Value, WILD};
+use super::Flow;
+
+impl Flow<'_> {
+    pub(super) fn follow_project(&mut self) {
+        let [source, binary] =
+            ["CMAKE_SOURCE_DIR", "CMAKE_BINARY_DIR"].map(|name| self.build.variable(name).into());
+        self.in_directory(source, binary, |flow| flow.follow(1));
+    }
+
+    /// Follows the trace for as long as it stays at `depth` or deeper.
+    pub(super) fn follow(&mut self, depth: usize) {
+        while let Some(event) = self.next_event(depth) {
+            let below = event.depth + 1;
+            if !event.file.starts_with(self.build.tree.join("hook")) {
+                self.step(event);
+            }
+            while self.next_event(below).is_some() {}
+        }
+    }
+
+    /// Passes over what CMake does to set up a language. A record names its target and compilers,
+    /// which is all that CMake learns there. A toolchain file or a script of the project counts.
+    fn follow_setup(&mut self, depth: usize) {
+        while let Some(event) = self.next_event(depth) {
+            if !self.is_cmakes(&event.file)
+                && !event.file.starts_with(&self.build.binary_dir)
+                && !event.file.starts_with(self.build.tree.join("hook"))
+            {
+                let depth = event.depth;
+                self.events.push_front(event);
+                self.in_frame(Frame::default(), |flow| flow.follow(depth));
+            } else if matches!(event.name.as_str(), "function" | "macro")
+                && self.is_cmakes(&event.file)
+            {
+                let call = Call::new(
+                    &event.name,
+                    event.arguments.into_iter().map(|text| (Value::plain(text), true)),
+                );
+                self.define(&call, event.file, event.line);
+            }
+        }
+    }
+
+    fn next_event(&mut self, depth: usize) -> Option<Event> {
+        self.events.front().filter(|event| event.depth >= depth)?;
+        self.events.pop_front()
+    }
+
+    /// The file of the first command that the `call` led to.
+    pub(super) fn first_file_below(&self, call: &Call) -> Option<PathBuf> {
+        self.events
+            .front()
+            .filter(|event| Some(event.depth) > call.depth && call.depth.is_some())
+            .map(|event| event.file.clone())
+    }
+
+    fn step(&mut self, event: Event) {
+        let file = self.parse(&event.file);
+        let found = file.and_then(|file| Some((file.index_at(event.line)?, file)));
+        // `cmake_language` calls a command with the last of its own arguments.
+        let fits = |(index, file): &(usize, Rc<ListFile>)| {
+            let (command, count) = (&file.commands[*index], event.arguments.len());
+            (command.name == event.name && command.arguments.len() == count)
+                || (command.name == "cmake_language" && command.arguments.len() >= count)
+        };
+        let Some((index, file)) = found.filter(fits) else {
+            if !event.name.starts_with("end") && event.name != "else" {
+                let what = format!(
+                    "what {} does in {}",
+                    event.name,
+                    crate::verbs::freeze::file_name(&event.file)
+                );
+                self.not_understood(&what, &Call::new(&event.name, []));
+            }
+            return;
+        };
+        self.move_to(&file, index);
+        let arguments = &file.commands[index].arguments;
+        let arguments = self.arguments(
+            &arguments[arguments.len() - event.arguments.len()..],
+            Some(&event.arguments),
+        );
+        let call = Call {
+            depth: Some(event.depth),
+            check_target: event.check_target,
+            ..Call::new(&event.name, arguments)
+        };
+        match call.name.as_str() {
+            "if" | "elseif" => self.branch(&call, &file, index),
+            "else" => {}
+            "foreach" | "while" => self.enter_loop(&call, &file, index),
+            "block" => self.enter_block(&call, index + 1..file.commands[index].end),
+            "function" | "macro" => self.define(&call, event.file, event.line),
+            "return" | "break" | "continue" => self.escape(&call),
+            _ => self.apply(&call),
+        }
+    }
+
+    /// Leaves the blocks that the command at `index` is not in, and starts a loop's next round.
+    fn move_to(&mut self, file: &Rc<ListFile>, index: usize) {
+        let top = self.frames.len() - 1;
+        if !self.frames[top].at.as_ref().is_some_and(|(last, _)| Rc::ptr_eq(last, file)) {
+            self.close_blocks(usize::MAX);
+            // A package's file is not the same on every machine.
+            if self.place(&file.path) == Place::Outside {
+                let (path, _) = self.recorded_path(&file.path, &Taint::default());
+                let look = self.probe(
+                    &crate::verbs::freeze::file_name(&file.path),
+                    Subject::File(path),
+                    Vec::new(),
+                );
+                self.guard_frame(top, &Taint::of(look));
+            }
+        }
+        self.close_blocks(index);
+        self.frames[top].at = Some((file.clone(), index));
+        let starts = self.frames[top].blocks.last_mut().filter(|block| block.inside.start == index);
+        if let Some((names, items, other)) = starts.and_then(|block| block.iteration.as_mut()) {
+            let (names, item) = (names.clone(), items.pop().unwrap_or(other.clone()));
+            names.iter().for_each(|name| self.set(name, item.clone()));
+        }
+    }
+
+    pub(super) fn close_blocks(&mut self, index: usize) {
+        while let Some(blocks) = self.frames.last_mut().map(|frame| &mut frame.blocks) {
+            if blocks.last().is_none_or(|block| block.inside.contains(&index)) {
+                return;
+            }
+            let Block { guards, propagates, .. } = blocks.pop().unwrap_or_default();
+            guards.iter().for_each(|guard| self.close_guard(guard));
+            if let Some(names) = propagates {
+                self.propagate(&names);
+                self.leave_scope();
+            }
+        }
+    }
+
+    pub(super) fn propagate(&mut self, names: &[String]) {
+        for name in names {
+            let value = self.read(name).value;
+            self.write(&Value::plain(name), value, Level::Parent);
+        }
+    }
+
+    fn open_block(&mut self, mut block: Block, taint: &Taint) {
+        block.guards.extend(self.open_guard(taint));
+        self.frames
+            .last_mut()
+            .into_iter()
+            .for_each(|frame| frame.blocks.push(std::mem::take(&mut block)));
+    }
+
+    /// An `if` or an `elseif`. If it depends on the machine, the other way is imagined.
+    fn branch(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
+        let (next_arm, end) = (file.commands[index].end, file.endif(index));
+        let next = self
+            .events
+            .front()
+            .filter(|next| Some(next.depth) == call.depth && next.file == file.path);
+        let next = next.and_then(|next| file.index_at(next.line));
+        let is_taken = match next {
+            Some(next) if next > index && next < next_arm => Some(true),
+            Some(next) if next == next_arm && next_arm != end => Some(false),
+            _ => (next_arm > index + 1).then_some(false),
+        };
+        let taint = self.condition(call, is_taken).taint;
+        if taint.is_empty() {
+            return;
+        }
+        let (this_arm, later_arms) = (index + 1..next_arm, next_arm..end);
+        self.imagine(&taint, |flow| {
+            if is_taken != Some(true) {
+                flow.imagine_conditionally(file, this_arm);
+            }
+            if is_taken != Some(false) {
+                flow.imagine_arms(file, later_arms.start);
+            }
+        });
+        self.open_block(Block { inside: index + 1..end, ..Block::default() }, &taint);
+    }
+
+    fn enter_loop(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
+        let mut block = Block {
+            inside: index + 1..file.commands[index].end,
+            is_loop: true,
+            ..Block::default()
+        };
+        let mut taint = Taint::default();
+        if call.name == "foreach" {
+            let (names, items, list_taint) = self.loop_items(call);
+            let items = items.into_iter().flatten().rev().collect();
+            block.iteration = Some((names, items, Value::unknown(list_taint.clone())));
+            taint = list_taint;
+        } else {
+            // The trace has the condition once, and the body may make it depend on more.
+            let before = self.condition(call, None).taint;
+            taint.add(&before.with(&self.taint_read_in(file, block.inside.clone())));
+        }
+        if !taint.is_empty() {
+            let names = block.iteration.as_ref().map_or(Vec::new(), |(names, ..)| names.clone());
+            self.imagine(&taint, |flow| {
+                flow.imagine_rounds(file, block.inside.clone(), &names, None)
+            });
+        }
+        self.open_block(block, &taint);
+    }
+
+    /// The variables of a `foreach`, its values if they are known, and what those depend on.
+    pub(super) fn loop_items(&mut self, call: &Call) -> (Vec<String>, Option<Vec<Value>>, Taint) {
+        let (mut names, mut taint) = (vec![call.word(0).to_owned()], call.taint());
+        let mut items = call.from(1).to_vec();
+        if let Some(start) = call.position("IN") {
+            names = call.values[..start].iter().map(|name| name.text.clone()).collect();
+            items.clear();
+            for name in
+                [call.lists("LISTS", &["ITEMS"]), call.lists("ZIP_LISTS", &[])].concat().concat()
+            {
+                let list = self.read(&name.text).value;
+                taint.add(&list.taint);
+                items.extend(list.items());
+            }
+            items.extend(call.lists("ITEMS", &["LISTS"]).concat());
+        }
+        if call.has("ZIP_LISTS") {
+            names.extend((0..call.values.len()).map(|at| format!("{}_{at}", call.word(0))));
+        }
+        let is_known = call.word(1) != "RANGE"
+            && !call.has("ZIP_LISTS")
+            && !items.iter().any(|item| has_wild(&item.text));
+        (names, is_known.then_some(items), taint)
+    }
+
+    fn enter_block(&mut self, call: &Call, inside: std::ops::Range<usize>) {
+        if !call.has("SCOPE_FOR") || call.has("VARIABLES") {
+            self.enter_scope();
+            let names =
+                call.lists("PROPAGATE", &["SCOPE_FOR"]).concat().into_iter().map(|name| name.text);
+            self.open_block(
+                Block { inside, propagates: Some(names.collect()), ..Block::default() },
+                &Taint::default(),
+            );
+        }
+    }
+
+    /// A `return`, `break` or `continue`. Another machine may run what it leaves out.
+    fn escape(&mut self, call: &Call) {
+        let is_return = call.name == "return";
+        self.propagate(&Vec::from_iter(call.from(1).iter().map(|name| name.text.clone())));
+        let (mut taint, mut left_out) = (Taint::default(), Vec::new());
+        'frames: for frame in self.frames.iter().rev() {
+            let Some((file, index)) = &frame.at else { break };
+            for block in frame.blocks.iter().rev() {
+                block.guards.iter().for_each(|guard| taint.add(&guard.taint));
+                if block.is_loop {
+                    let names =
+                        block.iteration.as_ref().map_or(Vec::new(), |(names, ..)| names.clone());
+                    left_out.push((
+                        file.clone(),
+                        block.inside.clone(),
+                        names,
+                        frame.parameters.clone(),
+                    ));
+                    if !is_return {
+                        break 'frames;
+                    }
+                }
+            }
+            frame.guards.iter().for_each(|guard| taint.add(&guard.taint));
+            left_out.push((
+                file.clone(),
+                index + 1..file.commands.len(),
+                Vec::new(),
+                frame.parameters.clone(),
+            ));
+            if frame.parameters.is_none() {
+                break;
+            }
+        }
+        for (file, range, names, parameters) in left_out.into_iter().filter(|_| !taint.is_empty()) {
+            let frame =
+                Frame { parameters: Some(parameters.unwrap_or_default()), ..Frame::default() };
+            self.imagine(&taint, |flow| {
+                flow.in_frame(frame, |flow| flow.imagine_rounds(&file, range, &names, None))
+            });
+        }
+    }
+
+    pub(super) fn include(&mut self, call: &Call) {
+        let name = call.values.first().cloned().unwrap_or_default();
+        let path = self
+            .first_file_below(call)
+            .or_else(|| self.module(&name.text))
+            .unwrap_or_else(|| self.source_path(&name.text));
+        // A module keeps its own notes in such a file.
+        if call.has("OPTIONAL") && self.is_in_module() && self.first_file_below(call).is_none() {
+            return;
+        }
+        let content = self.content(&path, &name.taint).taint;
+        if !content.is_empty() || has_wild(&name.text) {
+            self.decide_everything(&content);
+        }
+        self.run_file(&path, call, Frame { words: vec![name.text], ..Frame::default() });
+        call.after("RESULT_VARIABLE")
+            .into_iter()
+            .for_each(|name| self.write(name, Value::unknown(content.clone()), Level::Here));
+    }
+
+    /// The file of a module, from the project's folders or else from CMake's.
+    pub(super) fn module(&mut self, name: &str) -> Option<PathBuf> {
+        let own = self
+            .stored("CMAKE_MODULE_PATH")
+            .value
+            .items()
+            .into_iter()
+            .map(|folder| PathBuf::from(folder.text));
+        let folders = own.chain([Path::new(self.build.variable("CMAKE_ROOT")).join("Modules")]);
+        folders.map(|folder| folder.join(format!("{name}.cmake"))).find(|path| path.is_file())
+    }
+
+    /// Follows or imagines a file in the current scope.
+    pub(super) fn run_file(&mut self, path: &Path, call: &Call, frame: Frame) {
+        let names = ["CMAKE_CURRENT_LIST_FILE", "CMAKE_CURRENT_LIST_DIR"];
+        let before = names.map(|name| self.read(name).value.text);
+        let own = [to_cmake(path), to_cmake(path.parent().unwrap_or(path))];
+        names.iter().zip(own).for_each(|(name, text)| self.set_builtin(name, text));
+        self.in_frame(frame, |flow| match call.depth {
+            Some(depth) => flow.follow(depth + 1),
+            None => flow.imagine_file(path),
+        });
+        names.iter().zip(before).for_each(|(name, text)| self.set_builtin(name, text));
+    }
+
+    pub(super) fn enable_languages(&mut self, command: &str, call: &Call) {
+        if command == "project" {
+            let (name, [source, binary]) =
+                (call.word(0), self.current_folders().map(|folder| to_cmake(&folder)));
+            for (prefix, level) in [("PROJECT", Level::Here), (name, Level::Cache)] {
+                for (suffix, text) in [("SOURCE_DIR", &source), ("BINARY_DIR", &binary)] {
+                    self.write(
+                        &Value::plain(format!("{prefix}_{suffix}")),
+                        Value::plain(text),
+                        level,
+                    );
+                }
+            }
+            for prefix in ["PROJECT", "CMAKE_PROJECT", name] {
+                for suffix in [
+                    format!("VERSION{WILD}"),
+                    "DESCRIPTION".into(),
+                    "HOMEPAGE_URL".into(),
+                    "IS_TOP_LEVEL".into(),
+                ] {
+                    self.write(
+                        &Value::plain(format!("{prefix}_{suffix}")),
+                        Value::unknown(call.taint()),
+                        Level::Here,
+                    );
+                }
+            }
+            self.set("PROJECT_NAME", call.values.first().cloned().unwrap_or_default());
+        }
+        // Whether a language is enabled shows in these.
+        for language in call
+            .values
+            .iter()
+            .filter(|value| {
+                self.vocabulary.sort(&format!("CMAKE_{}_COMPILER", value.text)).is_some()
+            })
+            .cloned()
+            .collect::<Vec<_>>()
+        {
+            let taint = self.control().with(&language.taint);
+            for suffix in ["COMPILER_ID", "COMPILER_LOADED"].iter().filter(|_| !taint.is_empty()) {
+                self.store.may_write(
+                    &format!("CMAKE_{}_{suffix}", language.text),
+                    &taint,
+                    Level::Here,
+                );
+            }
+        }
+        if let Some(depth) = call.depth {
+            self.follow_setup(depth + 1);
+            self.append_users_flags();
+        }
+    }
+
+    pub(super) fn language(&mut self, call: &Call) {
+        let taint = call.taint();
+        match (call.word(0), call.depth) {
+            ("EVAL", _) => {
+                let code = Value::join(call.from(2), " ");
+                let path = self.first_file_below(call).unwrap_or("EVAL".into());
+                self.parsed
+                    .insert(path.clone(), Some(Rc::new(ListFile::parse(path.clone(), &code.text))));
+                if !taint.is_empty() || has_wild(&code.text) {
+                    self.decide_everything(&taint);
+                }
+                self.in_frame(Frame::default(), |flow| match call.depth {
+                    Some(depth) => flow.follow(depth + 1),
+                    None => flow.imagine_file(&path),
+                });
+            }
+            ("CALL", Some(depth)) => {
+                self.decide_if_tainted(&call.values[1].taint);
+                let parameters = self.frames.last().and_then(|frame| frame.parameters.clone());
+                self.in_frame(Frame { parameters, ..Frame::default() }, |flow| {
+                    flow.follow(depth + 1)
+                });
+            }
+            ("CALL", None) => self.apply(&Call::new(
+                &call.word(1).to_lowercase(),
+                call.from(2).iter().map(|value| (value.clone(), true)),
+            )),
+            ("GET_MESSAGE_LOG_LEVEL", _) => self.set(call.word(1), Value::unknown(taint)),
+            ("DEFER", _) if call.has("CALL") && !call.has("ID_VAR") => {
+                self.decide_if_tainted(&self.control())
+            }
+            ("TRACE", _) | ("SET_DEPENDENCY_PROVIDER", None) => {
+                self.not_understood("what CMake did unseen", call)
+            }
+            (verb, _) => self.not_understood(&format!("what cmake_language({verb}) does"), call),
+        }
+    }
+
+    fn decide_if_tainted(&mut self, taint: &Taint) {
+        if !taint.is_empty() {
+            self.decide_everything(taint);
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Reads the commands that did not run here and might on another machine.
+//!
+//! Only what they could write matters. Each such variable, target and file gets the taint of the
+//! condition that kept them from running.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+
+use super::call::{Call, Function};
+use super::syntax::ListFile;
+use super::value::{Taint, Value};
+use super::Flow;
+
+/// Past this many commands, or frames, a branch is taken to decide everything.
+const MOST_COMMANDS: usize = 100_000;
+const MOST_FRAMES: usize = 60;
+
+/// A longer loop is read once, with its variable unknown.
+const MOST_ROUNDS: usize = 40;
+
+pub(super) struct Imagined {
+    pub(super) cause: Taint,
+    /// The texts that its commands have given to variables, scope by scope. None is for an unset one.
+    pub(super) texts: Vec<HashMap<String, Option<String>>>,
+    /// The number of real frames, and of real scopes.
+    frames: usize,
+    pub(super) scopes: usize,
+    /// How many imagined loops it is in.
+    loops: usize,
+    commands: usize,
+    /// Whether it could leave the real function, and the real loop.
+    returns: bool,
+    breaks: bool,
+}
+
+impl Flow<'_> {
+    /// Reads what `cause` kept from running.
+    pub(super) fn imagine(&mut self, cause: &Taint, read: impl FnOnce(&mut Self)) {
+        let at = self.frames.last().and_then(|frame| frame.at.clone());
+        self.imagined = Some(Imagined {
+            cause: cause.clone(),
+            texts: vec![HashMap::new()],
+            frames: self.frames.len(),
+            scopes: self.store.depth(),
+            loops: 0,
+            commands: 0,
+            returns: false,
+            breaks: false,
+        });
+        read(self);
+        let Some(Imagined { returns, breaks, .. }) = self.imagined.take() else { return };
+        self.frames.last_mut().into_iter().for_each(|frame| frame.at.clone_from(&at));
+        self.imagined_targets.clear();
+
+        if returns {
+            let function = self.frames.iter().rposition(|frame| frame.parameters.is_none());
+            self.guard_frame(function.unwrap_or(0), cause);
+        } else if breaks {
+            let guard = self.open_guard(cause);
+            let blocks = self.frames.iter_mut().flat_map(|frame| &mut frame.blocks);
+            match (blocks.filter(|block| block.is_loop).last(), guard) {
+                (Some(innermost), guard) => innermost.guards.extend(guard),
+                (None, guard) => guard.iter().for_each(|guard| self.close_guard(guard)),
+            }
+        }
+    }
+
+    pub(super) fn imagine_file(&mut self, path: &Path) {
+        match self.parse(path) {
+            Some(file) => self.imagine_conditionally(&file, 0..file.commands.len()),
+            None => self.decide_everything(&Taint::default()),
+        }
+    }
+
+    pub(super) fn imagine_function(&mut self, function: &Function) {
+        match self
+            .parse(&function.file)
+            .and_then(|file| Some((file.index_at(function.line)?, file)))
+        {
+            Some((index, file)) => self.imagine_range(&file, index + 1..file.commands[index].end),
+            None => self.decide_everything(&Taint::default()),
+        }
+    }
+
+    /// The same for commands that may or may not run, so that the texts which they give are not known.
+    pub(super) fn imagine_conditionally(&mut self, file: &Rc<ListFile>, range: Range<usize>) {
+        let before = self.imagined_texts().clone();
+        self.imagine_range(file, range);
+        let changed: Vec<String> = self
+            .imagined_texts()
+            .iter()
+            .filter(|(name, text)| before.get(*name) != Some(text))
+            .map(|(name, _)| name.clone())
+            .collect();
+        changed.iter().for_each(|name| self.forget_text(name));
+    }
+
+    /// The arms of an `if`, from the one at `index`.
+    pub(super) fn imagine_arms(&mut self, file: &Rc<ListFile>, mut index: usize) {
+        let mut is_certain = true;
+        while file.commands[index].end != index {
+            let (arm, inside) = (&file.commands[index], index + 1..file.commands[index].end);
+            let holds = match arm.name.as_str() {
+                "else" => Some(true),
+                _ => {
+                    let call = Call::new("if", self.arguments(&arm.arguments, None));
+                    self.condition(&call, None).holds
+                }
+            };
+            match holds {
+                Some(true) if is_certain => return self.imagine_range(file, inside),
+                Some(true) => return self.imagine_conditionally(file, inside),
+                Some(false) => {}
+                None => {
+                    self.imagine_conditionally(file, inside);
+                    is_certain = false;
+                }
+            }
+            index = arm.end;
+        }
+    }
+
+    /// The body of a loop, once for each of the `items`.
+    pub(super) fn imagine_rounds(
+        &mut self,
+        file: &Rc<ListFile>,
+        body: Range<usize>,
+        names: &[String],
+        items: Option<Vec<Value>>,
+    ) {
+        self.imagined.iter_mut().for_each(|imagined| imagined.loops += 1);
+        // The second unknown round sees that what the first one wrote is no longer known.
+        let unknown = || vec![self.fresh_unknown(), self.fresh_unknown()];
+        for item in items.filter(|items| items.len() <= MOST_ROUNDS).unwrap_or_else(unknown) {
+            names.iter().for_each(|name| {
+                _ = self.imagined_texts().insert(name.clone(), Some(item.text.clone()))
+            });
+            self.imagine_conditionally(file, body.clone());
+        }
+        names.iter().for_each(|name| self.forget_text(name));
+        self.imagined.iter_mut().for_each(|imagined| imagined.loops -= 1);
+    }
+
+    fn imagine_range(&mut self, file: &Rc<ListFile>, range: Range<usize>) {
+        let mut index = range.start;
+        while index < range.end {
+            let (command, depth) = (&file.commands[index], self.frames.len());
+            let Some(imagined) = &mut self.imagined else { return };
+            imagined.commands += 1;
+            if imagined.commands > MOST_COMMANDS || depth > imagined.frames + MOST_FRAMES {
+                imagined.commands = MOST_COMMANDS;
+                return self.decide_everything(&Taint::default());
+            }
+            self.frames[depth - 1].at = Some((file.clone(), index));
+            match command.name.as_str() {
+                "if" => self.imagine_arms(file, index),
+                // The range began inside an earlier arm, or inside the function.
+                "elseif" | "else" => {}
+                "endfunction" | "endmacro" => return,
+                "block" => self.imagine_conditionally(file, index + 1..command.end),
+                name => {
+                    let call = Call::new(name, self.arguments(&command.arguments, None));
+                    self.imagine_command(&call, file, index);
+                }
+            }
+            index = file.endif(index) + 1;
+        }
+    }
+
+    fn imagine_command(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
+        let body = index + 1..file.commands[index].end;
+        match call.name.as_str() {
+            "foreach" => {
+                let (names, items, _) = self.loop_items(call);
+                self.imagine_rounds(file, body, &names, items);
+            }
+            "while" => self.imagine_rounds(file, body, &[], None),
+            "function" | "macro" => self.define(call, file.path.clone(), file.commands[index].line),
+            "return" | "break" | "continue" => {
+                self.propagate(&Vec::from_iter(call.from(1).iter().map(|name| name.text.clone())));
+                let Some(imagined) = &mut self.imagined else { return };
+                let in_macros_alone =
+                    self.frames[imagined.frames..].iter().all(|frame| frame.parameters.is_some());
+                imagined.returns |= in_macros_alone && call.name == "return";
+                imagined.breaks |= in_macros_alone && imagined.loops == 0;
+            }
+            _ => self.apply(call),
+        }
+    }
+
+    pub(super) fn imagined_texts(&mut self) -> &mut HashMap<String, Option<String>> {
+        let texts = self.imagined.as_mut().and_then(|imagined| imagined.texts.last_mut());
+        texts.expect("only imagined commands give imagined texts")
+    }
+
+    pub(super) fn forget_text(&mut self, name: &str) {
+        let unknown = self.fresh_unknown().text;
+        self.imagined_texts().insert(name.to_owned(), Some(unknown));
+    }
+
+    /// A text that is not known, and that is told apart from all others.
+    pub(super) fn fresh_unknown(&mut self) -> Value {
+        self.unknowns = self.unknowns % 0x1fff0 + 1;
+        Value::plain(
+            char::from_u32(u32::from(super::value::WILD) + self.unknowns)
+                .unwrap_or(super::value::WILD),
+        )
+    }
+}

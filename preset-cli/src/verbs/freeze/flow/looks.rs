@@ -1,0 +1,144 @@
+//! The looks that a project takes at the machine.
+
+use std::path::{Path, PathBuf};
+
+use preset_build::command::frozen::{Step, Subject};
+use preset_core::internal::to_cmake;
+
+use super::value::{LookId, Source, Taint, Value};
+use super::Flow;
+
+#[derive(Clone, PartialEq)]
+pub(in crate::verbs::freeze) enum Question {
+    /// What a replay can ask again. The subject may be a result of the check with this number.
+    Probe { subject: Subject, steps: Vec<Step>, check: Option<usize> },
+    /// Whether the check with this number builds.
+    Check(usize),
+    /// What a program does. The first word of each of its commands is given.
+    Program(Vec<String>),
+    /// Anything else, in words.
+    Unaskable(String),
+}
+
+pub(in crate::verbs::freeze) struct Look {
+    /// What the project calls it.
+    pub(in crate::verbs::freeze) name: String,
+    pub(in crate::verbs::freeze) question: Question,
+    /// The file of the project that led to it.
+    pub(in crate::verbs::freeze) file: PathBuf,
+    /// The module of CMake's that took it, if one did.
+    pub(super) module: Option<PathBuf>,
+    /// For a search, what CMake found, where that is known. It is empty if CMake found nothing.
+    pub(in crate::verbs::freeze) found: Option<String>,
+}
+
+/// A `try_compile` or `try_run` as the trace has it.
+pub(in crate::verbs::freeze) struct TracedCheck {
+    /// The target that CMake built for it.
+    pub(in crate::verbs::freeze) target: String,
+    /// How many earlier checks had a target of that name.
+    pub(in crate::verbs::freeze) namesakes: usize,
+    /// The variable that holds its outcome.
+    pub(in crate::verbs::freeze) variable: String,
+    /// The patterns with which its module searches the output for a failure.
+    pub(in crate::verbs::freeze) fails_on: Vec<String>,
+    /// The patterns of the flags that its module leaves out.
+    pub(in crate::verbs::freeze) without_flags: Vec<String>,
+    /// The arguments of its program, if that is run.
+    pub(in crate::verbs::freeze) run_arguments: Option<Vec<String>>,
+}
+
+impl Flow<'_> {
+    /// The number of a look. One that was taken before keeps its number.
+    pub(super) fn look(&mut self, name: &str, question: Question) -> LookId {
+        let file = self.project_file();
+        let can_be_shared = matches!(question, Question::Probe { .. });
+        let is_same =
+            |look: &Look| look.question == question && (can_be_shared || look.file == file);
+        self.looks.iter().position(is_same).unwrap_or_else(|| {
+            self.looks.push(Look {
+                name: name.to_owned(),
+                question,
+                file,
+                module: self.module_file(),
+                found: None,
+            });
+            self.looks.len() - 1
+        })
+    }
+
+    pub(super) fn probe(&mut self, name: &str, subject: Subject, steps: Vec<Step>) -> LookId {
+        self.look(name, Question::Probe { subject, steps, check: None })
+    }
+
+    pub(super) fn unaskable(&mut self, name: &str, what: impl Into<String>) -> Taint {
+        match self.imagined {
+            Some(_) => Taint::default(),
+            None => Taint::of(self.look(name, Question::Unaskable(what.into()))),
+        }
+    }
+
+    /// What a step makes of a value. Where the value is a subject, the result is one too.
+    pub(super) fn after_step(&mut self, value: &Value, step: Step) -> Value {
+        let look = value.source.map(|Source { look, .. }| &self.looks[look]);
+        let Some(Look { name, question: Question::Probe { subject, steps, check }, .. }) = look
+        else {
+            return Value::unknown(value.taint.clone());
+        };
+        // A replay knows whether a search finds something, and not the path that CMake would give.
+        let is_search = matches!(
+            subject,
+            Subject::Library(_)
+                | Subject::Header(_)
+                | Subject::Program(_)
+                | Subject::Package(_)
+                | Subject::Compiler(_)
+        );
+        if is_search && step != Step::Test("VALUE".to_owned()) {
+            return Value::unknown(value.taint.clone());
+        }
+        let (name, steps) = (name.clone(), [&steps[..], &[step]].concat());
+        let look =
+            self.look(&name, Question::Probe { subject: subject.clone(), steps, check: *check });
+        Value::of_look(look, super::value::WILD).with(&value.other_taint())
+    }
+
+    pub(super) fn subject(&self, look: LookId) -> Option<&Subject> {
+        match &self.looks[look].question {
+            Question::Probe { subject, .. } => Some(subject),
+            _ => None,
+        }
+    }
+
+    /// A taint without the looks whose subject `is_dropped`.
+    pub(super) fn except(&self, taint: &Taint, is_dropped: fn(&Subject) -> bool) -> Taint {
+        let dropped = taint.looks().filter(|&look| self.subject(look).is_some_and(is_dropped));
+        dropped.fold(taint.clone(), Taint::without)
+    }
+
+    /// How a record names a path that the project looks at, and what else that depends on. A path
+    /// may start in a variable of the environment, or in a folder where a header was found.
+    pub(super) fn recorded_path(&self, path: &Path, taint: &Taint) -> (String, Taint) {
+        let text = to_cmake(&self.build.original(path));
+        let hidden = self.build.places.hide(&text);
+        for look in taint.looks() {
+            match self.subject(look) {
+                Some(Subject::Environment(name)) if !hidden.starts_with("@{") => {
+                    let value = std::env::var(name).ok().filter(|value| value.len() > 1);
+                    if let Some(rest) =
+                        value.and_then(|value| text.strip_prefix(value.trim_end_matches('/')))
+                    {
+                        return (format!("@{{env {name}}}{rest}"), taint.clone().without(look));
+                    }
+                }
+                Some(Subject::Header(_)) => {
+                    if let Some(rest) = self.build.below_include_dirs(path) {
+                        return (format!("@{{include}}/{rest}"), taint.clone());
+                    }
+                }
+                _ => {}
+            }
+        }
+        (hidden, taint.clone())
+    }
+}

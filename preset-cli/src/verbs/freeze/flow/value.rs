@@ -1,0 +1,164 @@
+//! What is known of a value: its text, and the looks at the machine that it depends on.
+
+/// The number of a look at the machine.
+pub(in crate::verbs::freeze) type LookId = usize;
+
+/// A set of looks.
+#[derive(Clone, Default, PartialEq)]
+pub(in crate::verbs::freeze) struct Taint(Vec<u64>);
+
+impl Taint {
+    pub(super) fn of(look: LookId) -> Self {
+        let mut words = vec![0; look / 64 + 1];
+        words[look / 64] = 1 << (look % 64);
+        Taint(words)
+    }
+
+    pub(super) fn add(&mut self, other: &Taint) {
+        self.0.resize(self.0.len().max(other.0.len()), 0);
+        self.0.iter_mut().zip(&other.0).for_each(|(own, theirs)| *own |= theirs);
+    }
+
+    pub(super) fn with(mut self, other: &Taint) -> Self {
+        self.add(other);
+        self
+    }
+
+    pub(super) fn without(mut self, look: LookId) -> Self {
+        self.0.get_mut(look / 64).into_iter().for_each(|word| *word &= !(1 << (look % 64)));
+        self
+    }
+
+    pub(in crate::verbs::freeze) fn has(&self, look: LookId) -> bool {
+        self.0.get(look / 64).is_some_and(|word| word & (1 << (look % 64)) != 0)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.iter().all(|&word| word == 0)
+    }
+
+    pub(in crate::verbs::freeze) fn looks(&self) -> impl Iterator<Item = LookId> + '_ {
+        (0..self.0.len() * 64).filter(|&look| self.has(look))
+    }
+}
+
+/// A look whose subject a value holds unchanged, so that a test of the value can be made again.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Source {
+    pub(super) look: LookId,
+    /// The user's flags stay what they are when other text is put beside them.
+    pub(super) is_flags: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Value {
+    /// Any part that is not known is one wild character.
+    pub(super) text: String,
+    pub(super) taint: Taint,
+    pub(super) source: Option<Source>,
+}
+
+impl Value {
+    pub(super) fn plain(text: impl Into<String>) -> Self {
+        Value { text: text.into(), ..Value::default() }
+    }
+
+    pub(super) fn unknown(taint: Taint) -> Self {
+        Value { text: WILD.to_string(), taint, source: None }
+    }
+
+    /// The subject of a look, with the `text` that it had here.
+    pub(super) fn of_look(look: LookId, text: impl Into<String>) -> Self {
+        Value {
+            text: text.into(),
+            taint: Taint::of(look),
+            source: Some(Source { look, is_flags: false }),
+        }
+    }
+
+    /// Makes it depend on more.
+    pub(super) fn with(mut self, taint: &Taint) -> Self {
+        self.source = self.source.filter(|source| !taint.has(source.look));
+        self.taint.add(taint);
+        self
+    }
+
+    /// What it depends on beside its source.
+    pub(super) fn other_taint(&self) -> Taint {
+        self.source.iter().fold(self.taint.clone(), |taint, source| taint.without(source.look))
+    }
+
+    /// The same, where its source is the user's flags.
+    pub(super) fn taint_beside_flags(&self) -> Taint {
+        match self.source {
+            Some(Source { is_flags: true, .. }) => self.other_taint(),
+            _ => self.taint.clone(),
+        }
+    }
+
+    /// Whether every machine has this very text.
+    pub(super) fn is_certain(&self) -> bool {
+        self.taint.is_empty() && !has_wild(&self.text)
+    }
+
+    pub(super) fn join<'a>(values: impl IntoIterator<Item = &'a Value>, separator: &str) -> Value {
+        let values: Vec<&Value> = values.into_iter().collect();
+        if let [only] = values[..] {
+            return only.clone();
+        }
+        let texts: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
+        let flags = values.iter().find_map(|value| value.source.filter(|source| source.is_flags));
+        let is_intact = |flags: &Source| {
+            values.iter().all(|value| value.source == Some(*flags) || !value.taint.has(flags.look))
+        };
+        Value {
+            text: texts.join(separator),
+            taint: values.iter().fold(Taint::default(), |taint, value| taint.with(&value.taint)),
+            source: flags.filter(is_intact),
+        }
+    }
+
+    /// The items of a list that are not empty.
+    pub(super) fn items(&self) -> Vec<Value> {
+        let (mut texts, mut depth) = (vec![String::new()], 0);
+        let mut characters = self.text.chars().peekable();
+        while let Some(mut c) = characters.next() {
+            match c {
+                '[' => depth += 1,
+                ']' => depth -= 1,
+                '\\' => c = characters.next_if_eq(&';').unwrap_or(c),
+                ';' if depth == 0 => {
+                    texts.push(String::new());
+                    continue;
+                }
+                _ => {}
+            }
+            texts.last_mut().into_iter().for_each(|text| text.push(c));
+        }
+        texts.retain(|text| !text.is_empty());
+        let source = self.source.filter(|source| source.is_flags || texts.len() == 1);
+        texts.into_iter().map(|text| Value { text, taint: self.taint.clone(), source }).collect()
+    }
+}
+
+/// Stands for any text. So does each character after it, which tells one unknown text from another.
+pub(super) const WILD: char = '\u{f0000}';
+
+pub(super) fn is_wild(c: char) -> bool {
+    c >= WILD
+}
+
+pub(super) fn has_wild(text: &str) -> bool {
+    !text.is_ascii() && text.contains(is_wild)
+}
+
+/// Whether a text with wild characters could be `name`, in any case.
+pub(super) fn could_be(pattern: &str, name: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once(is_wild) else {
+        return pattern.eq_ignore_ascii_case(name);
+    };
+    name.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start))
+        && (rest.is_empty()
+            || (start.len()..=name.len())
+                .any(|at| name.get(at..).is_some_and(|tail| could_be(rest, tail))))
+}

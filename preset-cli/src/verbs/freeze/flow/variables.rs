@@ -1,0 +1,511 @@
+//! Reads and writes variables, and knows those that CMake sets by itself.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use preset_build::command::frozen::{member, Subject, LANGUAGES};
+use preset_core::internal::Fact;
+
+use super::call::Call;
+use super::effects::{Reach, ALWAYS};
+use super::store::{Found, Level};
+use super::syntax::{ListFile, Namespace, Piece};
+use super::trace::Event;
+use super::value::{could_be, has_wild, is_wild, Source, Taint, Value, WILD};
+use super::vocabulary::Sort;
+use super::Flow;
+use crate::verbs::freeze::{file_name, CmakeBuild};
+
+/// Holds all of `CMAKE_MATCH_<n>`.
+pub(super) const MATCHES: &str = "CMAKE_MATCH_n";
+
+/// Who may have set the variables that the configured project has.
+#[derive(Default)]
+pub(super) struct Origins {
+    /// The words of the commands that ran outside CMake's setup, and that can write a variable.
+    of_project: HashSet<String>,
+    /// The variables that CMake's description of the platform and the compiler's family sets.
+    of_platform: HashSet<String>,
+}
+
+impl Origins {
+    pub(super) fn new(build: &CmakeBuild, events: &[Event]) -> Self {
+        let (mut origins, mut setup_depth) = (Origins::default(), usize::MAX);
+        for event in events {
+            if event.depth <= setup_depth {
+                let is_setup = matches!(event.name.as_str(), "project" | "enable_language")
+                    || event.file.starts_with(build.tree.join("hook"));
+                setup_depth = if is_setup { event.depth } else { usize::MAX };
+                if !is_setup
+                    && !matches!(event.name.as_str(), "if" | "elseif" | "while" | "message")
+                {
+                    origins
+                        .of_project
+                        .extend(event.arguments.iter().filter(|word| word.len() < 80).cloned());
+                }
+            } else if event.name == "set"
+                && !event.file.starts_with(&build.binary_dir)
+                && !file_name(&event.file).starts_with("CMakeDetermine")
+            {
+                origins.of_platform.extend(event.arguments.first().cloned());
+            }
+        }
+        origins
+    }
+}
+
+impl Flow<'_> {
+    /// The cache variables of the command line.
+    pub(super) fn define_settings(&mut self) {
+        for (name, text) in
+            self.build.command.iter().filter_map(|word| word.strip_prefix("-D")?.split_once('='))
+        {
+            let found = Found { value: Value::plain(text), is_set: true };
+            self.store.set(
+                name.split(':').next().unwrap_or(name),
+                found,
+                &self.guards,
+                Level::Cache,
+            );
+        }
+    }
+
+    pub(super) fn enter_scope(&mut self) {
+        self.store.enter();
+        self.imagined.iter_mut().for_each(|imagined| imagined.texts.push(Default::default()));
+    }
+
+    pub(super) fn leave_scope(&mut self) {
+        self.store.leave();
+        self.imagined.iter_mut().for_each(|imagined| _ = imagined.texts.pop());
+    }
+
+    pub(super) fn expand(&mut self, pieces: &[Piece]) -> Value {
+        let mut values = Vec::new();
+        for piece in pieces {
+            values.push(match piece {
+                Piece::Text(text) => Value::plain(text),
+                Piece::Reference(namespace, name) => {
+                    let name = self.expand(name);
+                    let value = self.reference(*namespace, &name.text).with(&name.taint);
+                    if is_for_installation(&values) {
+                        Value::plain(value.text)
+                    } else {
+                        value
+                    }
+                }
+            });
+        }
+        Value::join(&values, "")
+    }
+
+    fn reference(&mut self, namespace: Namespace, name: &str) -> Value {
+        let parameter = self.frames.last().and_then(|frame| frame.parameters.as_ref()?.get(name));
+        match (namespace, parameter) {
+            (Namespace::Variable, Some(value)) => {
+                self.as_imagined(Found { value: value.clone(), is_set: true }).value
+            }
+            (Namespace::Variable, None) => self.read(name).value,
+            (Namespace::Environment, _) => self.environment(name).value,
+            (Namespace::Cache, _) => self.read_cache(name).value,
+        }
+    }
+
+    /// Takes a variable's text from the trace, where an argument has no other unknown part.
+    pub(super) fn learn(&mut self, pieces: &[Piece], expected: &str, actual: &str) {
+        let Some((before, after)) =
+            expected.split_once(is_wild).filter(|(_, after)| !has_wild(after))
+        else {
+            return;
+        };
+        let Some(text) = actual.strip_prefix(before).and_then(|rest| rest.strip_suffix(after))
+        else {
+            return;
+        };
+        for piece in pieces {
+            if let Piece::Reference(Namespace::Variable, name) = piece {
+                let name = self.expand(name).text;
+                if self.stored(&name).value.text.chars().eq([WILD]) {
+                    self.store.learn(&name, text);
+                }
+            }
+        }
+    }
+
+    /// A variable as far as the project has written it.
+    pub(super) fn stored(&self, name: &str) -> Found {
+        let plain = self.store.get(name, Level::Here);
+        match plain.is_set {
+            true => plain,
+            false => behind(plain, self.store.get(name, Level::Cache)),
+        }
+    }
+
+    /// What the cache keeps under a name of ours, such as `target z`.
+    pub(super) fn global(&self, name: &str) -> Found {
+        self.store.get(name, Level::Cache)
+    }
+
+    pub(super) fn read(&mut self, name: &str) -> Found {
+        let name = if name.starts_with("CMAKE_MATCH_") { MATCHES } else { name };
+        let texts = self.imagined.iter().flat_map(|imagined| imagined.texts.iter().rev());
+        if let Some(text) = texts.filter_map(|texts| texts.get(name)).next() {
+            return Found {
+                value: Value::plain(text.clone().unwrap_or_default()),
+                is_set: text.is_some(),
+            };
+        }
+        if has_wild(name) {
+            return self.read_any(name);
+        }
+        let stored = self.stored(name);
+        let found = if stored.is_set { stored } else { behind(stored, self.set_by_cmake(name)) };
+        self.as_imagined(found)
+    }
+
+    pub(super) fn read_cache(&mut self, name: &str) -> Found {
+        let cached = self.global(name);
+        let is_cmakes = !cached.is_set && self.build.facts.has(Fact::Cache, name);
+        let found = if is_cmakes { behind(cached, self.set_by_cmake(name)) } else { cached };
+        self.as_imagined(found)
+    }
+
+    /// Any of the variables that a name could be.
+    fn read_any(&mut self, pattern: &str) -> Found {
+        if self.imagined.is_some() {
+            return Found { value: self.fresh_unknown(), is_set: true };
+        }
+        let of_cmake = self
+            .build
+            .facts
+            .all(Fact::Variable)
+            .map(|(name, _)| name)
+            .filter(|_| pattern.starts_with("CMAKE_"));
+        let names = self.store.names().map(String::as_str).chain(of_cmake);
+        let names: Vec<String> = names
+            .filter(|name| could_be(pattern, name) && !name.contains(' '))
+            .map(str::to_owned)
+            .collect();
+        let taint = names
+            .iter()
+            .fold(Taint::default(), |taint, name| taint.with(&self.read(name).value.taint));
+        Found { value: Value::unknown(taint), is_set: true }
+    }
+
+    /// To an imagined command, a value that depends on the machine could be anything.
+    pub(super) fn as_imagined(&mut self, found: Found) -> Found {
+        match self.imagined.is_some() && !found.value.is_certain() {
+            true if found.value.taint.is_empty() => Found { value: found.value, is_set: true },
+            true => Found { value: self.fresh_unknown(), is_set: true },
+            false => found,
+        }
+    }
+
+    pub(super) fn environment(&mut self, name: &str) -> Found {
+        let written = self.global(&format!("ENV{{{name}}}"));
+        let is_setting =
+            member(&self.build.settings, &format!("environment variable {name}")).is_some();
+        let text = std::env::var(name).ok();
+        let value = match name {
+            _ if written.is_set => return self.as_imagined(written),
+            _ if is_setting => Value::unknown(Taint::default()),
+            _ if has_wild(name) => {
+                Value::unknown(self.unaskable("ENV", "a variable of the environment"))
+            }
+            "SOURCE_DATE_EPOCH" => Value::unknown(self.unaskable(name, "the time")),
+            _ => Value::of_look(
+                self.probe(name, Subject::Environment(name.to_owned()), Vec::new()),
+                WILD,
+            ),
+        };
+        self.as_imagined(behind(written, Found { value, is_set: text.is_some() }))
+    }
+
+    /// A variable that the project has not written.
+    fn set_by_cmake(&mut self, name: &str) -> Found {
+        let (sort, last) = (self.vocabulary.sort(name), self.build.facts.variable(name));
+        let (is_projects, is_platforms) =
+            (self.origins.of_project.contains(name), self.origins.of_platform.contains(name));
+        // The configured project has only the last value, and only the top directory's.
+        let text = match last {
+            Some(text) if !is_projects => text.to_owned(),
+            None if !is_platforms => String::new(),
+            _ => WILD.to_string(),
+        };
+        let is_set = !text.is_empty();
+        let language =
+            LANGUAGES.iter().rev().find(|language| name.starts_with(&format!("CMAKE_{language}_")));
+        let value =
+            match sort {
+                Some(Sort::Asked | Sort::Flags | Sort::Versioned | Sort::Unaskable)
+                    if last.is_none() && !name.starts_with("CMAKE_HOST_") =>
+                {
+                    Value::plain(text)
+                }
+                Some(sort @ (Sort::Asked | Sort::Flags)) => {
+                    let look = self.probe(name, Subject::Variable(name.to_owned()), Vec::new());
+                    Value {
+                        source: Some(Source { look, is_flags: sort == Sort::Flags }),
+                        ..Value::of_look(look, text)
+                    }
+                }
+                Some(Sort::Versioned) => Value::plain(text).with(&self.compiler_version(
+                    language.map_or(&self.build.link.language, |language| language),
+                )),
+                Some(Sort::Blind | Sort::Shaping) => Value::plain(text),
+                _ if is_platforms => Value::plain(text),
+                _ if sort == Some(Sort::Unaskable)
+                    || (name.starts_with("CMAKE_") && last.is_some() && !is_projects) =>
+                {
+                    Value::plain(text).with(&self.unaskable(name, format!("the value of {name}")))
+                }
+                _ => return Found::default(),
+            };
+        Found { value, is_set: is_set || sort == Some(Sort::Flags) }
+    }
+
+    fn compiler_version(&mut self, language: &str) -> Taint {
+        let name = format!("CMAKE_{language}_COMPILER_VERSION");
+        Taint::of(self.probe(&name, Subject::Variable(name.clone()), Vec::new()))
+    }
+
+    /// Some generator expressions see the compiler too.
+    pub(super) fn with_generator_expressions(&mut self, mut value: Value) -> Value {
+        let text = if self.imagined.is_none() && value.text.contains("$<") {
+            value.text.clone()
+        } else {
+            String::new()
+        };
+        for name in text.split("$<").skip(1).filter_map(|rest| rest.split([':', '>']).next()) {
+            match name.split_once("_COMPILER") {
+                Some((language, "_VERSION"))
+                    if member(&self.build.compilers, language).is_some() =>
+                {
+                    value = value.with(&self.compiler_version(language))
+                }
+                Some((_, "" | "_LINKER_ID" | "_LINKER_FRONTEND_VARIANT")) => {
+                    value = value.with(&self.unaskable(name, format!("the value of $<{name}>")))
+                }
+                _ => {}
+            }
+        }
+        value
+    }
+
+    /// The hook adds the user's flags to those that a toolchain file has set.
+    pub(super) fn append_users_flags(&mut self) {
+        for name in LANGUAGES.map(|language| format!("CMAKE_{language}_FLAGS")) {
+            for level in [Level::Here, Level::Cache] {
+                let own = self.store.get(&name, level);
+                if own.is_set && own.value.source.is_none() && self.directories.len() == 1 {
+                    let all = Value::join([&own.value, &self.set_by_cmake(&name).value], " ");
+                    self.write(
+                        &Value::plain(&name),
+                        Value { text: WILD.to_string(), ..all },
+                        level,
+                    );
+                }
+            }
+        }
+    }
+
+    /// All that the arguments of some commands depend on.
+    pub(super) fn taint_read_in(&mut self, file: &ListFile, range: Range<usize>) -> Taint {
+        let mut taint = Taint::default();
+        for argument in file.commands[range].iter().flat_map(|command| &command.arguments) {
+            let value = self.expand(&argument.pieces);
+            taint = taint.with(&value.taint).with(&self.stored(&value.text).value.taint);
+        }
+        taint
+    }
+
+    pub(super) fn set(&mut self, name: &str, value: Value) {
+        self.write(&Value::plain(name), value, Level::Here);
+    }
+
+    /// Sets a variable that is the same wherever the command runs.
+    pub(super) fn set_builtin(&mut self, name: &str, text: String) {
+        match self.imagined {
+            Some(_) => _ = self.imagined_texts().insert(name.to_owned(), Some(text)),
+            None => self.store.set(
+                name,
+                Found { value: Value::plain(text), is_set: true },
+                &Default::default(),
+                Level::Here,
+            ),
+        }
+    }
+
+    pub(super) fn write(&mut self, name: &Value, value: Value, level: Level) {
+        self.assign(name, Found { value, is_set: true }, level);
+    }
+
+    pub(super) fn assign(&mut self, name: &Value, found: Found, level: Level) {
+        // Libraries among these flags reach a consumer, and options do not.
+        if name.text.starts_with("CMAKE_EXE_LINKER_FLAGS") && may_name_library(&found.value.text) {
+            self.affect(ALWAYS, Reach::Contents, &found.value.taint_beside_flags());
+        }
+        if self.imagined.is_none() && !has_wild(&name.text) {
+            let found = Found { value: found.value.with(&name.taint), ..found };
+            return self.store.set(&name.text, found, &self.guards, level);
+        }
+        let taint = self.control().with(&name.taint).with(&found.value.taint);
+        for name in self.narrowed(&name.text) {
+            self.may_write(&name, &taint, level);
+        }
+        if self.imagined.is_some() && level == Level::Here && !has_wild(&name.text) {
+            let text = found.value.text.replace(WILD, &self.fresh_unknown().text);
+            self.imagined_texts().insert(name.text.clone(), found.is_set.then_some(text));
+        }
+    }
+
+    /// One of CMake's modules starts a name that it computes with a word that it was given.
+    fn narrowed(&self, name: &str) -> Vec<String> {
+        let is_name = |word: &&String| {
+            !word.is_empty()
+                && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c) || is_wild(c))
+        };
+        match name.starts_with(is_wild) && self.is_in_module() {
+            true => self
+                .words_for_module()
+                .iter()
+                .filter(is_name)
+                .map(|word| format!("{word}{name}"))
+                .collect(),
+            false => vec![name.to_owned()],
+        }
+    }
+
+    /// Notes that another machine might write a variable.
+    pub(super) fn may_write(&mut self, name: &str, taint: &Taint, level: Level) {
+        let is_local = level == Level::Here
+            && self.imagined.as_ref().is_some_and(|imagined| self.store.depth() > imagined.scopes);
+        if name.chars().all(is_wild) && !is_local {
+            return self.decide_everything(taint);
+        }
+        self.store.may_write(name, taint, level);
+        // An imagined `block` has no scope of its own.
+        if level == Level::Parent {
+            self.store.may_write(name, taint, Level::Here);
+        }
+        let unknown = self.fresh_unknown().text;
+        let scopes = self.imagined.iter_mut().flat_map(|imagined| imagined.texts.iter_mut().rev());
+        for texts in scopes
+            .skip(usize::from(level == Level::Parent))
+            .take(if level == Level::Cache { usize::MAX } else { 1 })
+        {
+            match has_wild(name) {
+                true => texts
+                    .iter_mut()
+                    .filter(|(known, _)| could_be(name, known))
+                    .for_each(|(_, text)| *text = Some(unknown.clone())),
+                false if level == Level::Cache => _ = texts.remove(name),
+                false => _ = texts.insert(name.to_owned(), Some(unknown.clone())),
+            }
+        }
+    }
+
+    /// `set`, `unset` and `option`.
+    pub(super) fn assignment(&mut self, command: &str, call: &Call) {
+        let Some((name, mut values)) = call.values.split_first() else { return };
+        let is_forced =
+            values.last().is_some_and(|last| last.text == "FORCE") || call.has("INTERNAL");
+        let mut level = if name.text.starts_with("ENV{") { Level::Cache } else { Level::Here };
+        if let Some(inside) =
+            name.text.strip_prefix("CACHE{").and_then(|rest| rest.strip_suffix('}'))
+        {
+            let value = Value::unknown(call.taint());
+            return self.cache_entry(
+                &Value { text: inside.to_owned(), ..name.clone() },
+                value,
+                false,
+            );
+        }
+        match (command, call.position("CACHE").filter(|at| at + 4 >= call.values.len())) {
+            ("option", _) => {
+                return self.cache_entry(
+                    name,
+                    call.values.get(2).cloned().unwrap_or(Value::plain("OFF")).with(&call.vanished),
+                    false,
+                )
+            }
+            ("set", Some(at @ 1..)) => {
+                return self.cache_entry(
+                    name,
+                    Value::join(&values[..at - 1], ";").with(&call.vanished),
+                    is_forced,
+                )
+            }
+            ("unset", Some(_)) => (level, values) = (Level::Cache, &[]),
+            _ if values.last().is_some_and(|last| last.text == "PARENT_SCOPE") => {
+                (level, values) = (Level::Parent, &values[..values.len() - 1])
+            }
+            _ => {}
+        }
+        let found = Found {
+            value: Value::join(values, ";").with(&call.vanished),
+            is_set: !values.is_empty() || name.text.starts_with("ENV{"),
+        };
+        self.assign(name, found, level);
+    }
+
+    /// An entry that is there keeps its value unless it is forced.
+    pub(super) fn cache_entry(&mut self, name: &Value, value: Value, is_forced: bool) {
+        let old = self.read_cache(&name.text);
+        if old.is_set && !is_forced && self.imagined.is_none() {
+            return;
+        }
+        let value = if is_forced { value } else { value.with(&old.value.taint) };
+        // Under an old policy, the plain variable of that name goes.
+        let plain = self.store.get(&name.text, Level::Here);
+        if plain.is_set && self.imagined.is_none() {
+            let either = Value::join([&plain.value, &value], "");
+            let text =
+                if plain.value.text == value.text { value.text.clone() } else { WILD.to_string() };
+            self.write(name, Value { text, ..either }, Level::Here);
+        } else if plain.is_set {
+            self.write(name, Value::unknown(Taint::default()), Level::Here);
+        }
+        self.write(name, value, Level::Cache);
+    }
+}
+
+/// What is found `behind` a variable that is not set. Another machine might have set that one.
+fn behind(unset: Found, behind: Found) -> Found {
+    let mut value = behind.value.with(&unset.value.taint);
+    if has_wild(&unset.value.text) {
+        value.text = unset.value.text;
+    }
+    Found { value, is_set: behind.is_set }
+}
+
+/// Whether flags for a link may bring a library. One unknown part is taken for the earlier flags.
+fn may_name_library(flags: &str) -> bool {
+    let starts = [
+        "-l",
+        "-L",
+        "-m",
+        "-pthread",
+        "-stdlib",
+        "-fsanitize",
+        "-fopenmp",
+        "--coverage",
+        "-fprofile",
+        "-framework",
+    ];
+    let brings_one = |word: &str| {
+        starts.iter().any(|start| word.starts_with(start))
+            || word.ends_with(".a")
+            || word.ends_with(".lib")
+            || word.contains(".so")
+    };
+    flags.matches(is_wild).count() > 1 || flags.split([' ', ';', ',']).any(brings_one)
+}
+
+/// Whether the text after `start` is inside `$<INSTALL_INTERFACE:…>`, which no build reads.
+fn is_for_installation(start: &[Value]) -> bool {
+    let opening = start.iter().rposition(|value| value.text.contains("$<INSTALL_INTERFACE:"));
+    let text: String =
+        start[opening.unwrap_or(start.len())..].iter().map(|value| value.text.as_str()).collect();
+    text.rsplit_once("$<INSTALL_INTERFACE:").is_some_and(|(_, inside)| !inside.contains('>'))
+}

@@ -1,0 +1,74 @@
+//! CMake's commands and variables, each sorted by what it can see of the machine.
+
+use std::collections::HashMap;
+
+/// What a name in `vocabulary.txt` is. That file has a section for each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sort {
+    /// A command that changes nothing that a build or an expression could depend on.
+    Inert,
+    /// A command that the analysis follows.
+    Followed,
+    /// A variable that follows from the target, the compiler's family and the settings.
+    Blind,
+    /// The same, and CMake reads it to build a static library.
+    Shaping,
+    /// A variable that a replay can work out again.
+    Asked,
+    /// One that holds the user's flags.
+    Flags,
+    /// One that follows from the compiler's version.
+    Versioned,
+    /// A command or variable that sees the machine in a way that cannot be repeated.
+    Unaskable,
+}
+
+const LANGUAGES: [&str; 13] = [
+    "C", "CXX", "ASM", "ASM_NASM", "ASM_MASM", "CUDA", "Fortran", "HIP", "ISPC", "OBJC", "OBJCXX",
+    "RC", "Swift",
+];
+
+pub(super) struct Vocabulary {
+    sorts: HashMap<String, Sort>,
+    /// The variables that decide how a target of a language that can be frozen is built.
+    pub(super) shaping: Vec<String>,
+}
+
+impl Vocabulary {
+    /// `configuration` is the build type, for the names that have one.
+    pub(super) fn new(configuration: &str) -> Self {
+        let mut vocabulary = Vocabulary { sorts: HashMap::new(), shaping: Vec::new() };
+        let mut sort = Sort::Unaskable;
+        let lines = include_str!("vocabulary.txt").lines().filter(|line| !line.starts_with('#'));
+        for word in lines.flat_map(str::split_whitespace) {
+            match word {
+                "[inert]" => sort = Sort::Inert,
+                "[followed]" => sort = Sort::Followed,
+                "[blind]" => sort = Sort::Blind,
+                "[shaping]" => sort = Sort::Shaping,
+                "[asked]" => sort = Sort::Asked,
+                "[flags]" => sort = Sort::Flags,
+                "[versioned]" => sort = Sort::Versioned,
+                "[unaskable]" => sort = Sort::Unaskable,
+                name => {
+                    vocabulary.add(&name.replace("<CONFIG>", &configuration.to_uppercase()), sort)
+                }
+            }
+        }
+        vocabulary
+    }
+
+    fn add(&mut self, name: &str, sort: Sort) {
+        let count = if name.contains("<LANG>") { LANGUAGES.len() } else { 1 };
+        for (index, language) in LANGUAGES[..count].iter().enumerate() {
+            let name = name.replace("<LANG>", language);
+            let shapes = sort == Sort::Shaping || (sort == Sort::Flags && count > 1);
+            self.shaping.extend((shapes && index < 4).then(|| name.clone()));
+            self.sorts.entry(name).or_insert(sort);
+        }
+    }
+
+    pub(super) fn sort(&self, name: &str) -> Option<Sort> {
+        self.sorts.get(name).copied()
+    }
+}

@@ -1,0 +1,206 @@
+//! The builds to record: those of the vendor map's `freeze`, or the one that Cargo's flags pick.
+
+use std::fmt;
+use std::path::Path;
+use std::process::Command;
+
+use preset_build::cc;
+use preset_build::command::frozen::Record;
+use preset_core::Json;
+
+use super::store::setting;
+use crate::args::{CargoOptions, FreezeOptions};
+use crate::cargo::HOST;
+
+/// One run of the build script.
+pub(super) struct Combination {
+    pub(super) profile: String,
+    pub(super) cargo: CargoOptions,
+    /// The C and the C++ compiler, where they are not the usual ones.
+    pub(super) compilers: Option<[&'static str; 2]>,
+}
+
+impl fmt::Display for Combination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Combination { profile, cargo, compilers } = self;
+        write!(
+            f,
+            "{}, the {profile} profile, features [{}]",
+            cargo.target.as_deref().unwrap_or(HOST),
+            feature_set(cargo)
+        )?;
+        compilers.iter().try_for_each(|[c, _]| write!(f, ", with {c}"))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Plan {
+    pub(super) combinations: Vec<Combination>,
+    /// Each listed target for which this machine has no compiler, and why.
+    pub(super) skipped: Vec<(String, String)>,
+    /// The targets and the sets of features that the folder is held to, if it is.
+    list: Option<(Vec<String>, Vec<String>)>,
+}
+
+impl Plan {
+    pub(super) fn new(options: &FreezeOptions, key: Option<&Json>, scratch: &Path) -> Plan {
+        let profiles = match (&options.profile, options.release) {
+            (Some(profile), _) => vec![profile.as_str()],
+            (None, true) => vec!["release"],
+            (None, false) => vec!["dev", "release"],
+        };
+        let mut plan = Plan::default();
+        let add = |plan: &mut Plan, cargo: &CargoOptions, compilers| {
+            let each = |profile: &&str| Combination {
+                profile: profile.to_string(),
+                cargo: cargo.clone(),
+                compilers,
+            };
+            plan.combinations.extend(profiles.iter().map(each));
+        };
+        let listed = |name: &str| key.and_then(|key| key.get(name)).map(Json::items);
+        if options.cargo != CargoOptions::default()
+            || listed("targets").or(listed("features")).is_none()
+        {
+            add(&mut plan, &options.cargo, None);
+            return plan;
+        }
+
+        let texts =
+            |list: &[Json]| Vec::from_iter(list.iter().filter_map(Json::as_str).map(str::to_owned));
+        let targets = listed("targets").map_or(vec![HOST.to_owned()], texts);
+        let sets = listed("features").map_or(vec![vec!["default".to_owned()]], |sets| {
+            sets.iter().map(|set| texts(set.items())).collect()
+        });
+        let sets: Vec<CargoOptions> = sets.into_iter().map(with_features).collect();
+        for target in &targets {
+            match compilers_for(target, scratch) {
+                Ok(all) => {
+                    for (compilers, set) in all
+                        .iter()
+                        .flat_map(|compilers| sets.iter().map(move |set| (compilers, set)))
+                    {
+                        add(
+                            &mut plan,
+                            &CargoOptions {
+                                target: Some(target.clone()).filter(|target| target != HOST),
+                                ..set.clone()
+                            },
+                            *compilers,
+                        );
+                    }
+                }
+                Err(why) => plan.skipped.push((target.clone(), why)),
+            }
+        }
+        // Without `targets`, each machine records its own.
+        plan.list = Some((
+            listed("targets").map_or(Vec::new(), texts),
+            sets.iter().map(feature_set).collect(),
+        ));
+        plan
+    }
+
+    pub(super) fn wants_features(&self, set: &String) -> bool {
+        self.list.as_ref().is_none_or(|(_, sets)| sets.contains(set))
+    }
+
+    /// Whether the list still has what an `old` record is for.
+    pub(super) fn wants(&self, old: &Record, new: &[&Record]) -> bool {
+        let Some((targets, _)) = &self.list else { return true };
+        let target = setting(old, "target");
+        let but_for_type = |record: &'_ Record| {
+            let mut settings = record.settings.clone();
+            settings.retain(|(name, _)| {
+                name != "configuration" && name != "cache variable CMAKE_BUILD_TYPE"
+            });
+            settings.sort();
+            settings
+        };
+        let mut remade = new.iter().filter(|new| setting(new, "target") == target).peekable();
+        match remade.peek() {
+            Some(_) => remade.any(|new| but_for_type(new) == but_for_type(old)),
+            None if !targets.is_empty() && !targets.iter().any(|listed| listed == target) => false,
+            None => old.format == 1 || old.features.iter().any(|set| self.wants_features(set)),
+        }
+    }
+
+    /// What the list has, and none of the `records` is for.
+    pub(super) fn missing(&self, records: &[&Record]) -> Vec<String> {
+        let mut missing = Vec::new();
+        for (target, _) in &self.skipped {
+            for set in self.list.iter().flat_map(|(_, sets)| sets) {
+                let is_it = |record: &&Record| {
+                    setting(record, "target") == target
+                        && (record.format == 1 || record.features.contains(set))
+                };
+                if !records.iter().any(is_it) {
+                    missing
+                        .push(format!("there is no record for {target} with the features [{set}]"));
+                }
+            }
+        }
+        missing
+    }
+}
+
+fn with_features(mut features: Vec<String>) -> CargoOptions {
+    let no_default_features = !features.iter().any(|name| name == "default");
+    features.retain(|name| name != "default");
+    CargoOptions { features, no_default_features, ..CargoOptions::default() }
+}
+
+/// The features that Cargo's flags ask for, as a record names them.
+pub(super) fn feature_set(options: &CargoOptions) -> String {
+    let mut names: Vec<&str> =
+        options.features.iter().flat_map(|list| list.split_whitespace()).collect();
+    names.extend((!options.no_default_features).then_some("default"));
+    names.extend(options.all_features.then_some("all features"));
+    names.sort();
+    names.dedup();
+    names.join(", ")
+}
+
+/// The usual compiler for a target, and the other of GCC and Clang if that builds for it too.
+fn compilers_for(target: &str, scratch: &Path) -> Result<Vec<Option<[&'static str; 2]>>, String> {
+    let usual = working_compiler(target, None, scratch)?;
+    let other = match () {
+        () if usual.is_like_msvc() || target.contains("-apple-") => None,
+        () if usual.is_like_clang() => Some(["gcc", "g++"]).filter(|_| target == HOST),
+        () => Some(["clang", "clang++"]),
+    };
+    let other = other.filter(|[c, _]| working_compiler(target, Some(c), scratch).is_ok());
+    Ok([None].into_iter().chain(other.map(Some)).collect())
+}
+
+fn working_compiler(
+    target: &str,
+    program: Option<&str>,
+    scratch: &Path,
+) -> Result<cc::Tool, String> {
+    let mut build = cc::Build::new();
+    build
+        .target(target)
+        .host(HOST)
+        .opt_level(0)
+        .debug(false)
+        .out_dir(scratch)
+        .cargo_metadata(false)
+        .cargo_warnings(false);
+    program.into_iter().for_each(|program| _ = build.compiler(program));
+    let tool = build.try_get_compiler().map_err(|why| why.to_string())?;
+    // A compiler for a system must also have that system's C library.
+    let is_hosted = !target.contains("-none") && !target.ends_with("-unknown");
+    let source = scratch.join("main.c");
+    let text = format!(
+        "{}int main(void) {{ return 0; }}\n",
+        if is_hosted { "#include <stdio.h>\n" } else { "" }
+    );
+    std::fs::write(&source, text).map_err(|why| why.to_string())?;
+    let mut command: Command = tool.to_command();
+    match command.args((!is_hosted).then_some("-c")).arg(&source).current_dir(scratch).output() {
+        Ok(output) if output.status.success() => Ok(tool),
+        Ok(_) => Err(format!("{} cannot build a program for it", tool.path().display())),
+        Err(_) => Err(format!("there is no {}", tool.path().display())),
+    }
+}

@@ -1,0 +1,330 @@
+//! Sorts a project's looks at the machine into probes, checks and assumptions.
+
+use std::collections::BTreeSet;
+
+use preset_build::command::frozen::{
+    Answer, Check, Observations, Probe, Record, Search, Step, Subject, FAILS, NOTHING,
+};
+use preset_core::internal::to_cmake;
+
+use super::checks::{self, SeenChecks};
+use super::flow::{Analysis, Look, LookId, Question, Reach};
+use super::portable::Portable;
+use super::{file_name, refusal, CmakeBuild, Result};
+
+/// What decides the build and cannot be asked again.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Assumption {
+    /// The entry of `assume` that accepts it.
+    pub(super) key: String,
+    pub(super) text: String,
+}
+
+/// What a record rests on. Each probe and check has its look, in the record's order.
+#[derive(Default)]
+pub(super) struct Basis {
+    pub(super) probes: Vec<(LookId, Probe)>,
+    pub(super) checks: Vec<(LookId, Check, Vec<LookId>)>,
+    pub(super) assumptions: BTreeSet<Assumption>,
+    /// The entries of `assume` that accepted something.
+    pub(super) accepted: BTreeSet<String>,
+    /// The looks that a user's machine is held to, or that the author vouches for.
+    pub(super) settled: BTreeSet<LookId>,
+}
+
+impl Basis {
+    pub(super) fn new(analysis: &Analysis, seen: &SeenChecks, portable: &Portable) -> Basis {
+        let (build, mut basis) = (portable.build, Basis::default());
+        for (id, look) in analysis.looks.iter().enumerate().filter(|&(id, _)| decides(analysis, id))
+        {
+            basis.settled.insert(id);
+            if is_covered(analysis, id) || basis.accept(look, analysis, build) {
+                continue;
+            }
+            let outcome = match &look.question {
+                Question::Probe { subject, steps, check } => probe(look, subject, steps, portable)
+                    .map(|probe| {
+                        let is_its = |(owner, ..): &&mut (LookId, _, _)| {
+                            Some(&analysis.looks[*owner].question)
+                                == check.map(Question::Check).as_ref()
+                        };
+                        match basis.checks.iter_mut().find(is_its) {
+                            Some((_, check, looks)) => {
+                                check.probes.push(probe);
+                                looks.push(id);
+                            }
+                            None if check.is_none() => basis.probes.push((id, probe)),
+                            None => {}
+                        }
+                    }),
+                Question::Check(number) => {
+                    checks::record(&look.name, &analysis.checks[*number], seen, portable)
+                        .map(|check| basis.checks.push((id, check, Vec::new())))
+                }
+                Question::Program(_) => {
+                    basis.assume(look, build, format!("what the program `{}` did", look.name));
+                    Ok(())
+                }
+                Question::Unaskable(what) => {
+                    basis.assume(look, build, what.clone());
+                    Ok(())
+                }
+            };
+            if outcome.is_err() {
+                basis.assume(
+                    look,
+                    build,
+                    format!("{}, which names a path of the author's machine", title(look)),
+                );
+            }
+        }
+        basis
+    }
+
+    /// Whether the author lets a look's recorded answer stand on any machine.
+    fn accept(&mut self, look: &Look, analysis: &Analysis, build: &CmakeBuild) -> bool {
+        let mut names = vec![look.name.as_str()];
+        match look.question {
+            // `check_type_size(long SIZE)` keeps its outcome in HAVE_SIZE.
+            Question::Check(number) | Question::Probe { check: Some(number), .. } => {
+                names.extend([
+                    analysis.checks[number].variable.as_str(),
+                    look.name.trim_start_matches("HAVE_"),
+                ])
+            }
+            Question::Program(_) => names.clear(),
+            _ => {}
+        }
+        let is_unaskable = matches!(look.question, Question::Program(_) | Question::Unaskable(_));
+        let key = build.assume.iter().find(|key| {
+            names.contains(&key.as_str()) || (is_unaskable && names_file(key, look, build))
+        });
+        self.accepted.extend(key.cloned());
+        key.is_some()
+    }
+
+    fn assume(&mut self, look: &Look, build: &CmakeBuild, what: String) {
+        if let Some(key) = build.assume.iter().find(|key| names_file(key, look, build)) {
+            self.accepted.insert(key.clone());
+            return;
+        }
+        let within = look.file.strip_prefix(&build.source).or(look.file.strip_prefix(&build.root));
+        let key = within.map_or(file_name(&look.file), to_cmake);
+        self.assumptions.insert(Assumption { text: format!("{what}, in {key}"), key });
+    }
+
+    /// Takes in the answers that a replay gives on this machine. A probe that does not give CMake's
+    /// answer here could not be trusted elsewhere, so it becomes an assumption.
+    pub(super) fn learn(
+        &mut self,
+        seen: Observations,
+        analysis: &Analysis,
+        build: &CmakeBuild,
+    ) -> Result<()> {
+        if seen.probes.len() != self.probes.len() || seen.checks.len() != self.checks.len() {
+            return Err(refusal("this build: the script did not ask each probe of the new record"));
+        }
+        let probes = std::mem::take(&mut self.probes).into_iter().zip(seen.probes);
+        self.probes = probes
+            .filter_map(|((id, probe), answer)| {
+                Some((id, self.answered(id, probe, answer, analysis, build)?))
+            })
+            .collect();
+        for ((id, mut check, looks), result) in
+            std::mem::take(&mut self.checks).into_iter().zip(seen.checks)
+        {
+            let look = &analysis.looks[id];
+            if result.outcome != check.outcome {
+                self.assume(
+                    look,
+                    build,
+                    format!("{}, which goes another way without CMake", title(look)),
+                );
+                continue;
+            }
+            let probes = looks.iter().zip(std::mem::take(&mut check.probes)).zip(result.answers);
+            check.probes = probes
+                .filter_map(|((&id, probe), answer)| {
+                    self.answered(id, probe, answer, analysis, build)
+                })
+                .collect();
+            check.is_mild |= check.outcome == FAILS && analysis.reach[id] == Reach::Detail;
+            self.checks.push((id, check, looks));
+        }
+        Ok(())
+    }
+
+    fn answered(
+        &mut self,
+        id: LookId,
+        probe: Probe,
+        answer: Answer,
+        analysis: &Analysis,
+        build: &CmakeBuild,
+    ) -> Option<Probe> {
+        let look = &analysis.looks[id];
+        let why = match answer {
+            Answer::Unknown(why) => why,
+            Answer::Is(answer)
+                if found_by_cmake(analysis, id).is_some_and(|found| {
+                    found.is_empty() != matches!(&*answer, NOTHING | "false")
+                }) =>
+            {
+                "CMake looks for it in other places".to_owned()
+            }
+            Answer::Is(answer) => {
+                let probe = Probe { answer, ..probe };
+                let is_about_version = matches!(&probe.subject, Subject::Variable(name) if name.ends_with("_COMPILER_VERSION"));
+                let is_mild = is_about_version
+                    || (found_nothing(&probe) && analysis.reach[id] == Reach::Detail);
+                return Some(Probe { is_mild, ..probe });
+            }
+        };
+        self.assume(look, build, format!("{} ({why})", title(look)));
+        None
+    }
+
+    pub(super) fn write_to(&self, record: &mut Record) {
+        record.assumptions = self.assumptions.iter().map(|each| each.text.clone()).collect();
+        record.probes = self.probes.iter().map(|(_, probe)| probe.clone()).collect();
+        record.checks.value = self.checks.iter().map(|(_, check, _)| check.clone()).collect();
+    }
+
+    /// The names of the probes and the checks, each with the most that it decides.
+    pub(super) fn names<'a>(
+        &'a self,
+        analysis: &'a Analysis,
+    ) -> impl Iterator<Item = (&'a str, Reach)> {
+        let probes = self.probes.iter().map(|(id, probe)| (probe.name.as_str(), *id));
+        let checks = self.checks.iter().map(|(id, check, _)| (check.name.as_str(), *id));
+        probes.chain(checks).map(|(name, id)| (name, analysis.reach[id]))
+    }
+}
+
+fn decides(analysis: &Analysis, id: LookId) -> bool {
+    match analysis.looks[id].question {
+        // A project stops if a tool is missing or fails, and a frozen build needs no tool.
+        Question::Program(_) | Question::Probe { subject: Subject::Program(_), .. } => {
+            analysis.reach[id] > Reach::Failure
+        }
+        _ => analysis.reach[id] > Reach::Nothing,
+    }
+}
+
+/// Whether another look stands for this one. The search for a program is part of running it.
+fn is_covered(analysis: &Analysis, id: LookId) -> bool {
+    let deciding = || {
+        (0..analysis.looks.len())
+            .filter(|&other| decides(analysis, other))
+            .map(|other| &analysis.looks[other].question)
+    };
+    let asks_for_module = |question: &Question| matches!(question, Question::Probe { subject: Subject::PkgConfig(words), .. } if words != &["--version"]);
+    match &analysis.looks[id].question {
+        Question::Probe { subject: Subject::Program(search), .. } => {
+            deciding().any(|other| match other {
+                Question::Program(programs) => programs
+                    .iter()
+                    .any(|program| Some(program.as_str()) == found_by_cmake(analysis, id)),
+                other => {
+                    asks_for_module(other) && search.names.iter().any(|name| name == "pkg-config")
+                }
+            })
+        }
+        Question::Probe { subject: Subject::PkgConfig(words), .. } => {
+            words == &["--version"] && deciding().any(asks_for_module)
+        }
+        _ => false,
+    }
+}
+
+/// What CMake found for the search that a look is about, where that is known.
+fn found_by_cmake(analysis: &Analysis, id: LookId) -> Option<&str> {
+    let subject = |look: &'_ Look| match &look.question {
+        Question::Probe { subject, .. } => Some(subject.clone()),
+        _ => None,
+    };
+    let own = subject(&analysis.looks[id]);
+    analysis
+        .looks
+        .iter()
+        .filter(|look| look.found.is_some() && subject(look) == own)
+        .find_map(|look| look.found.as_deref())
+}
+
+fn found_nothing(probe: &Probe) -> bool {
+    let asks_for_presence = |test: &str| {
+        ["VALUE", "DEFINED VALUE", "\"${VALUE}\""].contains(&test) || test.contains(" MATCHES ")
+    };
+    match (&probe.subject, probe.steps.last()) {
+        (Subject::Variable(_), _) => false,
+        (Subject::Environment(name), _) => {
+            std::env::var_os(name).is_none() && !name.starts_with("CARGO")
+        }
+        (Subject::Check(result), Some(Step::Test(test))) => {
+            result == "exitCode" && test.ends_with(" EQUAL \"0\"") && probe.answer == "false"
+        }
+        (Subject::Check(_), _) => false,
+        (_, Some(Step::Test(test))) => asks_for_presence(test) && probe.answer == "false",
+        _ => probe.answer == NOTHING,
+    }
+}
+
+fn names_file(key: &str, look: &Look, build: &CmakeBuild) -> bool {
+    [&build.source, &build.root].iter().any(|folder| folder.join(key) == look.file)
+}
+
+fn title(look: &Look) -> String {
+    let name = look.name.rsplit('/').next().unwrap_or(&look.name);
+    match look.question {
+        Question::Check(_) | Question::Probe { check: Some(_), .. } => format!("the check {name}"),
+        _ => format!("the probe {name}"),
+    }
+}
+
+/// A probe with no answer yet. Fails if it would give a secret away.
+fn probe(look: &Look, subject: &Subject, steps: &[Step], portable: &Portable) -> Result<Probe> {
+    let path = |text: &String| portable.outside_path(text);
+    let paths = |texts: &[String]| texts.iter().map(path).collect::<Result<Vec<_>>>();
+    let texts = |texts: &[String]| {
+        texts.iter().map(|text| portable.text(text, "")).collect::<Result<Vec<_>>>()
+    };
+    let search = |search: &Search| -> Result<Search> {
+        let (prefixes, hints, paths) =
+            (paths(&search.prefixes)?, paths(&search.hints)?, paths(&search.paths)?);
+        Ok(Search { prefixes, hints, paths, names: texts(&search.names)?, ..search.clone() })
+    };
+    let subject = match subject {
+        Subject::File(text) => Subject::File(path(text)?),
+        Subject::Folder(text) => Subject::Folder(path(text)?),
+        Subject::Path(words) => Subject::Path(paths(words)?),
+        Subject::Library(own) => Subject::Library(search(own)?),
+        Subject::Header(own) => Subject::Header(search(own)?),
+        Subject::Program(own) => Subject::Program(search(own)?),
+        Subject::Package(own) => Subject::Package(search(own)?),
+        Subject::PkgConfig(words) => Subject::PkgConfig(texts(words)?),
+        other => other.clone(),
+    };
+    let mut steps = steps.to_vec();
+    for step in &mut steps {
+        if let Step::Test(test) = step {
+            *test = portable.text(test, "")?;
+        }
+    }
+    // The text of a file or a variable is the author's, and may be long.
+    let is_public = match (&subject, steps.last()) {
+        (_, Some(Step::Test(_))) => true,
+        (Subject::Check(result), last) => {
+            result == "exitCode" || (result == "built" && matches!(last, Some(Step::Strings(_))))
+        }
+        (Subject::Variable(name), last) => {
+            last.is_some() || name.ends_with("_COMPILER_VERSION") || name == "CMAKE_CROSSCOMPILING"
+        }
+        (
+            Subject::Environment(_) | Subject::File(_) | Subject::Folder(_) | Subject::PkgConfig(_),
+            _,
+        ) => false,
+        _ => true,
+    };
+    steps.extend((!is_public).then(|| Step::As("digest".to_owned())));
+    Ok(Probe { name: path(&look.name)?, subject, steps, answer: String::new(), is_mild: false })
+}

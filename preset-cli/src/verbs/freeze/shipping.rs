@@ -1,0 +1,110 @@
+//! Whether a crate's records would reach its users, and be tried there.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use preset_build::command::frozen::StoredRecord;
+use preset_core::internal::to_cmake;
+use preset_core::{Diagnostic, Json, Presets, Severity};
+
+use super::{files_in, store, Result};
+use crate::cargo;
+use crate::verbs::vendor_maps;
+
+/// For `cargo preset check`, which has only the stored records to go by.
+pub(crate) fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
+    let folder = presets.files().next().unwrap_or(root).with_file_name("frozen");
+    let (records, mut needed) = (store::records_in(&folder)?, BTreeSet::new());
+    if records.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut warnings = Vec::new();
+    for path in records {
+        match StoredRecord::read(path).and_then(|mut stored| stored.load().map(|()| stored.record))
+        {
+            Ok(record) => {
+                let sources = record
+                    .archives
+                    .iter()
+                    .flat_map(|archive| &archive.groups)
+                    .flat_map(|group| &group.sources);
+                let names = record.inputs.value.iter().map(|(name, _)| name).chain(sources);
+                needed.extend(
+                    names.filter_map(|name| Some(root.join(name.strip_prefix("@{crate}/")?))),
+                );
+            }
+            Err(why) => warnings.push(
+                Diagnostic::new(Severity::Warning, "a frozen record cannot be read")
+                    .note(why.to_string()),
+            ),
+        }
+    }
+    let lists: Vec<&Json> = vendor_maps(presets).filter_map(|map| map.get("providers")).collect();
+    if let Some(list) = lists.first().filter(|_| {
+        !lists.iter().any(|list| tries_records(list)) && !a_clause_tries_records(presets)
+    }) {
+        warnings.push(never_tried().at(list.location()));
+    }
+    warnings.extend(left_out(root, &folder, needed)?);
+    Ok(warnings)
+}
+
+pub(super) fn a_clause_tries_records(presets: &Presets) -> bool {
+    let clauses = vendor_maps(presets).filter_map(|map| map.get("when")).flat_map(Json::items);
+    clauses.filter_map(|clause| clause.get("providers")).any(tries_records)
+}
+
+fn tries_records(list: &Json) -> bool {
+    list.items().iter().any(|name| matches!(name.as_str(), Some("frozen" | "vendored")))
+}
+
+pub(super) fn never_tried() -> Diagnostic {
+    Diagnostic::new(Severity::Warning, "no order of providers tries the frozen records")
+        .help("write \"vendored\" where \"providers\" has \"cmake\"")
+}
+
+/// The warning, if `cargo package` would leave out the records in `folder` or a file that they need.
+pub(super) fn left_out(
+    root: &Path,
+    folder: &Path,
+    mut needed: BTreeSet<PathBuf>,
+) -> Result<Option<Diagnostic>> {
+    if !root.join("Cargo.toml").is_file() {
+        return Ok(None);
+    }
+    let mut command = cargo::command();
+    command
+        .args(["package", "--list", "--allow-dirty", "--offline", "--exclude-lockfile"])
+        .current_dir(root);
+    let listed = match cargo::output(&mut command) {
+        Ok(listed) => listed.replace('\\', "/"),
+        Err(why) => {
+            let problem = Diagnostic::new(
+                Severity::Warning,
+                "cannot tell whether the crate's package would have its frozen records",
+            );
+            return Ok(Some(why.remarks().fold(problem, Diagnostic::note)));
+        }
+    };
+    let listed: BTreeSet<&str> = listed.lines().collect();
+    needed.extend(files_in(folder)?.into_iter().filter(|path| store::is_ours(path)));
+    let names = needed.iter().filter_map(|path| path.strip_prefix(root).ok()).map(to_cmake);
+    let missing: Vec<String> = names.filter(|name| !listed.contains(name.as_str())).collect();
+    let Some(first) = missing.first() else { return Ok(None) };
+    let others =
+        if missing.len() > 1 { format!(" and {} more", missing.len() - 1) } else { String::new() };
+    let problem = Diagnostic::new(
+        Severity::Warning,
+        format!("`cargo package` would leave out {first}{others}, which a frozen build needs"),
+    );
+    let problem = missing
+        .iter()
+        .skip(1)
+        .take(9)
+        .fold(problem, |problem, name| problem.note(format!("also {name}")));
+    Ok(Some(
+        problem.help(
+            "add them to `include` in Cargo.toml, or take them out of `exclude` and .gitignore",
+        ),
+    ))
+}
