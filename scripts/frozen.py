@@ -6,15 +6,20 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import tarfile
 import tempfile
+import time
 from pathlib import Path
 
 from .real import CRATES, SOURCES, vendor
-from .tools import ROOT, link, output, run, target_dir
+from .tools import ROOT, environment, link, output, run, target_dir
 
 # All that an end user's PATH has, beside Rust.
 COMPILERS: list[str] = ["cc", "c++", "as", "ld", "ar", "nasm"]
+
+# A package asks the registry for preset-build.
+PATCH: str = f"patch.crates-io.preset-build.path={json.dumps(str(ROOT / 'preset-build'))}"
 
 
 def cli() -> Path:
@@ -30,34 +35,61 @@ def bare_path(folder: Path) -> str:
     return os.pathsep.join([str(folder), str(Path(output("rustc", "--print=sysroot").strip(), "bin"))])
 
 
-def package(name: str, crate: Path, command: Path) -> Path:
-    """Freeze a copy of the crate for the library `name`, and return what `cargo package` makes of it."""
+def real_crate(name: str, crate: Path) -> Path:
+    """A copy of the crate for the library `name` that stands by itself."""
     shutil.copytree(CRATES / name, crate, ignore=shutil.ignore_patterns("vendor*"))
     vendor(name, crate)
     (crate / "Cargo.toml").write_text(
         f'[package]\nname = "{name}"\nversion = "0.1.0"\nedition = "2021"\n[workspace]\n'
         f'[build-dependencies]\npreset-build = {{ version = "0.1", path = {json.dumps(str(ROOT / "preset-build"))} }}\n'
     )
+    return crate
+
+
+def packaged(crate: Path, folder: Path) -> Path:
+    """What `cargo package` makes of a crate, unpacked in `folder`."""
+    shutil.rmtree(folder, ignore_errors=True)
+    options = ["--quiet", "--no-verify", "--allow-dirty", "--exclude-lockfile"]
+    run("cargo", "package", *options, "--target-dir", folder, cwd=crate)
+    file = next(folder.glob("package/*.crate"))
+    with tarfile.open(file) as archive:
+        archive.extractall(folder)
+    return folder / file.name.removesuffix(".crate")
+
+
+def timed(*command: str | Path, cwd: Path, **extra: str) -> float:
+    start = time.perf_counter()
+    run(*command, cwd=cwd, **extra)
+    return time.perf_counter() - start
+
+
+def build_as_user(crate: Path, path: str) -> None:
+    """Run the program with this PATH. Fails unless a record serves, with no warning."""
     folder = target_dir() / "frozen"
-    run(command, "freeze", "--profile=dev", cwd=crate, CARGO_TARGET_DIR=str(folder))
-    run("cargo", "package", "--quiet", "--no-verify", "--exclude-lockfile", "--target-dir", folder, cwd=crate)
-    return folder / f"package/{name}-0.1.0.crate"
+    cargo = ["cargo", "--config", PATCH]
+    variables = {**os.environ, "PATH": path, "CARGO_TARGET_DIR": str(folder)}
+    for old in folder.glob(f"debug/build/{crate.name.rsplit('-', 1)[0]}-*"):
+        shutil.rmtree(old)
+    ran = subprocess.run([*cargo, "run"], cwd=crate, env=variables, stderr=subprocess.PIPE, text=True)
+    used_cmake = any(folder.glob(f"debug/build/{crate.name.rsplit('-', 1)[0]}-*/out/*/configure.log"))
+    if ran.returncode != 0 or "warning" in ran.stderr or used_cmake:
+        sys.exit(f"{ran.stderr}error: no record served {crate.name} in silence")
 
 
 def frozen(names: list[str]) -> None:
-    command = cli()
+    command, rows = cli(), []
     for name in names or SOURCES:
         with tempfile.TemporaryDirectory() as scratch:
-            with tarfile.open(package(name, Path(scratch, "author"), command)) as archive:
-                archive.extractall(Path(scratch, "user"))
-            shutil.rmtree(Path(scratch, "author"))
-            crate = Path(scratch, f"user/{name}-0.1.0")
-            size = sum(file.stat().st_size for file in (crate / "frozen").rglob("*.*"))
-            print(f"{name}: the record has {size // 1000} kB", flush=True)
-            patch = f"patch.crates-io.preset-build.path={json.dumps(str(ROOT / 'preset-build'))}"
-            subprocess.run(
-                ["cargo", "run", "--quiet", "--config", patch, "--target-dir", target_dir() / "frozen"],
-                cwd=crate,
-                env={**os.environ, "PATH": bare_path(Path(scratch, "bin"))},
-                check=True,
-            )
+            author = real_crate(name, Path(scratch, "author"))
+            run("cargo", "fetch", "--quiet", cwd=author)
+            # Each starts with an empty target folder.
+            through_cmake = timed("cargo", "build", "--quiet", cwd=author, CARGO_TARGET_DIR=f"{scratch}/cmake")
+            freezing = timed(command, "freeze", "--profile=dev", cwd=author, CARGO_TARGET_DIR=f"{scratch}/freeze")
+            crate = packaged(author, Path(scratch, "user"))
+            shutil.rmtree(author)
+            build_as_user(crate, bare_path(Path(scratch, "bin")))
+            build_as_user(crate, environment()["PATH"])
+            size = sum(file.stat().st_size for file in (crate / "frozen").rglob("*.*")) // 1000
+            ratio = freezing / through_cmake
+            rows.append(f"| {name} | {through_cmake:.1f} s | {freezing:.1f} s | {ratio:.1f} | {size} kB |")
+    print("| Library | Build through CMake | Freezing | Ratio | Record |\n|---|--:|--:|--:|--:|", *rows, sep="\n")

@@ -10,6 +10,7 @@ from typing import Callable
 
 from .bench import LIBRARIES, bench
 from .conformance import conformance
+from .distributions import NAMES, distributions
 from .frozen import frozen
 from .fuzz import fuzz
 from .lint import lint
@@ -85,6 +86,12 @@ def main() -> int:
         lambda given: migrated(given.crate),
     )
     options.add_argument("crate", nargs="*", help=f"one of {', '.join(MIGRATED)}")
+    options = command(
+        "distributions",
+        "freeze on Debian 11, and build with no CMake on 11, 12 and 13",
+        lambda given: distributions(given.crate or NAMES),
+    )
+    options.add_argument("crate", nargs="*", help=f"one of {', '.join(NAMES)}")
     options = command(
         "targets", "build, link and run for other platforms", lambda given: targets(given.target or list(TARGETS))
     )

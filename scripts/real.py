@@ -22,6 +22,10 @@ SOURCES: dict[str, tuple[str, str, str]] = {
 }
 
 
+# It takes minutes to build, so only `./dev distributions` and `./dev bench` have it.
+LARGE: dict[str, tuple[str, str, str]] = {"aws-lc": ("aws-lc-sys", "0.48.0", "aws-lc")}
+
+
 def download(package: str, version: str) -> Path:
     """Have Cargo download a published package, and return its folder."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -37,7 +41,7 @@ def download(package: str, version: str) -> Path:
 
 def vendor(name: str, crate: Path) -> None:
     """Copy the library `name` to the `vendor` folder of `crate`."""
-    package, version, folder = SOURCES[name]
+    package, version, folder = (SOURCES | LARGE)[name]
     shutil.copytree(download(package, version) / folder, crate / "vendor.partial", dirs_exist_ok=True)
     (crate / "vendor.partial").rename(crate / "vendor")
 

@@ -101,18 +101,24 @@ fn each_outcome_of_the_checks_with_cmake_and_without() {
         set_cmake(krate.env("CFLAGS", flags), true).prints(&frozen);
     }
     set_cmake(krate.env("CFLAGS", "-DNEW"), true).prints("size=4 usual new works cmake");
-    set_cmake(&mut krate, false).prints(&frozen).says(&["the check HAVE_NEW passes here, but in the frozen record it fails"]);
+    set_cmake(&mut krate, false)
+        .prints(&frozen)
+        .says(&["the check HAVE_NEW passes here, but in the frozen record it fails"]);
 
     // The user's flags, what CMake gives with them, and the error without it.
     for (flags, with_cmake, reason) in [
         ("-DOLD", "size=4 works cmake", "the check HAVE_USUAL fails here"),
-        ("-fshort-wchar", "size=2 usual works cmake", "HAVE_WIDE gives INFO:size[00002] here, but INFO:size[00004]"),
+        ("-fshort-wchar", "size=2 usual works cmake", "the check HAVE_WIDE gives INFO:size[00002]"),
         ("-DBROKEN", "size=4 usual cmake", "the check WORKS, tested as"),
     ] {
         set_cmake(krate.env("CFLAGS", flags), true).prints(with_cmake);
         set_cmake(&mut krate, false).fails(&[reason, "install"]);
     }
-    set_cmake(krate.env("CFLAGS", "-Dvalue=+"), true).fails(&["frozen: ", "lib.c does not compile as it was recorded", "cmake: the build step failed"]);
+    set_cmake(krate.env("CFLAGS", "-Dvalue=+"), true).fails(&[
+        "frozen: ",
+        "lib.c does not compile as it was recorded",
+        "cmake: the build step failed",
+    ]);
 
     krate.env("CFLAGS", "");
     forge(&krate, |json| json["compilers"]["C"]["version"] = json!("99.0.0"));
@@ -238,7 +244,9 @@ fn a_record_fits_until_a_file_that_cmake_read_is_changed() {
     freeze(krate.file("vendor/more.c", "wrong")).fails(&["the build step failed"]);
     assert_eq!(stored(&krate), old);
     freeze(krate.file("vendor/more.c", "int more;").file("frozen/README.md", "mine")).ok();
-    let names = |files: BTreeMap<String, String>| Vec::from_iter(files.into_keys().filter(|name| !name.ends_with(".md")));
+    let names = |files: BTreeMap<String, String>| {
+        Vec::from_iter(files.into_keys().filter(|name| !name.ends_with(".md")))
+    };
     assert_eq!(names(stored(&krate)), names(old));
     assert_eq!(krate.read("frozen/README.md"), "mine");
     set_cmake(&mut krate, false).prints("211 frozen");

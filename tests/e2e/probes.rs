@@ -161,17 +161,27 @@ fn deciding(body: &str) -> Crate {
 
 #[test]
 fn every_command_and_variable_that_cmake_lists_is_sorted() {
-    let sorted = std::fs::read_to_string(root().join("preset-cli/src/verbs/freeze/flow/vocabulary.txt")).unwrap();
+    let sorted =
+        std::fs::read_to_string(root().join("preset-cli/src/verbs/freeze/flow/vocabulary.txt"))
+            .unwrap();
     let sorted: BTreeSet<&str> = sorted.split_whitespace().collect();
     for list in ["--help-command-list", "--help-variable-list"] {
         let listed = std::process::Command::new(cmake(Cmake::Newest)).arg(list).ran().ok().out;
         let is_sorted = |name: &str| {
-            let general = ["_C_", "_CXX_", "_CUDA_", "_HIP_", "_OBJC_", "_OBJCXX_"].map(|language| name.replacen(language, "_<LANG>_", 1));
+            let general = ["_C_", "_CXX_", "_CUDA_", "_HIP_", "_OBJC_", "_OBJCXX_"]
+                .map(|language| name.replacen(language, "_<LANG>_", 1));
             sorted.contains(name) || general.iter().any(|name| sorted.contains(name.as_str()))
         };
-        let is_cmakes = |name: &&str| !name.starts_with("CTEST_") && !name.starts_with("CPACK_") && !["ENV", "CACHE"].contains(name);
+        let is_cmakes = |name: &&str| {
+            !name.starts_with("CTEST_")
+                && !name.starts_with("CPACK_")
+                && !["ENV", "CACHE"].contains(name)
+        };
         assert!(listed.lines().count() > 100);
-        assert_eq!(Vec::from_iter(listed.lines().filter(is_cmakes).filter(|name| !is_sorted(name))), [""; 0]);
+        assert_eq!(
+            Vec::from_iter(listed.lines().filter(is_cmakes).filter(|name| !is_sorted(name))),
+            [""; 0]
+        );
     }
 }
 
@@ -179,7 +189,8 @@ fn every_command_and_variable_that_cmake_lists_is_sorted() {
 fn what_cannot_be_asked_again_is_an_assumption_until_the_author_accepts_it() {
     let mut krate = deciding("include(cmake/Count.cmake)\ntarget_compile_definitions(lib PRIVATE VALUE=${N})\nexecute_process(COMMAND date OUTPUT_VARIABLE now)\nmessage(STATUS ${now})");
     krate.file("vendor/cmake/Count.cmake", "find_program(EXPR expr REQUIRED)\nexecute_process(COMMAND ${EXPR} 6 * 7 OUTPUT_VARIABLE N OUTPUT_STRIP_TRAILING_WHITESPACE)");
-    let told = freeze(&krate).ok().says(&["the program `expr`", r#""assume": ["cmake/Count.cmake"]"#]);
+    let told =
+        freeze(&krate).ok().says(&["the program `expr`", r#""assume": ["cmake/Count.cmake"]"#]);
     assert!(!told.err.contains("date"), "{}", told.err);
     set_cmake(&mut krate, false).prints("42 frozen").says(&["assumes what the program `expr` did"]);
     set_cmake(&mut krate, true).prints("42 cmake");
@@ -189,12 +200,16 @@ fn what_cannot_be_asked_again_is_an_assumption_until_the_author_accepts_it() {
     set_cmake(&mut krate, true).prints("42 frozen");
 
     // The analysis does not follow this command, as it would not one of a later CMake.
-    freeze(krate.project("add_library(lib lib.c)\nvariable_watch(X)")).ok().says(&["what the command variable_watch does"]);
+    freeze(krate.project("add_library(lib lib.c)\nvariable_watch(X)"))
+        .ok()
+        .says(&["what the command variable_watch does"]);
 }
 
 #[test]
 fn another_value_of_a_variable_that_the_preset_reads_is_another_setting() {
-    let mut krate = deciding("if(BACKEND STREQUAL hardened)\ntarget_compile_definitions(lib PRIVATE VALUE=2)\nendif()");
+    let mut krate = deciding(
+        "if(BACKEND STREQUAL hardened)\ntarget_compile_definitions(lib PRIVATE VALUE=2)\nendif()",
+    );
     krate.preset(json!({ "cacheVariables": { "BACKEND": "$env{BACKEND}" } }));
     freeze(krate.env("BACKEND", "portable")).ok();
     krate.prints("1 frozen");
@@ -214,15 +229,25 @@ fn a_warning_fails_only_a_check_whose_module_says_so() {
 fn a_file_that_only_a_generators_depfile_names_is_an_input() {
     let mut krate = deciding("add_custom_command(OUTPUT made.h DEPFILE made.d COMMAND sh ${PROJECT_SOURCE_DIR}/make.sh ${PROJECT_SOURCE_DIR})\n\
         target_sources(lib PRIVATE made.h)\ntarget_compile_options(lib PRIVATE -include ${PROJECT_BINARY_DIR}/made.h)");
-    krate.file("vendor/make.sh", "cp $1/table.in made.h; echo made.h: $1/table.in > made.d").file("vendor/table.in", "#define VALUE 5\n");
+    krate
+        .file("vendor/make.sh", "cp $1/table.in made.h; echo made.h: $1/table.in > made.d")
+        .file("vendor/table.in", "#define VALUE 5\n");
     freeze(&krate).ok();
     set_cmake(&mut krate, false).prints("5 frozen");
     krate.edit("vendor/table.in", "5", "6").fails(&["table.in has changed"]);
 
-    let old = format!("if [ \"$2\" = inputs ]; then echo unknown tool >&2; exit 1; fi\nexec {} \"$@\"", preset_tests::ninja().display());
+    let old = format!(
+        "if [ \"$2\" = inputs ]; then echo unknown tool >&2; exit 1; fi\nexec {} \"$@\"",
+        preset_tests::ninja().display()
+    );
     std::fs::create_dir(krate.beside("old")).unwrap();
     let folder = krate.tool("old/ninja", &old).with_file_name("");
-    let path = format!("{}:{}:{}", folder.display(), cmake(Cmake::Newest).with_file_name("").display(), std::env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}:{}",
+        folder.display(),
+        cmake(Cmake::Newest).with_file_name("").display(),
+        std::env::var("PATH").unwrap()
+    );
     freeze(krate.env("PATH", path)).fails(&["unknown tool", "Ninja 1.11"]);
 }
 
@@ -233,7 +258,9 @@ fn a_check_that_finds_more_is_mild_only_if_it_adds_no_source_and_records_stand_s
         if(NOT HAVE_NEWER)\ntarget_sources(lib PRIVATE fallback.c)\nendif()");
     krate.file("vendor/sound.c", "int sound;").file("vendor/fallback.c", "int fallback;");
     let headers = krate.beside("headers");
-    freeze(krate.env("CPATH", &headers)).ok().says(&["may decide a source or a library", "USE_SOUND"]);
+    freeze(krate.env("CPATH", &headers))
+        .ok()
+        .says(&["may decide a source or a library", "USE_SOUND"]);
     write(&headers.join("newer.h"), "");
     set_cmake(&mut krate, false).prints("1 frozen").says(&["the check HAVE_NEWER passes here"]);
     write(&headers.join("sound.h"), "");
@@ -255,7 +282,8 @@ fn an_expression_never_gets_the_authors_answer_for_a_probe_that_was_left_out() {
         println!("cargo:rustc-env=PROVIDER={} {}", out.provider(), out.eval(&name).unwrap_or_else(|why| { eprintln!("{why}"); std::process::exit(1) }));"#);
     freeze(&krate).ok();
     set_cmake(krate.env("ONE", "1"), true).prints("1 cmake true");
-    set_cmake(krate.env("ONE", "").env("TWO", "1").env("ASK", "HAS_TWO"), true).prints("1 frozen true");
+    set_cmake(krate.env("ONE", "").env("TWO", "1").env("ASK", "HAS_TWO"), true)
+        .prints("1 frozen true");
     set_cmake(&mut krate, false).fails(&["CMake"]);
 }
 

@@ -119,7 +119,10 @@ fn build(check: &Check, reader: Reader, request: &Request, folder: &Path) -> Res
         before.extend(words(&Vec::from_iter(request.env.get("LDFLAGS")), &request.target));
         let (after, mut command) = (reader.words(&link.libraries, tool)?, tool.command(false));
         if tool.is_microsofts() {
-            command.args(&tool.flags).args(&products).arg(format!("-Fe{}", to_cmake(&program)));
+            // clang-cl would take a whole path for an option.
+            let objects =
+                products.iter().map(|object| object.strip_prefix(folder).unwrap_or(object));
+            command.args(&tool.flags).args(objects).arg(format!("-Fe{}", to_cmake(&program)));
             command.arg("-link").args(&before);
         } else {
             command.args(&before).args(&products).arg("-o").arg(&program);

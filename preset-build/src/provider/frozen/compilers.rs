@@ -135,9 +135,16 @@ impl Tool {
         let source =
             scratch.join(format!("who-{language}.{}", if language == "CXX" { "cpp" } else { "c" }));
         files::write(&source, WHO)?;
+        // clang-cl would take a whole path, such as `/work/x.c`, for an option.
         let is_gnu = !target.is_msvc();
-        let said =
-            printed(tool.compiler.command().arg("-E").args(is_gnu.then_some("-v")).arg(&source));
+        let said = printed(
+            tool.compiler
+                .command()
+                .arg("-E")
+                .args(is_gnu.then_some("-v"))
+                .arg(files::name(&source))
+                .current_dir(scratch),
+        );
         let listed = said.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
         tool.include_dirs = match is_gnu {
             true => listed

@@ -26,6 +26,7 @@ shapes! {
     struct Record {
         format: i64 = "format",
         /// The sets of Cargo features that it was made for. Only `freeze` reads them.
+        #[allow(dead_code)]
         features: Vec<String> = "features",
         /// All that CMake was told, but for the compilers and the flags of the machine.
         settings: Map<String> = "settings",

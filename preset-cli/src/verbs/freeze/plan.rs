@@ -189,6 +189,12 @@ fn working_compiler(
         .cargo_warnings(false);
     program.into_iter().for_each(|program| _ = build.compiler(program));
     let tool = build.try_get_compiler().map_err(|why| why.to_string())?;
+    // `cc` falls back on this machine's GCC, which builds for no other system or C library.
+    let is_hosts =
+        tool.is_like_gnu() && ["cc", "gcc"].iter().any(|name| tool.path() == Path::new(name));
+    if is_hosts && target.split('-').skip(2).ne(HOST.split('-').skip(2)) {
+        return Err("there is no C compiler for it".to_owned());
+    }
     // A compiler for a system must also have that system's C library.
     let is_hosted = !target.contains("-none") && !target.ends_with("-unknown");
     let source = scratch.join("main.c");
