@@ -56,6 +56,7 @@ class Subject:
         """Package it, and return the folder of a program that calls it."""
         crate = packaged(self.author, self.folder / "package")
         if self.name not in MIGRATED:
+            (crate / "Cargo.toml").write_text((crate / "Cargo.toml").read_text() + "\n[workspace]\n")
             return crate
         user, features = self.folder / "user", json.dumps(FEATURES.get(self.name, ["default"]))
         (user / "src").mkdir(parents=True, exist_ok=True)
