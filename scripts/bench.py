@@ -17,6 +17,8 @@ from .tools import ROOT, run, target_dir
 
 BARE: str = "bare CMake"
 NATIVE: str = "Native step"
+FROZEN: str = "Native step, frozen"
+CLEANED: str = "After `cargo clean -p`, frozen"
 COMMENT: str = "A comment in CMakeLists.txt"
 VALUE: str = "A value that no source depends on"
 HEADER: str = "A new header that nothing includes"
@@ -52,7 +54,7 @@ def scenarios(library: Library, helper: str, folder: Path) -> dict[str, float]:
     if helper == THEIRS:
         times[VALUE] = crate.replace("build.rs", ".define(", '.define("UNUSED", "1").define(').cargo("build").seconds
         times["Cold, with preset-macros"] = times["Cold, frozen"] = times["Cold"]
-        times["Native step, frozen"] = times[NATIVE]
+        times[FROZEN] = times[NATIVE]
     crate.cargo("run")
     return times
 
@@ -79,7 +81,9 @@ def from_record(library: Library, folder: Path, records: Path) -> dict[str, floa
     crate = Crate.of(library, OURS, folder)
     shutil.copytree(records, folder / "frozen")
     crate.replace("CMakePresets.json", '"features":', '"providers": ["frozen"], "features":')
-    return {"Cold, frozen": crate.cargo("build").seconds, "Native step, frozen": crate.script().seconds}
+    times = {"Cold, frozen": crate.cargo("build").seconds, FROZEN: crate.script().seconds}
+    crate.cargo("clean", "--package", "app")
+    return {**times, CLEANED: crate.cargo("build").seconds}
 
 
 def bare(library: Library, folder: Path) -> dict[str, float]:
@@ -94,7 +98,7 @@ def bare(library: Library, folder: Path) -> dict[str, float]:
         ["cmake", "--build", "build", "--target", library.target, "--parallel", str(os.cpu_count())], folder
     )
     both = configure.seconds + build.seconds
-    return {NATIVE: both, "Native step, frozen": both, "CMake's configure step alone": configure.seconds}
+    return {NATIVE: both, FROZEN: both, "CMake's configure step alone": configure.seconds}
 
 
 def helper_alone(helper: str, folder: Path) -> dict[str, float]:
@@ -149,3 +153,6 @@ def bench(names: list[str], rounds: int) -> None:
         for name in names:
             ratio = median(samples[scenario][OURS][name]) / median(samples[NATIVE][OURS][name])
             print(f"| {scenario} | {name} | {ratio:.2f} |")
+    print("\n| Library | Frozen, after `cargo clean -p`, to the first build |\n|---|--:|")
+    for name in names:
+        print(f"| {name} | {median(samples[CLEANED][OURS][name]) / median(samples['Cold, frozen'][OURS][name]):.2f} |")

@@ -16,6 +16,8 @@ from .fuzz import fuzz
 from .lint import lint
 from .migrated import MIGRATED, migrated
 from .platforms import prepare
+from .published import NAMES as PUBLISHED
+from .published import published
 from .real import real
 from .scaling import scaling
 from .targets import TARGETS, targets
@@ -92,6 +94,13 @@ def main() -> int:
         lambda given: distributions(given.crate or NAMES),
     )
     options.add_argument("crate", nargs="*", help=f"one of {', '.join(NAMES)}")
+    options = command(
+        "published",
+        "time cold builds of published crates, as they are and as moved to us",
+        lambda given: published(given.crate or PUBLISHED, given.rounds),
+    )
+    options.add_argument("crate", nargs="*", help=f"one of {', '.join(PUBLISHED)}")
+    options.add_argument("--rounds", type=int, default=1)
     options = command(
         "targets", "build, link and run for other platforms", lambda given: targets(given.target or list(TARGETS))
     )

@@ -11,6 +11,7 @@ from statistics import median
 from typing import Callable
 
 from .contenders import OURS, Cost, Crate, measure
+from .frozen import cli
 from .tools import run, target_dir
 
 RUNS: int = 11
@@ -120,7 +121,23 @@ def many_files(folder: Path) -> None:
     )
 
 
+def many_sources(folder: Path) -> None:
+    crate = small_crate(folder, "file(GLOB all *.c)\nadd_library(a ${all})", {})
+    crate.cargo("build")
+    for number in range(1, 3000):
+        crate.edit(f"vendor/s{number}.c", f"int s{number}(void) {{ return {number}; }}\n")
+    crate.cargo("clean", "--package", "app")
+    crate.cargo("build")
+    cmake = crate.script().seconds
+    run(cli(), "freeze", "--profile=dev", cwd=folder, CARGO_TARGET_DIR=str(target_dir() / "frozen"))
+    crate.cargo("clean", "--package", "app")
+    crate.replace("CMakePresets.json", '"sourceDir"', '"providers": ["frozen"], "sourceDir"').cargo("build")
+    frozen = crate.script().seconds
+    print(f"With 3,000 sources: {cmake:.1f} s through CMake, and {frozen:.1f} s frozen, or {frozen / cmake:.2f}.\n")
+
+
 def scaling(projects: list[Path]) -> None:
+    many_sources(target_dir() / "scaling/project")
     many_targets(target_dir() / "scaling/project")
     many_files(target_dir() / "scaling/project")
     growth(target_dir() / "scaling/growth")

@@ -9,6 +9,8 @@ use std::sync::Mutex;
 use preset_tests::{root, Crate, Project, Ran, Run};
 use serde_json::json;
 
+use crate::released::{released, RELEASES};
+
 const DECLARE: &str = r#"extern "C" { fn value() -> i32; fn from_c() -> i32; fn from_cxx() -> i32; }
     pub fn line() -> String { unsafe { format!("{} {} {}", value(), from_c(), from_cxx()) } }"#;
 
@@ -178,7 +180,7 @@ fn generated_projects_print_what_cmakes_own_program_prints() {
 fn the_judge_finds_the_faults_of_the_released_commit() {
     let holder = Crate::new();
     let (new, old) =
-        (root().display().to_string(), crate::released::released(&holder).display().to_string());
+        (root().display().to_string(), released(&holder, RELEASES[0]).display().to_string());
     let with_old = |krate: &mut Crate| {
         krate.env("CARGO_NET_OFFLINE", "false").edit("Cargo.toml", &new, &old);
         krate.file(

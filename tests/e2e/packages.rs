@@ -7,7 +7,7 @@ use preset_tests::{root, Crate, Run};
 use serde_json::json;
 
 const CRATES: [&str; 4] = ["preset-core", "preset-build", "preset-macros", "preset-cli"];
-const VERSION: &str = "0.1.1";
+const VERSION: &str = "0.1.2";
 
 /// A crate that uses the macro and may reach the registry, and an empty folder for what it uses.
 /// That folder is new each time, as Cargo takes two archives at one path for the same.

@@ -5,11 +5,37 @@ use std::path::PathBuf;
 use preset_tests::{root, Crate, Run};
 use serde_json::json;
 
-/// The commit that counts as release 0.1.0.
-const RELEASED: &str = "577b2bb";
+/// The commits that count as releases 0.1.0 and 0.1.1.
+pub(crate) const RELEASES: [&str; 2] = ["577b2bb", "644548c"];
+
+/// Makes each of these functions a test for each release.
+macro_rules! for_each_release {
+    ($($test:ident),* $(,)?) => {$(
+        mod $test {
+            #[test]
+            #[ignore = "slow"]
+            fn release_0_1_0() {
+                super::$test(super::RELEASES[0]);
+            }
+
+            #[test]
+            #[ignore = "slow"]
+            fn release_0_1_1() {
+                super::$test(super::RELEASES[1]);
+            }
+        }
+    )*};
+}
+
+for_each_release![
+    the_released_examples_print_and_pass_what_they_did,
+    the_examples_in_the_released_documentation_compile_and_pass,
+    the_command_gives_the_released_json_for_the_released_presets_files,
+    a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread,
+];
 
 /// The workspace as it was released, out of this repository's history.
-pub(crate) fn released(krate: &Crate) -> PathBuf {
+pub(crate) fn released(krate: &Crate, release: &str) -> PathBuf {
     let folder = krate.beside("released");
     let unpack =
         r#"mkdir "$2" && git -C "$1" archive -o "$2/all.tar" "$3" && tar -C "$2" -xf "$2/all.tar""#;
@@ -18,20 +44,20 @@ pub(crate) fn released(krate: &Crate) -> PathBuf {
         .args(["-ec", unpack, "sh"])
         .arg(root())
         .arg(&folder)
-        .arg(RELEASED)
+        .arg(release)
         .ran()
         .ok();
     folder
 }
 
-/// Puts today's crates into the released workspace, whose manifests still ask for 0.1.0.
-fn with_todays_crates(krate: &Crate) -> PathBuf {
-    let folder = released(krate);
+/// Puts today's crates into the released workspace, whose manifests still ask for that release.
+fn with_todays_crates(krate: &Crate, release: &str) -> PathBuf {
+    let folder = released(krate, release);
     let manifest = std::fs::read_to_string(folder.join("Cargo.toml")).unwrap();
     let crates = r#""preset-core", "preset-build", "preset-macros", "preset-cli", "#;
     let mut manifest = manifest.replace(crates, "").replace(", \"tests\"]", "]");
     manifest = manifest
-        .replace("\"=0.1.0\"", "\"0.1.0\"")
+        .replace("\"=0.1.", "\"0.1.")
         .replace("path = \"", &format!("path = \"{}/", root().display()));
     std::fs::write(folder.join("Cargo.toml"), manifest).unwrap();
     let point = format!(r#"s|path = "../../|version = "0.1.0", path = "{}/|"#, root().display());
@@ -46,13 +72,11 @@ fn with_todays_crates(krate: &Crate) -> PathBuf {
     folder
 }
 
-#[test]
-#[ignore = "slow"]
-fn the_released_examples_print_and_pass_what_they_did() {
-    let runs = [released as fn(&Crate) -> PathBuf, with_todays_crates].map(|workspace| {
+fn the_released_examples_print_and_pass_what_they_did(release: &str) {
+    let runs = [released as fn(&Crate, &str) -> PathBuf, with_todays_crates].map(|workspace| {
         let mut krate = Crate::new();
         krate.target = krate.beside("target");
-        krate.dir = workspace(&krate);
+        krate.dir = workspace(&krate, release);
         krate.env("CARGO_NET_OFFLINE", "false");
         ["codec", "constants", "player", "words"].map(|name| {
             krate.cargo(&format!("test --tests -p example-{name}")).ok();
@@ -64,11 +88,9 @@ fn the_released_examples_print_and_pass_what_they_did() {
 }
 
 /// The examples in the released docs use every public item.
-#[test]
-#[ignore = "slow"]
-fn the_examples_in_the_released_documentation_compile_and_pass() {
+fn the_examples_in_the_released_documentation_compile_and_pass(release: &str) {
     let krate = Crate::new();
-    let folder = released(&krate);
+    let folder = released(&krate, release);
     let files = krate
         .command("find")
         .args(["preset-core/src", "preset-build/src", "preset-macros/src", "-name", "*.rs"])
@@ -110,11 +132,9 @@ fn the_examples_in_the_released_documentation_compile_and_pass() {
     assert!(krate.cargo("run").ok().out.ends_with("all\n"));
 }
 
-#[test]
-#[ignore = "slow"]
-fn the_command_gives_the_released_json_for_the_released_presets_files() {
+fn the_command_gives_the_released_json_for_the_released_presets_files(release: &str) {
     let mut krate = Crate::new();
-    let folder = released(&krate);
+    let folder = released(&krate, release);
     krate.env("CARGO_NET_OFFLINE", "false");
     krate
         .command(env!("CARGO"))
@@ -153,9 +173,7 @@ fn the_command_gives_the_released_json_for_the_released_presets_files() {
     }
 }
 
-#[test]
-#[ignore = "slow"]
-fn a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread() {
+fn a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread(release: &str) {
     for cached in [false, true] {
         let mut krate = Crate::new();
         if cached {
@@ -166,7 +184,7 @@ fn a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread() {
             json!({ "link": "lib", "install": true }),
             json!({ "configurePresets": [{ "name": "release", "cacheVariables": { "N": "4" } }] }),
         );
-        let (old, new) = (released(&krate).display().to_string(), root().display().to_string());
+        let (old, new) = (released(&krate, release).display().to_string(), root().display().to_string());
         krate.env("CARGO_NET_OFFLINE", "false").edit("Cargo.toml", &new, &old).prints("4");
         let old_out = krate.outputs("presets.rs")[0].parent().unwrap().to_owned();
 
