@@ -34,8 +34,7 @@ pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
 
     let (Request { recipe, target, env, work_dir, .. }, watcher) =
         (&script.request, script.watcher());
-    let mut directives: Vec<Directive> =
-        recipe.presets.warnings().iter().map(cargo::warning).collect();
+    let mut directives: Vec<Directive> = recipe.warnings.iter().map(cargo::warning).collect();
     directives.extend(watcher.presets(recipe, calls.presets_file.is_none()));
     directives.extend(cargo::directives(&library, target, env, &watcher)?);
     directives.extend(cargo::metadata(&recipe.metadata, &library, &script.scope, work_dir)?);
@@ -147,6 +146,7 @@ impl Script {
             trace.open.clear();
         }
         self.request.env.watch(&trace.environment);
+        directives.extend(trace.warnings.drain(..).map(|each| cargo::warning(&in_context(each))));
         directives.extend(trace.paths.iter().filter_map(|path| self.watcher().checked(path)));
         if self.is_docs() || self.provider == Provider::System {
             let place = if self.is_docs() { "under DOCS_RS" } else { "with an installed copy" };

@@ -62,9 +62,9 @@ pub use crate::version::Version;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::boolean::is_off;
-    pub use crate::constants::{preset_items, preset_modules};
+    pub use crate::constants::{preset_file, preset_items, preset_modules};
     pub use crate::diagnostic::{listing, suggest};
-    pub use crate::expr::{Fact, Facts, Trace};
+    pub use crate::expr::{Fact, Facts, Platform, Trace, SYSTEMS};
     pub use crate::handoff::Handoff;
     pub use crate::json::parse_json;
     pub use crate::paths::{absolute, is_full as is_full_path, to_cmake};

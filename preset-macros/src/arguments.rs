@@ -8,6 +8,10 @@ use syn::{Error, LitStr, Result, Token};
 
 syn::custom_keyword!(file);
 
+const NO_CALLS: &str = "expected a string literal: a macro gets its arguments before `concat!` or \
+                        `env!` is expanded\n= help: `file` starts from the crate's folder, as in \
+                        `file = \"../CMakePresets.json\"`";
+
 #[derive(Default)]
 pub(crate) struct Arguments {
     pub(crate) positional: Vec<LitStr>,
@@ -17,7 +21,11 @@ pub(crate) struct Arguments {
 impl Arguments {
     /// Reads `"a", "b", file = "c"`, in which every part is optional.
     pub(crate) fn parse(input: TokenStream, usage: &str) -> Result<Self> {
-        Arguments::read.parse2(input).map_err(|error| misuse(error.span(), usage))
+        let has_call = input.clone().into_iter().any(|token| token.to_string() == "!");
+        Arguments::read.parse2(input).map_err(|error| match has_call {
+            true => Error::new(error.span(), NO_CALLS),
+            false => misuse(error.span(), usage),
+        })
     }
 
     fn read(input: ParseStream) -> Result<Self> {

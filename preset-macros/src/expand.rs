@@ -1,12 +1,14 @@
 //! The three macros, from arguments to tokens.
 
-use preset_core::internal::{preset_items, preset_modules};
-use preset_core::{Error, Kind, Scope};
+use preset_core::internal::{listing, preset_items, preset_modules};
+use preset_core::{Diagnostic, Error, Kind, Preset, Presets, Scope};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::LitStr;
 
 use crate::arguments::{failure, misuse, Arguments};
+use crate::condition::{Condition, Question};
+use crate::item;
 use crate::origin::Origin;
 use crate::track::Tracked;
 
@@ -41,7 +43,7 @@ fn items(name: Option<&str>, file: Option<&str>, tracked: &mut Tracked) -> Resul
     let presets = origin.presets()?;
     tracked.files(&presets);
     if let Some(name) = name {
-        let preset = presets.resolve(Kind::Configure, name)?;
+        let preset = resolve(&presets, name)?;
         tracked.variables(preset.reads());
         return Ok(preset_items(&preset));
     }
@@ -53,37 +55,44 @@ fn items(name: Option<&str>, file: Option<&str>, tracked: &mut Tracked) -> Resul
 }
 
 pub(crate) fn preset_if(input: TokenStream) -> syn::Result<TokenStream> {
-    let (holds, tracked) = evaluate(input)?;
-    Ok(if tracked.is_empty() { quote!(#holds) } else { quote!({ #tracked #holds }) })
+    let (condition, tracked) = evaluate(input)?;
+    let holds = match condition {
+        Condition::Always(holds) => quote!(#holds),
+        condition => quote!(::core::cfg!(#condition)),
+    };
+    Ok(if tracked.is_empty() { holds } else { quote!({ #tracked #holds }) })
 }
 
 pub(crate) fn preset_cfg(input: TokenStream, item: TokenStream) -> syn::Result<TokenStream> {
-    let identity = input.to_string();
-    let (holds, tracked) = evaluate(input)?;
-    Ok(tracked.beside(item, holds, &identity))
+    let (condition, tracked) = evaluate(input)?;
+    Ok(item::under(&condition, item, &tracked))
 }
 
-fn evaluate(input: TokenStream) -> syn::Result<(bool, Tracked)> {
+fn evaluate(input: TokenStream) -> syn::Result<(Condition, Tracked)> {
     const USAGE: &str = r#"`"preset", "expression"`, with an optional `file = "path"`"#;
     let Arguments { positional, file } = Arguments::parse(input, USAGE)?;
     let [name, expression] = positional.as_slice() else {
         return Err(misuse(Span::call_site(), USAGE));
     };
+    let (at_name, name) = (name.span(), name.value());
     let mut tracked = Tracked::default();
-    let scope = scope(&name.value(), value(file.as_ref()).as_deref(), &mut tracked)
-        .map_err(|problem| failure(name.span(), problem))?;
+    tracked.span = Some(expression.span());
+    let origin = Origin::find(value(file.as_ref()).as_deref(), Some(&name))
+        .map_err(|problem| failure(at_name, problem))?;
+    let scope = scope(&origin, &name, &mut tracked).map_err(|problem| failure(at_name, problem))?;
 
-    let in_expression = |problem| failure(expression.span(), problem);
-    let trace = scope.trace(&expression.value()).map_err(in_expression)?;
-    let holds = trace.certain().map_err(in_expression)?;
-    tracked.variables(trace.environment);
-    Ok((holds, tracked))
+    let question =
+        Question { scope: &scope, expression: &expression.value(), tracked: &mut tracked };
+    let condition = match origin.record(&name) {
+        Some(_) => question.here(),
+        None => question.on_each_target(),
+    };
+    Ok((condition.map_err(|problem| failure(expression.span(), problem))?, tracked))
 }
 
-fn scope(name: &str, file: Option<&str>, tracked: &mut Tracked) -> Result<Scope, Error> {
-    let origin = Origin::find(file, Some(name))?;
+fn scope(origin: &Origin, name: &str, tracked: &mut Tracked) -> Result<Scope, Error> {
     let (presets, record) = (origin.presets()?, origin.record(name));
-    let preset = presets.resolve(Kind::Configure, record.map_or(name, |record| &record.name))?;
+    let preset = resolve(&presets, record.map_or(name, |record| &record.name))?;
     let mut scope = Scope::of(&presets, &preset);
     scope.set_base(&origin.root);
     match record {
@@ -93,13 +102,26 @@ fn scope(name: &str, file: Option<&str>, tracked: &mut Tracked) -> Result<Scope,
             tracked.variables(preset.reads());
         }
     }
-    // A procedural macro cannot warn, so the build script's warnings must do.
+    // The build script has warned of these.
     if std::env::var_os("DOCS_RS").is_some()
         || scope.variable("PRESET_BUILD_PROVIDER") == Some("system")
     {
         scope.assume_empty_project();
     }
     Ok(scope)
+}
+
+fn resolve(presets: &Presets, name: &str) -> Result<Preset, Error> {
+    if name == "active" && presets.declaration(Kind::Configure, name).is_err() {
+        let problem = Diagnostic::error("no preset is \"active\": no build script configured one")
+            .help("call `preset_build::configure(\"NAME\")` in build.rs, or name a preset here")
+            .help(format!(
+                "the usable configure presets are {}",
+                listing(presets.usable(Kind::Configure))
+            ));
+        return Err(problem.into());
+    }
+    presets.resolve(Kind::Configure, name)
 }
 
 fn value(literal: Option<&LitStr>) -> Option<String> {

@@ -12,7 +12,9 @@
 //! ```
 
 mod arguments;
+mod condition;
 mod expand;
+mod item;
 mod origin;
 mod track;
 

@@ -184,7 +184,8 @@ fn a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread(release: &str
             json!({ "link": "lib", "install": true }),
             json!({ "configurePresets": [{ "name": "release", "cacheVariables": { "N": "4" } }] }),
         );
-        let (old, new) = (released(&krate, release).display().to_string(), root().display().to_string());
+        let (old, new) =
+            (released(&krate, release).display().to_string(), root().display().to_string());
         krate.env("CARGO_NET_OFFLINE", "false").edit("Cargo.toml", &new, &old).prints("4");
         let old_out = krate.outputs("presets.rs")[0].parent().unwrap().to_owned();
 

@@ -1,5 +1,6 @@
 //! The `when` clauses: which hold, and what an expression sees before CMake runs.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::listing;
@@ -17,6 +18,7 @@ pub(super) struct Judge<'a> {
     pub(super) env: &'a Env,
     /// Applies Cargo's features, which rank below the clauses.
     pub(super) features: &'a dyn Fn(&mut Preset),
+    pub(super) warnings: RefCell<Vec<Diagnostic>>,
 }
 
 /// A preset with its clauses applied.
@@ -89,6 +91,7 @@ impl Judge<'_> {
         let trace = scope.trace(&condition.text).map_err(in_file)?;
         self.env.watch(&trace.environment);
         checked.extend_from_slice(&trace.paths);
+        self.warnings.borrow_mut().extend(trace.warnings.iter().cloned().map(in_file));
         Ok(trace
             .certain()
             .map_err(|problem| in_file(problem).note("a clause is decided before CMake runs"))?)
@@ -121,21 +124,7 @@ pub(crate) fn check_preset(name: &Json, presets: &Presets) -> Result<(), Diagnos
 /// Gives a scope with no project the crate's folder, the target's system and Cargo's variables.
 pub(crate) fn add_surroundings(scope: &mut Scope, root: &Path, target: &Target, env: &Env) {
     scope.set_base(root);
-    scope.set_target_system(target.system_name());
-    let os = target.os.as_str();
-    for (name, holds) in [
-        ("MSVC", target.is_msvc()),
-        ("MINGW", os == "windows" && target.env == "gnu"),
-        ("ANDROID", os == "android"),
-        ("IOS", target.system_name() == "iOS"),
-        ("EMSCRIPTEN", os == "emscripten"),
-        ("WASI", os == "wasi"),
-        ("BSD", os.ends_with("bsd") || os == "dragonfly"),
-    ] {
-        if holds {
-            scope.suggest(name, "1");
-        }
-    }
+    scope.set_target(target.platform());
     add_cargo_variables(scope, env);
 }
 

@@ -55,6 +55,8 @@ pub(crate) struct Recipe {
     pub(crate) arguments: Vec<String>,
     /// The files that the conditions of clauses looked at.
     pub(crate) checked: Vec<PathBuf>,
+    /// About the presets files, and the conditions of clauses.
+    pub(crate) warnings: Vec<Diagnostic>,
     names_source: bool,
 }
 
@@ -93,7 +95,14 @@ impl Recipe {
                 );
             }
         };
-        let judge = Judge { presets: &presets, root, target, env, features: &apply_features };
+        let judge = Judge {
+            presets: &presets,
+            root,
+            target,
+            env,
+            features: &apply_features,
+            warnings: presets.warnings().to_vec().into(),
+        };
         let chosen =
             match package.as_ref().and_then(|package| env.get(&format!("{package}_PRESET"))) {
                 None => judge.replacement(&calls.name)?,
@@ -123,6 +132,7 @@ impl Recipe {
             generator: None,
             arguments: Vec::new(),
             checked,
+            warnings: judge.warnings.take(),
             presets,
             preset,
         };

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use preset_core::internal::to_cmake;
+use preset_core::internal::{to_cmake, Platform};
 
 use crate::support::{files, Env, Result};
 
@@ -15,6 +15,7 @@ pub(crate) struct Target {
     pub(crate) arch: String,
     pub(crate) env: String,
     pub(crate) is_big_endian: bool,
+    pointer_width: String,
     pub(crate) static_crt: bool,
     /// Whether rustc runs the linker itself, with no C compiler to add folders and libraries.
     pub(crate) rustc_runs_linker: bool,
@@ -41,6 +42,7 @@ impl Target {
             arch: env.cargo("CARGO_CFG_TARGET_ARCH")?,
             env: c_library,
             is_big_endian: env.peek("CARGO_CFG_TARGET_ENDIAN").is_some_and(|order| order == "big"),
+            pointer_width: env.peek("CARGO_CFG_TARGET_POINTER_WIDTH").unwrap_or_default(),
             static_crt,
         })
     }
@@ -126,29 +128,17 @@ impl Target {
 
     /// `CMAKE_SYSTEM_NAME`.
     pub(crate) fn system_name(&self) -> &str {
-        match self.os.as_str() {
-            _ if self.triple.ends_with("-macabi") => "Darwin",
-            "aix" => "AIX",
-            "android" => "Android",
-            "dragonfly" => "DragonFly",
-            "emscripten" => "Emscripten",
-            "freebsd" => "FreeBSD",
-            "fuchsia" => "Fuchsia",
-            "haiku" => "Haiku",
-            "hurd" => "GNU",
-            "illumos" | "solaris" => "SunOS",
-            "ios" => "iOS",
-            "linux" => "Linux",
-            "macos" => "Darwin",
-            "netbsd" => "NetBSD",
-            "nto" => "QNX",
-            "openbsd" => "OpenBSD",
-            "tvos" => "tvOS",
-            "visionos" => "visionOS",
-            "wasi" => "WASI",
-            "watchos" => "watchOS",
-            "windows" => "Windows",
-            _ => "Generic",
+        self.platform().system_name()
+    }
+
+    pub(crate) fn platform(&self) -> Platform<'_> {
+        Platform {
+            // Mac Catalyst is iOS to Rust, and macOS to CMake.
+            os: if self.triple.ends_with("-macabi") { "macos" } else { &self.os },
+            env: &self.env,
+            arch: &self.arch,
+            endian: if self.is_big_endian { "big" } else { "little" },
+            pointer_width: &self.pointer_width,
         }
     }
 
@@ -229,6 +219,7 @@ impl Target {
             arch: arch.into(),
             env: env.into(),
             is_big_endian: false,
+            pointer_width: String::new(),
             static_crt: false,
         }
     }

@@ -11,15 +11,29 @@ use std::fmt::Write;
 use crate::preset::RustType;
 use crate::{field, limits, Error, Kind, Preset, Presets, Variable};
 
-/// Unused constants are normal, and a preset's text is not ours to normalise.
-const ALLOW: &str = "#[allow(dead_code, clippy::unicode_not_nfc)]";
+/// A preset's text is not ours to normalise.
+const ALLOW: &str = "#[allow(clippy::unicode_not_nfc)]";
 /// The same for all in a module, which may also share its name with the one around it.
-const ALLOW_MODULE: &str = "#[allow(dead_code, clippy::unicode_not_nfc, clippy::module_inception)]";
+const ALLOW_MODULE: &str = "#[allow(clippy::unicode_not_nfc, clippy::module_inception)]";
+/// Gives `Option` a path in every edition, with or without the prelude.
+const CORE: &str = "extern crate core as __core;\n";
+
+/// The same items for `include!`. rustc reports no unused constant from a macro, but would from a
+/// file, and a crate may forbid allowing that. So the file uses them all.
+pub fn preset_file(preset: &Preset) -> String {
+    let own = ["NAME", "DISPLAY_NAME", "DESCRIPTION", "GENERATOR", "CACHE_VARIABLES"];
+    let cache = named(preset.cache_variables()).map(|(ident, _)| format!("cache::{ident}"));
+    let env = named(fixed_environment(preset)).map(|(ident, _)| format!("env::{ident}"));
+    let all = Vec::from_iter(own.map(str::to_owned).into_iter().chain(cache).chain(env)).join(", ");
+    let uses = format!("#[used]\n    static USES: () = {{ let _ = ({all}); }};");
+    format!("{}\nconst _: () = {{\n    {uses}\n}};\n", preset_items(preset))
+}
 
 /// The items of one preset: its name and description, `cache`, `env` and `CACHE_VARIABLES`.
 pub fn preset_items(preset: &Preset) -> String {
     let name = format!("{:?}", preset.name());
-    let mut items = vec![constant("The name of the preset.", "NAME", "&str", &name)];
+    let mut items =
+        vec![CORE.to_owned(), constant("The name of the preset.", "NAME", "&str", &name)];
     for (ident, key) in [
         ("DISPLAY_NAME", field::identity::DISPLAY_NAME),
         ("DESCRIPTION", field::identity::DESCRIPTION),
@@ -29,15 +43,14 @@ pub fn preset_items(preset: &Preset) -> String {
             Some(setting) => provenance(key.path(), setting.origin()),
             None => format!("The preset has no `{}`.", key.path()),
         };
-        items.push(constant(&doc, ident, "Option<&str>", &format!("{:?}", preset.get(key))));
+        let value = format!("__core::option::Option::{:?}", preset.get(key));
+        items.push(constant(&doc, ident, "__core::option::Option<&str>", &value));
     }
 
     let cache = variables(preset.cache_variables(), |variable| variable.rust_type);
     items.push(module("The cache variables, typed by how they are written.", "cache", &cache));
-    // An entry that draws on the process is machine state, and may be a secret.
-    let fixed = preset.environment().filter(|variable| variable.reads().next().is_none());
     let doc = "The environment entries that do not depend on the machine.";
-    items.push(module(doc, "env", &variables(fixed, |_| RustType::Str)));
+    items.push(module(doc, "env", &variables(fixed_environment(preset), |_| RustType::Str)));
 
     let rows = preset.cache_variables().map(|v| format!("({:?}, {:?})", v.name(), v.value()));
     let doc = "Every cache variable by its exact name, with its value as text.";
@@ -94,13 +107,23 @@ pub fn preset_modules(
     Ok((code, reads))
 }
 
+/// An entry that draws on the process is machine state, and may be a secret.
+fn fixed_environment(preset: &Preset) -> impl Iterator<Item = &Variable> {
+    preset.environment().filter(|variable| variable.reads().next().is_none())
+}
+
+fn named<'a>(
+    all: impl Iterator<Item = &'a Variable>,
+) -> impl Iterator<Item = (String, &'a Variable)> {
+    ident::unique(all.map(|variable| (ident::constant(variable.name()), variable))).into_iter()
+}
+
 /// The body of `cache` or `env`.
 fn variables<'a>(
     all: impl Iterator<Item = &'a Variable>,
     type_of: fn(&Variable) -> RustType,
 ) -> String {
-    let named = ident::unique(all.map(|variable| (ident::constant(variable.name()), variable)));
-    let items = named.into_iter().map(|(ident, variable)| {
+    let items = named(all).map(|(ident, variable)| {
         let (doc, rust_type) = (provenance(variable.name(), variable.origin()), type_of(variable));
         let (name, value) = (rust_type.name(), rust_type.literal(variable.value()));
         format!("    /// {doc}\n    pub const {ident}: {name} = {value};\n")

@@ -5,7 +5,9 @@ mod compare;
 mod facts;
 mod files;
 mod lex;
+mod platform;
 mod reduce;
+mod spelling;
 mod substitute;
 
 use std::collections::{BTreeSet, HashMap};
@@ -13,6 +15,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use self::facts::{Fact, Facts};
+pub use self::platform::{Platform, SYSTEMS};
 use crate::source::Source;
 use crate::{paths, Diagnostic, Error, Host, Preset, Presets};
 
@@ -49,6 +52,10 @@ pub struct Trace {
     pub value: bool,
     /// The variables of the process's environment that it read.
     pub environment: BTreeSet<String>,
+    /// The CMake variables that it read, set or not.
+    pub variables: BTreeSet<String>,
+    /// What CMake accepts, but the author cannot have meant.
+    pub warnings: Vec<Diagnostic>,
     /// The paths that it checked.
     pub paths: Vec<PathBuf>,
     /// Each name that the scope could not answer for, and the error that says so.
@@ -137,9 +144,14 @@ impl Scope {
 
     /// Describes the system that code is built for, where no CMake project does.
     #[doc(hidden)]
-    pub fn set_target_system(&mut self, name: &str) {
-        self.facts.set(Fact::Variable, "CMAKE_SYSTEM_NAME", name);
-        self.set_platform("", name);
+    pub fn set_target(&mut self, platform: Platform) {
+        self.facts.set(Fact::Variable, "CMAKE_SYSTEM_NAME", platform.system_name());
+        self.set_platform("", platform.system_name());
+        for (name, value) in platform.variables() {
+            if !value.is_empty() {
+                self.suggest(name, value);
+            }
+        }
     }
 
     /// Sets a plain variable, unless the preset or the project has one of that name.
@@ -181,13 +193,7 @@ impl Scope {
     }
 
     fn set_platform(&mut self, prefix: &str, system: &str) {
-        let flags = [
-            ("UNIX", !matches!(system, "Windows" | "Generic" | "WASI")),
-            ("WIN32", system == "Windows"),
-            ("APPLE", matches!(system, "Darwin" | "iOS" | "tvOS" | "watchOS" | "visionOS")),
-            ("LINUX", system == "Linux"),
-        ];
-        for (name, holds) in flags {
+        for (name, holds) in platform::system_flags(system) {
             match holds {
                 true => self.facts.set(Fact::Variable, &format!("{prefix}{name}"), "1"),
                 false => self.facts.remove(Fact::Variable, &format!("{prefix}{name}")),

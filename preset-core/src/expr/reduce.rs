@@ -1,17 +1,17 @@
 //! Evaluates arguments as CMake does: not by a grammar, but in passes that replace an operator
 //! and its operands by their value, until one argument is left.
 
-use std::cell::OnceCell;
-use std::collections::{BTreeMap, VecDeque};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::PathBuf;
 
 use super::compare;
 use super::facts::Fact;
 use super::substitute::list_items;
-use super::{builtin, files, Scope, Trace};
+use super::{builtin, files, spelling, Scope, Trace};
 use crate::boolean::{is_off, is_on};
 use crate::pattern::Pattern;
-use crate::{limits, paths, Diagnostic, Location};
+use crate::{limits, paths, Diagnostic, Location, Severity};
 
 pub(super) struct Argument {
     pub(super) text: String,
@@ -43,13 +43,19 @@ pub(super) struct Run<'a> {
     trace: Trace,
     /// `CMAKE_MATCH_<n>`, which `MATCHES` sets for the rest of the expression.
     matches: BTreeMap<String, String>,
-    /// The first variable that was read and that a frozen record leaves out.
-    withheld: OnceCell<String>,
+    variables: RefCell<BTreeSet<String>>,
+    warnings: RefCell<Vec<Diagnostic>>,
 }
 
 impl<'a> Run<'a> {
     pub(super) fn new(scope: &'a Scope) -> Self {
-        Run { scope, trace: Trace::default(), matches: BTreeMap::new(), withheld: OnceCell::new() }
+        Run {
+            scope,
+            trace: Trace::default(),
+            matches: BTreeMap::new(),
+            variables: RefCell::default(),
+            warnings: RefCell::default(),
+        }
     }
 
     pub(super) fn finish(mut self, arguments: Vec<Argument>) -> Result<Trace, Diagnostic> {
@@ -75,7 +81,10 @@ impl<'a> Run<'a> {
             return Err(Diagnostic::error("this parenthesis is not closed").at(&opening.location));
         }
         self.trace.value = self.reduce(group)?;
-        if let Some(name) = self.withheld.take() {
+        self.trace.variables = self.variables.take();
+        self.trace.warnings = self.warnings.take();
+        let is_withheld = |name: &&String| self.scope.facts.has(Fact::Withheld, name);
+        if let Some(name) = self.trace.variables.iter().find(is_withheld) {
             let problem = Diagnostic::error(format!(
                 "only CMake can tell {name}, which the frozen record leaves out"
             ));
@@ -99,7 +108,7 @@ impl<'a> Run<'a> {
         match arguments.make_contiguous() {
             [] => Ok(false),
             [only] => Ok(self.truth(only)),
-            [first, second, ..] => Err(stray(first, second)),
+            [first, second, rest @ ..] => Err(stray(first, second, rest)),
         }
     }
 
@@ -221,8 +230,25 @@ impl<'a> Run<'a> {
         }
         match compare::whole_number(text) {
             Some(number) => number != 0.0,
-            None => !argument.quoted && self.variable(text).is_some_and(|value| !is_off(value)),
+            None if argument.quoted => false,
+            None => {
+                self.variable(text).map_or_else(|| self.unset(argument), |value| !is_off(value))
+            }
         }
+    }
+
+    /// The truth of a name that no variable has.
+    fn unset(&self, Argument { text, location, .. }: &Argument) -> bool {
+        // What a ${reference} gave is not the author's spelling.
+        if let Some(spelt) = spelling::in_cmake(text).filter(|_| location.text() == text) {
+            let message = format!(
+                "`{text}` is always false, since CMake takes it for a variable's name; write `{spelt}`"
+            );
+            self.warnings
+                .borrow_mut()
+                .push(Diagnostic::new(Severity::Warning, message).at(location));
+        }
+        false
     }
 
     /// The value of the variable that an argument names, or else the argument itself.
@@ -241,9 +267,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn variable(&self, name: &str) -> Option<&str> {
-        if self.scope.facts.has(Fact::Withheld, name) {
-            self.withheld.get_or_init(|| name.to_owned());
-        }
+        self.variables.borrow_mut().insert(name.to_owned());
         self.matches.get(name).map(String::as_str).or_else(|| self.scope.variable(name))
     }
 
@@ -280,7 +304,7 @@ impl<'a> Run<'a> {
     }
 }
 
-fn stray(first: &Argument, second: &Argument) -> Diagnostic {
+fn stray(first: &Argument, second: &Argument, rest: &[Argument]) -> Diagnostic {
     let known = builtin::OPERATORS.iter().copied();
     let is_operator = |argument: &Argument| known.clone().any(|word| word == argument.keyword());
     match [second, first].into_iter().find(|argument| is_operator(argument)) {
@@ -288,10 +312,15 @@ fn stray(first: &Argument, second: &Argument) -> Diagnostic {
             .at(&operator.location)
             .help("put a ${reference} that may be empty in quotes"),
         None => {
-            Diagnostic::error(format!("expected an operator, found `{}`", second.location.text()))
-                .at(&second.location)
-                .suggesting(&second.text, known.clone())
-                .suggesting(&first.text, known)
+            let message = format!("expected an operator, found `{}`", second.location.text());
+            let problem = Diagnostic::error(message).at(&second.location);
+            let words = [first, second].into_iter().chain(rest).map(|each| each.location.text());
+            match spelling::in_cmake(&Vec::from_iter(words).join(" ")) {
+                Some(spelt) => problem.help(format!("CMake spells that `{spelt}`")),
+                None => {
+                    problem.suggesting(&second.text, known.clone()).suggesting(&first.text, known)
+                }
+            }
         }
     }
 }

@@ -28,6 +28,16 @@ pub(crate) fn top_files(
     match found.len() {
         1 => Ok(found),
         0 => {
+            // A workspace often has one file for all its crates.
+            let above = root.ancestors().enumerate().find(|(_, folder)| {
+                folder.join(PROJECT).is_file() && folder.join("Cargo.toml").is_file()
+            });
+            if let Some((levels, folder)) = above {
+                let file = "../".repeat(levels) + PROJECT;
+                return Err(Diagnostic::error(format!("cannot find {PROJECT} in {}", root.display()))
+                    .note(format!("there is {}, but it is outside the crate, so `cargo package` would leave it out", folder.join(PROJECT).display()))
+                    .help(format!("to use it, write `file = \"{file}\"` in a macro, `.presets_file(\"{file}\")` in build.rs, or `--presets-file {file}`")));
+            }
             let problem = Diagnostic::error(format!("cannot find {PROJECT}"))
                 .note(format!("looked in {} and up to two folders below it", root.display()))
                 .help("write one beside Cargo.toml, or run `cargo preset init DIR`");

@@ -79,20 +79,9 @@ impl Planner<'_> {
 
     /// What `CMAKE_SYSTEM_PROCESSOR` is in a native build on the target, since projects test for that.
     fn processor(&self) -> &str {
-        let target = self.target;
-        match (target.os.as_str(), target.arch.as_str()) {
-            ("windows", "x86_64") => "AMD64",
-            ("windows", "x86") => "X86",
-            ("windows", "aarch64") => "ARM64",
-            ("freebsd" | "openbsd", "x86_64") => "amd64",
-            ("android", "arm") => "armv7-a",
-            (_, "aarch64") if target.triple.starts_with("arm64") => self.triple_arch(),
-            (_, "aarch64") if target.is_apple() => "arm64",
-            (_, "x86") => "i686",
-            (_, "powerpc") => "ppc",
-            (_, "powerpc64") if self.triple_arch().ends_with("le") => "ppc64le",
-            (_, "powerpc64") => "ppc64",
-            (_, arch) => arch,
+        match self.target.arch == "aarch64" && self.target.triple.starts_with("arm64") {
+            true => self.triple_arch(),
+            false => self.target.platform().processor(),
         }
     }
 
