@@ -60,8 +60,7 @@ impl Script {
         let (manifest, notes) = (Manifest::new(&root), Notes::default());
         recipe.check_features(&manifest, &env)?;
 
-        let is_native = recipe.has(Provider::Cmake) || !recipe.order.providers.is_empty();
-        let has_library = is_native && !calls.constants_only;
+        let has_library = recipe.is_native() && !calls.constants_only;
         match dependencies::find(&recipe.depends_on, &manifest, &env, &notes) {
             Ok(found) => recipe.dependencies = found,
             Err(problem) if has_library && env.peek("DOCS_RS").is_none() => return Err(problem),
@@ -69,8 +68,7 @@ impl Script {
         }
         env.watch(["DOCS_RS"]);
 
-        let mut scope = Scope::of(&recipe.presets, &recipe.preset);
-        clauses::add_surroundings(&mut scope, &root, &target, &env);
+        let scope = recipe.scope(&target, &env);
         let work_dir = out_dir.join(work_dir_name(calls, recipe.preset.name()));
         let earlier_work_dirs = note_work_dir(&work_dir);
         let request = Request { recipe, target, env, work_dir, earlier_work_dirs, notes };

@@ -54,6 +54,8 @@ pub(crate) enum Verb {
         /// Also print the problems as JSON
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        cargo: CargoOptions,
     },
     /// List the usable presets
     List {
@@ -89,6 +91,8 @@ pub(crate) enum Verb {
     },
     /// Draw which presets inherit from which
     Graph {
+        /// Only this preset, its ancestors and its descendants
+        name: Option<String>,
         /// How to draw it
         #[arg(long, value_enum, default_value = "tree")]
         format: Format,
@@ -103,19 +107,17 @@ pub(crate) enum Verb {
         defines: Vec<(String, String)>,
         /// What would stand between the parentheses, such as 'BLOCK GREATER 32'
         expression: String,
-    },
-    /// Run a build preset, in target/preset
-    Build {
-        /// The build preset, or a configure preset that has none
-        name: String,
         #[command(flatten)]
         cargo: CargoOptions,
     },
+    /// Run a build preset, or build a configure preset, in target/preset
+    Build(StepOptions),
     /// Build what a test preset needs, and run it
-    Test {
-        /// The test preset
-        name: String,
-    },
+    Test(StepOptions),
+    /// Build the project, run a package preset, and print where the packages are
+    Package(StepOptions),
+    /// Run the steps of a workflow preset
+    Workflow(StepOptions),
     /// Record the crate's build in frozen/, so that its users need no CMake
     Freeze(FreezeOptions),
     /// Make the current crate a -sys crate for a CMake project; never overwrites
@@ -138,9 +140,17 @@ pub(crate) enum Verb {
 
 #[derive(clap::Args)]
 pub(crate) struct KindOption {
-    /// The kind of preset
-    #[arg(long, default_value = "configure", value_parser = kind())]
-    pub(crate) kind: Kind,
+    /// The kind of preset [default: the first that has one of this name]
+    #[arg(long, value_parser = kind())]
+    pub(crate) kind: Option<Kind>,
+}
+
+#[derive(clap::Args)]
+pub(crate) struct StepOptions {
+    /// The preset
+    pub(crate) name: String,
+    #[command(flatten)]
+    pub(crate) cargo: CargoOptions,
 }
 
 /// The options that Cargo has under the same names.

@@ -28,6 +28,7 @@ pub(crate) fn this_machine() -> Vec<(String, String)> {
 /// All the variables, for a release build of the crate at `root`. With no crate there, it has no features.
 pub(crate) fn variables(
     root: &Path,
+    is_crate: bool,
     options: &CargoOptions,
 ) -> Result<Vec<(String, String)>, Error> {
     let target = options.target.as_deref().unwrap_or(HOST);
@@ -48,7 +49,7 @@ pub(crate) fn variables(
     }
 
     let names_features = !options.features.is_empty() || options.all_features;
-    if root.join("Cargo.toml").is_file() || names_features {
+    if is_crate || names_features {
         let (package, _) = package(root)?;
         variables.insert("CARGO_PKG_NAME".to_owned(), package.name);
         for feature in enabled(&package.features, options)? {

@@ -190,6 +190,12 @@ impl Presets {
         }
     }
 
+    /// A preset to look at, though it may be hidden or for another host.
+    #[doc(hidden)]
+    pub fn resolve_any(&self, kind: Kind, name: &str) -> Result<Preset, Error> {
+        Ok(resolve::resolve(self.declaration(kind, name)?, &self.project, &self.host, &[])?)
+    }
+
     /// A usable configure preset with these `when` clauses applied. `beneath` sets what ranks between
     /// the preset and them.
     #[doc(hidden)]

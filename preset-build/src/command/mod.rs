@@ -1,17 +1,18 @@
 //! The same builds outside Cargo, for `cargo preset`.
 
 mod cache;
+mod check;
 
 use std::path::{Path, PathBuf};
 
-use preset_core::{field, Diagnostic, Json, Kind, Preset, Presets, Scope, Version};
+use preset_core::{field, Diagnostic, Kind, Preset, Presets, Scope, Version};
 
 pub use self::cache::{CacheFolder, CachedTree};
 pub use crate::provider::cmake::Survey;
 use crate::provider::cmake::{self, reaches_above, Cmake};
 pub use crate::provider::frozen::format as frozen;
 use crate::provider::{self, Request};
-use crate::recipe::{clauses, dependencies, features, Calls, Manifest, Named, Provider, Recipe};
+use crate::recipe::{clauses, dependencies, Calls, Manifest, Provider, Recipe};
 pub use crate::support::sources::is_native;
 use crate::support::{files, Env, Notes, Result};
 use crate::toolchain::{which, Target};
@@ -40,6 +41,31 @@ impl Standalone<'_> {
     /// A configure preset as a build script would have it, with features and clauses applied.
     pub fn resolve(&self, presets: Presets, name: &str) -> Result<Preset> {
         Ok(self.request(&Calls::new(name.to_owned()), presets)?.recipe.preset)
+    }
+
+    /// What an expression sees in a build script before CMake runs.
+    pub fn scope(&self, preset: Option<(Presets, &str)>) -> Result<Scope> {
+        let Some((presets, name)) = preset else {
+            let env = self.env();
+            let mut scope = Scope::new(env.host());
+            clauses::add_surroundings(&mut scope, self.root, &Target::new(&env)?, &env);
+            return Ok(scope);
+        };
+        let Request { recipe, target, env, .. } =
+            self.request(&Calls::new(name.to_owned()), presets)?;
+        Ok(recipe.scope(&target, &env))
+    }
+
+    /// Runs a configure preset.
+    pub fn configure(&self, presets: Presets, name: &str) -> Result<()> {
+        self.with(&Calls::new(name.to_owned()), presets, |cmake| cmake.facts(&[]).map(drop))
+    }
+
+    /// Runs a package preset, and returns the packages.
+    pub fn package(&self, presets: Presets, name: &str) -> Result<Vec<PathBuf>> {
+        let package = presets.resolve(Kind::Package, name)?;
+        let calls = Calls::new(package.get(field::step::CONFIGURE_PRESET).unwrap_or_default());
+        self.with(&calls, presets, |cmake| cmake.package(&package))
     }
 
     /// Tries the providers as far as that can be done without building.
@@ -83,48 +109,6 @@ impl Standalone<'_> {
         let copies = !reaches_above(presets.source_dir());
         let calls = Calls { copy_source: Some(copies), ..Calls::new(name.to_owned()) };
         self.with(&calls, presets, |cmake| cmake.survey())
-    }
-
-    /// What is wrong with the `when` clauses, whether or not they hold here.
-    pub fn check_clauses(&self, presets: &Presets) -> Vec<Diagnostic> {
-        let (env, manifest, mut problems) = (self.env(), Manifest::new(self.root), Vec::new());
-        let of_presets = presets
-            .declared(Kind::Configure)
-            .iter()
-            .filter_map(|preset| preset.vendor("preset-build/1"));
-        let maps = presets.vendor("preset-build/1").into_iter().chain(of_presets);
-        let usable = presets.usable(Kind::Configure).next();
-        let preset = usable.and_then(|name| presets.resolve(Kind::Configure, name).ok());
-        let mut scope =
-            preset.as_ref().map_or(Scope::new(env.host()), |preset| Scope::of(presets, preset));
-        if let Ok(target) = Target::new(&env) {
-            clauses::add_surroundings(&mut scope, self.root, &target, &env);
-        }
-        for clause in maps.filter_map(|map| map.get("when")).flat_map(Json::items) {
-            let condition: Named = clauses::condition(clause);
-            let traced = scope.trace(&condition.text).and_then(|trace| trace.certain());
-            // With another preset, a reference may stand for what makes the expression whole.
-            let problem = traced.err().filter(|_| !condition.text.contains("${"));
-            problems.extend(problem.map(|problem| clauses::at_its_place(problem, &condition)));
-            problems.extend(
-                clause.get("preset").and_then(|name| clauses::check_preset(name, presets).err()),
-            );
-            problems.extend(
-                features::check(&[], &[&condition], &manifest, &env)
-                    .err()
-                    .map(|error| error.problems)
-                    .unwrap_or_default(),
-            );
-            let expanded = usable.map(|name| presets.resolve_under(name, &[clause], &|_| {}));
-            problems.extend(
-                expanded
-                    .and_then(Result::err)
-                    .iter()
-                    .flat_map(|error| error.diagnostics())
-                    .cloned(),
-            );
-        }
-        problems
     }
 
     fn env(&self) -> Env {

@@ -12,7 +12,7 @@ mod system;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::absolute;
-use preset_core::{field, Diagnostic, Json, Kind, Location, Preset, Presets};
+use preset_core::{field, Diagnostic, Json, Kind, Location, Preset, Presets, Scope};
 
 pub(crate) use self::calls::Calls;
 use self::clauses::{Judge, Verdict};
@@ -206,6 +206,52 @@ impl Recipe {
         };
         let problem = Diagnostic::error(format!("the source folder {} {state}", folder.display()));
         Err(problem.at(self.presets.source_dir_location()).help(help).into())
+    }
+
+    /// The toolchain file, if one is named. CMake looks for a relative one in the preset's build
+    /// folder, and then among the sources.
+    pub(crate) fn toolchain_file(&self, target: &Target, env: &Env) -> Result<Option<PathBuf>> {
+        const NAME: &str = "CMAKE_TOOLCHAIN_FILE";
+        let of_preset = self.variable(NAME).or(self.environment(NAME)).map(str::to_owned);
+        let Some(wanted) =
+            of_preset.or_else(|| target.var(env, NAME)).filter(|file| !file.is_empty())
+        else {
+            return Ok(None);
+        };
+        let binary_dir = self.preset.get(field::configure::BINARY_DIR).map(PathBuf::from);
+        let bases =
+            binary_dir.as_deref().into_iter().chain([self.presets.source_dir(), &self.root]);
+        let mut tried: Vec<PathBuf> = bases.map(|base| absolute(base, wanted.as_ref())).collect();
+        if let Some(found) = tried.iter().find(|path| path.is_file()) {
+            return Ok(Some(found.clone()));
+        }
+        tried.dedup();
+        let variable = self.preset.cache_variable(NAME);
+        let mut problem = Diagnostic::error(format!("cannot find the toolchain file {wanted}"))
+            .at(variable.and_then(|variable| variable.origin().location()));
+        for path in tried {
+            problem = problem.note(format!("tried {}", path.display()));
+        }
+        for name in variable
+            .iter()
+            .flat_map(|variable| variable.reads())
+            .filter(|name| env.peek(name).is_none())
+        {
+            problem = problem.help(format!("the environment variable {name} is not set"));
+        }
+        Err(problem.into())
+    }
+
+    /// Whether the crate has a library, and not only constants.
+    pub(crate) fn is_native(&self) -> bool {
+        self.has(Provider::Cmake) || !self.order.providers.is_empty()
+    }
+
+    /// What an expression sees before CMake runs.
+    pub(crate) fn scope(&self, target: &Target, env: &Env) -> Scope {
+        let mut scope = Scope::of(&self.presets, &self.preset);
+        clauses::add_surroundings(&mut scope, &self.root, target, env);
+        scope
     }
 
     /// A build or test preset, which must belong to the configure preset in use.

@@ -8,9 +8,8 @@ use preset_core::{field, Diagnostic, Kind, Origin, Preset, Presets, Setting};
 use serde_json::Value;
 
 use super::show::settings;
-use super::{has_key, Site};
+use super::{has_key, unusable, Site};
 use crate::args::CargoOptions;
-use crate::cargo;
 use crate::screen::{bold, dim, plain};
 use crate::Outcome;
 
@@ -25,7 +24,7 @@ struct Row<'a> {
 
 pub(super) fn run(
     site: &Site,
-    kind: Kind,
+    kind: Option<Kind>,
     name: &str,
     wanted: Option<&str>,
     options: &CargoOptions,
@@ -33,15 +32,16 @@ pub(super) fn run(
     let presets = site.presets()?;
     let preset = site.resolve(&presets, kind, name, options)?;
     let mut text = values(&presets, &preset, wanted)?;
+    if let Some(reason) = unusable(&presets, &preset) {
+        return Ok(format!("{text}{} {}\n", bold("cannot be used here:"), plain(&reason)));
+    }
     let has_choice =
         has_key(&presets, &["when", "system", "providers"]) || site.root.join("frozen").is_dir();
-    if kind == Kind::Configure
+    if preset.kind() == Kind::Configure
         && wanted.is_none()
         && (has_choice || *options != CargoOptions::default())
     {
-        let mut standalone = site.as_cargo(&presets, options)?;
-        standalone.cargo = cargo::variables(&site.root, options)?;
-        text += &provider(&standalone.forecast(site.read()?, name)?);
+        text += &provider(&site.as_script(options)?.forecast(site.read()?, name)?);
     }
     Ok(text)
 }

@@ -8,6 +8,7 @@ mod graph;
 mod init;
 mod list;
 mod show;
+mod steps;
 
 use std::path::{Path, PathBuf};
 
@@ -15,6 +16,7 @@ use clap::CommandFactory;
 use preset_build::command::Standalone;
 use preset_core::internal::absolute;
 use preset_core::{Diagnostic, Error, Host, Json, Kind, Preset, Presets, Scope};
+use toml_edit::DocumentMut;
 
 use crate::args::{Args, CargoOptions, Place, Verb};
 use crate::{cargo, screen, Outcome};
@@ -22,28 +24,23 @@ use crate::{cargo, screen, Outcome};
 pub(crate) fn run(args: Args) -> Outcome {
     let site = Site::new(args.place)?;
     match args.verb {
-        Verb::Check { json } => check::run(&site, json),
+        Verb::Check { json, cargo } => check::run(&site, json, &cargo),
         Verb::List { all, json } => Ok(list::run(&site.presets()?, all, json)),
         Verb::Show { name, kind, cargo, json } => {
-            Ok(show::run(&site.resolve(&site.presets()?, kind.kind, &name, &cargo)?, json))
+            let presets = site.presets()?;
+            Ok(show::run(&presets, &site.resolve(&presets, kind.kind, &name, &cargo)?, json))
         }
         Verb::Explain { name, variable, kind, cargo } => {
             explain::run(&site, kind.kind, &name, variable.as_deref(), &cargo)
         }
-        Verb::Graph { format } => Ok(graph::run(&site.presets()?, format)),
-        Verb::Eval { preset, defines, expression } => {
-            eval(&site, preset.as_deref(), &defines, &expression)
+        Verb::Graph { name, format } => graph::run(&site.presets()?, name.as_deref(), format),
+        Verb::Eval { preset, defines, expression, cargo } => {
+            eval(site.scope(preset.as_deref(), &cargo)?, &defines, &expression)
         }
-        Verb::Build { name, cargo } => {
-            let presets = site.presets()?;
-            let folder = site.as_cargo(&presets, &cargo)?.build(presets, &name)?;
-            Ok(format!("{}\n", folder.display()))
-        }
-        Verb::Test { name } => {
-            let presets = site.presets()?;
-            site.as_cargo(&presets, &CargoOptions::default())?.test(presets, &name)?;
-            Ok(String::new())
-        }
+        Verb::Build(step) => steps::run(&site, Kind::Build, &step.name, &step.cargo),
+        Verb::Test(step) => steps::run(&site, Kind::Test, &step.name, &step.cargo),
+        Verb::Package(step) => steps::run(&site, Kind::Package, &step.name, &step.cargo),
+        Verb::Workflow(step) => steps::run(&site, Kind::Workflow, &step.name, &step.cargo),
         Verb::Freeze(options) => freeze::run(&site, &options),
         Verb::Init(options) => init::run(&site, options),
         Verb::Cache { prune, clear } => {
@@ -57,22 +54,11 @@ pub(crate) fn run(args: Args) -> Outcome {
     }
 }
 
-fn eval(
-    site: &Site,
-    preset: Option<&str>,
-    defines: &[(String, String)],
-    expression: &str,
-) -> Outcome {
-    let mut scope = match preset {
-        Some(name) => {
-            let presets = site.presets()?;
-            Scope::of(&presets, &presets.resolve(Kind::Configure, name)?)
-        }
-        None => Scope::new(&site.host),
-    };
-    scope.set_base(&site.root);
+fn eval(mut scope: Scope, defines: &[(String, String)], expression: &str) -> Outcome {
     defines.iter().for_each(|(name, value)| scope.define(name, value));
-    Ok(format!("{}\n", scope.evaluate(expression)?))
+    let trace = scope.trace(expression)?;
+    trace.warnings.iter().for_each(|warning| screen::diagnostic(warning));
+    Ok(format!("{}\n", trace.certain()?))
 }
 
 /// Where the command works.
@@ -130,37 +116,87 @@ impl Site {
         }
     }
 
-    /// With what Cargo would tell the crate's build script, if an option or a key of the vendor map
-    /// calls for that. Otherwise the presets stand as CMake has them.
-    fn as_cargo(&self, presets: &Presets, options: &CargoOptions) -> Result<Standalone<'_>, Error> {
-        let mut standalone = self.standalone();
-        if *options != CargoOptions::default() || has_key(presets, &["when", "system", "providers"])
-        {
-            standalone.cargo = cargo::variables(&self.root, options)?;
-            // The `cc` and `pkg-config` crates read these from the process.
-            for (name, value) in &standalone.cargo {
-                std::env::set_var(name, value);
-            }
-        }
-        Ok(standalone)
+    /// The manifest, if the folder is a crate.
+    fn manifest(&self) -> Option<DocumentMut> {
+        let text = std::fs::read_to_string(self.root.join("Cargo.toml")).ok()?;
+        text.parse().ok().filter(|manifest: &DocumentMut| manifest.contains_key("package"))
     }
 
-    /// A preset, with the crate's features and clauses applied if they count.
+    /// Whether Cargo has a say in what a preset comes to. If not, it stands as CMake has it.
+    fn follows_cargo(&self, presets: Option<&Presets>, options: &CargoOptions) -> bool {
+        let has = |keys: &[&str]| presets.is_some_and(|presets| has_key(presets, keys));
+        let is_ours = |manifest: DocumentMut| {
+            has(&["features"]) || manifest.to_string().contains("preset-build")
+        };
+        *options != CargoOptions::default()
+            || has(&["when", "system", "providers"])
+            || self.manifest().is_some_and(is_ours)
+    }
+
+    /// With what Cargo would tell the crate's build script, if it has a say.
+    fn as_cargo(&self, presets: &Presets, options: &CargoOptions) -> Result<Standalone<'_>, Error> {
+        match self.follows_cargo(Some(presets), options) {
+            true => self.as_script(options),
+            false => Ok(self.standalone()),
+        }
+    }
+
+    fn as_script(&self, options: &CargoOptions) -> Result<Standalone<'_>, Error> {
+        let cargo = cargo::variables(&self.root, self.manifest().is_some(), options)?;
+        // The `cc` crate reads these from the process.
+        cargo.iter().for_each(|(name, value)| std::env::set_var(name, value));
+        Ok(Standalone { cargo, ..self.standalone() })
+    }
+
+    /// A preset, with the crate's features, clauses and overrides. One that cannot be used here
+    /// comes as it is written.
     fn resolve(
         &self,
         presets: &Presets,
-        kind: Kind,
+        kind: Option<Kind>,
         name: &str,
         options: &CargoOptions,
     ) -> Result<Preset, Box<dyn std::error::Error>> {
-        if kind == Kind::Configure
-            && (*options != CargoOptions::default() || has_key(presets, &["when"]))
-        {
-            let standalone = self.as_cargo(presets, options)?;
-            return Ok(standalone.resolve(self.read()?, name)?);
+        let kind = kind.unwrap_or_else(|| kind_of(presets, name));
+        let is_usable = presets.declaration(kind, name)?.unusable().is_none();
+        if kind == Kind::Configure && self.follows_cargo(Some(presets), options) {
+            // A clause may put another preset in the place of one that is unusable.
+            let resolved = self.as_script(options)?.resolve(self.read()?, name);
+            if is_usable || resolved.is_ok() {
+                return Ok(resolved?);
+            }
         }
-        Ok(presets.resolve(kind, name)?)
+        Ok(presets.resolve_any(kind, name)?)
     }
+
+    /// What `eval` sees.
+    fn scope(
+        &self,
+        name: Option<&str>,
+        options: &CargoOptions,
+    ) -> Result<Scope, Box<dyn std::error::Error>> {
+        let presets = name.map(|_| self.presets()).transpose()?;
+        if self.follows_cargo(presets.as_ref(), options) {
+            return Ok(self.as_script(options)?.scope(presets.zip(name))?);
+        }
+        let mut scope = match presets.zip(name) {
+            Some((presets, name)) => Scope::of(&presets, &presets.resolve(Kind::Configure, name)?),
+            None => Scope::new(&self.host),
+        };
+        scope.set_base(&self.root);
+        Ok(scope)
+    }
+}
+
+/// The first kind that has a preset of this name.
+fn kind_of(presets: &Presets, name: &str) -> Kind {
+    let has_it = |&kind: &Kind| presets.declared(kind).iter().any(|preset| preset.name() == name);
+    Kind::ALL.iter().copied().find(has_it).unwrap_or(Kind::Configure)
+}
+
+/// Why a preset cannot be used here, if it cannot.
+fn unusable(presets: &Presets, preset: &Preset) -> Option<String> {
+    Some(presets.declaration(preset.kind(), preset.name()).ok()?.unusable()?.to_string())
 }
 
 /// Whether any of our vendor maps has one of these keys.

@@ -2,18 +2,22 @@
 
 use std::fmt::Write;
 
-use preset_core::{Json, Kind, Preset, Setting, Variable};
+use preset_core::{Json, Kind, Preset, Presets, Setting, Variable};
 use serde_json::{json, Map, Value};
 
-use super::pretty;
+use super::{pretty, unusable};
 use crate::screen::{bold, plain};
 
-pub(super) fn run(preset: &Preset, as_json: bool) -> String {
+pub(super) fn run(presets: &Presets, preset: &Preset, as_json: bool) -> String {
+    let reason = unusable(presets, preset);
     if as_json {
-        return pretty(&to_json(preset));
+        let mut json = to_json(preset);
+        reason.into_iter().for_each(|reason| json["unusable"] = reason.into());
+        return pretty(&json);
     }
     let mut text =
         format!("{}\n", bold(format!("{} preset \"{}\"", preset.kind(), plain(preset.name()))));
+    reason.iter().for_each(|reason| _ = writeln!(text, "  cannot be used here: {}", plain(reason)));
     for setting in settings(preset) {
         _ = writeln!(text, "  {} = {}", plain(&setting.name()), setting.value());
     }
@@ -37,7 +41,7 @@ pub(super) fn run(preset: &Preset, as_json: bool) -> String {
     text
 }
 
-/// The fields worth showing. The name is the title, and a usable preset is not hidden.
+/// The fields worth showing. The name is the title, and `hidden` is told as a reason.
 pub(super) fn settings(preset: &Preset) -> impl Iterator<Item = &Setting> {
     preset.settings().iter().filter(|setting| !matches!(setting.field(), "name" | "hidden"))
 }

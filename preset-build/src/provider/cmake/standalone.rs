@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use preset_core::{field, Diagnostic, Version};
+use preset_core::{field, Diagnostic, Preset, Version};
 
 use super::library::{self, configured_prefix};
 use super::reply::{Model, TargetKind};
-use super::steps::{self, Builder};
+use super::steps::{self, Builder, Step};
 use super::wanted::{self, Wanted};
 use super::{hook, Cmake};
 use crate::library::Library;
 use crate::provider::link::Line;
 use crate::support::sources::Sources;
-use crate::support::Result;
+use crate::support::{files, Result};
 
 /// What a project offers.
 #[derive(Default)]
@@ -116,6 +116,29 @@ impl Cmake<'_> {
             Ok(())
         })?;
         Ok(folder)
+    }
+
+    /// Builds the default targets in each configuration that a package preset names, and runs it.
+    pub(crate) fn package(&self, preset: &Preset) -> Result<Vec<PathBuf>> {
+        let mut packages = Vec::new();
+        self.in_tree(&[], &mut |project, planner, runner| {
+            let named = preset.get(field::package::CONFIGURATIONS).filter(|all| !all.is_empty());
+            let configurations = named.unwrap_or_else(|| vec![planner.configuration()]);
+            for configuration in &configurations {
+                Builder::new(planner, runner, &project.reply.model(configuration)?)
+                    .default_targets(false)?;
+            }
+            let ctest = &project.reply.ctest;
+            let cpack = ctest.with_file_name(files::name(ctest).replace("ctest", "cpack"));
+            runner.run(Step::Package, &planner.package(&cpack, preset, &configurations))?;
+            let log = files::read(&runner.log(Step::Package))?;
+            let made = |line: &str| {
+                Some(line.split_once("- package: ")?.1.strip_suffix(" generated.")?.into())
+            };
+            packages = log.lines().filter_map(made).collect();
+            Ok(())
+        })?;
+        Ok(packages)
     }
 
     /// What would build the project.

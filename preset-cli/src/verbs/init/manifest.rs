@@ -70,8 +70,10 @@ pub(super) fn read(root: &Path) -> Result<DocumentMut, Error> {
 }
 
 /// What to add. An entry that is there already stays as it is.
-pub(super) struct Additions<'a> {
-    pub(super) links: Option<&'a str>,
+pub(super) struct Additions {
+    pub(super) links: Option<String>,
+    /// The files and folders that the package needs, in case it has a list of those.
+    pub(super) included: [String; 4],
     pub(super) macros: bool,
     pub(super) bindgen: bool,
 }
@@ -83,12 +85,8 @@ pub(super) fn edit(
     source: &Source,
     crlf: bool,
 ) -> Result<(String, Vec<String>), Error> {
-    let links = wanted.links.map(|library| {
-        let name = library.rsplit("::").next().unwrap_or(library);
-        value(name.trim_end_matches("_static").trim_end_matches("-static"))
-    });
     let entries = [
-        ("package", "links", links),
+        ("package", "links", wanted.links.as_ref().map(value)),
         (
             "dependencies",
             "preset-macros",
@@ -111,6 +109,16 @@ pub(super) fn edit(
                 format!("{key} to [{section}]")
             });
             table.insert(key, item);
+        }
+    }
+    if let Some(list) = manifest["package"].get_mut("include").and_then(Item::as_array_mut) {
+        for path in wanted.included.iter().filter(|path| !path.starts_with('.')) {
+            // An author who lists parts of the project's folder has chosen those.
+            let names_it = |entry: &str| entry.trim_start_matches('/').starts_with(path);
+            if !list.iter().filter_map(|entry| entry.as_str()).any(names_it) {
+                list.push(format!("/{path}"));
+                added.push(format!("\"/{path}\" to `include`"));
+            }
         }
     }
     let text = manifest.to_string();

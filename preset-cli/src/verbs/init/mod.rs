@@ -29,7 +29,7 @@ pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
         options.bindgen.map(|header| bindgen::Header::find(&header, root, &project)).transpose()?;
 
     let mut draft = Draft::new(site, &project, &options.defines);
-    let survey = draft.survey(site)?;
+    let survey = draft.survey()?;
     let package =
         manifest["package"].get("name").and_then(|name| name.as_str()).unwrap_or_default();
     let (link, is_guess) = choose(options.link, &survey, package)?;
@@ -44,7 +44,9 @@ pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
         .to_owned();
     let crlf = fs::read_to_string(root.join("Cargo.toml")).is_ok_and(|text| text.contains("\r\n"));
     let additions = Additions {
-        links: Some(&*draft.link[0]).filter(|_| !is_guess),
+        links: links_key(package, &draft.link[0], is_guess),
+        included: ["CMakePresets.json", "frozen", &script_name, &presets::relative(root, &project)]
+            .map(str::to_owned),
         macros: !options.no_macros,
         bindgen: header.is_some(),
     };
@@ -82,7 +84,7 @@ fn summary(draft: &Draft, survey: &Survey, is_guess: bool) -> String {
         text += "It builds from a copy, since the project writes into its sources.\n";
     }
     if is_guess {
-        _ = writeln!(text, "That is a guess among {}; change \"link\" if it is wrong, and set `links` in Cargo.toml.", names(&survey.libraries));
+        _ = writeln!(text, "That is a guess among {}; change \"link\" if it is wrong, and see that Cargo.toml has `links`.", names(&survey.libraries));
     }
     text
 }
@@ -104,16 +106,21 @@ fn choose(
     if !named.is_empty() {
         return Ok((named, false));
     }
-    let wanted = [package, &survey.project].map(essence);
+    let wanted = [package, &survey.project].map(plain_name);
     let namesake = |is_like: &dyn Fn(&str, &str) -> bool| {
-        wanted.iter().find_map(|wanted| {
-            let alike = survey
-                .archives
-                .iter()
-                .filter(|name| !wanted.is_empty() && is_like(&essence(name), wanted));
-            alike.min_by_key(|name| (name.len(), *name)).cloned()
+        wanted.iter().filter(|wanted| !wanted.is_empty()).find_map(|wanted| {
+            let alike = survey.archives.iter().filter(|name| is_like(&plain_name(name), wanted));
+            alike
+                .min_by_key(|name| {
+                    (plain_name(name).len().abs_diff(wanted.len()), name.len(), *name)
+                })
+                .cloned()
         })
     };
+    // As `llama` is of `llama-cpp-sys`, and `ssl` of `BoringSSL`.
+    let part = namesake(&|name, wanted| {
+        name.len() > 2 && (wanted.starts_with(name) || wanted.ends_with(name))
+    });
     let default = survey
         .default
         .clone()
@@ -123,6 +130,7 @@ fn choose(
         namesake(&|name, wanted| name.starts_with(wanted)),
     ) {
         (Some(name), _) => Ok((vec![name], false)),
+        _ if part.is_some() => Ok((Vec::from_iter(part), true)),
         // Several that no other library needs, such as an encoder and a decoder, are parts of one whole.
         (None, Some(name)) if !survey.likely.contains(&name) || survey.likely.len() == 1 => {
             Ok((vec![name], true))
@@ -132,11 +140,22 @@ fn choose(
     }
 }
 
+/// Cargo's convention is that `libz-sys` links `z`. A crate with another name takes its target's.
+fn links_key(package: &str, target: &str, is_guess: bool) -> Option<String> {
+    let target = target.rsplit("::").next().unwrap_or(target);
+    let target = target.trim_end_matches("_static").trim_end_matches("-static");
+    match package.split_once("-sys").or(package.split_once("_sys")) {
+        Some((name, _)) if target.starts_with(name) => Some(name.to_owned()),
+        Some((name, _)) => Some(name.strip_prefix("lib").unwrap_or(name).to_owned()),
+        None => (!is_guess).then(|| target.to_owned()),
+    }
+}
+
 /// What `libz-sys`, `z_static` and `Z` have in common.
-fn essence(name: &str) -> String {
+fn plain_name(name: &str) -> String {
     let name = name.to_lowercase();
     let words = name
-        .split(['-', '_', ' '])
+        .split(['-', '_', ' ', '.'])
         .filter(|word| !matches!(*word, "sys" | "static" | "src" | "rs" | "auto"));
     words.collect::<String>().trim_start_matches("lib").to_owned()
 }

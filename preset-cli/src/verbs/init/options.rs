@@ -41,17 +41,17 @@ impl Options {
         self.possibly_on().filter(|name| has_word(name, EXTRAS) && !has_word(name, NEGATIONS))
     }
 
-    /// The options that make a project build archives, where it does not by default.
-    pub(super) fn for_archives(&self) -> impl Iterator<Item = &str> {
-        let is_about_archives = |name: &&str| {
-            let last = name
-                .trim_end_matches("_LIBS")
-                .trim_end_matches("_LIB")
-                .trim_end_matches("_LIBRARY");
-            (last.ends_with("_STATIC") && has_word(name, &["BUILD", "ENABLE"]))
+    /// The options that may make a project build archives, the likeliest first.
+    pub(super) fn for_archives(&self, failure: &str) -> Vec<String> {
+        let is_candidate = |name: &&String| {
+            has_word(name, &["STATIC", "ARCHIVE"])
                 && !has_word(name, NEGATIONS)
+                && !has_word(name, &["RUNTIME", "CRT"])
         };
-        self.0.iter().map(|(name, _)| name.as_str()).filter(is_about_archives)
+        let mut names =
+            Vec::from_iter(self.0.iter().map(|(name, _)| name).filter(is_candidate).cloned());
+        names.sort_by_key(|name| (!failure.contains(name), !has_word(name, &["BUILD", "ENABLE"])));
+        names
     }
 
     /// The options that a failure's text seems to be about, or else all that may be on.

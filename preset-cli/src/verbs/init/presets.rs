@@ -11,7 +11,8 @@ use super::options::Options;
 use crate::screen;
 use crate::verbs::{pretty, Site};
 
-pub(super) struct Draft {
+pub(super) struct Draft<'a> {
+    site: &'a Site,
     /// The name of the crate's own preset.
     pub(super) name: String,
     pub(super) link: Vec<String>,
@@ -25,8 +26,8 @@ pub(super) struct Draft {
     options: Map<String, serde_json::Value>,
 }
 
-impl Draft {
-    pub(super) fn new(site: &Site, project: &Path, defines: &[(String, String)]) -> Self {
+impl<'a> Draft<'a> {
+    pub(super) fn new(site: &'a Site, project: &Path, defines: &[(String, String)]) -> Self {
         let own = Presets::read(project.join("CMakePresets.json"), &site.host).ok();
         let parent =
             own.as_ref().and_then(|own| Some((best_preset(own)?, own.schema_version().into())));
@@ -51,6 +52,7 @@ impl Draft {
             options.insert(name.clone(), value);
         }
         Draft {
+            site,
             name,
             link: Vec::new(),
             copy_source: false,
@@ -63,43 +65,59 @@ impl Draft {
     }
 
     /// Configures the project as drafted. If its own preset does not work here, drops that, and if
-    /// it has no archive, tries the options that might give one.
-    pub(super) fn survey(&mut self, site: &Site) -> Result<Survey, Box<dyn std::error::Error>> {
+    /// it fails or has no archive, tries the options that might give one.
+    pub(super) fn survey(&mut self) -> Result<Survey, Box<dyn std::error::Error>> {
         screen::note(&format!("configuring {} to see what it has", self.project.display()));
-        let mut outcome = self.attempt(site);
+        let mut outcome = self.attempt();
         if let Some((parent, _)) = self.parent.take_if(|_| outcome.is_err()) {
             screen::note(&format!(
                 "the project's preset \"{}\" does not work here; going on without it",
                 parent.name()
             ));
-            outcome = self.attempt(site);
+            outcome = self.attempt();
         }
-        let survey = outcome.map_err(|failure| self.with_suspects(&failure.to_string()))?;
-
-        let before = self.options.clone();
-        for name in self.declared.for_archives().filter(|_| survey.archives.is_empty()) {
-            self.options.entry(name).or_insert(true.into());
+        if outcome.as_ref().is_ok_and(|survey| !survey.archives.is_empty()) {
+            return Ok(outcome?);
         }
-        if self.options != before {
-            match self.attempt(site) {
-                Ok(with_archives) if !with_archives.archives.is_empty() => {
-                    return Ok(with_archives)
+        let failure = outcome.as_ref().err().map(cause).unwrap_or_default();
+        for name in self.declared.for_archives(&failure) {
+            match self.attempt_with(&name) {
+                Some(survey) if !survey.archives.is_empty() => {
+                    self.options.insert(name, true.into());
+                    return Ok(survey);
                 }
-                _ => self.options = before,
+                _ => {}
             }
         }
-        Ok(survey)
+        Ok(outcome.map_err(|failure| format!("{failure}\n\n{}", self.diagnosis(&failure)))?)
     }
 
-    fn attempt(&self, site: &Site) -> Result<Survey, preset_build::Error> {
+    /// What the project has with one more option on. None if it then fails, or the user has set that.
+    fn attempt_with(&mut self, name: &str) -> Option<Survey> {
+        if self.options.contains_key(name) {
+            return None;
+        }
+        screen::note(&format!("trying {name}=ON"));
+        self.options.insert(name.to_owned(), true.into());
+        let survey = self.attempt().ok();
+        self.options.shift_remove(name);
+        survey
+    }
+
+    fn attempt(&self) -> Result<Survey, preset_build::Error> {
+        let site = self.site;
         let presets =
             Presets::parse(site.root.join("CMakePresets.json"), self.to_json(), &site.host)?;
         site.standalone().survey(presets, &self.name)
     }
 
-    fn with_suspects(&self, failure: &str) -> String {
-        let cause = failure.split("the whole log is").next().unwrap_or(failure);
-        let mut suspects = self.declared.suspects(cause);
+    fn diagnosis(&mut self, failure: &preset_build::Error) -> Diagnostic {
+        if self.attempt_with("BUILD_SHARED_LIBS").is_some() {
+            return Diagnostic::error("the project does not configure with BUILD_SHARED_LIBS=OFF, so nothing was written")
+                .note("that is our default, since a crate usually links a static library")
+                .help("run `init` again with the project's option for that, as in -DNAME=ON, or with -DBUILD_SHARED_LIBS=ON");
+        }
+        let mut suspects = self.declared.suspects(&cause(failure));
         suspects.retain(|name| !self.options.contains_key(*name));
         let mut problem = Diagnostic::error(
             "the project does not configure with its defaults, so nothing was written",
@@ -109,10 +127,7 @@ impl Draft {
                 .note(format!("these options might help: {}", listing(suspects.iter().copied())));
         }
         let example = suspects.first().unwrap_or(&"NAME");
-        format!(
-            "{failure}\n\n{}",
-            problem.help(format!("run `init` again with one set, as in -D{example}=OFF"))
-        )
+        problem.help(format!("run `init` again with one set, as in -D{example}=OFF"))
     }
 
     /// The cache variables that the preset sets beside the build type.
@@ -150,6 +165,12 @@ impl Draft {
         file["configurePresets"] = json!([preset]);
         pretty(&file)
     }
+}
+
+/// A failure, less the command that repeats it.
+fn cause(failure: &preset_build::Error) -> String {
+    let text = failure.to_string();
+    text.split("the whole log is").next().unwrap_or(&text).to_owned()
 }
 
 /// The project's plainest preset for a release build, if it has one that any machine can use.

@@ -1,9 +1,9 @@
 //! The configure command: our defaults, with the preset over them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use preset_core::internal::{absolute, to_cmake};
-use preset_core::{field, Diagnostic, Version};
+use preset_core::internal::to_cmake;
+use preset_core::Version;
 
 use super::variables::Variables;
 use super::{Invocation, Planner};
@@ -31,7 +31,9 @@ impl Planner<'_> {
                     .extend(self.env.peek(name).map(|value| (name.to_owned(), value)));
             }
         }
-        self.toolchain_file(&mut cache)?;
+        if let Some(file) = recipe.toolchain_file(self.target, self.env)? {
+            cache.set("CMAKE_TOOLCHAIN_FILE", "FILEPATH", self.relocate(&to_cmake(&file)));
+        }
         let generator = self.generator(&mut invocation, &mut cache)?;
         self.platform(&generator, &mut invocation, &mut cache);
         self.compilers(&mut invocation, &mut cache);
@@ -130,49 +132,5 @@ impl Planner<'_> {
             invocation
                 .set("PKG_CONFIG_PATH", folders.chain(own).collect::<Vec<_>>().join(separator));
         }
-    }
-
-    /// CMake looks for a relative file in the preset's build folder, and then among the sources.
-    fn toolchain_file(&self, cache: &mut Variables) -> Result<()> {
-        const NAME: &str = "CMAKE_TOOLCHAIN_FILE";
-        let of_process = || {
-            self.recipe
-                .environment(NAME)
-                .map(str::to_owned)
-                .or_else(|| self.target.var(self.env, NAME))
-        };
-        let Some(wanted) = cache.get(NAME).map(str::to_owned).or_else(of_process) else {
-            return Ok(());
-        };
-        let variable = self.recipe.preset.cache_variable(NAME);
-        let wanted = variable.map_or(wanted.as_str(), |variable| variable.value());
-        if wanted.is_empty() {
-            return Ok(());
-        }
-        let binary_dir = self.recipe.preset.get(field::configure::BINARY_DIR).map(PathBuf::from);
-        let bases = binary_dir
-            .as_deref()
-            .into_iter()
-            .chain([self.recipe.presets.source_dir(), &self.recipe.root]);
-        let mut tried: Vec<PathBuf> = bases.map(|base| absolute(base, Path::new(wanted))).collect();
-        if let Some(found) = tried.iter().find(|path| path.is_file()) {
-            cache.set(NAME, "FILEPATH", self.relocate(&to_cmake(found)));
-            return Ok(());
-        }
-        tried.dedup();
-        let problem = Diagnostic::error(format!("cannot find the toolchain file {wanted}"));
-        let mut problem = problem.at(variable.and_then(|variable| variable.origin().location()));
-        problem = tried
-            .iter()
-            .fold(problem, |problem, path| problem.note(format!("tried {}", path.display())));
-        let unset = variable
-            .into_iter()
-            .flat_map(|variable| variable.reads())
-            .filter(|name| self.env.peek(name).is_none());
-        Err(unset
-            .fold(problem, |problem, name| {
-                problem.help(format!("the environment variable {name} is not set"))
-            })
-            .into())
     }
 }

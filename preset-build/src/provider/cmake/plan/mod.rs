@@ -7,6 +7,8 @@ mod configure;
 mod generator;
 mod invocation;
 mod options;
+#[cfg(feature = "cli")]
+mod package;
 mod platform;
 mod test;
 #[cfg(test)]
@@ -115,7 +117,7 @@ impl Planner<'_> {
         let binary_dir = self.recipe.preset.get(field::configure::BINARY_DIR);
         let kept = match binary_dir.and_then(|folder| path.strip_prefix(folder).ok()) {
             Some(within) => within,
-            None if self.recipe.package.is_none() => {
+            None if self.env.peek("OUT_DIR").is_none() => {
                 return to_cmake(&self.recipe.presets.source_dir().join(path))
             }
             None if path.is_relative() && !wanted.contains("..") => path,

@@ -102,8 +102,9 @@ fn is_at_a_place(line: &str) -> bool {
 
 /// The first error and what belongs to it, or else the end of the log.
 fn first_error(output: &str) -> String {
-    const SIGNS: [&str; 8] = [
+    const SIGNS: [&str; 9] = [
         "CMake Error",
+        "CPack Error",
         " error:",
         ": error ",
         "fatal error",

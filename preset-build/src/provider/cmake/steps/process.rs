@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 use preset_core::Diagnostic;
@@ -26,6 +26,8 @@ pub(crate) enum Step {
     Build,
     Install,
     Test,
+    #[cfg(feature = "cli")]
+    Package,
 }
 
 impl Step {
@@ -35,6 +37,8 @@ impl Step {
             Step::Build => "build",
             Step::Install => "install",
             Step::Test => "test",
+            #[cfg(feature = "cli")]
+            Step::Package => "package",
         }
     }
 }
@@ -70,12 +74,16 @@ impl<'a> Runner<'a> {
         self.killed.get()
     }
 
+    pub(crate) fn log(&self, step: Step) -> PathBuf {
+        self.logs.join(format!("{}.log", step.name()))
+    }
+
     pub(crate) fn run(&self, step: Step, invocation: &Invocation) -> Result<()> {
         invocation.notes.iter().for_each(|note| self.notes.add(note));
         for folder in invocation.reports.iter().filter_map(|report| report.parent()) {
             files::create_dir(folder)?;
         }
-        let path = self.logs.join(format!("{}.log", step.name()));
+        let path = self.log(step);
         let log = File::create(&path).map_err(cannot("write", &path))?;
         let status = (self.spawn)(invocation.command().stdin(self.lock.share()), &log, step)
             .map_err(|why| {
