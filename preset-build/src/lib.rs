@@ -15,6 +15,28 @@
 //! }
 //! ```
 //!
+//! A preset is a named set of CMake options. The vendor map is the part of the file that CMake
+//! leaves to other tools. It may stand at the root or in a configure preset, and has these keys:
+//!
+//! | Key | Example | Meaning |
+//! |---|---|---|
+//! | `sourceDir` | `"vendor/codec"` | The folder of the CMake project |
+//! | `link` | `["ssl", "crypto"]` | The CMake targets to build and link |
+//! | `features` | `{ "simd": "CODEC_SIMD" }` | A Cargo feature sets a cache variable to `ON` or `OFF` |
+//! | `cfg` | `{ "wide": "BLOCK GREATER 32" }` | A cfg is set where a CMake `if()` expression holds |
+//! | `system` | `{ "pkgConfig": "codec", "version": "1.2...<2" }` | How to find an installed copy, as for [`System`] |
+//! | `providers` | `["system", "vendored"]` | Where to get the library from, in order |
+//! | `when` | `[{ "if": "WIN32", "link": "extra" }]` | Settings that apply only where an expression holds |
+//! | `dependsOn` | `["z"]` | The `links` keys of -sys crates whose libraries the project may find |
+//! | `metadata` | `{ "version": "${PROJECT_VERSION}" }` | What dependent crates get as `DEP_<LINKS>_<KEY>` |
+//! | `buildPreset` | `"quick"` | The build preset to follow |
+//! | `install` | `true` | Also install the project, under `OUT_DIR` |
+//! | `copySource` | `true` | Build from a copy, for a project that writes into its sources |
+//! | `freeze` | `{ "targets": ["x86_64-pc-windows-msvc"] }` | What `cargo preset freeze` records, so that users need no CMake |
+//!
+//! Whoever builds the crate `codec-sys` can choose with `CODEC_SYS_PROVIDERS`, `CODEC_SYS_PRESET` and
+//! `CODEC_SYS_CMAKE_ARGS`. `CC`, `CFLAGS` and `CMAKE` work as usual.
+//!
 //! [`Config`] sets the same things from code, and [`Output`] has what bindgen or a C shim needs.
 
 // What the command shares with the build path is `pub`, and is reached only through `command`.

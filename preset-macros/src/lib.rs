@@ -1,11 +1,30 @@
 //! Turns the CMake presets of a crate into typed Rust constants at compile time.
 //!
+//! ```
+//! use preset_macros::{preset_cfg, preset_if};
+//!
+//! mod release {
+//!     preset_macros::include_presets!("release");
+//! }
+//!
+//! #[preset_cfg("release", "CODEC_BLOCK GREATER 32")]
+//! type Index = u16;
+//!
+//! let last: Index = release::cache::CODEC_BLOCK as Index - 1;
+//! assert_eq!(last, 63);
+//! assert_eq!(preset_if!("release", "WIN32"), cfg!(windows));
+//! ```
+//!
+//! [`include_presets!`] defines constants, [`preset_if!`] is to a CMake `if()` expression what `cfg!`
+//! is to a predicate, and [`macro@preset_cfg`] keeps or drops an item. `WIN32`, `UNIX`, `APPLE`,
+//! `CMAKE_SYSTEM_NAME` and the other facts of the platform are those of Cargo's target.
+//!
 //! The macros need no CMake and no build script. Where the crate's build script has called
-//! `preset_build::configure`, they repeat its result for that preset, features and overrides
-//! included, and the name `"active"` stands for that preset.
+//! `preset_build::configure`, they repeat its result for that preset, and the name `"active"` stands
+//! for it. Only then do the vendor map's `features` and `when` apply.
 //!
 //! A change to a presets file that was read, or to an environment variable that a result depends
-//! on, rebuilds the crate. The examples here read this file:
+//! on, rebuilds the crate. The examples here read this `CMakePresets.json`, beside `Cargo.toml`:
 //!
 //! ```json
 #![doc = include_str!("../CMakePresets.json")]
@@ -64,6 +83,9 @@ pub fn preset_if(input: TokenStream) -> TokenStream {
 }
 
 /// Keeps an item where a CMake `if()` expression over a preset holds, and drops it elsewhere.
+///
+/// It stands on any item of a module, a trait, an `impl` or an `extern` block, before `#[derive]`
+/// and `#[test]`. For a field, a variant or a statement, use the vendor map's `cfg` or [`preset_if!`].
 ///
 /// ```
 /// use preset_macros::preset_cfg;

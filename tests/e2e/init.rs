@@ -157,3 +157,42 @@ fn with_bindgen_a_function_is_called_with_nothing_written_by_hand() {
     krate.file("src/main.rs", "fn main() { println!(\"{}\", unsafe { app::codec_block() }); }");
     krate.env("CARGO_NET_OFFLINE", "false").prints("16");
 }
+
+#[test]
+fn the_library_and_the_links_key_follow_the_crates_name() {
+    for (package, libraries, link, links) in [
+        ("llama-cpp-sys-2", "llama-common llama ggml", "llama", "llama-cpp"),
+        ("boringssl-sys", "decrepit crypto ssl", "ssl", "boringssl"),
+        ("libgit2-sys", "util git2_static", "git2_static", "git2"),
+    ] {
+        let krate = new_crate();
+        krate.edit("Cargo.toml", "'app'", &format!("'{package}'\ninclude = ['/src']"));
+        krate.project(&format!(
+            "foreach(name {libraries})\nadd_library(${{name}} lib.c)\nendforeach()"
+        ));
+        krate.cli(&["init", "vendor"]).ok();
+        assert_eq!(presets(&krate)["vendor"]["preset-build/1"]["link"], link);
+        assert!(krate.read("Cargo.toml").contains(&format!("links = \"{links}\"")));
+        let packaged = krate.cargo("package --list --allow-dirty").ok().out;
+        for file in ["CMakePresets.json", "build.rs", "vendor/lib.c"] {
+            assert!(packaged.contains(file), "{packaged}");
+        }
+    }
+}
+
+#[test]
+fn a_project_that_needs_an_option_for_its_archive_gets_it_or_the_true_cause() {
+    let krate = new_crate();
+    let project = r#"option(BUILD_SHARED_LIBS "" ON)
+        option(P_PLAIN "" OFF)
+        if(NOT BUILD_SHARED_LIBS AND NOT P_PLAIN)
+          message(FATAL_ERROR "nothing to build")
+        endif()
+        add_library(lib lib.c)"#;
+    krate
+        .project(project)
+        .cli(&["init", "vendor"])
+        .fails(&["does not configure with BUILD_SHARED_LIBS=OFF"]);
+    krate.project(&project.replace("P_PLAIN", "USE_STATIC_P")).cli(&["init", "vendor"]).ok();
+    assert_eq!(presets(&krate)["configurePresets"][0]["cacheVariables"]["USE_STATIC_P"], true);
+}

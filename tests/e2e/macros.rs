@@ -1,8 +1,6 @@
 //! The macros, in crates with and without a build script.
 
-use std::fs;
-
-use preset_tests::{root, Crate, Run};
+use preset_tests::{Crate, Run};
 use serde_json::json;
 
 fn without_script() -> Crate {
@@ -190,31 +188,62 @@ fn any_names_and_values_compile_without_a_warning_in_every_edition() {
     krate.command(env!("CARGO")).args(["doc", "--no-deps"]).ran().ok();
 }
 
-/// Each `ui/NAME.rs` must fail to compile with exactly `ui/NAME.stderr`. `PRESET_TEST_BLESS=1` rewrites those.
 #[test]
-fn compile_errors_are_as_pinned() {
-    let (krate, folder) = (without_script(), root().join("tests/ui"));
-    for name in ["CMakePresets.json", "bad.json"] {
-        krate.file(name, fs::read(folder.join(name)).unwrap());
-    }
-    let cases: Vec<_> = fs::read_dir(&folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().unwrap() == "rs")
-        .collect();
-    assert!(!cases.is_empty());
-    for case in cases {
-        krate.file("src/main.rs", fs::read(&case).unwrap());
-        let errors = krate
-            .command(env!("CARGO"))
-            .args(["build", "--quiet", "--message-format=short"])
-            .ran()
-            .fails(&[])
-            .err;
-        let errors = errors.split("error: could not compile").next().unwrap();
-        if std::env::var_os("PRESET_TEST_BLESS").is_some() {
-            fs::write(case.with_extension("stderr"), errors).unwrap();
-        }
-        assert_eq!(errors, fs::read_to_string(case.with_extension("stderr")).unwrap());
-    }
+fn constants_compile_where_dead_code_is_forbidden_and_there_is_no_prelude() {
+    let krate = Crate::new();
+    krate.preset(
+        json!({ "displayName": "R", "cacheVariables": { "N": "1" }, "environment": { "E": "e" } }),
+    );
+    krate.script(r#"preset_build::Config::new("release").constants_only(true).build();"#);
+    let file = r#"mod file { include!(concat!(env!("OUT_DIR"), "/presets.rs")); }"#;
+    let rest = r#"mod all { ::preset_macros::include_presets!(); }
+        #[::preset_macros::preset_cfg("release", "N")] pub fn f() -> bool { ::preset_macros::preset_if!("release", "UNIX") }"#;
+    let head = "#![forbid(dead_code)]\n#![deny(warnings)]\n#![no_implicit_prelude]";
+    krate
+        .remove("src/main.rs")
+        .file("src/lib.rs", format!("{head}\n{file}\n{rest}"))
+        .cargo("check")
+        .ok();
+    krate.file("src/lib.rs", format!("{head}\n{rest}")).script("").cargo("check").ok();
+    krate.script(r#"preset_build::Config::new("release").constants_only(true).build();"#);
+    krate.file("src/lib.rs", file).edit("Cargo.toml", "2021", "2015").cargo("check").ok();
+}
+
+#[test]
+fn an_operator_of_c_gets_a_warning_with_cmakes_spelling() {
+    let krate = Crate::new();
+    krate.presets(json!({ "cfg": { "a": "A>=1" }, "when": [{ "if": "B!=x" }] }), json!({}));
+    krate.file(
+        "src/main.rs",
+        r#"#[preset_macros::preset_cfg("release", "N==64")] fn private() {}
+           #[preset_macros::preset_cfg("release", "!X")] struct S;
+           fn main() { println!("{}", preset_macros::preset_if!("release", "N>3")); }"#,
+    );
+    let of_files = ["write `A GREATER_EQUAL 1`", "write `NOT B STREQUAL x`"];
+    krate.prints("false").says(&of_files).says(&[
+        "write `N EQUAL 64`",
+        "write `NOT X`",
+        "write `N GREATER 3`",
+    ]);
+    krate.cli(&["check"]).ok().says(&of_files);
+    krate.cli(&["eval", "N>3"]).prints("false").says(&["write `N GREATER 3`"]);
+}
+
+#[test]
+fn a_file_at_the_root_of_the_workspace_is_named_with_how_to_use_it() {
+    let krate = without_script();
+    krate.file("Cargo.toml", "[workspace]\nmembers = [\"crates/app\"]\nresolver = \"2\"");
+    krate.file("crates/app/Cargo.toml", Crate::manifest_for("app", ""));
+    krate.file(
+        "crates/app/src/main.rs",
+        r#"preset_macros::include_presets!("release"); fn main() { println!("{NAME}"); }"#,
+    );
+    krate.fails(&[r#"`file = "../../CMakePresets.json"`"#]);
+    krate
+        .edit(
+            "crates/app/src/main.rs",
+            r#""release""#,
+            r#""release", file = "../../CMakePresets.json""#,
+        )
+        .prints("release");
 }

@@ -12,6 +12,7 @@ mod macros;
 #[cfg(target_os = "linux")]
 mod cache;
 #[cfg(target_os = "linux")]
+mod command;
 mod configuring;
 #[cfg(target_os = "linux")]
 mod editing;
@@ -22,6 +23,7 @@ mod fields;
 #[cfg(target_os = "linux")]
 mod frozen;
 #[cfg(target_os = "linux")]
+mod items;
 mod judge;
 #[cfg(target_os = "linux")]
 mod linking;

@@ -43,3 +43,8 @@ fn the_move_from_the_cmake_crate_works() {
 fn the_guide_works() {
     follow("docs/guide.md");
 }
+
+#[test]
+fn the_page_on_macros_works() {
+    follow("docs/macros.md");
+}
