@@ -32,12 +32,11 @@ pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
     };
     script.learn(&library);
 
-    let (Request { recipe, target, env, work_dir, .. }, watcher) =
-        (&script.request, script.watcher());
+    let (Request { recipe, target, env, .. }, watcher) = (&script.request, script.watcher());
     let mut directives: Vec<Directive> = recipe.warnings.iter().map(cargo::warning).collect();
     directives.extend(watcher.presets(recipe, calls.presets_file.is_none()));
     directives.extend(cargo::directives(&library, target, env, &watcher)?);
-    directives.extend(cargo::metadata(&recipe.metadata, &library, &script.scope, work_dir)?);
+    directives.extend(cargo::metadata(&script.request, &library, &script.scope)?);
     for (name, expression) in &recipe.cfgs {
         directives.push(Directive::CheckCfg(name.clone()));
         if script.evaluate(&expression.text, Some((name, expression)), &mut directives)? {
@@ -71,7 +70,8 @@ impl Script {
         let scope = recipe.scope(&target, &env);
         let work_dir = out_dir.join(work_dir_name(calls, recipe.preset.name()));
         let earlier_work_dirs = note_work_dir(&work_dir);
-        let request = Request { recipe, target, env, work_dir, earlier_work_dirs, notes };
+        let request =
+            Request { earlier_work_dirs, ..Request::new(recipe, target, env, work_dir, notes) };
         Ok(Script {
             request,
             scope,
@@ -105,7 +105,8 @@ impl Script {
     }
 
     pub(crate) fn watcher(&self) -> Watcher<'_> {
-        Watcher { root: &self.request.recipe.root, out_dir: &self.out_dir }
+        let recipe = &self.request.recipe;
+        Watcher { root: &recipe.root, out_dir: &self.out_dir, is_published: recipe.is_published }
     }
 
     /// The targets that the cfgs ask about, so that the first configure step can answer.
@@ -158,6 +159,11 @@ impl Script {
 
     /// Prints directives, with the notes and the variables to watch that have come up.
     pub(crate) fn announce(&self, mut directives: Vec<Directive>) -> Result<()> {
+        let Request { recipe, work_dir, .. } = &self.request;
+        // A tree whose links have changed is not as CMake left it.
+        if recipe.is_published && cargo::settle_links(work_dir, &recipe.root, &self.out_dir)? {
+            files::remove(&work_dir.join("state"))?;
+        }
         directives.extend(self.request.notes.take().into_iter().map(Directive::Warning));
         directives.extend(self.request.env.consulted().into_iter().map(Directive::WatchEnv));
         if self.silent {

@@ -69,5 +69,5 @@ pub mod internal {
     pub use crate::json::parse_json;
     pub use crate::paths::{absolute, is_full as is_full_path, to_cmake};
     pub use crate::pattern::Pattern;
-    pub use crate::schema::{cfg_name_problem, metadata_key_problem};
+    pub use crate::schema::{cfg_name_problem, metadata_key_problem, version_problem};
 }

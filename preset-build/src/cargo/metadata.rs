@@ -5,25 +5,26 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{to_cmake, Fact};
 use preset_core::{Diagnostic, Scope};
 
-use super::Directive;
+use super::{published, Directive};
 use crate::library::Library;
-use crate::recipe::Named;
+use crate::provider::Request;
+use crate::recipe::Provider;
 use crate::support::{files, variable_name, Result};
 
-/// The crate's own `metadata`, and our `root` and `include` where it has none. `folder` is ours to write to.
+/// The crate's own `metadata`, and our `root` and `include` where it has none.
 pub(crate) fn metadata(
-    own: &[(String, Named)],
+    request: &Request,
     library: &Library,
     scope: &Scope,
-    folder: &Path,
 ) -> Result<Vec<Directive>> {
+    let own = &request.recipe.metadata;
     let mut directives = Vec::new();
     let is_ours = |key: &str| own.iter().all(|(other, _)| variable_name(other) != key);
     if let Some(root) = library.root.as_ref().filter(|_| is_ours("ROOT")) {
         directives.push(Directive::Metadata("root".to_owned(), root.display().to_string()));
     }
     if library.root.is_some() && is_ours("INCLUDE") {
-        let include = one_folder(library, &folder.join("headers"))?;
+        let include = one_folder(library, request)?;
         directives.push(Directive::Metadata("include".to_owned(), include.display().to_string()));
     }
     for (key, value) in own {
@@ -66,23 +67,43 @@ fn expand<'a>(mut text: &'a str, library: &Library, scope: &Scope) -> Result<Str
     Ok(expanded + text)
 }
 
-/// Dependents pass the value to one `-I`, so several folders are merged into `merged`.
-fn one_folder(library: &Library, merged: &Path) -> Result<PathBuf> {
-    let mut folders = library.c.include_dirs.clone();
-    folders.extend(
-        library
-            .cxx
-            .include_dirs
-            .iter()
-            .filter(|folder| !library.c.include_dirs.contains(folder))
-            .cloned(),
-    );
-    files::remove(merged)?;
+/// Dependents pass the value to one `-I`, so several folders are merged.
+fn one_folder(
+    library: &Library,
+    Request { recipe, env, work_dir, .. }: &Request,
+) -> Result<PathBuf> {
+    let (merged, copies) = (work_dir.join("headers"), work_dir.join("kept-headers"));
+    files::remove(&merged)?;
+    files::remove(&copies)?;
+    let out_dir = PathBuf::from(env.cargo("OUT_DIR")?);
+    let (mut folders, mut seen) = (Vec::new(), Vec::new());
+    for folder in library.c.include_dirs.iter().chain(&library.cxx.include_dirs) {
+        if !seen.contains(&folder) {
+            seen.push(folder);
+            folders.push(
+                match recipe.is_published
+                    && folder.starts_with(&recipe.root)
+                    && !folder.starts_with(&out_dir)
+                {
+                    true => published::keep_headers(folder, &recipe.root, &copies)?,
+                    false => folder.clone(),
+                },
+            );
+        }
+    }
+    // A compiler ignores `-I` for the folder of its C library, but would not know a copy of that,
+    // whose headers would then hide C++'s own.
+    let has_libc = |folder: &PathBuf| {
+        ["stdlib.h", "stdio.h", "errno.h"].iter().all(|name| folder.join(name).exists())
+    };
+    if library.provider == Provider::System && !folders.iter().all(has_libc) {
+        folders.retain(|folder| !has_libc(folder));
+    }
     if let [only] = folders.as_slice() {
         return Ok(only.clone());
     }
-    merge(&folders, merged, merged)?;
-    Ok(merged.to_owned())
+    merge(&folders, &merged, &merged)?;
+    Ok(merged)
 }
 
 /// As for a compiler, the first folder that has a file wins.

@@ -5,6 +5,7 @@ pub(crate) mod consumer;
 mod directive;
 mod link;
 mod metadata;
+mod published;
 mod rescan;
 mod watch;
 
@@ -18,6 +19,7 @@ pub(crate) use self::directive::Directive;
 pub(crate) use self::directive::Search;
 pub(crate) use self::link::link_directives;
 pub(crate) use self::metadata::metadata;
+pub(crate) use self::published::settle_links;
 pub(crate) use self::rescan::for_shim;
 pub(crate) use self::watch::Watcher;
 use crate::library::Library;
@@ -33,7 +35,7 @@ pub(crate) fn directives(
 ) -> Result<Vec<Directive>> {
     let mut directives = link_directives(&library.links, target, env);
     directives.extend(rescan::for_cycles(&library.links, target)?);
-
+    directives.extend(library.awaited.iter().filter_map(|path| watcher.awaited(path)));
     directives.extend(library.watch.iter().filter_map(|path| watcher.existing(path)));
     Ok(directives)
 }

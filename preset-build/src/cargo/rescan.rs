@@ -23,7 +23,10 @@ pub(super) fn for_cycles(links: &[Link], target: &Target) -> Result<Option<Direc
     // Every dependency's folder is searched, so the name must be this one's alone.
     let name = format!("preset_build_group_{:08x}", files::fingerprint(&folder) as u32);
     files::write(&folder.join(format!("lib{name}.a")), &script(links, &[], target))?;
-    Ok(Some(Directive::Link(if is_static(target) { Kind::Archive } else { Kind::Shared }, name)))
+    Ok(Some(Directive::Link(
+        if target.is_static_linux() { Kind::Archive } else { Kind::Shared },
+        name,
+    )))
 }
 
 /// The second turn for a shim, which Cargo hears of after the library that it calls. Only the
@@ -39,7 +42,7 @@ pub(crate) fn for_shim(links: &[Link], target: &Target) -> Result<Vec<Directive>
     let path: PathBuf = folder.join("after-shim.ld");
     files::write(&path, &script(links, after, target))?;
     let mut arguments = vec![path.display().to_string()];
-    if is_static(target) {
+    if target.is_static_linux() {
         arguments.insert(0, "-Wl,--push-state,-Bstatic".to_owned());
         arguments.push("-Wl,--pop-state".to_owned());
     }
@@ -48,18 +51,11 @@ pub(crate) fn for_shim(links: &[Link], target: &Target) -> Result<Vec<Directive>
 
 /// The folder of the staged libraries, for a target whose linker may be GNU ld.
 fn stage_of<'a>(links: &'a [Link], target: &Target) -> Option<&'a Path> {
-    let may_be_gnu = target.is_elf() || target.triple.ends_with("-windows-gnu");
     let has_library = links.iter().any(|link| matches!(link, Link::Library(..)));
     match links.first() {
-        Some(Link::Folder(folder)) if may_be_gnu && has_library && !target.rustc_runs_linker => {
-            Some(folder)
-        }
+        Some(Link::Folder(folder)) if target.may_have_gnu_ld() && has_library => Some(folder),
         _ => None,
     }
-}
-
-fn is_static(target: &Target) -> bool {
-    target.static_crt && target.os == "linux"
 }
 
 /// A linker looks for a plain file beside the script first.

@@ -12,6 +12,7 @@ pub(crate) struct Watcher<'a> {
     /// The crate's folder.
     pub(crate) root: &'a Path,
     pub(crate) out_dir: &'a Path,
+    pub(crate) is_published: bool,
 }
 
 impl Watcher<'_> {
@@ -28,7 +29,7 @@ impl Watcher<'_> {
         directives.extend(recipe.checked.iter().filter_map(|path| self.checked(path)));
         for path in possible {
             if !path.exists() {
-                directives.extend(absent(&path, self.out_dir));
+                directives.extend(self.absent(&path));
             }
         }
         directives
@@ -47,11 +48,26 @@ impl Watcher<'_> {
         let is_virtual = path.starts_with("/proc") || path.starts_with("/sys");
         match path.metadata() {
             Ok(found) if found.is_file() && !is_virtual => self.existing(path),
-            Err(_) if path.is_absolute() && !path.starts_with(self.out_dir) => {
-                absent(path, self.out_dir)
-            }
+            Err(_) if path.is_absolute() && !path.starts_with(self.out_dir) => self.absent(path),
             _ => None,
         }
+    }
+
+    /// A place where a library may be installed later. A published crate can watch only a folder
+    /// that exists, and one of the system would rebuild it for every package that comes.
+    pub(crate) fn awaited(&self, path: &Path) -> Option<Directive> {
+        let is_small = |folder: &&Path| folder.ends_with("pkgconfig") || folder.ends_with("cmake");
+        let folder = || {
+            path.parent()
+                .filter(is_small)
+                .filter(|_| self.is_published && !path.starts_with("/usr"))
+        };
+        self.existing(path).or_else(|| self.absent(path)).or_else(|| self.existing(folder()?))
+    }
+
+    /// That takes a link that leads nowhere, which a published crate may not leave.
+    fn absent(&self, path: &Path) -> Option<Directive> {
+        (!self.is_published && path.is_absolute()).then(|| absent(path, self.out_dir))?
     }
 }
 

@@ -135,7 +135,7 @@ impl Standalone<'_> {
             files::fingerprint(&(recipe.presets.source_dir(), &calls.name, &target.triple))
                 % 0x10000;
         let work_dir = self.out_dir.join(format!("{}-{identity:04x}", files::slug(&calls.name)));
-        Ok(Request { recipe, target, env, work_dir, earlier_work_dirs: Vec::new(), notes })
+        Ok(Request::new(recipe, target, env, work_dir, notes))
     }
 
     fn with<T>(

@@ -27,6 +27,8 @@ pub(crate) struct Library {
     pub(crate) facts: Option<Facts>,
     /// The files and folders that it was made from.
     pub(crate) watch: Vec<PathBuf>,
+    /// Paths that may not exist yet, whose coming could make another provider serve.
+    pub(crate) awaited: Vec<PathBuf>,
     /// The prefix for dependent crates, which has a `lib` folder.
     pub(crate) root: Option<PathBuf>,
     pub(crate) build_dir: Option<PathBuf>,

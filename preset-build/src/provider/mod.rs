@@ -49,6 +49,9 @@ pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
                 if order[..=index].contains(&Provider::Frozen) && recipe.has(Provider::Frozen) {
                     library.watch.push(recipe.frozen_dir());
                 }
+                if order[..index].contains(&Provider::System) {
+                    library.awaited = system::awaited(request);
+                }
                 return Ok(Library { provider, ..library });
             }
             Err(reason) => reasons.push((provider, reason)),

@@ -19,6 +19,21 @@ pub(crate) struct Request {
 }
 
 impl Request {
+    pub(crate) fn new(
+        recipe: Recipe,
+        target: Target,
+        mut env: Env,
+        work_dir: PathBuf,
+        notes: Notes,
+    ) -> Self {
+        env.of_preset = recipe
+            .preset
+            .environment()
+            .map(|entry| (entry.name().into(), entry.value().into()))
+            .collect();
+        Request { recipe, target, env, work_dir, earlier_work_dirs: Vec::new(), notes }
+    }
+
     /// A variable as a tool of the build would see it: the preset's, or else the process's.
     pub(crate) fn environment(&self, name: &str) -> Option<String> {
         // An editor and a terminal differ in PATH, and each would undo the other's build.

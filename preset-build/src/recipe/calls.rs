@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use preset_core::internal::{cfg_name_problem, metadata_key_problem};
+use preset_core::internal::{cfg_name_problem, metadata_key_problem, version_problem};
 use preset_core::Diagnostic;
 
 use super::System;
@@ -44,6 +44,9 @@ impl Calls {
         let mut problems: Vec<Diagnostic> =
             self.cfgs.iter().filter_map(|(name, _)| cfg_name_problem(name)).collect();
         problems.extend(self.metadata.iter().filter_map(|(key, _)| metadata_key_problem(key)));
+        problems.extend(
+            self.system.iter().filter_map(|system| version_problem(system.version.as_ref()?)),
+        );
         for (name, _) in self.env.iter().filter(|(name, _)| name.is_empty() || name.contains('=')) {
             problems
                 .push(Diagnostic::error(format!("{name:?} cannot name an environment variable")));

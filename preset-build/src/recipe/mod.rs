@@ -29,6 +29,8 @@ pub(crate) struct Recipe {
     pub(crate) root: PathBuf,
     /// The crate's name as it stands in `<PACKAGE>_PRESET`. None outside Cargo.
     pub(crate) package: Option<String>,
+    /// Whether it came out of `cargo package`. Nobody edits such a crate, and sandboxes build it.
+    pub(crate) is_published: bool,
     pub(crate) presets: Presets,
     pub(crate) preset: Preset,
     pub(crate) build_preset: Option<Preset>,
@@ -116,6 +118,7 @@ impl Recipe {
         let mut recipe = Recipe {
             root: root.to_owned(),
             package: package.clone(),
+            is_published: is_published(root, env),
             link: names(field::vendor::LINK),
             features: merge(preset.get(field::vendor::FEATURES), &calls.features),
             cfgs: merge(preset.get(field::vendor::CFG), &calls.cfgs),
@@ -328,6 +331,13 @@ impl Recipe {
             None => Ok(namesake()),
         }
     }
+}
+
+fn is_published(root: &Path, env: &Env) -> bool {
+    let home = || Some(Path::new(&env.peek("HOME").or(env.peek("USERPROFILE"))?).join(".cargo"));
+    let cargo_home = env.peek("CARGO_HOME").map(PathBuf::from).or_else(home);
+    root.join("Cargo.toml.orig").exists()
+        || cargo_home.is_some_and(|folder| root.starts_with(folder))
 }
 
 /// The entries of a map in the vendor map, and then the builder's, which replace them by name.

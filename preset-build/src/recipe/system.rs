@@ -17,7 +17,9 @@ pub struct System {
     pub(crate) version: Option<String>,
     /// Where the vendor map has the version.
     pub(crate) version_location: Option<Location>,
-    pub(crate) is_static: bool,
+    /// None leaves it to the environment.
+    pub(crate) is_static: Option<bool>,
+    pub(crate) is_unbundled: bool,
 }
 
 impl System {
@@ -56,13 +58,13 @@ impl System {
         self
     }
 
-    /// The lowest version that will do.
+    /// The lowest version that will do, or a range as for `find_package`, such as `1.2...<2`.
     ///
     /// ```
     /// let installed = preset_build::System::new().pkg_config("zlib").version("1.2.11");
     /// ```
-    pub fn version(mut self, lowest: impl Into<String>) -> Self {
-        self.version = Some(lowest.into());
+    pub fn version(mut self, wanted: impl Into<String>) -> Self {
+        self.version = Some(wanted.into());
         self
     }
 
@@ -72,7 +74,18 @@ impl System {
     /// let installed = preset_build::System::new().pkg_config("zlib").link_static(true);
     /// ```
     pub fn link_static(mut self, is_static: bool) -> Self {
-        self.is_static = is_static;
+        self.is_static = Some(is_static);
+        self
+    }
+
+    /// With `false`, an installed archive stays out of the crate, for a `staticlib` whose user links
+    /// that archive too.
+    ///
+    /// ```
+    /// let installed = preset_build::System::new().pkg_config("zlib").link_static(true).bundle(false);
+    /// ```
+    pub fn bundle(mut self, is_bundled: bool) -> Self {
+        self.is_unbundled = !is_bundled;
         self
     }
 
@@ -89,7 +102,8 @@ impl System {
                     self.version = value.as_str().map(str::to_owned);
                     self.version_location = Some(value.location().clone());
                 }
-                "static" => self.is_static = value.as_bool() == Some(true),
+                "static" => self.is_static = value.as_bool(),
+                "bundle" => self.is_unbundled = value.as_bool() == Some(false),
                 _ => {}
             }
         }

@@ -11,6 +11,8 @@ use crate::support::Result;
 pub(crate) struct Env {
     host: Host,
     names: Vec<String>,
+    /// The preset's environment, once that is known. It wins over the process's.
+    pub(crate) of_preset: Vec<(String, String)>,
     consulted: Mutex<BTreeSet<String>>,
     /// Whether Cargo hears what is printed, so that `cc` may name the variables that it reads.
     pub(crate) is_heard: bool,
@@ -31,6 +33,7 @@ impl Env {
         Env {
             host: Host::new(variables),
             names,
+            of_preset: Vec::new(),
             consulted: Mutex::default(),
             is_heard: false,
             #[cfg(feature = "cli")]
@@ -51,11 +54,17 @@ impl Env {
 
     /// A variable that the result depends on. An empty one counts as not set.
     pub(crate) fn get(&self, name: &str) -> Option<String> {
-        self.watch([name]);
-        self.peek(name)
+        self.get_even_empty(name).filter(|value| !value.is_empty())
     }
 
-    /// A variable that must not cause a rebuild, or that Cargo sets and watches itself.
+    pub(crate) fn get_even_empty(&self, name: &str) -> Option<String> {
+        self.watch([name]);
+        let of_preset =
+            self.of_preset.iter().find(|(known, _)| known == name).map(|(_, value)| value.clone());
+        of_preset.or_else(|| Some(self.host.var(name)?.to_string_lossy().into_owned()))
+    }
+
+    /// A variable of the process that must not cause a rebuild, or that Cargo sets and watches itself.
     pub(crate) fn peek(&self, name: &str) -> Option<String> {
         let value = self.host.var(name).filter(|value| !value.is_empty())?;
         Some(value.to_string_lossy().into_owned())

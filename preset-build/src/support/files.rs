@@ -75,11 +75,24 @@ pub(crate) fn is_same(one: &Path, other: &Path) -> bool {
 /// Removes a file, link or folder, if there is one.
 pub(crate) fn remove(path: &Path) -> Result<()> {
     let removed = match fs::symlink_metadata(path) {
-        Ok(found) if found.is_dir() => fs::remove_dir_all(path),
+        Ok(found) if found.is_dir() => fs::remove_dir_all(path).or_else(|_| {
+            make_writable(path);
+            fs::remove_dir_all(path)
+        }),
         Ok(_) => fs::remove_file(path),
         Err(_) => Ok(()),
     };
     removed.map_err(cannot("remove", path))
+}
+
+/// A project's copy of a read-only folder is read-only too, and nothing in it could be removed.
+pub(crate) fn make_writable(folder: &Path) {
+    #[cfg(unix)]
+    if is_folder(folder) {
+        use std::os::unix::fs::PermissionsExt;
+        _ = fs::set_permissions(folder, fs::Permissions::from_mode(0o755));
+    }
+    entries(folder).iter().filter(|path| is_folder(path)).for_each(|path| make_writable(path));
 }
 
 pub(crate) fn create_dir(path: &Path) -> Result<()> {

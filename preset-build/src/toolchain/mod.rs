@@ -1,6 +1,7 @@
 //! What Cargo builds for, and the programs of this machine that can build for it.
 
 mod compiler;
+pub(crate) mod elf;
 pub(crate) mod object;
 mod target;
 mod which;

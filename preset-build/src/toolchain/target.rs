@@ -51,6 +51,11 @@ impl Target {
         self.env == "msvc"
     }
 
+    /// Whether its programs cannot load a shared library.
+    pub(crate) fn is_static_linux(&self) -> bool {
+        self.static_crt && self.os == "linux"
+    }
+
     pub(crate) fn is_apple(&self) -> bool {
         self.triple.contains("-apple-")
     }
@@ -59,6 +64,11 @@ impl Target {
         !self.is_apple()
             && !self.arch.starts_with("wasm")
             && !matches!(self.os.as_str(), "windows" | "uefi" | "cygwin" | "aix")
+    }
+
+    /// Whether its linker may be GNU ld, which reads each input once.
+    pub(crate) fn may_have_gnu_ld(&self) -> bool {
+        (self.is_elf() || self.triple.ends_with("-windows-gnu")) && !self.rustc_runs_linker
     }
 
     /// The words that make a compiler include a header before each source.
@@ -171,12 +181,11 @@ impl Target {
 
     /// Every spelling of a variable of flags, joined so that the most specific comes last.
     pub(crate) fn flags(&self, env: &Env, name: &str) -> String {
-        self.spellings(name)
-            .iter()
-            .rev()
-            .filter_map(|name| env.get(name))
-            .collect::<Vec<_>>()
-            .join(" ")
+        // The preset's own value of the plain one is added later, with its other flags.
+        env.watch([name]);
+        let spellings = self.spellings(name);
+        let specific = spellings[..3].iter().rev().filter_map(|name| env.get(name));
+        Vec::from_iter(env.peek(name).into_iter().chain(specific)).join(" ")
     }
 }
 

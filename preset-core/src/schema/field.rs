@@ -274,6 +274,7 @@ const SYSTEM_COPY: Shape = Record(&[
     Field::new("link", OneOrMore),
     Field::new("version", Name),
     Field::new("static", Bool),
+    Field::new("bundle", Bool),
 ]);
 
 const FREEZING: Shape = Record(&[

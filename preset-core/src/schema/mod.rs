@@ -12,7 +12,7 @@ pub(crate) use self::check::{Checker, Written};
 pub use self::key::{FieldType, Key};
 pub(crate) use self::shape::Shape;
 pub(crate) use self::vendor::check_vendor;
-pub use self::vendor::{cfg_name_problem, metadata_key_problem};
+pub use self::vendor::{cfg_name_problem, metadata_key_problem, version_problem};
 use crate::Kind;
 
 /// The newest schema version that we read, which came with CMake 4.5.

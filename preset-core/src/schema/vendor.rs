@@ -47,13 +47,32 @@ fn check_values(holder: &Json, report: &mut Report) {
         }
     }
     let version = holder.get("system").and_then(|system| system.get("version"));
-    if let Some(version) =
-        version.filter(|json| json.text().starts_with(|c: char| !c.is_ascii_digit()))
-    {
-        let problem =
-            Diagnostic::error("\"version\" must start with a number").at(version.location());
-        report.push(problem.help("write the lowest version that will do, such as \"1.3\""));
+    if let Some(version) = version.filter(|json| json.as_str().is_some()) {
+        version_problem(version.text())
+            .into_iter()
+            .for_each(|problem| report.push(problem.at(version.location())));
     }
+}
+
+/// Why this is no version and no range of versions, if it is neither.
+pub fn version_problem(text: &str) -> Option<Diagnostic> {
+    // A few libraries, such as OpenSSL 1.1.1k, end in a letter.
+    let numbers = |version: &str| -> Option<Vec<u64>> {
+        let digits = version.strip_suffix(|c: char| c.is_ascii_lowercase()).unwrap_or(version);
+        digits.split('.').map(|part| part.parse().ok().filter(|_| !part.starts_with('+'))).collect()
+    };
+    let is_sound = match text.split_once("...") {
+        None => numbers(text).is_some(),
+        Some((low, high)) => match high.strip_prefix('<') {
+            Some(high) => numbers(low).is_some() && numbers(low) < numbers(high),
+            None => numbers(low).is_some() && numbers(low) <= numbers(high),
+        },
+    };
+    (!is_sound).then(|| {
+        Diagnostic::error(format!("{text:?} is no version and no range of versions")).help(
+            "write the lowest that will do, such as \"1.3\", or a range, such as \"1.3...<2\"",
+        )
+    })
 }
 
 /// Why dependent crates could not get a value under this key, if they could not.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::{listing, Facts};
+use preset_core::internal::{is_off, listing, Facts};
 use preset_core::Diagnostic;
 
 use super::plan::{Layout, Planner};
@@ -37,7 +37,7 @@ pub(super) fn build(
         false => None,
     };
 
-    let line = match &wanted {
+    let mut line = match &wanted {
         Some(wanted) => {
             let Target { name, link_language, .. } = &wanted.probe;
             let loaded = hook::interface(layout, name, &model.configuration, link_language).loaded;
@@ -45,6 +45,7 @@ pub(super) fn build(
         }
         None => Line::default(),
     };
+    line.has_run_path = facts.variable("CMAKE_SKIP_RPATH").map_or(true, is_off);
     let toolchains = &line::with_arguments(&project.reply.toolchains, &facts, target);
     let owned = &[&*layout.root, recipe.presets.source_dir(), &recipe.root];
     let linker = Linker { line: &line, target, env, toolchains, build: &layout.build, owned };
@@ -71,6 +72,7 @@ pub(super) fn build(
         cxx,
         facts: Some(facts),
         watch,
+        awaited: Vec::new(),
         root: Some(install_dir.clone().unwrap_or(work_dir.to_owned())),
         build_dir: Some(layout.build.clone()),
         install_dir,

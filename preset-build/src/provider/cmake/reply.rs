@@ -20,6 +20,10 @@ pub(crate) struct Reply {
     pub(crate) ctest: PathBuf,
     /// The files that the configure step read, other than CMake's own and those in the tree.
     pub(crate) inputs: Vec<PathBuf>,
+    /// Those of them that say how to compile: the toolchain file, and all that it includes.
+    pub(crate) toolchain_files: Vec<PathBuf>,
+    /// CMake's own files.
+    pub(crate) modules: Vec<PathBuf>,
     pub(crate) toolchains: Vec<Toolchain>,
 }
 
@@ -82,13 +86,23 @@ impl Reply {
             (answer(QUERIES[0])?, answer(QUERIES[1])?, answer(QUERIES[2])?);
 
         let source = Path::new(text(&cmake_files, &["paths", "source"]));
-        let read =
-            list(&cmake_files, &["inputs"]).iter().filter(|input| input.get("isCMake").is_none());
-        let mut inputs: Vec<PathBuf> =
-            read.map(|input| absolute(source, text(input, &["path"]).as_ref())).collect();
-        inputs.retain(|input| {
-            !input.starts_with(build) && !input.starts_with(build.with_file_name("hook"))
-        });
+        let (mut inputs, mut modules, mut toolchain_files) = (Vec::new(), Vec::new(), Vec::new());
+        let (hook, mut is_in_project_call) = (build.with_file_name("hook"), true);
+        for input in list(&cmake_files, &["inputs"]) {
+            let path = absolute(source, text(input, &["path"]).as_ref());
+            if input.get("isCMake").is_some() {
+                modules.push(path);
+            } else if path.starts_with(&hook) {
+                is_in_project_call = false;
+            } else if !path.starts_with(build) {
+                // The list is in order, and the first `project()` runs from CMake's modules to our hook.
+                let has_started = modules
+                    .iter()
+                    .any(|module: &PathBuf| files::name(module) == "CMakeDetermineSystem.cmake");
+                toolchain_files.extend((is_in_project_call && has_started).then(|| path.clone()));
+                inputs.push(path);
+            }
+        }
         inputs.sort();
         inputs.dedup();
 
@@ -108,6 +122,8 @@ impl Reply {
             codemodel,
             platform: sdk.map(|sdk| format!("-{sdk}")).unwrap_or_default(),
             inputs,
+            modules,
+            toolchain_files,
         })
     }
 

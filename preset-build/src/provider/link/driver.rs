@@ -48,6 +48,11 @@ impl Toolchain {
         }
     }
 
+    /// Where the linker looks unasked, if the compiler tells.
+    pub(crate) fn library_dirs(&self) -> Vec<PathBuf> {
+        self.link_command(&[]).map_or(Vec::new(), |command| command.folders())
+    }
+
     /// None if the compiler does not tell, or rejects a flag.
     pub(super) fn link_command(&self, flags: &[String]) -> Option<LinkCommand> {
         let mut command = Command::new(&self.compiler);

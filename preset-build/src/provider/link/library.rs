@@ -7,12 +7,15 @@ use super::{Linkage, Linker, Runtime, PARTS_OF_LIBC};
 use crate::library::{Kind, Link};
 use crate::support::archive::linker_script;
 use crate::support::files;
+use crate::toolchain::elf::Dynamic;
 
 pub(super) struct Resolver<'a> {
     pub(super) linker: &'a Linker<'a>,
     pub(super) runtime: &'a Runtime<'a>,
     /// Where the line tells the linker to look.
     pub(super) folders: &'a [PathBuf],
+    /// Where it tells the loader to.
+    pub(super) run_path: &'a [PathBuf],
 }
 
 impl Resolver<'_> {
@@ -54,7 +57,10 @@ impl Resolver<'_> {
                     }
                     break;
                 }
-                Some(path) => return self.file(&path, mode, linkage),
+                Some(path) => {
+                    linkage.used_folders.push(folder.clone());
+                    return self.file(&path, mode, linkage);
+                }
                 None => {}
             }
         }
@@ -128,7 +134,7 @@ impl Resolver<'_> {
                 }
             }
         }
-        linkage.push(Link::Cycle);
+        linkage.has_group = true;
     }
 
     fn system_archive(&self, name: &str, mode: Mode, linkage: &mut Linkage) {
@@ -145,7 +151,6 @@ impl Resolver<'_> {
     fn foreign_shared(&self, path: &Path, mode: Mode, linkage: &mut Linkage) {
         let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
         let stem = linkage.stem(name);
-        self.search(folder, linkage);
         let endings = ["so", "dylib", "tbd", "dll.a", "lib"];
         if self.linker.target.is_apple()
             || endings.iter().any(|end| name == linkage.file_name(&stem, end))
@@ -156,10 +161,57 @@ impl Resolver<'_> {
             linkage.link(Kind::Verbatim, name);
             self.keep_if_needed(&format!(":{name}"), mode, false, linkage);
         }
+        if let Some(dynamic) = Dynamic::read(path).filter(|_| !self.runtime.is_implicit(folder)) {
+            return self.stage_elf(path, dynamic, linkage);
+        }
+        self.search(folder, linkage);
         match dll_of(path) {
             Some(dll) => _ = linkage.keep(&dll, files::name(&dll).to_owned()),
             None if name.ends_with(".tbd") => {}
             None => self.load_from(folder, linkage),
+        }
+    }
+
+    /// Stages links to a library and to those that it needs. Its whole folder would also have other
+    /// libraries, which could hide those of another crate.
+    fn stage_elf(&self, path: &Path, dynamic: Dynamic, linkage: &mut Linkage) {
+        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
+        // What CMake's program does not load from a folder is a stub, as for a GPU's driver.
+        let is_stub = files::name(folder) == "stubs"
+            || (self.linker.line.has_run_path
+                && !self
+                    .run_path
+                    .iter()
+                    .chain(&linkage.used_folders)
+                    .any(|known| files::is_same(known, folder)));
+        if is_stub && dynamic.soname.as_ref().map_or(true, |soname| soname == name) {
+            return self.search(folder, linkage);
+        }
+        linkage.refer(path, name);
+        if is_stub {
+            return;
+        }
+        self.load_from(folder, linkage);
+        linkage.refer(path, dynamic.soname.as_deref().unwrap_or(name));
+        let mut pending = vec![dynamic];
+        while let Some(Dynamic { needed, run_path, .. }) = pending.pop() {
+            let folders = run_path
+                .iter()
+                .chain(self.run_path)
+                .chain(self.folders)
+                .map(PathBuf::as_path)
+                .chain([folder]);
+            let folders = folders.filter(|folder| {
+                !self.runtime.is_implicit(folder) && files::name(folder) != "stubs"
+            });
+            for name in &needed {
+                let file =
+                    folders.clone().map(|folder| folder.join(name)).find(|file| file.is_file());
+                pending.extend(
+                    file.filter(|file| linkage.refer(file, name))
+                        .and_then(|file| Dynamic::read(&file)),
+                );
+            }
         }
     }
 
@@ -218,7 +270,12 @@ impl Resolver<'_> {
             && !target.is_foreign()
             && files::entries(folder).iter().any(is_shared)
         {
-            linkage.load_from(folder);
+            linkage.push(Link::LoaderFolder(folder.to_owned()));
+            if target.is_elf() {
+                linkage.push(Link::Loaded(folder.to_owned()));
+            } else {
+                linkage.load_from(folder);
+            }
         }
     }
 

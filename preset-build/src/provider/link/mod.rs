@@ -43,6 +43,8 @@ pub(crate) struct Line {
     pub(crate) shared: Vec<Vec<PathBuf>>,
     /// Other files that the program needs when it starts, such as an imported library's DLL.
     pub(crate) loaded: Vec<PathBuf>,
+    /// Whether the words name each folder that the program would load a library from.
+    pub(crate) has_run_path: bool,
     /// An archive of objects that belong in the program itself.
     pub(crate) objects: Option<PathBuf>,
 }
@@ -72,10 +74,12 @@ impl Linker<'_> {
         let own = self.parse(&line::difference(&self.line.words, &self.line.baseline));
         let baseline = self.parse(&self.line.baseline);
         let runtime = Runtime::ask(self, &own, &baseline, folder);
-        let mut folders = Vec::new();
+        let (mut folders, mut run_path) = (Vec::new(), Vec::new());
         for item in baseline.iter().chain(&own) {
-            if let Item::Folder(path) = item {
-                folders.push(self.resolve(path));
+            match item {
+                Item::Folder(path) => folders.push(self.resolve(path)),
+                Item::LoaderFolder(path) => run_path.push(self.resolve(path)),
+                _ => {}
             }
         }
 
@@ -92,25 +96,34 @@ impl Linker<'_> {
                 matches!(item, Item::Library(..) | Item::Framework(_) | Item::FrameworkFolder(_))
             }
         });
-        let libraries = library::Resolver { linker: self, runtime: &runtime, folders: &folders };
+        let libraries = library::Resolver {
+            linker: self,
+            runtime: &runtime,
+            folders: &folders,
+            run_path: &run_path,
+        };
+        let mut searched = Vec::new();
         for item in own.into_iter().chain(standard) {
             match item {
                 Item::File(path, mode) => libraries.named_file(&path, mode, &mut linkage),
                 Item::Library(name, mode) => libraries.name(&name, mode, &mut linkage),
-                Item::Folder(path) => libraries.search(&self.resolve(&path), &mut linkage),
+                Item::Folder(path) => searched.push(self.resolve(&path)),
                 Item::LoaderFolder(path) => libraries.load_from(&self.resolve(&path), &mut linkage),
                 Item::Framework(name) => libraries.framework(&name, &mut linkage),
                 Item::FrameworkFolder(path) if self.resolve(&path).starts_with(self.build) => {}
                 Item::FrameworkFolder(path) => {
                     linkage.push(Link::FrameworkFolder(self.resolve(&path)))
                 }
-                Item::Group => linkage.push(Link::Cycle),
+                Item::Group => linkage.has_group = true,
                 Item::LinkerOption(words) => options::for_linker(words, self.build, &mut linkage),
                 Item::DriverOption(words) => {
                     options::for_driver(words, self, &runtime, &mut linkage)
                 }
             }
         }
+        // A folder whose libraries were taken has served, and the rest of it could hide another crate's.
+        searched.retain(|folder| !(self.target.is_elf() && linkage.has_taken_from(folder)));
+        searched.iter().for_each(|folder| libraries.search(folder, &mut linkage));
         libraries.indirect(&mut linkage);
         runtime.libraries(&mut linkage);
         Ok(linkage.finish())
@@ -139,7 +152,7 @@ impl Linker<'_> {
 
     /// A static program must not be handed a shared library.
     fn system_kind(&self) -> Kind {
-        match self.target.static_crt && self.target.os == "linux" {
+        match self.target.is_static_linux() {
             true => Kind::Archive,
             false => Kind::Shared,
         }

@@ -267,8 +267,7 @@ impl<'a> Runtime<'a> {
     fn cxx_override(&self, name: &str) -> Option<String> {
         let Linker { target, env, .. } = self.linker;
         let spellings = Some(target.spellings("CXXSTDLIB")).filter(|_| is_cxx_runtime(name))?;
-        env.watch(&spellings);
-        Some(spellings.iter().find_map(|name| env.host().var(name))?.to_string_lossy().into_owned())
+        spellings.iter().find_map(|name| env.get_even_empty(name))
     }
 
     fn static_runtime(&self, name: &str, linkage: &mut Linkage) {

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use preset_core::Diagnostic;
 
 use crate::library::{Kind, Link};
-use crate::support::{archive, files, Result};
+use crate::support::{archive, cannot, files, Result};
 use crate::toolchain::{quiet_cc, Target};
 
 /// An archive of ours under one of these names would hide the library from Rust's own link.
@@ -26,8 +26,16 @@ pub(crate) struct Linkage {
     copies: Vec<(PathBuf, String)>,
     /// The shared libraries among those, by their name for the linker.
     shared: Vec<String>,
-    /// Other folders of shared libraries, each of which gets a link to it.
-    linked_folders: Vec<PathBuf>,
+    /// Files and folders of other prefixes, each with the name of our link to it.
+    references: Vec<(PathBuf, String)>,
+    /// The line's folders in which a library was found by its name.
+    pub(super) used_folders: Vec<PathBuf>,
+    /// Whether the line has a group of libraries that need each other, or repeats an archive.
+    pub(super) has_group: bool,
+    has_repeat: bool,
+    may_merge: bool,
+    /// The name of one archive with the members of all that are bundled, and those archives.
+    merged: Option<(String, Vec<String>)>,
     /// The files on the line that are not the project's own.
     pub(crate) foreign: Vec<PathBuf>,
     pub(crate) links: Vec<Link>,
@@ -49,7 +57,12 @@ impl Linkage {
             archives: Vec::new(),
             copies: Vec::new(),
             shared: Vec::new(),
-            linked_folders: Vec::new(),
+            references: Vec::new(),
+            used_folders: Vec::new(),
+            has_group: false,
+            has_repeat: false,
+            may_merge: target.may_have_gnu_ld(),
+            merged: None,
             foreign: Vec::new(),
             links: vec![Link::Folder(folder.to_owned())],
             notes: Vec::new(),
@@ -84,7 +97,7 @@ impl Linkage {
                 .add(Archive { inputs: vec![path.to_owned()], is_loose: false, name }, whole);
         };
         // CMake repeats archives that need each other.
-        self.push(Link::Cycle);
+        self.has_repeat = true;
         let plain = Link::Library(Kind::Bundled, unnamed(index));
         if let Some(link) = self.links.iter_mut().find(|link| whole && **link == plain) {
             *link = Link::Library(Kind::WholeBundled, unnamed(index));
@@ -142,18 +155,51 @@ impl Linkage {
         self.copies.iter().any(|(from, _)| path.starts_with(from))
     }
 
+    pub(super) fn has_taken_from(&self, folder: &Path) -> bool {
+        self.inputs()
+            .iter()
+            .any(|file| file.parent().is_some_and(|own| files::is_same(own, folder)))
+    }
+
+    /// Links to a file under `name`. Returns whether that name was still free.
+    pub(super) fn refer(&mut self, original: &Path, name: &str) -> bool {
+        let is_free = !name.contains('/') && self.references.iter().all(|(_, taken)| taken != name);
+        self.references.extend(is_free.then(|| (original.to_owned(), name.to_owned())));
+        is_free
+    }
+
     /// Cargo puts a folder on the loader's path only if it is under `OUT_DIR`, as a link to it is.
     pub(super) fn load_from(&mut self, folder: &Path) {
-        self.push(Link::LoaderFolder(folder.to_owned()));
-        if cfg!(unix) && !self.linked_folders.iter().any(|seen| seen == folder) {
-            let link = self.folder_link(self.linked_folders.len());
-            self.links.extend([Link::Folder(link), Link::Loaded(folder.to_owned())]);
-            self.linked_folders.push(folder.to_owned());
+        let name = format!("prefix-{:x}", files::fingerprint(&folder) as u32);
+        if cfg!(unix) && self.refer(folder, &name) {
+            self.links
+                .extend([Link::Folder(self.folder.join(name)), Link::Loaded(folder.to_owned())]);
         }
     }
 
-    fn folder_link(&self, index: usize) -> PathBuf {
-        self.folder.join(format!("prefix-{index}"))
+    /// GNU ld reads each archive once, but goes round within one. So those that need each other
+    /// become one, which a C program that links a `staticlib` need not hear of.
+    fn resolve_cycles(&mut self) {
+        let names_of = |wanted: Kind| {
+            let name = |link: &Link| match link {
+                Link::Library(kind, name) if *kind == wanted => Some(name.clone()),
+                _ => None,
+            };
+            Vec::from_iter(self.links.iter().filter_map(name))
+        };
+        let (parts, unbundled) = (names_of(Kind::Bundled), names_of(Kind::Archive));
+        if self.has_group && !(unbundled.is_empty() && names_of(Kind::Verbatim).is_empty()) {
+            self.push(Link::Cycle);
+        }
+        if (self.has_group || self.has_repeat) && self.may_merge && parts.len() > 1 {
+            let (name, is_part) = (format!("{}-merged", parts[0]), |link: &Link| {
+                matches!(link, Link::Library(Kind::Bundled, _))
+            });
+            let first = self.links.iter().position(is_part).unwrap_or_default();
+            self.links.retain(|link| !is_part(link));
+            self.links.insert(first, Link::Library(Kind::Bundled, name.clone()));
+            self.merged = Some((name, parts));
+        }
     }
 
     /// Gives each archive a name that no other library of this script has.
@@ -184,13 +230,20 @@ impl Linkage {
                 }
             }
         }
+        self.resolve_cycles();
         self
     }
 
     /// The files that it takes in.
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
         let archived = self.archives.iter().flat_map(|archive| &archive.inputs);
-        self.copies.iter().map(|(from, _)| from).chain(archived).cloned().collect()
+        self.copies
+            .iter()
+            .chain(&self.references)
+            .map(|(from, _)| from)
+            .chain(archived)
+            .cloned()
+            .collect()
     }
 
     /// Puts the files in place. Returns one for each of the project's libraries, in link order.
@@ -213,12 +266,26 @@ impl Linkage {
                 copy_other_names(from, &self.folder)?;
             }
         }
-        for (index, folder) in self.linked_folders.iter().enumerate() {
-            files::link(folder, &self.folder_link(index))?;
+        for (original, name) in &self.references {
+            if !self.folder.join(name).exists() {
+                files::link(original, &self.folder.join(name))?;
+            }
         }
 
         let mut staged = Vec::new();
         for link in &self.links {
+            if let Some((name, parts)) = self
+                .merged
+                .as_ref()
+                .filter(|(name, _)| *link == Link::Library(Kind::Bundled, name.clone()))
+            {
+                let parts = Vec::from_iter(
+                    parts.iter().map(|part| self.folder.join(self.archive_file(part))),
+                );
+                self.merge(name, &parts, target)?;
+                staged.extend(parts);
+                continue;
+            }
             let file = match link {
                 Link::Library(Kind::Bundled | Kind::WholeBundled, name) => {
                     Some(self.archive_file(name))
@@ -241,12 +308,33 @@ impl Linkage {
             Some(members) => members,
             None => return files::copy(first, &self.folder.join(self.archive_file(&archive.name))),
         };
+        self.make_archive(&archive.name, &members, target)
+    }
+
+    fn merge(&self, name: &str, parts: &[PathBuf], target: &Target) -> Result<()> {
+        let (scratch, mut members) = (self.folder.join("members"), Vec::new());
+        files::create_dir(&scratch)?;
+        for part in parts {
+            for member in archive::members(part, u64::MAX)?.unwrap_or_default() {
+                let path = scratch.join(format!(
+                    "{}-{}",
+                    members.len(),
+                    files::name(member.name.as_ref())
+                ));
+                std::fs::write(&path, member.data).map_err(cannot("write", &path))?;
+                members.push(path);
+            }
+        }
+        self.make_archive(name, &members, target)?;
+        files::remove(&scratch)
+    }
+
+    fn make_archive(&self, name: &str, members: &[PathBuf], target: &Target) -> Result<()> {
         // `cc` would take a name that starts with `lib` for that of a file.
-        let made = quiet_cc(target, &self.folder)
-            .objects(&members)
-            .try_compile(&format!("lib{}.a", archive.name));
+        let made =
+            quiet_cc(target, &self.folder).objects(members).try_compile(&format!("lib{name}.a"));
         Ok(made.map_err(|why| {
-            Diagnostic::error(format!("cannot archive the objects of {}: {why}", archive.name))
+            Diagnostic::error(format!("cannot archive the objects of {name}: {why}"))
         })?)
     }
 

@@ -15,7 +15,7 @@ if(NOT _preset_build_seen)
   include("${CMAKE_CURRENT_LIST_DIR}/fit.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/probe.cmake")
   include("${CMAKE_CURRENT_LIST_DIR}/facts.cmake")
-  if(NOT PRESET_BUILD_TRACED)
+  if(PRESET_BUILD_KEEP_CHECKS)
     include("${CMAKE_CURRENT_LIST_DIR}/checks.cmake")
   endif()
 

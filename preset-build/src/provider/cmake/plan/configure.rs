@@ -41,7 +41,6 @@ impl Planner<'_> {
         self.hook(&mut invocation, &mut cache);
         self.options(&mut invocation);
         if let Some(trace) = &self.tools.trace {
-            cache.tell("TRACED", "ON");
             invocation.arg("--trace-expand").arg("--trace-format=json-v1");
             invocation.arg(format!("--trace-redirect={}", to_cmake(trace)));
         }
@@ -92,6 +91,9 @@ impl Planner<'_> {
             "FILEPATH",
             to_cmake(&self.layout.hook.join("hook.cmake")),
         );
+        if !self.recipe.is_published && self.tools.trace.is_none() {
+            cache.tell("KEEP_CHECKS", "ON");
+        }
         if let Some(link) = &self.recipe.link {
             cache.tell(
                 "LINK",

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{Runner, Step};
-use crate::provider::cmake::plan::{Layout, Planner};
+use crate::provider::cmake::plan::Planner;
 use crate::provider::cmake::reply::Reply;
 use crate::provider::cmake::tree::{
     discard, discard_objects, forget_checks, keeps_checks, newly_generated, restore, staleness,
@@ -51,7 +51,7 @@ pub(crate) fn configure(
         interrupted: state.busy,
         previous: left
             .as_ref()
-            .map(|(reply, inputs)| compare(state, reply, inputs, &changed, layout)),
+            .map(|(reply, inputs)| compare(state, reply, inputs, &changed, planner)),
         copies: recipe.copy_source,
         changed: &changed,
         used: &used(planner, left.as_ref().map(|(reply, _)| reply), names),
@@ -145,7 +145,7 @@ fn unprobed(planner: Planner, reply: &Reply) -> Result<Option<String>> {
 fn read(planner: Planner) -> Result<(Reply, Inputs)> {
     let Planner { layout, target, env, .. } = planner;
     let reply = Reply::read(&layout.build, target.apple_sdk().map(|(sdk, _)| sdk))?;
-    let inputs = Inputs::new(&reply.inputs, env);
+    let inputs = Inputs::new(&reply, env);
     Ok((reply, inputs))
 }
 
@@ -155,22 +155,38 @@ fn compare(
     reply: &Reply,
     inputs: &Inputs,
     changed: &[Change],
-    layout: &Layout,
+    Planner { layout, target, .. }: Planner,
 ) -> Previous {
     // A copy of the sources is not yet up to date, so the originals must tell of an edit.
     let is_edited = |change: &Change| reply.inputs.contains(&layout.source.join(&change.path));
     let is_copy = layout.source.starts_with(&layout.root);
     let copy_is_behind = is_copy && changed.iter().any(is_edited);
+    // CMake does not list what `file()` or a check has read. That may be any file that is not compiled.
+    let used = OnceCell::new();
+    let may_be_read = |change: &Change| {
+        let path = layout.source.join(&change.path);
+        // Microsoft's compiler does not list the source itself.
+        let is_compiled = || {
+            (target.is_msvc() && is_native(&path))
+                || used.get_or_init(|| Used::read(&layout.build, &reply.generator)).has(&path)
+        };
+        change.before.is_some()
+            && change.now.is_some()
+            && (inputs.reads(files::name(&path)) || !is_compiled())
+    };
     Previous {
         same_compilers: state.compilers == compilers(reply),
-        same_inputs: state.inputs == inputs.fingerprint && !copy_is_behind,
+        same_inputs: state.inputs == inputs.fingerprint
+            && !copy_is_behind
+            && !changed.iter().any(may_be_read),
         globs: inputs.globs,
         uses_ninja: reply.generator.contains("Ninja"),
     }
 }
 
 fn compilers(reply: &Reply) -> u64 {
-    let paths = reply.toolchains.iter().map(|toolchain| &toolchain.compiler);
+    let paths =
+        reply.toolchains.iter().map(|toolchain| &toolchain.compiler).chain(&reply.toolchain_files);
     let identities: Vec<_> =
         paths.map(|path| (path.canonicalize().ok(), Stamp::of(path))).collect();
     files::fingerprint(&identities)

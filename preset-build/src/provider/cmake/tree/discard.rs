@@ -24,7 +24,12 @@ pub(crate) fn discard(layout: &Layout, stale: Stale) -> Result<()> {
     match stale {
         Stale::Nothing => Ok(()),
         Stale::Configuration => {
-            files::walk(&layout.build, &|folder| !is_kept(folder), &mut set_aside)
+            let mut visit =
+                || files::walk(&layout.build, &|folder| !is_kept(folder), &mut set_aside);
+            visit().or_else(|_| {
+                files::make_writable(&layout.build);
+                visit()
+            })
         }
         Stale::Everything => ["build", "source", "hook", "aside"]
             .into_iter()
@@ -53,7 +58,8 @@ pub(crate) fn restore(layout: &Layout) -> Result<()> {
             && kind(old) == kind(&new)
             && fs::read(old).ok() == fs::read(&new).ok()
         {
-            fs::rename(old, &new).map_err(cannot("write", &new))?;
+            // In a read-only folder the new file stays, which only costs a compilation.
+            _ = fs::rename(old, &new);
         }
         Ok(())
     })?;

@@ -25,6 +25,13 @@ impl Used {
         Used(names.map(|names| names.iter().map(|name| build.join(name)).collect()))
     }
 
+    /// Whether an object was made from a file. With no lists, any that a compiler might read counts.
+    pub(crate) fn has(&self, file: &Path) -> bool {
+        let is_it =
+            |path: &PathBuf| path.file_name() == file.file_name() && files::is_same(path, file);
+        self.0.as_ref().map_or(is_native(file), |used| used.iter().any(is_it))
+    }
+
     /// One of the file `names` that an object was made from or may have looked for, as with
     /// `__has_include`. With no lists, each that a compiler might read.
     pub(crate) fn among<'a>(&self, mut names: Vec<&'a str>, sources: &[PathBuf]) -> Vec<&'a str> {
