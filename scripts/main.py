@@ -13,6 +13,7 @@ from .conformance import conformance
 from .distributions import NAMES, distributions
 from .frozen import frozen
 from .fuzz import fuzz
+from .judges import installed, languages
 from .lint import lint
 from .migrated import MIGRATED, migrated
 from .platforms import prepare
@@ -28,9 +29,13 @@ EXTRA_PACKAGES: list[str] = [
     "clang",
     "distcc",
     "gfortran",
+    "gobjc",
     "libc++-dev",
     "libc++abi-dev",
     "libclang-dev",
+    "libffi-dev",
+    "libjsoncpp-dev",
+    "libpng-dev",
     "nasm",
     "pkg-config",
     "sccache",
@@ -101,6 +106,8 @@ def main() -> int:
     )
     options.add_argument("crate", nargs="*", help=f"one of {', '.join(PUBLISHED)}")
     options.add_argument("--rounds", type=int, default=1)
+    command("installed", "compare Debian's own libraries with pkg-config and CMake", lambda _: installed())
+    command("languages", "compare CUDA, Fortran, Objective-C and C++ modules with CMake", lambda _: languages())
     options = command(
         "targets", "build, link and run for other platforms", lambda given: targets(given.target or list(TARGETS))
     )

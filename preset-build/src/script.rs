@@ -169,6 +169,7 @@ impl Script {
         if self.silent {
             return Ok(());
         }
+        self.request.env.announce_questions();
         cargo::print(directives)
     }
 }

@@ -149,3 +149,56 @@ fn a_header_that_a_new_setting_generates_hides_the_old_one() {
         krate.preset(json!({})).prints("1");
     }
 }
+
+#[test]
+fn an_edit_to_a_file_that_the_project_reads_configures_again() {
+    let krate = Crate::new();
+    krate.file("vendor/version.h", "#define V 1\n").file("vendor/data/made.h", "#define MADE 10\n");
+    krate.file(
+        "vendor/lib.c",
+        "#include \"version.h\"\n#include <made.h>\nint value(void) { return READ + MADE; }",
+    );
+    krate.project(
+        r#"file(STRINGS version.h line)
+        string(REGEX MATCH "[0-9]" digit "${line}")
+        file(COPY data/ DESTINATION .)
+        add_library(lib lib.c)
+        target_include_directories(lib PRIVATE ${PROJECT_BINARY_DIR})
+        target_compile_definitions(lib PRIVATE READ=${digit})"#,
+    );
+    krate.prints("11");
+    krate.edit("vendor/version.h", "1", "2").prints("12");
+    krate.edit("vendor/data/made.h", "10", "20").prints("22");
+}
+
+#[test]
+fn a_check_under_an_old_policy_passes_where_deprecation_is_an_error() {
+    for cmake in [Cmake::Newest, Cmake::Oldest] {
+        let mut krate = Crate::new();
+        krate.cmake = Some(cmake);
+        // The project has its own way of setting the policy without a complaint.
+        krate.file(
+            "vendor/CMakeLists.txt",
+            "cmake_minimum_required(VERSION 3.12)\nproject(p C)\ntry_compile(OK ${PROJECT_BINARY_DIR}/t ${PROJECT_SOURCE_DIR}/t.c)\nadd_library(lib lib.c)",
+        );
+        let variables =
+            json!({ "CMAKE_POLICY_DEFAULT_CMP0083": "OLD", "CMAKE_POLICY_DEFAULT_CMP0126": "OLD" });
+        krate
+            .file("vendor/t.c", "int main(void) { return 0; }")
+            .preset(json!({ "errors": { "deprecated": true }, "cacheVariables": variables }));
+        let theirs = krate
+            .command("cmake")
+            .args([
+                "-S",
+                "vendor",
+                "-B",
+                "../judge",
+                "-Werror=deprecated",
+                "-DCMAKE_POLICY_DEFAULT_CMP0083=OLD",
+                "-DCMAKE_POLICY_DEFAULT_CMP0126=OLD",
+            ])
+            .ran();
+        let ours = krate.cargo("build");
+        assert_eq!(ours.code == Some(0), theirs.code == Some(0), "{}{}", theirs.err, ours.err);
+    }
+}

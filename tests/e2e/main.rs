@@ -13,6 +13,7 @@ mod macros;
 mod cache;
 #[cfg(target_os = "linux")]
 mod command;
+#[cfg(target_os = "linux")]
 mod configuring;
 #[cfg(target_os = "linux")]
 mod editing;
@@ -23,8 +24,13 @@ mod fields;
 #[cfg(target_os = "linux")]
 mod frozen;
 #[cfg(target_os = "linux")]
+mod installed;
+#[cfg(target_os = "linux")]
 mod items;
+#[cfg(target_os = "linux")]
 mod judge;
+#[cfg(target_os = "linux")]
+mod languages;
 #[cfg(target_os = "linux")]
 mod linking;
 #[cfg(target_os = "linux")]
@@ -33,6 +39,8 @@ mod manual;
 mod options;
 #[cfg(target_os = "linux")]
 mod output;
+#[cfg(target_os = "linux")]
+mod packagers;
 #[cfg(target_os = "linux")]
 mod packages;
 #[cfg(target_os = "linux")]
@@ -53,3 +61,5 @@ mod serving;
 mod system;
 #[cfg(target_os = "linux")]
 mod targets;
+#[cfg(target_os = "linux")]
+mod watching;

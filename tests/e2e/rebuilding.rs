@@ -219,21 +219,25 @@ fn half_an_object_from_a_killed_build_is_not_trusted() {
     }
 }
 
-/// The program prints one digit for each thing that can be edited, so we know what a clean build
-/// prints. The last step also makes one. `PRESET_TEST_CASES` sets the number of steps.
 /// With these, each digit of `value()` comes by another way.
 const PROJECT: &str = r##"
 set(P 0 CACHE STRING "")
 include(CheckTypeSize)
 check_type_size("char[${LENGTH}]" SIZE)
+try_compile(OWN_CHECK ${CMAKE_BINARY_DIR}/t ${CMAKE_SOURCE_DIR}/check.c)
+include(CheckSymbolExists)
+check_symbol_exists(OF_TOOLCHAIN stdio.h SEEN)
 file(CONFIGURE OUTPUT made.h CONTENT "#define MADE (@D@ * 10 + @P@)\n#define CHECKED (@SIZE@ - 1)")
 add_library(lib lib.c)
 target_include_directories(lib PRIVATE ${CMAKE_BINARY_DIR} near far)
-target_compile_definitions(lib PRIVATE FAST=$<BOOL:${FAST}>)"##;
+target_compile_definitions(lib PRIVATE FAST=$<BOOL:${FAST}> PASSES=$<BOOL:${OWN_CHECK}> SEEN=$<BOOL:${SEEN}>)"##;
 const VALUE: &str = "int value(void) {
-    return OWN * 10000000 + HEADER * 1000000 + MADE * 10000 + FLAG * 1000 + FAST * 100 + CHECKED * 10 + HIDING;
+    int first = OWN * 10000000 + HEADER * 1000000 + MADE * 10000 + FLAG * 1000 + FAST * 100 + CHECKED * 10 + HIDING;
+    return (unsigned)first * 100 + PASSES * 10 + SEEN;
 }";
 
+/// The program prints one digit for each thing that can be edited, so we know what a clean build
+/// prints. The last step also makes one. `PRESET_TEST_CASES` sets the number of steps.
 #[test]
 fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
     let steps: u64 = std::env::var("PRESET_TEST_CASES").map_or(14, |text| text.parse().unwrap());
@@ -244,8 +248,8 @@ fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
             krate.env("PRESET_BUILD_CACHE_DIR", krate.beside("cache"));
         }
         krate.manifest("[features]\nfast = []");
-        let mut digits = [1_u8; 8];
-        let apply = |krate: &mut Crate, digits: [u8; 8], part: usize| {
+        let mut digits = [1_u8; 10];
+        let apply = |krate: &mut Crate, digits: [u8; 10], part: usize| {
             match (part, digits[part]) {
             (0, digit) => _ = krate.file("vendor/lib.c", format!("#include <a.h>\n#include <b.h>\n#include \"made.h\"\n#define OWN {digit}\n{VALUE}")),
             (1, digit) => _ = krate.file("vendor/far/a.h", format!("#define HEADER {digit}\n")),
@@ -259,15 +263,23 @@ fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
             // A header that hides another comes and goes.
             (7, 0) => _ = krate.remove("vendor/near/b.h").file("vendor/near/unused.h", ""),
             (7, digit) => _ = krate.file("vendor/near/b.h", format!("#define HIDING {digit}\n")),
+            (8, digit) => _ = krate.file("vendor/check.c", format!("int main(void) {{ return sizeof(char[2 * {digit} - 1]); }}")),
+            (9, digit) => _ = krate.file("included.cmake", format!("add_compile_definitions({})", ["OTHER", "OF_TOOLCHAIN"][usize::from(digit)])),
             _ => {}
         }
         };
+        krate
+            .env("CMAKE_TOOLCHAIN_FILE", "toolchain.cmake")
+            .file("toolchain.cmake", "include(${CMAKE_CURRENT_LIST_DIR}/included.cmake)");
         krate.file("vendor/far/b.h", "#define HIDING 0\n");
-        (0..8).for_each(|part| apply(&mut krate, digits, part));
+        (0..10).for_each(|part| apply(&mut krate, digits, part));
         for step in 0..=steps {
-            let part = if step < 8 { step as usize } else { rng.usize(..8) };
-            digits[part] =
-                if part == 5 { digits[5] ^ 1 } else { (digits[part] + rng.u8(1..3)) % 3 };
+            let part = if step < 10 { step as usize } else { rng.usize(..10) };
+            digits[part] = if matches!(part, 5 | 8 | 9) {
+                digits[part] ^ 1
+            } else {
+                (digits[part] + rng.u8(1..3)) % 3
+            };
             apply(&mut krate, digits, part);
             let features = if digits[5] == 1 { " --features fast" } else { "" };
             if rng.u8(..3) == 0 {
@@ -278,7 +290,7 @@ fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
                 krate.env("PRESET_BUILD_CACHE_DIR", "").forget_builds();
             }
             let expected = digits.iter().fold(0, |number, &digit| number * 10 + u32::from(digit));
-            krate.cargo(&format!("run{features}")).prints(&expected.to_string());
+            krate.cargo(&format!("run{features}")).prints(&(expected as i32).to_string());
         }
     }
 }

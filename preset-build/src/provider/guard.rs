@@ -30,7 +30,7 @@ pub(super) fn check(
             let (problem, help) = match runtime {
                 _ if !machine.suits(&wanted) => (
                     format!("is {machine} code, but {} needs {wanted}", target.triple),
-                    format!("name a compiler for the target in CC_{}, and none in the preset", target.triple.replace('-', "_")),
+                    format!("name a compiler for the target in {}_{}, and none in the preset", compiler_variable(&name), target.triple.replace('-', "_")),
                 ),
                 Some(runtime) if runtime != target.msvc_runtime() => (
                     format!("uses the C runtime {runtime}, but Rust links {} for {}", target.msvc_runtime(), target.triple),
@@ -47,6 +47,17 @@ pub(super) fn check(
         }
     }
     Ok(())
+}
+
+/// The variable for the compiler of an object, whose name has its source's extension.
+fn compiler_variable(object: &str) -> &'static str {
+    match object.to_ascii_lowercase().rsplit('.').nth(1).unwrap_or_default() {
+        "f" | "for" | "f77" | "f90" | "f95" | "f03" | "f08" => "FC",
+        "cu" => "CUDACXX",
+        "m" => "OBJC",
+        "cc" | "cpp" | "cxx" => "CXX",
+        _ => "CC",
+    }
 }
 
 /// The members of an archive, or else the file itself.

@@ -15,10 +15,11 @@ pub(crate) struct Env {
     pub(crate) of_preset: Vec<(String, String)>,
     consulted: Mutex<BTreeSet<String>>,
     /// Whether Cargo hears what is printed, so that `cc` may name the variables that it reads.
-    pub(crate) is_heard: bool,
+    is_heard: bool,
     /// Whether a person watches, as under `cargo preset build`.
-    #[cfg(feature = "cli")]
     pub(crate) is_watched: bool,
+    /// What `cc` was asked, in silence. Once all is well it is asked again, aloud.
+    pub(crate) questions: Mutex<Vec<cc::Build>>,
 }
 
 impl Env {
@@ -36,8 +37,8 @@ impl Env {
             of_preset: Vec::new(),
             consulted: Mutex::default(),
             is_heard: false,
-            #[cfg(feature = "cli")]
             is_watched: false,
+            questions: Mutex::default(),
         }
     }
 
@@ -94,6 +95,15 @@ impl Env {
     /// The variables to watch.
     pub(crate) fn consulted(&self) -> Vec<String> {
         self.lock().iter().filter(|name| !is_for_scripts(name)).cloned().collect()
+    }
+
+    /// Has `cc` name the variables that it has read. Any earlier, they would stand above an error.
+    pub(crate) fn announce_questions(&self) {
+        let questions =
+            std::mem::take(&mut *self.questions.lock().unwrap_or_else(PoisonError::into_inner));
+        for mut build in questions.into_iter().filter(|_| self.is_heard) {
+            _ = build.cargo_metadata(true).emit_rerun_if_env_changed(true).try_get_compiler();
+        }
     }
 
     pub(crate) fn names(&self) -> &[String] {

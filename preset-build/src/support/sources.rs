@@ -29,6 +29,8 @@ pub(crate) struct Change {
 pub(crate) struct Sources {
     folder: PathBuf,
     pub(crate) files: Listing,
+    /// The same for each folder, with a slash at its end.
+    folder_stamps: Listing,
     /// Paths that change with every build. No folder above one can be watched whole.
     outputs: Vec<String>,
     /// Paths whose changes should not start a build.
@@ -40,6 +42,7 @@ impl Sources {
         let mut sources = Sources {
             folder: folder.to_owned(),
             files: Vec::new(),
+            folder_stamps: Vec::new(),
             outputs: Vec::new(),
             unrelated: Vec::new(),
         };
@@ -56,6 +59,7 @@ impl Sources {
         exclusions: &Exclusions,
         above: &mut Vec<PathBuf>,
     ) {
+        self.folder_stamps.push((prefix.to_owned(), Stamp::of(folder)));
         for (entry, stamp) in entries(folder) {
             let name = entry.strip_suffix('/').unwrap_or(&entry);
             let (is_folder, relative) = (name.len() < entry.len(), [prefix, name].concat());
@@ -113,6 +117,17 @@ impl Sources {
             }
             (old, new) = (&old[usize::from(order.is_le())..], &new[usize::from(order.is_ge())..]);
         }
+    }
+
+    /// The folders in which a file has come or gone since an earlier scan, if only for a moment.
+    pub(crate) fn touched_folders<'a>(
+        &'a self,
+        earlier: &'a Sources,
+    ) -> impl Iterator<Item = String> + 'a {
+        let pairs = self.folder_stamps.iter().zip(&earlier.folder_stamps);
+        pairs
+            .filter(|(now, before)| now.0 == before.0 && now.1 != before.1)
+            .map(|(now, _)| now.0.clone())
     }
 
     /// Brings a copy that was made from the `earlier` files up to date.

@@ -66,10 +66,11 @@ impl Compiler {
         ]);
         env.watch(target.spellings(if cpp { "CXX" } else { "CC" }));
         let mut build = quiet_cc(target, scratch);
-        build.cpp(cpp).cargo_metadata(env.is_heard).emit_rerun_if_env_changed(env.is_heard);
+        build.cpp(cpp);
         if let Some(program) = program {
             build.compiler(program);
         }
+        env.questions.lock().into_iter().for_each(|mut all| all.push(build.clone()));
         let tool = build.try_get_compiler().ok()?;
         let text = |word: &std::ffi::OsStr| word.to_string_lossy().into_owned();
 

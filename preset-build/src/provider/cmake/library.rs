@@ -157,13 +157,15 @@ fn watched(
     let Planner { recipe, layout, tools, env, .. } = planner;
     let (source_dir, globs) = (recipe.presets.source_dir(), project.inputs.globs);
     let after = project.after.get_or_init(|| Sources::scan(source_dir, exclusions));
-    let written = watch::written(&project.sources, after, &project.written_before);
+    let mut written = watch::written(&project.sources, after, &project.written_before);
     if let Some(path) = written.first().filter(|_| !recipe.copy_source) {
         notes.add(&format!(
             "the project wrote {path} into its sources, which `cargo package` rejects; \
              set \"copySource\": true in the vendor map"
         ));
     }
+    // Cargo would take the new time of such a folder for an edit.
+    written.extend(after.touched_folders(&project.sources));
     let mut paths = after.watch(&written, globs);
     let known = [source_dir, &layout.root];
     paths.extend(watch::surroundings(&project.reply, targets, &known, exclusions, globs));

@@ -22,7 +22,11 @@ pub(super) fn line(
     let mut line = Line {
         words: link_words(&wanted.probe, target),
         baseline: bare.map(|bare| link_words(&bare, target)).unwrap_or_default(),
-        objects: wanted.objects.as_ref().and_then(|objects| objects.artifacts.first().cloned()),
+        objects: wanted
+            .objects
+            .iter()
+            .filter_map(|objects| objects.artifacts.first().cloned())
+            .collect(),
         language,
         loaded,
         ..Line::default()

@@ -39,7 +39,7 @@ use self::plan::{Layout, Planner};
 pub use self::standalone::Survey;
 #[cfg(feature = "cli")]
 pub(crate) use self::standalone::Traced;
-use self::steps::{Hints, Project, Runner};
+use self::steps::{Project, Runner};
 #[cfg(feature = "cli")]
 pub(crate) use self::tools::cmake_version;
 use self::tools::Tools;
@@ -207,10 +207,7 @@ impl<'a> Cmake<'a> {
     ) -> Result<()> {
         let layout = Layout::new(root, self.recipe);
         let (planner, exclusions) = (self.planner(&layout), self.exclusions());
-        let runner =
-            Runner::new(self.work_dir, lock, Hints::new(self.recipe, self.env), self.notes);
-        #[cfg(feature = "cli")]
-        let runner = runner.shown(self.env.is_watched);
+        let runner = Runner::new(self.work_dir, lock, planner, self.notes);
 
         let mut state = tree::State::load(root);
         let key = Key { tools: files::fingerprint(&(key.tools, root)), ..key };

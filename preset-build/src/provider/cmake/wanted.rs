@@ -16,8 +16,8 @@ pub(crate) struct Wanted {
     /// The real names of the targets to link.
     pub(crate) names: Vec<String>,
     pub(crate) dependencies: Vec<Target>,
-    /// The archive of what a consumer is meant to compile or take in itself, if there is any.
-    pub(crate) objects: Option<Target>,
+    /// The archives of what a consumer is meant to compile or take in itself.
+    pub(crate) objects: Vec<Target>,
 }
 
 impl Wanted {
@@ -40,17 +40,24 @@ impl Wanted {
                 (probe_for(&name), vec![name])
             }
         };
-        let objects = model.target(&format!("{probe}-objects"))?;
+        let (objects, device) =
+            (model.target(&format!("{probe}-objects"))?, model.target(&format!("{probe}-device"))?);
         let probe = model.target(&probe)?.ok_or_else(|| {
             Diagnostic::error(
-                "the project enables none of C, C++, Fortran and assembly, so there is nothing to link",
+                "the project enables no language that CMake can link, so there is nothing to link",
             )
             .help(LINK_NOTHING)
             .help("for constants alone, call `Config::constants_only(true)`")
         })?;
         let takes_objects = probe.sources.iter().any(|source| !source.starts_with(hook));
-        let objects = objects.filter(|_| takes_objects);
-        Ok(Some(Wanted { dependencies: model.dependencies(&probe)?, probe, names, objects }))
+        let dependencies = model.dependencies(&probe)?;
+        let takes_device_code =
+            dependencies.iter().any(|target| libraries.separable.contains(&target.name));
+        let objects = objects
+            .filter(|_| takes_objects)
+            .into_iter()
+            .chain(device.filter(|_| takes_device_code));
+        Ok(Some(Wanted { dependencies, probe, names, objects: objects.collect() }))
     }
 }
 

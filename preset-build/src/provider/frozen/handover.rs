@@ -188,7 +188,7 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
             language: line.language,
             words: by_role(&line.words),
             baseline: by_role(&line.baseline),
-            objects: line.objects.as_deref().map(to_cmake),
+            objects: line.objects.first().map(|path| to_cmake(path)),
         },
         archives: line.archives,
         shared_libraries: line.shared.concat(),

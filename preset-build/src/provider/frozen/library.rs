@@ -41,7 +41,10 @@ pub(super) fn link(reader: Reader, request: &Request, tree: &Path) -> Result<Lib
             .iter()
             .map(|archive| reader.places.path(&archive.file, "tree}"))
             .collect::<Result<_>>()?,
-        objects: objects.map(|path| reader.places.path(path, "tree}")).transpose()?,
+        objects: objects
+            .into_iter()
+            .map(|path| reader.places.path(path, "tree}"))
+            .collect::<Result<_>>()?,
         ..Line::default()
     };
     for group in archives.iter().flat_map(|archive| &archive.groups) {

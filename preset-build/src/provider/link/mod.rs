@@ -45,8 +45,8 @@ pub(crate) struct Line {
     pub(crate) loaded: Vec<PathBuf>,
     /// Whether the words name each folder that the program would load a library from.
     pub(crate) has_run_path: bool,
-    /// An archive of objects that belong in the program itself.
-    pub(crate) objects: Option<PathBuf>,
+    /// Archives of objects that belong in the program itself.
+    pub(crate) objects: Vec<PathBuf>,
 }
 
 /// All that the reading of a line depends on.
@@ -86,7 +86,7 @@ impl Linker<'_> {
         let mut linkage = Linkage::new(folder, self.target);
         // A sanitizer's runtime must be the first shared library of the process.
         runtime.sanitizers(&mut linkage)?;
-        if let Some(archive) = &self.line.objects {
+        for archive in &self.line.objects {
             linkage.bundle(archive, true);
         }
         // The project's libraries may count on one that all its programs get, such as libatomic.

@@ -300,7 +300,8 @@ impl<'a> Runtime<'a> {
     /// Rust may link with another compiler, or with none, so it is told where this one's library is.
     pub(super) fn link(&self, name: &str, kind: Kind, linkage: &mut Linkage) {
         let target = self.linker.target;
-        if self.is_part_of_libc(name) {
+        // Rust brings the unwinder, in the form that the program needs.
+        if self.is_part_of_libc(name) || (name == "gcc_s" && kind == Kind::Archive) {
             return;
         }
         let found =

@@ -54,7 +54,12 @@ pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
     };
     let (major, minor) = (names(true), names(false));
     if !major.is_empty() {
-        screen::note(&format!("these probes may decide a source or a library:{}", wrapped(&major)));
+        screen::note(&format!(
+            "these probes may decide a source or a library:{}\n  another answer takes CMake, unless the vendor \
+             map accepts yours, as with \"freeze\": {{ \"assume\": [{:?}] }}",
+            wrapped(&major),
+            major[major.len() - 1],
+        ));
     }
     if !minor.is_empty() {
         let more = format!("and {} more", minor.len().saturating_sub(MOST_NAMES));

@@ -170,7 +170,7 @@ impl<'a> Draft<'a> {
 /// A failure, less the command that repeats it.
 fn cause(failure: &preset_build::Error) -> String {
     let text = failure.to_string();
-    text.split("the whole log is").next().unwrap_or(&text).to_owned()
+    text.rsplit("configure.log").next().unwrap_or(&text).to_owned()
 }
 
 /// The project's plainest preset for a release build, if it has one that any machine can use.

@@ -13,12 +13,6 @@ pub(super) const FILES: &[(&str, &str)] = &[
     ("fit.cmake", include_str!("fit.cmake")),
     ("probe.cmake", include_str!("probe.cmake")),
     ("facts.cmake", include_str!("facts.cmake")),
-    // These declare no symbol, since the archive that they go into may be linked whole.
-    ("probe.c", "typedef int preset_build_probe;\n"),
-    ("probe.cpp", "typedef int preset_build_probe;\n"),
-    ("probe.f90", "\n"),
-    ("probe.s", "\n"),
-    ("probe.asm", "\n"),
 ];
 
 /// The names of which someone wants to know whether they are targets, one a line.
@@ -33,6 +27,8 @@ pub(crate) struct Libraries {
     /// The names in `link` that are libraries, and their real names, which an alias lacks.
     pub(crate) accepted: Vec<String>,
     pub(crate) wanted: Vec<String>,
+    /// Those whose device code a program must link, in CUDA.
+    pub(crate) separable: Vec<String>,
     /// Each target that was asked about, and its real name.
     pub(crate) aliases: Vec<(String, String)>,
 }
@@ -76,6 +72,7 @@ pub(super) fn libraries(layout: &Layout) -> Result<Libraries> {
             Some(("candidate", name)) => (&mut libraries.candidates, name),
             Some(("accepted", name)) => (&mut libraries.accepted, name),
             Some(("wanted", name)) => (&mut libraries.wanted, name),
+            Some(("separable", name)) => (&mut libraries.separable, name),
             Some(("alias", pair)) => {
                 libraries
                     .aliases

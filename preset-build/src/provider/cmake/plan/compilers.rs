@@ -4,6 +4,8 @@
 //! the compiler, and CMake adds its own flags instead of dropping them. The hook then puts those
 //! variables back as the user had them, for whatever the project runs.
 
+use std::path::Path;
+
 use preset_core::internal::to_cmake;
 
 use super::variables::Variables;
@@ -13,6 +15,14 @@ use crate::toolchain::{which, Compiler};
 
 /// CMake's name for a language, and the variables for its compiler and its flags.
 const LANGUAGES: [(&str, &str, &str); 2] = [("C", "CC", "CFLAGS"), ("CXX", "CXX", "CXXFLAGS")];
+
+const OTHER_LANGUAGES: [(&str, &str, &str); 5] = [
+    ("Fortran", "FC", "FFLAGS"),
+    ("CUDA", "CUDACXX", "CUDAFLAGS"),
+    ("HIP", "HIPCXX", "HIPFLAGS"),
+    ("OBJC", "OBJC", "OBJCFLAGS"),
+    ("OBJCXX", "OBJCXX", "OBJCXXFLAGS"),
+];
 
 impl Planner<'_> {
     pub(super) fn compilers(&self, invocation: &mut Invocation, cache: &mut Variables) {
@@ -53,6 +63,7 @@ impl Planner<'_> {
                 self.offer_compiler("ASM", "ASM", assembler, invocation, cache);
             }
         }
+        self.other_languages(has_toolchain, invocation);
         for (variable, name) in [("AR", "CMAKE_AR"), ("RANLIB", "CMAKE_RANLIB")] {
             let program = self
                 .target
@@ -64,6 +75,33 @@ impl Planner<'_> {
             {
                 cache.suggest(name, to_cmake(&program));
             }
+        }
+    }
+
+    /// CMake reads `FC` and its kin itself, but knows no spelling for one target, and no cross compiler.
+    fn other_languages(&self, has_toolchain: bool, invocation: &mut Invocation) {
+        for (_, variable, flags) in OTHER_LANGUAGES {
+            let beside_c = || {
+                let c = self.tools.named[0].as_ref().or(self.tools.compilers[0].as_ref())?;
+                let fortran = to_cmake(&c.program).strip_suffix("-gcc")?.to_owned() + "-gfortran";
+                (variable == "FC"
+                    && self.target.is_cross()
+                    && !has_toolchain
+                    && Path::new(&fortran).is_file())
+                .then_some(fortran)
+            };
+            self.fill_in(
+                invocation,
+                variable,
+                self.target.var(self.env, variable).or_else(beside_c),
+            );
+            let flags_of_target =
+                Some(self.target.flags(self.env, flags)).filter(|all| !all.is_empty());
+            self.fill_in(
+                invocation,
+                flags,
+                flags_of_target.filter(|all| Some(all) != self.env.peek(flags).as_ref()),
+            );
         }
     }
 
@@ -145,7 +183,9 @@ impl Planner<'_> {
 
     /// For a message: the setting that chose the compiler of a language.
     pub(crate) fn chooser(&self, language: &str) -> String {
-        let variable = if language == "CXX" { "CXX" } else { "CC" };
+        let mut known = LANGUAGES.iter().chain(&OTHER_LANGUAGES);
+        let variable =
+            known.find(|(name, ..)| *name == language).map_or("CC", |(_, variable, _)| variable);
         let preset = &self.recipe.preset;
         let of_preset = preset
             .cache_variable(&format!("CMAKE_{language}_COMPILER"))

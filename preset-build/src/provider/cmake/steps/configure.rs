@@ -107,6 +107,7 @@ pub(crate) fn configure(
         (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
         state.save(&layout.root)?;
     }
+    runner.has_commands.set(inputs.commands);
     Ok(Project {
         reply,
         inputs,

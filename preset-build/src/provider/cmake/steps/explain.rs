@@ -4,13 +4,14 @@ use std::path::Path;
 
 use preset_core::Diagnostic;
 
+use super::excerpt::first_error;
 use super::Step;
-use crate::provider::cmake::plan::Invocation;
+use crate::provider::cmake::plan::{Invocation, Planner};
 use crate::provider::cmake::tree::reaches_above;
-use crate::recipe::Recipe;
-use crate::support::Env;
+use crate::support::shell::longest_first;
 
-const EXCERPT_LINES: usize = 14;
+/// A shorter value could be in any text by chance.
+const SHORTEST_SECRET: usize = 8;
 
 /// What is known before any step runs, and may explain why one fails.
 pub(crate) struct Hints {
@@ -21,19 +22,40 @@ pub(crate) struct Hints {
     arguments: String,
     /// Whether the project is built from a copy, though it seems to read above its folder.
     copy_lacks_files: bool,
+    /// In a cross build, the target and what chose the compiler.
+    cross: Option<String>,
+    /// The variables of the process that the presets read, and their values.
+    secrets: Vec<(String, String)>,
 }
 
 impl Hints {
-    pub(crate) fn new(recipe: &Recipe, env: &Env) -> Self {
+    pub(crate) fn new(planner: Planner) -> Self {
+        let Planner { recipe, target, env, .. } = planner;
+        let mut secrets = Vec::new();
         let mut unset: Vec<(String, String)> = Vec::new();
         for variable in recipe.preset.cache_variables().chain(recipe.preset.environment()) {
             for name in variable.reads() {
+                // A path must stay, or a message would no longer say where its file is.
+                let is_secret =
+                    |value: &String| value.len() >= SHORTEST_SECRET && !Path::new(value).exists();
+                secrets
+                    .extend(env.peek(name).filter(is_secret).map(|value| (name.to_owned(), value)));
                 if env.peek(name).is_none() && unset.iter().all(|(seen, _)| seen != name) {
                     unset.push((name.to_owned(), variable.name().to_owned()));
                 }
             }
         }
+        longest_first(&mut secrets);
+        let cross = || {
+            format!(
+                "Cargo builds for {}, and the C compiler was chosen by {}",
+                target.triple,
+                planner.chooser("C")
+            )
+        };
         Hints {
+            cross: target.is_cross().then(cross),
+            secrets,
             preset: recipe.preset.name().to_owned(),
             unset,
             arguments: match &recipe.package {
@@ -43,8 +65,16 @@ impl Hints {
             copy_lacks_files: recipe.copy_source && reaches_above(recipe.presets.source_dir()),
         }
     }
+
+    /// A tool's output with each secret replaced by its name.
+    pub(super) fn conceal(&self, text: &str) -> String {
+        self.secrets
+            .iter()
+            .fold(text.to_owned(), |text, (name, value)| text.replace(value, &format!("${name}")))
+    }
 }
 
+/// The error and the help come last, where the eye lands.
 pub(super) fn failure(
     step: Step,
     invocation: &Invocation,
@@ -53,7 +83,20 @@ pub(super) fn failure(
     hints: &Hints,
 ) -> Diagnostic {
     let message = format!("the {} step failed for preset \"{}\"", step.name(), hints.preset);
-    let mut problem = Diagnostic::error(message).note(first_error(output));
+    let private: Vec<&str> = invocation.private.iter().map(String::as_str).collect();
+    let with = if private.is_empty() {
+        String::new()
+    } else {
+        format!(", with the preset's {} set", private.join(", "))
+    };
+    let mut problem = Diagnostic::error(message)
+        .note(format!("to run it again{with}:\n{invocation}"))
+        .note(format!("the whole log is {}", log.display()));
+    problem = hints
+        .cross
+        .iter()
+        .fold(problem, Diagnostic::note)
+        .note(first_error(&hints.conceal(output)));
     if step != Step::Test {
         for (name, variable) in &hints.unset {
             problem = problem
@@ -67,79 +110,7 @@ pub(super) fn failure(
         problem =
             problem.help("if the project reads files above its folder, switch \"copySource\" off");
     }
-
-    let private: Vec<&str> = invocation.private.iter().map(String::as_str).collect();
-    let with = if private.is_empty() {
-        String::new()
-    } else {
-        format!(", with the preset's {} set", private.join(", "))
-    };
     problem
-        .note(format!("the whole log is {}", log.display()))
-        .note(format!("to run it again{with}:\n{invocation}"))
-}
-
-/// Whether a compiler rejected code, for another reason than a header that may be yet to be made.
-pub(super) fn blames_code(output: &str) -> bool {
-    let is_missing = |line: &str| {
-        ["No such file", "file not found", "Cannot open include"]
-            .iter()
-            .any(|sign| line.contains(sign))
-    };
-    output.lines().any(|line| is_at_a_place(line) && line.contains("error") && !is_missing(line))
-}
-
-/// Whether a line starts with `file:line:` or `file(line)`, as a compiler's does in any language.
-fn is_at_a_place(line: &str) -> bool {
-    let rest =
-        line.get(2..).and_then(|rest| rest.split_once([':', '('])).map_or("", |(_, rest)| rest);
-    let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
-    after.len() < rest.len()
-        && after.starts_with([':', ')', ','])
-        && !line.starts_with(' ')
-        && !line.contains("***")
-}
-
-/// The first error and what belongs to it, or else the end of the log.
-fn first_error(output: &str) -> String {
-    const SIGNS: [&str; 9] = [
-        "CMake Error",
-        "CPack Error",
-        " error:",
-        ": error ",
-        "fatal error",
-        "Error: ",
-        "undefined reference",
-        "***Failed",
-        "***Not Run",
-    ];
-    let lines: Vec<&str> = output.lines().filter(|line| !line.trim().is_empty()).collect();
-    let is_command = |line: &str| line.contains(" -o ") && line.contains(" -c ");
-    let in_english = lines
-        .iter()
-        .position(|line| SIGNS.iter().any(|sign| line.contains(sign)) && !is_command(line));
-    // In another language, it is the first message of the failed command that names no warning.
-    let in_any_language = || {
-        let failed = lines.iter().position(|line| line.starts_with("FAILED:")).unwrap_or(0);
-        let is_error = |line: &&str| {
-            is_at_a_place(line) && (!line.contains("[-W") || line.contains("[-Werror"))
-        };
-        Some(failed + lines[failed..].iter().position(is_error)?)
-    };
-    let excerpt = match in_english.or_else(in_any_language) {
-        Some(start) => {
-            let belongs =
-                |line: &&&str| line.starts_with([' ', '\t']) || line.starts_with("Call Stack");
-            let more = lines[start + 1..].iter().take(EXCERPT_LINES).take_while(belongs).count();
-            &lines[start..=start + more]
-        }
-        None => &lines[lines.len().saturating_sub(EXCERPT_LINES)..],
-    };
-    if excerpt.is_empty() {
-        "it printed nothing".to_owned()
-    } else {
-        excerpt.join("\n")
-    }
 }
 
 /// What to install for the language whose compiler CMake did not find, if that is the failure.

@@ -5,14 +5,15 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus};
+use std::process::ExitStatus;
 
 use preset_core::Diagnostic;
 
 use super::explain::{self, Hints};
-use crate::provider::cmake::plan::Invocation;
+use super::{blame, live};
+use crate::provider::cmake::plan::{Invocation, Planner};
 use crate::provider::cmake::tree::Lock;
 use crate::support::{cannot, files, Error, Notes, Result};
 
@@ -46,27 +47,31 @@ impl Step {
 pub(crate) struct Runner<'a> {
     logs: &'a Path,
     lock: &'a Lock,
+    planner: Planner<'a>,
     hints: Hints,
     pub(crate) notes: &'a Notes,
-    spawn: fn(&mut Command, &File, Step) -> io::Result<ExitStatus>,
+    /// Whether the project has commands of its own, once that is known.
+    pub(super) has_commands: Cell<bool>,
     killed: Cell<bool>,
 }
 
 impl<'a> Runner<'a> {
-    pub(crate) fn new(logs: &'a Path, lock: &'a Lock, hints: Hints, notes: &'a Notes) -> Self {
-        let spawn = |command: &mut Command, log: &File, _| {
-            command.stdout(log.try_clone()?).stderr(log.try_clone()?).status()
-        };
-        Runner { logs, lock, hints, notes, spawn, killed: Cell::new(false) }
-    }
-
-    /// Also shows the output as it comes, if a person is watching.
-    #[cfg(feature = "cli")]
-    pub(crate) fn shown(mut self, is_watched: bool) -> Self {
-        if is_watched {
-            self.spawn = |command, log, step| super::live::run(command, log, step == Step::Test);
+    pub(crate) fn new(
+        logs: &'a Path,
+        lock: &'a Lock,
+        planner: Planner<'a>,
+        notes: &'a Notes,
+    ) -> Self {
+        let hints = Hints::new(planner);
+        Runner {
+            logs,
+            lock,
+            planner,
+            hints,
+            notes,
+            has_commands: Cell::new(false),
+            killed: Cell::new(false),
         }
-        self
     }
 
     /// Whether a tool died in a way that may have left half a file.
@@ -85,10 +90,9 @@ impl<'a> Runner<'a> {
         }
         let path = self.log(step);
         let log = File::create(&path).map_err(cannot("write", &path))?;
-        let status = (self.spawn)(invocation.command().stdin(self.lock.share()), &log, step)
-            .map_err(|why| {
-                Diagnostic::error(format!("cannot run {}: {why}", invocation.program.display()))
-            })?;
+        let status = self.start(step, invocation, &log).map_err(|why| {
+            Diagnostic::error(format!("cannot run {}: {why}", invocation.program.display()))
+        })?;
         if status.success() {
             return Ok(());
         }
@@ -98,9 +102,40 @@ impl<'a> Runner<'a> {
         self.killed.set(status.code().is_none() || says(&KILLED));
         let problem = explain::failure(step, invocation, &output, &path, &self.hints);
         let mut error = Error::from(problem).of_storage(step != Step::Test && says(&DISK_FULL));
-        let is_early =
-            step == Step::Configure || (step == Step::Build && !explain::blames_code(&output));
-        error.generator = is_early && !error.storage && !self.killed.get();
+        error.generator =
+            !error.storage && !self.killed.get() && self.may_blame_generator(step, &output);
         Err(error)
+    }
+
+    fn start(&self, step: Step, invocation: &Invocation, log: &File) -> io::Result<ExitStatus> {
+        let mut command = invocation.command();
+        let mut tool = command
+            .stdin(self.lock.share())
+            .stdout(log.try_clone()?)
+            .stderr(log.try_clone()?)
+            .spawn()?;
+        let is_command = self.planner.env.is_watched;
+        if !is_command && !live::cargo_may_show() {
+            return tool.wait();
+        }
+        // A reader that has gone away does not stop the tool.
+        live::follow(tool, &self.log(step), &|line| {
+            let line = self.hints.conceal(line);
+            _ = match is_command && step == Step::Test {
+                true => io::stdout().write_all(line.as_bytes()),
+                false => io::stderr().write_all(line.as_bytes()),
+            }
+        })
+    }
+
+    fn may_blame_generator(&self, step: Step, output: &str) -> bool {
+        let layout = self.planner.layout;
+        // The libraries are staged there once they have been built.
+        let is_untried = self.has_commands.get() && !self.logs.join("lib").exists();
+        match step {
+            Step::Configure => blame::for_configure(output, &layout.source),
+            Step::Build => blame::for_build(output, &layout.build, is_untried),
+            _ => false,
+        }
     }
 }
