@@ -120,8 +120,9 @@ class Bench:
 
     def code(self, subject: Subject) -> list[str]:
         """The instructions and the symbols of each archive that the last dev build staged."""
-        archives = sorted(self.folder.glob(f"target/debug/build/{subject.name}-*/out/**/lib/*.a"))
-        staged = [path for path in archives if "build" not in path.parts[path.parts.index("out") :]]
+        folders = ["*/lib", "*/frozen/lib"]
+        out = f"target/debug/build/{subject.name}-*/out"
+        staged = sorted(path for folder in folders for path in self.folder.glob(f"{out}/{folder}/*.a"))
         dumps = [output("objdump", "--disassemble", "--reloc", path) + output("nm", "-g", path) for path in staged]
         return [re.sub(r"(?m)^(In archive .*|\S+\.o(bj)?:.*)$", "", dump) for dump in dumps]
 

@@ -16,7 +16,8 @@ pub(super) fn for_cycles(links: &[Link], target: &Target) -> Result<Option<Direc
         |wanted: Kind| move |link: &Link| matches!(link, Link::Library(kind, _) if *kind == wanted);
     let is_moved =
         links.iter().any(is_kind(Kind::WholeBundled)) && links.iter().any(is_kind(Kind::Bundled));
-    let Some(folder) = stage_of(links, target).filter(|_| is_moved || links.contains(&Link::Cycle))
+    let Some(folder) = stage_of(links, target)
+        .filter(|_| is_moved || links.contains(&Link::Cycle) || has_static_fortran(links, target))
     else {
         return Ok(None);
     };
@@ -76,5 +77,17 @@ fn script(links: &[Link], after: &[&str], target: &Target) -> String {
         }
     }
     inputs.extend(after.iter().map(|name| shared(name)));
-    format!("/* Written by preset-build. */\nGROUP({})\n", inputs.join(" "))
+    let forced = if has_static_fortran(links, target) { THREADS } else { "" };
+    format!("/* Written by preset-build. */\n{forced}GROUP({})\n", inputs.join(" "))
+}
+
+/// libgfortran refers to these weakly, and calls them all if the program has threads, as Rust's does.
+const THREADS: &str = "EXTERN(pthread_create pthread_join pthread_self pthread_key_create \
+    pthread_key_delete pthread_getspecific pthread_setspecific pthread_mutex_init pthread_mutex_lock \
+    pthread_mutex_trylock pthread_mutex_unlock pthread_mutex_destroy pthread_cond_init \
+    pthread_cond_wait pthread_cond_broadcast pthread_cond_destroy pthread_rwlock_rdlock \
+    pthread_rwlock_wrlock pthread_rwlock_unlock)\n";
+
+fn has_static_fortran(links: &[Link], target: &Target) -> bool {
+    target.is_static_linux() && links.contains(&Link::Library(Kind::Archive, "gfortran".to_owned()))
 }

@@ -138,7 +138,9 @@ fn is_the_hosts(file: &Path, target: &Target) -> bool {
         })
     };
     let needs_glibc = |file: &Path| {
-        Dynamic::read(file).is_some_and(|it| it.needed.iter().any(|name| name == "libc.so.6"))
+        Dynamic::read(file).is_some_and(|it| {
+            it.needed.iter().any(|name| name == "libc.so.6" || name == "libm.so.6")
+        })
     };
     target.is_cross()
         && (file.parent().is_some_and(is_usual)

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::Stale;
 use crate::provider::cmake::plan::Layout;
@@ -60,6 +61,12 @@ pub(crate) fn restore(layout: &Layout) -> Result<()> {
         {
             // In a read-only folder the new file stays, which only costs a compilation.
             _ = fs::rename(old, &new);
+        } else if kind(&new).is_some() {
+            // `file(COPY)` gives a copy the time of its original, which may be older than an object.
+            _ = fs::File::options()
+                .append(true)
+                .open(&new)
+                .and_then(|file| file.set_modified(SystemTime::now()));
         }
         Ok(())
     })?;
