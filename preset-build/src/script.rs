@@ -9,7 +9,7 @@ use preset_core::{Diagnostic, Scope};
 use crate::cargo::{self, Directive, Watcher};
 use crate::library::Library;
 use crate::provider::{self, Request};
-use crate::recipe::{clauses, dependencies, Calls, Manifest, Named, Provider, Recipe};
+use crate::recipe::{clauses, dependencies, Calls, Located, Manifest, Provider, Recipe};
 use crate::support::{files, Env, Notes, Result};
 use crate::toolchain::Target;
 
@@ -25,7 +25,7 @@ pub(crate) struct Script {
 }
 
 pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
-    let mut script = Script::new(calls, env.heard(!calls.silent))?;
+    let mut script = Script::new(calls, env.printing_directives(!calls.silent))?;
     let library = match script.has_library && !script.is_docs() {
         true => provider::provide(&script.request, &script.targets_in_cfgs())?,
         false => Library::default(),
@@ -87,12 +87,12 @@ impl Script {
         self.provider = library.provider;
         match &library.facts {
             Some(facts) if facts.has(Fact::Configured, "") => self.scope.learn(facts),
-            Some(facts) => {
-                facts.all(Fact::Variable).for_each(|(name, value)| self.scope.suggest(name, value))
-            }
+            Some(facts) => facts
+                .all(Fact::Variable)
+                .for_each(|(name, value)| self.scope.set_default(name, value)),
             None => {}
         }
-        add_ours(&mut self.scope, self.provider, &self.request.env);
+        add_script_variables(&mut self.scope, self.provider, &self.request.env);
     }
 
     /// Whether the vendored project was built, so that CMake can be asked for more of it.
@@ -125,11 +125,11 @@ impl Script {
     pub(crate) fn evaluate(
         &self,
         expression: &str,
-        cfg: Option<(&str, &Named)>,
+        cfg: Option<(&str, &Located)>,
         directives: &mut Vec<Directive>,
     ) -> Result<bool> {
         let in_context = |problem: Diagnostic| match cfg {
-            Some((name, Named { location: Some(place), .. })) => {
+            Some((name, Located { location: Some(place), .. })) => {
                 problem.note(format!("in the cfg \"{name}\" at {place}"))
             }
             Some((name, _)) => problem.note(format!("in the cfg \"{name}\" of build.rs")),
@@ -139,7 +139,7 @@ impl Script {
         if self.has_project() && !trace.open.is_empty() {
             let mut scope = self.scope.clone();
             scope.learn(&provider::cmake(&self.request)?.facts(&open_targets(&trace))?);
-            add_ours(&mut scope, self.provider, &self.request.env);
+            add_script_variables(&mut scope, self.provider, &self.request.env);
             trace = scope.trace(expression).map_err(in_context)?;
             // What is still open is no name that a target could have.
             trace.open.clear();
@@ -175,9 +175,9 @@ impl Script {
 }
 
 /// The variables that an expression has beside the project's.
-fn add_ours(scope: &mut Scope, provider: Provider, env: &Env) {
+fn add_script_variables(scope: &mut Scope, provider: Provider, env: &Env) {
     clauses::add_cargo_variables(scope, env);
-    scope.suggest("PRESET_BUILD_PROVIDER", provider.as_ref());
+    scope.set_default("PRESET_BUILD_PROVIDER", provider.as_ref());
 }
 
 /// Tells apart the builds of one script. What an end user changes reuses the folder.

@@ -9,7 +9,7 @@ use syn::LitStr;
 use crate::arguments::{failure, misuse, Arguments};
 use crate::condition::{Condition, Question};
 use crate::item;
-use crate::origin::Origin;
+use crate::source::PresetSource;
 use crate::track::Tracked;
 
 pub(crate) fn include_presets(input: TokenStream) -> syn::Result<TokenStream> {
@@ -36,11 +36,11 @@ pub(crate) fn include_presets(input: TokenStream) -> syn::Result<TokenStream> {
 }
 
 fn items(name: Option<&str>, file: Option<&str>, tracked: &mut Tracked) -> Result<String, Error> {
-    let origin = Origin::find(file, name)?;
-    if let Some(record) = name.and_then(|name| origin.record(name)) {
+    let source = PresetSource::find(file, name)?;
+    if let Some(record) = name.and_then(|name| source.record(name)) {
         return Ok(record.items.clone());
     }
-    let presets = origin.presets()?;
+    let presets = source.presets()?;
     tracked.files(&presets);
     if let Some(name) = name {
         let preset = resolve(&presets, name)?;
@@ -48,7 +48,7 @@ fn items(name: Option<&str>, file: Option<&str>, tracked: &mut Tracked) -> Resul
         return Ok(preset_items(&preset));
     }
     let built: Vec<(&str, &str)> =
-        origin.records.iter().map(|record| (&*record.name, &*record.items)).collect();
+        source.records.iter().map(|record| (&*record.name, &*record.items)).collect();
     let (items, reads) = preset_modules(&presets, &built)?;
     tracked.variables(reads);
     Ok(items)
@@ -77,24 +77,24 @@ fn evaluate(input: TokenStream) -> syn::Result<(Condition, Tracked)> {
     let (at_name, name) = (name.span(), name.value());
     let mut tracked = Tracked::default();
     tracked.span = Some(expression.span());
-    let origin = Origin::find(value(file.as_ref()).as_deref(), Some(&name))
+    let source = PresetSource::find(value(file.as_ref()).as_deref(), Some(&name))
         .map_err(|problem| failure(at_name, problem))?;
-    let scope = scope(&origin, &name, &mut tracked).map_err(|problem| failure(at_name, problem))?;
+    let scope = scope(&source, &name, &mut tracked).map_err(|problem| failure(at_name, problem))?;
 
     let question =
         Question { scope: &scope, expression: &expression.value(), tracked: &mut tracked };
-    let condition = match origin.record(&name) {
+    let condition = match source.record(&name) {
         Some(_) => question.here(),
         None => question.on_each_target(),
     };
     Ok((condition.map_err(|problem| failure(expression.span(), problem))?, tracked))
 }
 
-fn scope(origin: &Origin, name: &str, tracked: &mut Tracked) -> Result<Scope, Error> {
-    let (presets, record) = (origin.presets()?, origin.record(name));
+fn scope(source: &PresetSource, name: &str, tracked: &mut Tracked) -> Result<Scope, Error> {
+    let (presets, record) = (source.presets()?, source.record(name));
     let preset = resolve(&presets, record.map_or(name, |record| &record.name))?;
     let mut scope = Scope::of(&presets, &preset);
-    scope.set_base(&origin.root);
+    scope.set_base(&source.root);
     match record {
         Some(record) => scope.learn(&record.facts),
         None => {

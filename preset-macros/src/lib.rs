@@ -34,7 +34,7 @@ mod arguments;
 mod condition;
 mod expand;
 mod item;
-mod origin;
+mod source;
 mod track;
 
 use proc_macro::TokenStream;

@@ -4,7 +4,7 @@ use preset_core::{Diagnostic, Json, Kind, Presets, Scope};
 
 use super::Standalone;
 use crate::provider::Request;
-use crate::recipe::{clauses, dependencies, features, Calls, Manifest, Named, Provider};
+use crate::recipe::{clauses, dependencies, features, Calls, Located, Manifest, Provider};
 use crate::support::{Error, Result};
 use crate::toolchain::Target;
 
@@ -22,7 +22,7 @@ impl Standalone<'_> {
         if let Ok(target) = Target::new(&env) {
             clauses::add_surroundings(&mut scope, self.root, &target, &env);
         }
-        let of_features = |keys: &[(String, Named)], expressions: &[&Named]| {
+        let of_features = |keys: &[(String, Located)], expressions: &[&Located]| {
             diagnostics(features::check(keys, expressions, &manifest, &env))
         };
         for map in maps {
@@ -30,7 +30,7 @@ impl Standalone<'_> {
             for (feature, variable) in entries("features") {
                 problems.extend(of_features(&[(feature.to_owned(), variable.into())], &[]));
             }
-            for expression in entries("cfg").map(|(_, expression)| Named::from(expression)) {
+            for expression in entries("cfg").map(|(_, expression)| Located::from(expression)) {
                 problems.extend(faults(&expression, &scope, false));
                 problems.extend(of_features(&[], &[&expression]));
             }
@@ -80,7 +80,7 @@ impl Standalone<'_> {
 }
 
 /// `is_early` tells that no project will be there to answer for a target or a command.
-fn faults(expression: &Named, scope: &Scope, is_early: bool) -> Vec<Diagnostic> {
+fn faults(expression: &Located, scope: &Scope, is_early: bool) -> Vec<Diagnostic> {
     let problems = match scope.trace(&expression.text) {
         Ok(trace) => {
             trace.certain().err().filter(|_| is_early).into_iter().chain(trace.warnings).collect()

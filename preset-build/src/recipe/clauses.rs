@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::listing;
 use preset_core::{field, Diagnostic, Json, Kind, Preset, Presets, Scope};
 
-use super::Named;
+use super::Located;
 use crate::support::{Env, Result};
 use crate::toolchain::Target;
 
 /// What is known before a preset is chosen.
-pub(super) struct Judge<'a> {
+pub(super) struct Clauses<'a> {
     pub(super) presets: &'a Presets,
     pub(super) root: &'a Path,
     pub(super) target: &'a Target,
@@ -22,7 +22,7 @@ pub(super) struct Judge<'a> {
 }
 
 /// A preset with its clauses applied.
-pub(super) struct Verdict {
+pub(super) struct AppliedPreset {
     pub(super) preset: Preset,
     /// The clauses that hold, in order.
     pub(super) holding: Vec<Json>,
@@ -30,7 +30,7 @@ pub(super) struct Verdict {
     pub(super) checked: Vec<PathBuf>,
 }
 
-impl Judge<'_> {
+impl Clauses<'_> {
     /// The preset that a clause puts in the place of `name`, if one does. The last one wins.
     pub(super) fn replacement(&self, name: &str) -> Result<Option<String>> {
         // The preset that is replaced may be one that this host cannot use.
@@ -61,7 +61,7 @@ impl Judge<'_> {
     }
 
     /// Applies the clauses in order. Each condition sees what the clauses before it did.
-    pub(super) fn apply(&self, name: &str) -> Result<Verdict> {
+    pub(super) fn apply(&self, name: &str) -> Result<AppliedPreset> {
         let mut preset = self.presets.resolve(Kind::Configure, name)?;
         self.env.watch(preset.reads());
         (self.features)(&mut preset);
@@ -74,7 +74,7 @@ impl Judge<'_> {
                 self.env.watch(preset.reads());
             }
         }
-        Ok(Verdict { preset, holding: holding.into_iter().cloned().collect(), checked })
+        Ok(AppliedPreset { preset, holding: holding.into_iter().cloned().collect(), checked })
     }
 
     fn holds(
@@ -98,12 +98,12 @@ impl Judge<'_> {
     }
 }
 
-pub(crate) fn condition(clause: &Json) -> Named {
-    Named::from(clause.get("if").unwrap_or(clause))
+pub(crate) fn condition(clause: &Json) -> Located {
+    Located::from(clause.get("if").unwrap_or(clause))
 }
 
 /// Moves a problem in an expression to where that stands in its file.
-pub(crate) fn at_its_place(problem: Diagnostic, expression: &Named) -> Diagnostic {
+pub(crate) fn at_its_place(problem: Diagnostic, expression: &Located) -> Diagnostic {
     let Some(place) = &expression.location else { return problem };
     let narrowed = problem.location().map_or(place.clone(), |inner| place.narrowed(inner));
     problem.at(&narrowed)
@@ -133,13 +133,16 @@ pub(crate) fn add_cargo_variables(scope: &mut Scope, env: &Env) {
     for name in env.names() {
         let value = || env.peek(name).unwrap_or_default();
         if ["TARGET", "HOST", "PROFILE", "OPT_LEVEL"].contains(&name.as_str()) {
-            scope.suggest(&format!("CARGO_{name}"), &value());
+            scope.set_default(&format!("CARGO_{name}"), &value());
         } else if name.starts_with("CARGO_FEATURE_") || name.starts_with("CARGO_CFG_") {
             // A `target_env` or `target_abi` that is empty is a value, and no flag.
             let is_flag = value().is_empty()
                 && !name.starts_with("CARGO_CFG_TARGET_")
                 && name != "CARGO_CFG_FEATURE";
-            scope.suggest(name, &if is_flag { "1".to_owned() } else { value().replace(',', ";") });
+            scope.set_default(
+                name,
+                &if is_flag { "1".to_owned() } else { value().replace(',', ";") },
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::Diagnostic;
 
-use super::{Manifest, Named};
+use super::{Located, Manifest};
 use crate::support::{variable_name, Env, Notes, Result};
 
 /// What another -sys crate exports. One that uses the system's library may export nothing.
@@ -23,13 +23,13 @@ impl Dependency {
 }
 
 pub(crate) fn find(
-    names: &[Named],
+    names: &[Located],
     manifest: &Manifest,
     env: &Env,
     notes: &Notes,
 ) -> Result<Vec<Dependency>> {
     let mut found = Vec::new();
-    for Named { text: links, location } in names {
+    for Located { text: links, location } in names {
         let prefix = format!("DEP_{}", variable_name(links));
         let root = env.peek(&format!("{prefix}_ROOT")).map(PathBuf::from);
         let include = env.peek(&format!("{prefix}_INCLUDE"));

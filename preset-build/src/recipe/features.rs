@@ -4,13 +4,13 @@ use preset_core::internal::listing;
 use preset_core::{Diagnostic, Location, Preset};
 
 use super::manifest::Manifest;
-use super::Named;
+use super::Located;
 use crate::support::{variable_name, Env, Result};
 
 const PREFIX: &str = "CARGO_FEATURE_";
 
 /// A variable that several features name is on if any of them is.
-pub(super) fn apply(features: &[(String, Named)], preset: &mut Preset, env: &Env) {
+pub(super) fn apply(features: &[(String, Located)], preset: &mut Preset, env: &Env) {
     for (wanted, value) in [(false, "OFF"), (true, "ON")] {
         for (feature, variable) in features {
             if is_enabled(feature, env) == wanted {
@@ -23,8 +23,8 @@ pub(super) fn apply(features: &[(String, Named)], preset: &mut Preset, env: &Env
 /// Fails if `features` or an expression names a feature that the crate lacks, which would silently
 /// stay off. Cargo tells a script only of the enabled features, so the rest need the manifest.
 pub(crate) fn check(
-    features: &[(String, Named)],
-    expressions: &[&Named],
+    features: &[(String, Located)],
+    expressions: &[&Located],
     manifest: &Manifest,
     env: &Env,
 ) -> Result<()> {

@@ -15,7 +15,7 @@ use preset_core::internal::absolute;
 use preset_core::{field, Diagnostic, Json, Kind, Location, Preset, Presets, Scope};
 
 pub(crate) use self::calls::Calls;
-use self::clauses::{Judge, Verdict};
+use self::clauses::{AppliedPreset, Clauses};
 use self::dependencies::Dependency;
 pub(crate) use self::manifest::Manifest;
 use self::providers::Order;
@@ -35,13 +35,13 @@ pub(crate) struct Recipe {
     pub(crate) preset: Preset,
     pub(crate) build_preset: Option<Preset>,
     /// The targets to link, if they are named.
-    pub(crate) link: Option<Vec<Named>>,
+    pub(crate) link: Option<Vec<Located>>,
     /// Each Cargo feature, and its cache variable.
-    pub(crate) features: Vec<(String, Named)>,
+    pub(crate) features: Vec<(String, Located)>,
     /// Each cfg, and its expression.
-    pub(crate) cfgs: Vec<(String, Named)>,
+    pub(crate) cfgs: Vec<(String, Located)>,
     /// Each key for dependent crates, and its value.
-    pub(crate) metadata: Vec<(String, Named)>,
+    pub(crate) metadata: Vec<(String, Located)>,
     pub(crate) install: bool,
     pub(crate) copy_source: bool,
     pub(crate) system: System,
@@ -49,7 +49,7 @@ pub(crate) struct Recipe {
     /// The variables of `Config::env`, which every command gets.
     pub(crate) env: Vec<(String, String)>,
     /// The `links` keys of other -sys crates, and what those export once it has been looked up.
-    pub(crate) depends_on: Vec<Named>,
+    pub(crate) depends_on: Vec<Located>,
     pub(crate) dependencies: Vec<Dependency>,
     /// The generator that an end user asked for.
     pub(crate) generator: Option<String>,
@@ -64,7 +64,7 @@ pub(crate) struct Recipe {
 
 /// Text from the vendor map with its place, or from the builder with none.
 #[derive(Clone)]
-pub(crate) struct Named {
+pub(crate) struct Located {
     pub(crate) text: String,
     pub(crate) location: Option<Location>,
 }
@@ -97,7 +97,7 @@ impl Recipe {
                 );
             }
         };
-        let judge = Judge {
+        let conditions = Clauses {
             presets: &presets,
             root,
             target,
@@ -107,14 +107,14 @@ impl Recipe {
         };
         let chosen =
             match package.as_ref().and_then(|package| env.get(&format!("{package}_PRESET"))) {
-                None => judge.replacement(&calls.name)?,
+                None => conditions.replacement(&calls.name)?,
                 chosen => chosen,
             };
-        let Verdict { preset, holding, checked } =
-            judge.apply(chosen.as_ref().unwrap_or(&calls.name))?;
+        let AppliedPreset { preset, holding, checked } =
+            conditions.apply(chosen.as_ref().unwrap_or(&calls.name))?;
 
         let names =
-            |key| preset.setting::<Vec<String>>(key).map(|setting| Named::all(setting.value()));
+            |key| preset.setting::<Vec<String>>(key).map(|setting| Located::all(setting.value()));
         let mut recipe = Recipe {
             root: root.to_owned(),
             package: package.clone(),
@@ -135,7 +135,7 @@ impl Recipe {
             generator: None,
             arguments: Vec::new(),
             checked,
-            warnings: judge.warnings.take(),
+            warnings: conditions.warnings.take(),
             presets,
             preset,
         };
@@ -161,8 +161,8 @@ impl Recipe {
     /// Fails if `features`, a clause or a cfg names a feature that the crate lacks.
     pub(crate) fn check_features(&self, manifest: &Manifest, env: &Env) -> Result<()> {
         let clauses = self.preset.get(field::vendor::WHEN).unwrap_or_default();
-        let conditions: Vec<Named> = clauses.iter().map(clauses::condition).collect();
-        let expressions: Vec<&Named> =
+        let conditions: Vec<Located> = clauses.iter().map(clauses::condition).collect();
+        let expressions: Vec<&Located> =
             conditions.iter().chain(self.cfgs.iter().map(|(_, expression)| expression)).collect();
         features::check(&self.features, &expressions, manifest, env)
     }
@@ -341,36 +341,36 @@ fn is_published(root: &Path, env: &Env) -> bool {
 }
 
 /// The entries of a map in the vendor map, and then the builder's, which replace them by name.
-fn merge(map: Option<Json>, calls: &[(String, String)]) -> Vec<(String, Named)> {
+fn merge(map: Option<Json>, calls: &[(String, String)]) -> Vec<(String, Located)> {
     let written = map
         .iter()
         .flat_map(Json::members)
         .filter(|(key, _)| calls.iter().all(|(name, _)| name != key));
-    let written = written.map(|(key, value)| (key.to_owned(), Named::from(value)));
-    written.chain(calls.iter().map(|(name, text)| (name.clone(), Named::from(text)))).collect()
+    let written = written.map(|(key, value)| (key.to_owned(), Located::from(value)));
+    written.chain(calls.iter().map(|(name, text)| (name.clone(), Located::from(text)))).collect()
 }
 
-impl Named {
+impl Located {
     /// A string, or each string of a list.
-    fn all(json: &Json) -> Vec<Named> {
+    fn all(json: &Json) -> Vec<Located> {
         match json.as_str() {
-            Some(_) => vec![Named::from(json)],
-            None => json.items().iter().map(Named::from).collect(),
+            Some(_) => vec![Located::from(json)],
+            None => json.items().iter().map(Located::from).collect(),
         }
     }
 }
 
-impl From<&Json> for Named {
+impl From<&Json> for Located {
     fn from(json: &Json) -> Self {
-        Named {
+        Located {
             text: json.as_str().unwrap_or_default().to_owned(),
             location: Some(json.location().clone()),
         }
     }
 }
 
-impl From<&String> for Named {
+impl From<&String> for Located {
     fn from(text: &String) -> Self {
-        Named { text: text.clone(), location: None }
+        Located { text: text.clone(), location: None }
     }
 }

@@ -3,7 +3,7 @@
 
 use preset_core::{field, Diagnostic, Json};
 
-use super::{Calls, Named, Order, Provider, Recipe};
+use super::{Calls, Located, Order, Provider, Recipe};
 use crate::support::shell::{quote_word, split_words};
 use crate::support::{variable_name, Env, Result};
 
@@ -15,7 +15,7 @@ impl Recipe {
         }
         let has_records = self.has(Provider::Frozen);
         let order = |list: &Json, by: &str| {
-            let names: Vec<String> = Named::all(list).into_iter().map(|name| name.text).collect();
+            let names: Vec<String> = Located::all(list).into_iter().map(|name| name.text).collect();
             let place = list.location();
             Order::new(
                 &names,
@@ -30,8 +30,8 @@ impl Recipe {
         for clause in holding {
             for (key, value) in clause.members() {
                 match key {
-                    "link" => self.link.get_or_insert_with(Vec::new).extend(Named::all(value)),
-                    "dependsOn" => self.depends_on.extend(Named::all(value)),
+                    "link" => self.link.get_or_insert_with(Vec::new).extend(Located::all(value)),
+                    "dependsOn" => self.depends_on.extend(Located::all(value)),
                     "metadata" => value
                         .members()
                         .for_each(|(key, value)| self.set_metadata(key, value.into())),
@@ -65,12 +65,12 @@ impl Recipe {
             self.set_metadata(key, value.into());
         }
         if let Some(link) = &calls.link {
-            self.link = Some(link.iter().map(Named::from).collect());
+            self.link = Some(link.iter().map(Located::from).collect());
         }
         if let Some(system) = &calls.system {
             self.system = system.clone();
         }
-        self.depends_on.extend(calls.depends_on.iter().map(Named::from));
+        self.depends_on.extend(calls.depends_on.iter().map(Located::from));
         self.install = calls.install.unwrap_or(self.install);
         self.copy_source = calls.copy_source.unwrap_or(self.copy_source);
         calls
@@ -80,7 +80,7 @@ impl Recipe {
             .transpose()
     }
 
-    fn set_metadata(&mut self, key: &str, value: Named) {
+    fn set_metadata(&mut self, key: &str, value: Located) {
         self.metadata.retain(|(other, _)| variable_name(other) != variable_name(key));
         self.metadata.push((key.to_owned(), value));
     }

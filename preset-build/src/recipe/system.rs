@@ -92,7 +92,7 @@ impl System {
     /// Takes the keys that a `system` object has.
     pub(super) fn update(&mut self, json: &Json) {
         let texts =
-            |value: &Json| super::Named::all(value).into_iter().map(|name| name.text).collect();
+            |value: &Json| super::Located::all(value).into_iter().map(|name| name.text).collect();
         for (key, value) in json.members() {
             match key {
                 "pkgConfig" => self.modules = texts(value),

@@ -15,7 +15,7 @@ pub(crate) struct Env {
     pub(crate) of_preset: Vec<(String, String)>,
     consulted: Mutex<BTreeSet<String>>,
     /// Whether Cargo hears what is printed, so that `cc` may name the variables that it reads.
-    is_heard: bool,
+    prints_directives: bool,
     /// Whether a person watches, as under `cargo preset build`.
     pub(crate) is_watched: bool,
     /// What `cc` was asked, in silence. Once all is well it is asked again, aloud.
@@ -36,17 +36,17 @@ impl Env {
             names,
             of_preset: Vec::new(),
             consulted: Mutex::default(),
-            is_heard: false,
+            prints_directives: false,
             is_watched: false,
             questions: Mutex::default(),
         }
     }
 
     /// `cc` also prints the values, so none may have a line that would pass for a directive.
-    pub(crate) fn heard(self, is_heard: bool) -> Self {
+    pub(crate) fn printing_directives(self, prints_directives: bool) -> Self {
         let is_hostile =
             |name: &String| self.peek(name).is_some_and(|value| value.contains("\ncargo:"));
-        Env { is_heard: is_heard && !self.names.iter().any(is_hostile), ..self }
+        Env { prints_directives: prints_directives && !self.names.iter().any(is_hostile), ..self }
     }
 
     pub(crate) fn host(&self) -> &Host {
@@ -101,7 +101,7 @@ impl Env {
     pub(crate) fn announce_questions(&self) {
         let questions =
             std::mem::take(&mut *self.questions.lock().unwrap_or_else(PoisonError::into_inner));
-        for mut build in questions.into_iter().filter(|_| self.is_heard) {
+        for mut build in questions.into_iter().filter(|_| self.prints_directives) {
             _ = build.cargo_metadata(true).emit_rerun_if_env_changed(true).try_get_compiler();
         }
     }

@@ -149,14 +149,14 @@ impl Scope {
         self.set_platform("", platform.system_name());
         for (name, value) in platform.variables() {
             if !value.is_empty() {
-                self.suggest(name, value);
+                self.set_default(name, value);
             }
         }
     }
 
     /// Sets a plain variable, unless the preset or the project has one of that name.
     #[doc(hidden)]
-    pub fn suggest(&mut self, name: &str, value: &str) {
+    pub fn set_default(&mut self, name: &str, value: &str) {
         if self.variable(name).is_none() {
             self.facts.set(Fact::Variable, name, value);
         }

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::plan::Layout;
-use super::reply::Target;
+use super::reply::CmakeTarget;
 use crate::support::sources::is_native;
 use crate::support::{files, Result};
 
 /// `published` are the folders that the `linked` targets hand to a consumer.
 pub(super) fn include_dirs(
     published: &[(PathBuf, bool)],
-    linked: &[Target],
+    linked: &[CmakeTarget],
     layout: &Layout,
     prefix: Option<&Path>,
 ) -> Vec<PathBuf> {

@@ -6,8 +6,8 @@ use preset_core::internal::{is_off, listing, Facts};
 use preset_core::Diagnostic;
 
 use super::plan::{Layout, Planner};
-use super::reply::{Target, TargetKind};
-use super::steps::{self, Builder, Project, Runner};
+use super::reply::{CmakeTarget, TargetKind};
+use super::steps::{self, Builder, ConfiguredTree, Runner};
 use super::wanted::Wanted;
 use super::{hook, line, usage, watch};
 use crate::library::Library;
@@ -18,7 +18,7 @@ use crate::support::{files, Notes, Result};
 
 /// The library, and the line that it was read from.
 pub(super) fn build(
-    project: &Project,
+    project: &ConfiguredTree,
     planner: Planner,
     runner: &Runner,
     work_dir: &Path,
@@ -39,7 +39,7 @@ pub(super) fn build(
 
     let mut line = match &wanted {
         Some(wanted) => {
-            let Target { name, link_language, .. } = &wanted.probe;
+            let CmakeTarget { name, link_language, .. } = &wanted.probe;
             let loaded = hook::interface(layout, name, &model.configuration, link_language).loaded;
             line::line(&model, wanted, loaded.into_iter().map(PathBuf::from).collect(), target)?
         }
@@ -53,7 +53,7 @@ pub(super) fn build(
     let files = linkage.stage(target)?;
     linkage.notes.iter().for_each(|note| runner.notes.add(note));
 
-    let read: Vec<&Target> = wanted
+    let read: Vec<&CmakeTarget> = wanted
         .iter()
         .flat_map(|wanted| wanted.dependencies.iter().chain([&wanted.probe]))
         .collect();
@@ -82,7 +82,11 @@ pub(super) fn build(
 }
 
 /// What a consumer compiles with, from a tree in which nothing is built.
-pub(super) fn headers(project: &Project, planner: Planner, work_dir: &Path) -> Result<Library> {
+pub(super) fn headers(
+    project: &ConfiguredTree,
+    planner: Planner,
+    work_dir: &Path,
+) -> Result<Library> {
     let Planner { recipe, layout, .. } = planner;
     let model = project.reply.model(&planner.configuration())?;
     let wanted =
@@ -106,7 +110,7 @@ fn origin(toolchain: &Toolchain, planner: Planner) -> String {
 /// Builds one target. Returns its file, under `work_dir`, and the paths to watch for it.
 pub(super) fn artifact(
     name: &str,
-    project: &Project,
+    project: &ConfiguredTree,
     planner: Planner,
     runner: &Runner,
     work_dir: &Path,
@@ -137,7 +141,7 @@ pub(super) fn artifact(
             files::copy(file, &kept)?;
         }
     }
-    let read: Vec<&Target> = dependencies.iter().chain([&target]).collect();
+    let read: Vec<&CmakeTarget> = dependencies.iter().chain([&target]).collect();
     Ok((kept, watched(project, planner, &read, exclusions, runner.notes)))
 }
 
@@ -148,9 +152,9 @@ pub(super) fn configured_prefix(facts: &Facts, layout: &Layout) -> PathBuf {
 
 /// The sources, less what the project writes among them, and all else that the build read.
 fn watched(
-    project: &Project,
+    project: &ConfiguredTree,
     planner: Planner,
-    targets: &[&Target],
+    targets: &[&CmakeTarget],
     exclusions: &Exclusions,
     notes: &Notes,
 ) -> Vec<PathBuf> {

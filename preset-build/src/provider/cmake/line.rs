@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use preset_core::internal::Facts;
 
-use super::reply::{Model, Target, TargetKind};
+use super::reply::{CmakeTarget, Model, TargetKind};
 use super::wanted::Wanted;
 use crate::provider::link::{words, Line, Toolchain, Word};
 use crate::support::Result;
@@ -47,7 +47,7 @@ pub(super) fn line(
     Ok(line)
 }
 
-fn link_words(probe: &Target, target: &toolchain::Target) -> Vec<Word> {
+fn link_words(probe: &CmakeTarget, target: &toolchain::Target) -> Vec<Word> {
     let mut all = Vec::new();
     for (fragment, among_libraries) in &probe.link_fragments {
         let texts = words(std::slice::from_ref(fragment), target);

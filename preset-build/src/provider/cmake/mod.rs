@@ -39,7 +39,7 @@ use self::plan::{Layout, Planner};
 pub use self::standalone::Survey;
 #[cfg(feature = "cli")]
 pub(crate) use self::standalone::Traced;
-use self::steps::{Project, Runner};
+use self::steps::{ConfiguredTree, Runner};
 #[cfg(feature = "cli")]
 pub(crate) use self::tools::cmake_version;
 use self::tools::Tools;
@@ -66,7 +66,7 @@ pub(crate) struct Cmake<'a> {
 }
 
 /// Something to do in a configured tree. It may be started again in another, if the first fails.
-type Work<'a> = dyn FnMut(&Project, Planner, &Runner) -> Result<()> + 'a;
+type Work<'a> = dyn FnMut(&ConfiguredTree, Planner, &Runner) -> Result<()> + 'a;
 
 impl<'a> Cmake<'a> {
     pub(crate) fn new(

@@ -46,7 +46,7 @@ pub(crate) enum TargetKind {
     Other,
 }
 
-pub(crate) struct Target {
+pub(crate) struct CmakeTarget {
     pub(crate) name: String,
     pub(crate) kind: TargetKind,
     pub(crate) artifacts: Vec<PathBuf>,
@@ -147,7 +147,7 @@ impl Reply {
 
 impl Model<'_> {
     /// None for a target that builds nothing, such as an interface library.
-    pub(crate) fn target(&self, name: &str) -> Result<Option<Target>> {
+    pub(crate) fn target(&self, name: &str) -> Result<Option<CmakeTarget>> {
         self.targets
             .iter()
             .find(|json| text(json, &["name"]) == name)
@@ -156,7 +156,7 @@ impl Model<'_> {
     }
 
     /// Those of the named targets that build something.
-    pub(crate) fn named(&self, names: &[String]) -> Result<Vec<Target>> {
+    pub(crate) fn named(&self, names: &[String]) -> Result<Vec<CmakeTarget>> {
         names.iter().filter_map(|name| self.target(name).transpose()).collect()
     }
 
@@ -175,7 +175,7 @@ impl Model<'_> {
     }
 
     /// The targets that have an install rule. Their folders tell, so that few files are read.
-    pub(crate) fn installed(&self) -> Result<Vec<Target>> {
+    pub(crate) fn installed(&self) -> Result<Vec<CmakeTarget>> {
         let mut indexes = Vec::new();
         for directory in self.directories.iter().filter(|json| json.get("hasInstallRule").is_some())
         {
@@ -197,14 +197,14 @@ impl Model<'_> {
     }
 
     /// The project's own targets, without our probes.
-    pub(crate) fn targets(&self) -> Result<Vec<Target>> {
+    pub(crate) fn targets(&self) -> Result<Vec<CmakeTarget>> {
         let own =
             self.targets.iter().filter(|json| !text(json, &["name"]).starts_with("preset-build"));
         own.map(|json| self.load(json)).collect()
     }
 
     /// What a target needs built, at any depth, the nearest first.
-    pub(crate) fn dependencies(&self, target: &Target) -> Result<Vec<Target>> {
+    pub(crate) fn dependencies(&self, target: &CmakeTarget) -> Result<Vec<CmakeTarget>> {
         let (mut ids, mut found) = (target.dependencies.clone(), Vec::new());
         let mut next = 0;
         while let Some(id) = ids.get(next) {
@@ -221,7 +221,7 @@ impl Model<'_> {
         Ok(found)
     }
 
-    fn load(&self, entry: &Json) -> Result<Target> {
+    fn load(&self, entry: &Json) -> Result<CmakeTarget> {
         let path = self.reply.folder.join(text(entry, &["jsonFile"]));
         let json = parse(&path, with_platform(files::read(&path)?, &self.reply.platform))?;
         let within = |top: &str, json: &Json| {
@@ -237,7 +237,7 @@ impl Model<'_> {
         let pieces = groups.iter().flat_map(|group| list(group, &["compileCommandFragments"]));
         let fragment = |piece: &Json| text(piece, &["fragment"]).to_owned();
         let includes = groups.iter().flat_map(|group| list(group, &["includes"]));
-        Ok(Target {
+        Ok(CmakeTarget {
             name: text(&json, &["name"]).to_owned(),
             kind: match text(&json, &["type"]) {
                 "STATIC_LIBRARY" => TargetKind::Static,

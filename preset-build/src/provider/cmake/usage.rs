@@ -6,7 +6,7 @@ use preset_core::internal::Facts;
 
 use super::hook::{self, Interface};
 use super::plan::Planner;
-use super::reply::{Model, Target};
+use super::reply::{CmakeTarget, Model};
 use super::{headers, wanted::Wanted};
 use crate::library::{Language, Usage};
 use crate::provider::link::words;
@@ -78,7 +78,7 @@ pub(super) fn usage(
 
 /// The options and the standard: the language's flags, and what the targets hand on.
 fn of_probe(
-    probe: &Target,
+    probe: &CmakeTarget,
     language: Language,
     configuration: &str,
     facts: &Facts,

@@ -6,24 +6,24 @@ use preset_core::internal::listing;
 use preset_core::Diagnostic;
 
 use super::hook::Libraries;
-use super::reply::{Model, Target, TargetKind};
-use crate::recipe::Named;
+use super::reply::{CmakeTarget, Model, TargetKind};
+use crate::recipe::Located;
 use crate::support::Result;
 
 /// The probe for the targets to link, and what it depends on.
 pub(crate) struct Wanted {
-    pub(crate) probe: Target,
+    pub(crate) probe: CmakeTarget,
     /// The real names of the targets to link.
     pub(crate) names: Vec<String>,
-    pub(crate) dependencies: Vec<Target>,
+    pub(crate) dependencies: Vec<CmakeTarget>,
     /// The archives of what a consumer is meant to compile or take in itself.
-    pub(crate) objects: Vec<Target>,
+    pub(crate) objects: Vec<CmakeTarget>,
 }
 
 impl Wanted {
     /// None if `link` is empty. `hook` is the folder of the probes' own sources.
     pub(super) fn new(
-        link: Option<&[Named]>,
+        link: Option<&[Located]>,
         libraries: &Libraries,
         model: &Model,
         hook: &Path,
@@ -77,7 +77,7 @@ pub(super) fn unprobed(libraries: &Libraries, model: &Model) -> Result<Option<St
     Ok(model.target(&probe_for(&name))?.is_none().then_some(name))
 }
 
-fn check_names(link: &[Named], libraries: &Libraries) -> Result<(), Diagnostic> {
+fn check_names(link: &[Located], libraries: &Libraries) -> Result<(), Diagnostic> {
     let known = || libraries.all.iter().map(String::as_str);
     match link.iter().find(|name| !libraries.accepted.contains(&name.text)) {
         Some(name) => {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::reply::{Reply, Target};
+use super::reply::{CmakeTarget, Reply};
 use crate::support::sources::{Exclusions, Sources};
 
 /// The files that the project wrote among its sources, from a scan before its build and one after.
@@ -25,7 +25,7 @@ pub(super) fn written(
 /// What the build reads outside the `known` folders: compilers, CMake files, sources and headers.
 pub(super) fn surroundings(
     reply: &Reply,
-    targets: &[&Target],
+    targets: &[&CmakeTarget],
     known: &[&Path],
     exclusions: &Exclusions,
     globs: bool,

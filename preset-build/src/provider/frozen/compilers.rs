@@ -107,8 +107,8 @@ impl Tool {
         };
         if language == "ASM_NASM" {
             tool.compiler.program = named.unwrap_or_default();
-            let said = printed(Command::new(&tool.compiler.program).arg("-v"));
-            let version = said.strip_prefix("NASM version ").and_then(Version::parse);
+            let answer = printed(Command::new(&tool.compiler.program).arg("-v"));
+            let version = answer.strip_prefix("NASM version ").and_then(Version::parse);
             tool.version = version.ok_or_else(|| unknown(&tool))?;
             return Ok(tool);
         }
@@ -137,7 +137,7 @@ impl Tool {
         files::write(&source, WHO)?;
         // clang-cl would take a whole path, such as `/work/x.c`, for an option.
         let is_gnu = !target.is_msvc();
-        let said = printed(
+        let answer = printed(
             tool.compiler
                 .command()
                 .arg("-E")
@@ -145,7 +145,7 @@ impl Tool {
                 .arg(files::name(&source))
                 .current_dir(scratch),
         );
-        let listed = said.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
+        let listed = answer.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
         tool.include_dirs = match is_gnu {
             true => listed
                 .map_while(|line| line.strip_prefix(' '))
@@ -156,7 +156,7 @@ impl Tool {
         if !is_gnu {
             _ = tool.library_dirs.set(tool.microsofts_dirs("LIB", env.peek("LIB")));
         }
-        let line = said.lines().find_map(|line| line.strip_prefix("is ")?.split_once(' '));
+        let line = answer.lines().find_map(|line| line.strip_prefix("is ")?.split_once(' '));
         let (family, numbers) = line.ok_or_else(|| unknown(&tool))?;
         tool.version =
             Version::parse(&numbers.trim().replace(' ', ".")).ok_or_else(|| unknown(&tool))?;
@@ -177,9 +177,11 @@ impl Tool {
     /// Where it looks for libraries unasked.
     pub(super) fn library_dirs(&self) -> &[PathBuf] {
         self.library_dirs.get_or_init(|| {
-            let said = printed(self.compiler.command().arg("-print-search-dirs"));
-            let list =
-                said.lines().find_map(|line| line.strip_prefix("libraries: =")).unwrap_or_default();
+            let answer = printed(self.compiler.command().arg("-print-search-dirs"));
+            let list = answer
+                .lines()
+                .find_map(|line| line.strip_prefix("libraries: ="))
+                .unwrap_or_default();
             std::env::split_paths(list).filter_map(|folder| folder.canonicalize().ok()).collect()
         })
     }

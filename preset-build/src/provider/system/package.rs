@@ -166,13 +166,13 @@ fn calls(
         .environment()
         .map(|variable| (variable.name().to_owned(), variable.value().to_owned()))
         .collect();
-    let mut tell = |key: &str, value: String| {
+    let mut define = |key: &str, value: String| {
         calls.defines.push((format!("PRESET_BUILD_{key}:INTERNAL"), value))
     };
-    tell("PACKAGE", name.to_owned());
-    tell("STATIC", search.is_static.to_string());
-    tell("CROSS", target.is_cross().to_string());
-    tell("PREFIX", search.prefix.as_deref().map(to_cmake).unwrap_or_default());
+    define("PACKAGE", name.to_owned());
+    define("STATIC", search.is_static.to_string());
+    define("CROSS", target.is_cross().to_string());
+    define("PREFIX", search.prefix.as_deref().map(to_cmake).unwrap_or_default());
     let targets = &recipe.system.targets;
     calls.link =
         Some(if targets.is_empty() { vec![format!("{name}::{name}")] } else { targets.clone() });

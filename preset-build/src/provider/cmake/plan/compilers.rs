@@ -44,7 +44,7 @@ impl Planner<'_> {
             let launcher = format!("CMAKE_{language}_COMPILER_LAUNCHER");
             if self.env.get(&launcher).is_none() && self.recipe.environment(&launcher).is_none() {
                 if let Some(program) = found.and_then(|compiler| compiler.launcher.as_ref()) {
-                    cache.suggest(&launcher, program);
+                    cache.set_default(&launcher, program);
                 }
             }
             // What `cc` would pass suits only the compiler that it was asked about.
@@ -73,7 +73,7 @@ impl Planner<'_> {
             if let Some(program) =
                 program.and_then(|program| which(&program, &path, &self.recipe.root))
             {
-                cache.suggest(name, to_cmake(&program));
+                cache.set_default(name, to_cmake(&program));
             }
         }
     }
@@ -123,7 +123,7 @@ impl Planner<'_> {
         let line = if words.len() == 1 { program } else { self.join(&words) };
         // One that is missing must stay named, or CMake would find the host's.
         if self.target.is_cross() && compiler.program.is_absolute() {
-            cache.tell(&format!("{language}_COMPILER"), words.join(";"));
+            cache.set_for_hook(&format!("{language}_COMPILER"), words.join(";"));
             self.lend(variable, line, invocation);
         } else {
             invocation.set(variable, line);
@@ -172,7 +172,7 @@ impl Planner<'_> {
             .collect();
         if !parts.is_empty() {
             self.lend(variable, parts.join(" "), invocation);
-            cache.tell(&format!("{language}_FLAGS"), parts.join(" "));
+            cache.set_for_hook(&format!("{language}_FLAGS"), parts.join(" "));
         }
     }
 

@@ -53,14 +53,14 @@ impl Planner<'_> {
 
     fn defaults(&self, multi_config: bool, invocation: &mut Invocation, cache: &mut Variables) {
         if !multi_config {
-            cache.suggest("CMAKE_BUILD_TYPE", self.configuration());
+            cache.set_default("CMAKE_BUILD_TYPE", self.configuration());
         }
-        cache.suggest("BUILD_SHARED_LIBS", "OFF");
+        cache.set_default("BUILD_SHARED_LIBS", "OFF");
         if !matches!(self.target.system_name(), "Generic" | "WASI") {
-            cache.suggest("CMAKE_POSITION_INDEPENDENT_CODE", "ON");
+            cache.set_default("CMAKE_POSITION_INDEPENDENT_CODE", "ON");
         }
         // Without this, an old project's `export(PACKAGE)` would write to the home folder.
-        cache.suggest("CMAKE_EXPORT_NO_PACKAGE_REGISTRY", "ON");
+        cache.set_default("CMAKE_EXPORT_NO_PACKAGE_REGISTRY", "ON");
         cache.set("CMAKE_INSTALL_PREFIX", "PATH", to_cmake(&self.layout.prefix));
 
         // As a variable of the environment, it also reaches the projects that this one configures.
@@ -84,7 +84,7 @@ impl Planner<'_> {
 
     fn hook(&self, invocation: &mut Invocation, cache: &mut Variables) {
         if let Some(own) = cache.take("CMAKE_PROJECT_INCLUDE") {
-            cache.tell("PROJECT_INCLUDE", own);
+            cache.set_for_hook("PROJECT_INCLUDE", own);
         }
         cache.set(
             "CMAKE_PROJECT_INCLUDE",
@@ -92,10 +92,10 @@ impl Planner<'_> {
             to_cmake(&self.layout.hook.join("hook.cmake")),
         );
         if !self.recipe.is_published && self.tools.trace.is_none() {
-            cache.tell("KEEP_CHECKS", "ON");
+            cache.set_for_hook("KEEP_CHECKS", "ON");
         }
         if let Some(link) = &self.recipe.link {
-            cache.tell(
+            cache.set_for_hook(
                 "LINK",
                 link.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(";"),
             );
@@ -105,7 +105,7 @@ impl Planner<'_> {
             .peek("CARGO_ENCODED_RUSTFLAGS")
             .is_some_and(|flags| flags.contains("linker-plugin-lto"))
         {
-            cache.tell("LLVM_LTO", "ON");
+            cache.set_for_hook("LLVM_LTO", "ON");
         }
 
         let dependencies = &self.recipe.dependencies;
@@ -115,7 +115,7 @@ impl Planner<'_> {
             dependencies.iter().flat_map(|dependency| &dependency.include_dirs).collect();
         for (name, folders) in [("PREFIXES", &roots), ("INCLUDES", &includes)] {
             if !folders.is_empty() {
-                cache.tell(
+                cache.set_for_hook(
                     name,
                     folders.iter().map(|folder| to_cmake(folder)).collect::<Vec<_>>().join(";"),
                 );

@@ -85,7 +85,7 @@ impl Planner<'_> {
         if self.chooses_ninja() || is_traced {
             name = Some("Ninja".to_owned());
             // Under Ninja alone, CMake scans every C++20 source with a tool that may be missing.
-            cache.suggest("CMAKE_CXX_SCAN_FOR_MODULES", "OFF");
+            cache.set_default("CMAKE_CXX_SCAN_FOR_MODULES", "OFF");
         } else if name.is_none() && self.target.host_is_windows() {
             // Left to itself, CMake would choose between these two, and only one takes a platform.
             let of_microsoft = self.tools.visual_studio.unwrap_or("NMake Makefiles");

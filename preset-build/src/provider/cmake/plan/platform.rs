@@ -38,26 +38,26 @@ impl Planner<'_> {
             "WASI" if self.tools.version < Version::new(3, 31, 0) => "Generic",
             system => system,
         };
-        cache.suggest("CMAKE_SYSTEM_NAME", system);
-        cache.suggest("CMAKE_SYSTEM_PROCESSOR", self.processor());
+        cache.set_default("CMAKE_SYSTEM_NAME", system);
+        cache.set_default("CMAKE_SYSTEM_PROCESSOR", self.processor());
         let emulator = "CMAKE_CROSSCOMPILING_EMULATOR";
         if let Some(words) =
             self.tools.emulator.as_ref().filter(|_| self.env.peek(emulator).is_none())
         {
-            cache.suggest(emulator, words.join(";"));
+            cache.set_default(emulator, words.join(";"));
         }
         match target.system_name() {
             // With no system there is no start-up code, so a check cannot link a program.
-            "Generic" => cache.suggest("CMAKE_TRY_COMPILE_TARGET_TYPE", "STATIC_LIBRARY"),
+            "Generic" => cache.set_default("CMAKE_TRY_COMPILE_TARGET_TYPE", "STATIC_LIBRARY"),
             // This stops CMake from looking for an NDK, and leaves the compiler to `CC`.
             "Android" if !cache.has("CMAKE_ANDROID_NDK") => {
-                cache.suggest("CMAKE_SYSTEM_VERSION", "1")
+                cache.set_default("CMAKE_SYSTEM_VERSION", "1")
             }
             "WASI" => self
                 .env
                 .get("WASI_SYSROOT")
                 .into_iter()
-                .for_each(|path| cache.suggest("CMAKE_SYSROOT", path)),
+                .for_each(|path| cache.set_default("CMAKE_SYSROOT", path)),
             _ => {}
         }
     }
@@ -92,16 +92,16 @@ impl Planner<'_> {
     fn msvc(&self, generator: &Generator, invocation: &mut Invocation, cache: &mut Variables) {
         let runtime = self.target.msvc_runtime();
         if !cache.has("CMAKE_MSVC_RUNTIME_LIBRARY") {
-            cache.tell("MSVC_RUNTIME", runtime);
+            cache.set_for_hook("MSVC_RUNTIME", runtime);
         }
         if let Some(own) = cache.get("CMAKE_MSVC_RUNTIME_LIBRARY").filter(|&own| own != runtime) {
             invocation
                 .notes
                 .push(format!("the preset's C runtime is {own}, but Rust links {runtime}"));
         }
-        cache.suggest("CMAKE_MSVC_RUNTIME_LIBRARY", runtime);
-        cache.suggest("CMAKE_POLICY_DEFAULT_CMP0091", "NEW");
-        cache.suggest(
+        cache.set_default("CMAKE_MSVC_RUNTIME_LIBRARY", runtime);
+        cache.set_default("CMAKE_POLICY_DEFAULT_CMP0091", "NEW");
+        cache.set_default(
             "CMAKE_MSVC_DEBUG_INFORMATION_FORMAT",
             "$<$<CONFIG:Debug,RelWithDebInfo>:Embedded>",
         );
@@ -128,14 +128,14 @@ impl Planner<'_> {
     fn apple(&self, cache: &mut Variables) {
         let target = self.target;
         let architecture = if target.arch == "x86" { "i386" } else { self.processor() };
-        cache.suggest("CMAKE_OSX_ARCHITECTURES", architecture);
+        cache.set_default("CMAKE_OSX_ARCHITECTURES", architecture);
         // For macOS, CMake reads SDKROOT and MACOSX_DEPLOYMENT_TARGET itself.
         let Some((sdk, minimum)) = target.apple_sdk() else { return };
-        cache.suggest("CMAKE_OSX_SYSROOT", sdk);
+        cache.set_default("CMAKE_OSX_SYSROOT", sdk);
         // There a program is a bundle, and `install(TARGETS)` fails without a place for one.
-        cache.suggest("CMAKE_MACOSX_BUNDLE", "OFF");
+        cache.set_default("CMAKE_MACOSX_BUNDLE", "OFF");
         if let Some(version) = self.env.get(minimum) {
-            cache.suggest("CMAKE_OSX_DEPLOYMENT_TARGET", version);
+            cache.set_default("CMAKE_OSX_DEPLOYMENT_TARGET", version);
         }
     }
 
@@ -144,7 +144,7 @@ impl Planner<'_> {
             .into_iter()
             .find_map(|name| self.env.get(name));
         if let Some(ndk) = ndk.filter(|_| !cache.has("CMAKE_SYSTEM_NAME")) {
-            cache.suggest(
+            cache.set_default(
                 TOOLCHAIN,
                 to_cmake(&Path::new(&ndk).join("build/cmake/android.toolchain.cmake")),
             );
@@ -157,17 +157,17 @@ impl Planner<'_> {
             "arm" => "armeabi-v7a",
             arch => arch,
         };
-        cache.suggest("ANDROID_ABI", abi);
+        cache.set_default("ANDROID_ABI", abi);
         // The `cc` crate links this one, and a process must not hold two.
-        cache.suggest("ANDROID_STL", "c++_shared");
+        cache.set_default("ANDROID_STL", "c++_shared");
         if let Some(level) = self.env.get("ANDROID_PLATFORM") {
-            cache.suggest("ANDROID_PLATFORM", level);
+            cache.set_default("ANDROID_PLATFORM", level);
         }
     }
 
     fn emscripten(&self, cache: &mut Variables) {
         if let Some(root) = &self.tools.emscripten {
-            cache.suggest(
+            cache.set_default(
                 TOOLCHAIN,
                 to_cmake(&root.join("cmake/Modules/Platform/Emscripten.cmake")),
             );

@@ -16,7 +16,7 @@ impl Variables {
     }
 
     /// Sets a variable where the preset is silent.
-    pub(super) fn suggest(&mut self, name: &str, value: impl Into<String>) {
+    pub(super) fn set_default(&mut self, name: &str, value: impl Into<String>) {
         if !self.has(name) {
             self.set(name, "", value);
             let (_, names) =
@@ -26,7 +26,7 @@ impl Variables {
     }
 
     /// Tells the hook something. It reaches CMake as data, never as code.
-    pub(super) fn tell(&mut self, name: &str, value: impl Into<String>) {
+    pub(super) fn set_for_hook(&mut self, name: &str, value: impl Into<String>) {
         self.set(&format!("PRESET_BUILD_{name}"), "INTERNAL", value);
     }
 

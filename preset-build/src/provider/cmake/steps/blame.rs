@@ -15,9 +15,9 @@ pub(super) fn for_configure(output: &str, source: &Path) -> bool {
         Some(String::from_iter(text.lines().take(line).skip(line.saturating_sub(20))))
     };
     let is_own_message = error.contains("(message)");
-    let said = error.to_ascii_lowercase();
+    let message = error.to_ascii_lowercase();
     !is_own_message
-        || ["ninja", "generator", "makefile"].iter().any(|word| said.contains(word))
+        || ["ninja", "generator", "makefile"].iter().any(|word| message.contains(word))
         || code().is_some_and(|code| {
             ["CMAKE_GENERATOR", "CMAKE_MAKE_PROGRAM", "CMAKE_BUILD_TOOL"]
                 .iter()

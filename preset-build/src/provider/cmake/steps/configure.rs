@@ -17,7 +17,7 @@ use crate::support::sources::{is_native, Change, Exclusions, Sources};
 use crate::support::Result;
 
 /// What is known of a configured tree.
-pub(crate) struct Project {
+pub(crate) struct ConfiguredTree {
     pub(crate) reply: Reply,
     pub(crate) inputs: Inputs,
     /// The sources as they were before this run.
@@ -36,7 +36,7 @@ pub(crate) fn configure(
     key: Key,
     asked: &[String],
     exclusions: &Exclusions,
-) -> Result<Project> {
+) -> Result<ConfiguredTree> {
     let Planner { recipe, layout, .. } = planner;
     let sources = Sources::scan(recipe.presets.source_dir(), exclusions);
     let same_tools = state.key.tools == key.tools;
@@ -108,7 +108,7 @@ pub(crate) fn configure(
         state.save(&layout.root)?;
     }
     runner.has_commands.set(inputs.commands);
-    Ok(Project {
+    Ok(ConfiguredTree {
         reply,
         inputs,
         sources,

@@ -42,7 +42,7 @@ fn position(lines: &[&str]) -> Option<usize> {
 
 /// What a compiler says before the error: gfortran's place, or GCC's way from the user's file into a header.
 fn context<'a>(before: &[&'a str]) -> Vec<&'a str> {
-    let is_said = |line: &&&str| {
+    let is_compilers = |line: &&&str| {
         (line.starts_with([' ', '\t'])
             || line.starts_with("In file ")
             || line.contains(": In ")
@@ -50,9 +50,9 @@ fn context<'a>(before: &[&'a str]) -> Vec<&'a str> {
             && !is_command(line)
             && !line.to_ascii_lowercase().contains("warning")
     };
-    let said = &before[before.len() - before.iter().rev().take_while(is_said).count()..];
+    let preamble = &before[before.len() - before.iter().rev().take_while(is_compilers).count()..];
     let mut lines =
-        Vec::from_iter(said.iter().copied().skip_while(|line| line.starts_with([' ', '\t'])));
+        Vec::from_iter(preamble.iter().copied().skip_while(|line| line.starts_with([' ', '\t'])));
     if lines.len() > MOST_CONTEXT {
         // The last place of each kind is the nearest to the user's code.
         let of_template = lines.iter().rfind(|line| is_at_a_place(line));

@@ -11,7 +11,7 @@ mod process;
 mod test;
 
 pub(crate) use self::build::Builder;
-pub(crate) use self::configure::{configure, Project};
+pub(crate) use self::configure::{configure, ConfiguredTree};
 pub(crate) use self::install::install;
 pub(crate) use self::process::{Runner, Step};
 pub(crate) use self::test::test;

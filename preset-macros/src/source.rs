@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{absolute, Handoff};
 use preset_core::{Diagnostic, Error, Host, Presets};
 
-pub(crate) struct Origin {
+pub(crate) struct PresetSource {
     pub(crate) root: PathBuf,
     pub(crate) host: Host,
     file: Option<PathBuf>,
@@ -15,7 +15,7 @@ pub(crate) struct Origin {
     pub(crate) records: Vec<Handoff>,
 }
 
-impl Origin {
+impl PresetSource {
     /// Finds the presets that `file` names. Without one, they are those that the script read for
     /// the preset `name`, or read last.
     pub(crate) fn find(file: Option<&str>, name: Option<&str>) -> Result<Self, Error> {
@@ -25,12 +25,12 @@ impl Origin {
         let file = file.map(|file| absolute(&root, file.as_ref()));
         let mut records = read_records();
         records.retain(|record| {
-            file.as_ref().map_or(true, |file| Origin::of(&root, record).starts_at(file))
+            file.as_ref().map_or(true, |file| PresetSource::of(&root, record).starts_at(file))
         });
 
         let named = records.iter().rfind(|record| Some(record.name.as_str()) == name);
         let Some(chosen) = named.or(records.last()).cloned() else {
-            return Ok(Origin {
+            return Ok(PresetSource {
                 root,
                 host: Host::new(env::vars_os()),
                 file,
@@ -40,14 +40,14 @@ impl Origin {
         };
         records
             .retain(|record| record.file == chosen.file && record.source_dir == chosen.source_dir);
-        Ok(Origin { records, ..Origin::of(&root, &chosen) })
+        Ok(PresetSource { records, ..PresetSource::of(&root, &chosen) })
     }
 
     /// The presets and the environment as the script had them.
     fn of(root: &Path, record: &Handoff) -> Self {
         let path = |text: &str| (!text.is_empty()).then(|| absolute(root, text.as_ref()));
         let of_script = record.cargo.iter().map(|(name, value)| (name.into(), value.into()));
-        Origin {
+        PresetSource {
             root: root.to_owned(),
             host: Host::new(env::vars_os().chain(of_script)),
             file: path(&record.file),
