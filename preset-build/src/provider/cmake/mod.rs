@@ -85,13 +85,10 @@ impl<'a> Cmake<'a> {
 
     /// Builds the targets to link. The facts tell whether each of `asked` is a target.
     pub(crate) fn library(&self, asked: &[String]) -> Result<Library> {
-        let mut library = Library::default();
-        self.in_tree(asked, &mut |project, planner, runner| {
-            (library, _) =
-                library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
-            Ok(())
-        })?;
-        Ok(library)
+        let built = self.in_tree(asked, |tree, planner, runner| {
+            library::build(tree, planner, runner, self.work_dir, &self.exclusions())
+        });
+        Ok(built?.0)
     }
 
     pub(crate) fn without_cache(self) -> Self {
@@ -100,53 +97,44 @@ impl<'a> Cmake<'a> {
 
     /// What a consumer compiles with. Nothing is built.
     pub(crate) fn headers(&self) -> Result<Library> {
-        let mut library = Library::default();
-        self.in_tree(&[], &mut |project, planner, _| {
-            library = library::headers(project, planner, self.work_dir)?;
-            Ok(())
-        })?;
-        Ok(library)
+        self.in_tree(&[], |tree, planner, _| library::headers(tree, planner, self.work_dir))
     }
 
     /// The project's facts, which tell whether each of `asked` is a target.
     pub(crate) fn facts(&self, asked: &[String]) -> Result<Facts> {
-        let mut facts = Facts::default();
-        self.in_tree(asked, &mut |project, planner, _| {
-            facts = hook::facts(planner.layout, project.inputs.aliases)?;
-            Ok(())
-        })?;
-        Ok(facts)
+        self.in_tree(asked, |tree, planner, _| hook::facts(planner.layout, tree.inputs.aliases))
     }
 
     /// Builds one target. Returns its file, and the paths to watch for it.
     pub(crate) fn artifact(&self, name: &str) -> Result<(PathBuf, Vec<PathBuf>)> {
         // Only an alias takes a question, which may cost a configure step.
         let asked = Vec::from_iter(name.contains("::").then(|| name.to_owned()));
-        let mut found = Default::default();
-        self.in_tree(&asked, &mut |project, planner, runner| {
-            found = library::artifact(
-                name,
-                project,
-                planner,
-                runner,
-                self.work_dir,
-                &self.exclusions(),
-            )?;
-            Ok(())
-        })?;
-        Ok(found)
+        self.in_tree(&asked, |tree, planner, runner| {
+            library::artifact(name, tree, planner, runner, self.work_dir, &self.exclusions())
+        })
     }
 
     /// Runs a test preset.
     pub(crate) fn test(&self, preset: &Preset) -> Result<()> {
-        self.in_tree(&[], &mut |project, planner, runner| {
-            steps::test(preset, &project.reply, planner, runner)
-        })
+        self.in_tree(&[], |tree, planner, runner| steps::test(preset, &tree.reply, planner, runner))
+    }
+
+    /// Gives what `work` makes of a configured tree. The steps below are compiled once for all results.
+    fn in_tree<T: Default>(
+        &self,
+        asked: &[String],
+        work: impl Fn(&ConfiguredTree, Planner, &Runner) -> Result<T>,
+    ) -> Result<T> {
+        let mut result = T::default();
+        self.with_some_generator(asked, &mut |tree, planner, runner| {
+            work(tree, planner, runner).map(|value| result = value)
+        })?;
+        Ok(result)
     }
 
     /// Does `work` in a configured tree. Where we chose Ninja unasked and it may be at fault, CMake's
     /// default generator gets a turn in a tree of its own, and keeps the job if it succeeds.
-    fn in_tree(&self, asked: &[String], work: &mut Work) -> Result<()> {
+    fn with_some_generator(&self, asked: &[String], work: &mut Work) -> Result<()> {
         let layout = Layout::new(self.work_dir, self.recipe);
         if !self.planner(&layout).chooses_ninja() || !self.tools.has_default_generator {
             return self.in_cache_or_here(asked, work);

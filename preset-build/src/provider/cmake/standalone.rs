@@ -62,8 +62,8 @@ impl Cmake<'_> {
 
     /// Builds the library, and tells what a frozen record needs beside it.
     pub(crate) fn trace(&self, asked: &[String]) -> Result<Traced> {
-        let mut traced = Traced::default();
-        self.in_tree(asked, &mut |project, planner, runner| {
+        self.in_tree(asked, |project, planner, runner| {
+            let mut traced = Traced::default();
             (traced.library, traced.line) =
                 library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
             traced.inputs.clone_from(&project.reply.inputs);
@@ -84,15 +84,14 @@ impl Cmake<'_> {
                 .into_iter()
                 .filter_map(|(name, value)| Some((name, value?)))
                 .collect();
-            Ok(())
-        })?;
-        Ok(traced)
+            Ok(traced)
+        })
     }
 
     /// Builds what the build preset or the vendor map names, or else everything. Returns the folder.
     pub(crate) fn build_targets(&self) -> Result<PathBuf> {
-        let (recipe, mut folder) = (self.recipe, PathBuf::new());
-        self.in_tree(&[], &mut |project, planner, runner| {
+        let recipe = self.recipe;
+        self.in_tree(&[], |project, planner, runner| {
             let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
             let wanted = match recipe.link.as_deref() {
                 None => None,
@@ -112,16 +111,13 @@ impl Cmake<'_> {
                 let prefix = configured_prefix(&hook::facts(layout, false)?, layout);
                 steps::install(&builder, self.work_dir, &prefix)?;
             }
-            folder.clone_from(&layout.build);
-            Ok(())
-        })?;
-        Ok(folder)
+            Ok(layout.build.clone())
+        })
     }
 
     /// Builds the default targets in each configuration that a package preset names, and runs it.
     pub(crate) fn package(&self, preset: &Preset) -> Result<Vec<PathBuf>> {
-        let mut packages = Vec::new();
-        self.in_tree(&[], &mut |project, planner, runner| {
+        self.in_tree(&[], |project, planner, runner| {
             let named = preset.get(field::package::CONFIGURATIONS).filter(|all| !all.is_empty());
             let configurations = named.unwrap_or_else(|| vec![planner.configuration()]);
             for configuration in &configurations {
@@ -135,10 +131,8 @@ impl Cmake<'_> {
             let made = |line: &str| {
                 Some(line.split_once("- package: ")?.1.strip_suffix(" generated.")?.into())
             };
-            packages = log.lines().filter_map(made).collect();
-            Ok(())
-        })?;
-        Ok(packages)
+            Ok(log.lines().filter_map(made).collect())
+        })
     }
 
     /// What would build the project.
@@ -148,13 +142,12 @@ impl Cmake<'_> {
 
     /// For `cargo preset init`.
     pub(crate) fn survey(&self) -> Result<Survey> {
-        let mut survey = Survey::default();
-        self.in_tree(&[], &mut |project, planner, _| {
+        self.in_tree(&[], |project, planner, _| {
             let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
             let libraries = hook::libraries(layout)?.candidates;
 
             let copy = || Sources::scan(&layout.source, &self.exclusions());
-            survey = Survey {
+            Ok(Survey {
                 default: wanted::default(&libraries, &model)?,
                 likely: likely(&libraries, &model)?,
                 writes_sources: self.recipe.copy_source && differ(&project.sources, &copy()),
@@ -169,10 +162,8 @@ impl Cmake<'_> {
                     .unwrap_or_default()
                     .to_owned(),
                 libraries,
-            };
-            Ok(())
-        })?;
-        Ok(survey)
+            })
+        })
     }
 }
 

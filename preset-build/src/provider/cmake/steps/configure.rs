@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{Runner, Step};
-use crate::provider::cmake::plan::Planner;
+use crate::provider::cmake::plan::{Invocation, Planner};
 use crate::provider::cmake::reply::Reply;
 use crate::provider::cmake::tree::{
     discard, discard_objects, forget_checks, keeps_checks, newly_generated, restore, staleness,
@@ -72,36 +72,11 @@ pub(crate) fn configure(
     }
     state.save(&layout.root)?;
     discard(layout, stale)?;
-    if recipe.copy_source {
-        let nothing = Default::default();
-        let copied = if stale == Stale::Everything { &nothing } else { &state.files };
-        sources.mirror(copied, &layout.source)?;
-    }
-    state.files.clone_from(&sources.files);
+    take_sources(planner, &sources, state, stale)?;
 
     let (reply, inputs) = match kept {
         Some(kept) => kept,
-        None => {
-            hook::prepare(layout, asked)?;
-            Reply::request(&layout.build)?;
-            runner.run(Step::Configure, &invocation)?;
-            let mut answer = read(planner)?;
-            if let Some(name) = unprobed(planner, &answer.0)? {
-                hook::choose(layout, &name)?;
-                runner.run(Step::Configure, &invocation)?;
-                answer = read(planner)?;
-            }
-            if stale == Stale::Configuration {
-                let new = newly_generated(layout)?;
-                if !used(planner, Some(&answer.0), new.iter().map(String::as_str).collect())
-                    .is_empty()
-                {
-                    discard_objects(layout)?;
-                }
-            }
-            restore(layout)?;
-            answer
-        }
+        None => run_cmake(planner, runner, &invocation, asked, stale)?,
     };
     if state.inputs == 0 {
         (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
@@ -115,6 +90,52 @@ pub(crate) fn configure(
         after: OnceCell::new(),
         written_before: state.touched.clone(),
     })
+}
+
+/// Runs the configure step in a tree whose stale parts are gone.
+fn run_cmake(
+    planner: Planner,
+    runner: &Runner,
+    invocation: &Invocation,
+    asked: &[String],
+    stale: Stale,
+) -> Result<(Reply, Inputs)> {
+    let layout = planner.layout;
+    hook::prepare(layout, asked)?;
+    Reply::request(&layout.build)?;
+    runner.run(Step::Configure, invocation)?;
+    let mut answer = read(planner)?;
+    if let Some(name) = unprobed(planner, &answer.0)? {
+        hook::choose(layout, &name)?;
+        runner.run(Step::Configure, invocation)?;
+        answer = read(planner)?;
+    }
+    if stale == Stale::Configuration {
+        // A header that is generated for the first time may hide one that an object was built with.
+        let new = newly_generated(layout)?;
+        if !used(planner, Some(&answer.0), new.iter().map(String::as_str).collect()).is_empty() {
+            discard_objects(layout)?;
+        }
+    }
+    restore(layout)?;
+    Ok(answer)
+}
+
+/// Brings the copy of the sources up to date, and notes what they now are.
+fn take_sources(
+    planner: Planner,
+    sources: &Sources,
+    state: &mut State,
+    stale: Stale,
+) -> Result<()> {
+    if stale == Stale::Everything {
+        state.files.clear();
+    }
+    if planner.recipe.copy_source {
+        sources.mirror(&state.files, &planner.layout.source)?;
+    }
+    state.files.clone_from(&sources.files);
+    Ok(())
 }
 
 /// Of the files that came or went, the names that an object used or may have looked for.
