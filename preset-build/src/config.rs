@@ -9,7 +9,7 @@ use crate::recipe::{Calls, System};
 use crate::support::Env;
 use crate::{script, Error, Output};
 
-/// A build with more to say than [`configure`](crate::configure) can.
+/// Options for a build, where [`configure`](crate::configure) is not enough.
 ///
 /// Its calls win over the presets file and over Cargo features. Only an end user's
 /// `<PACKAGE>_…` variables and `PRESET_BUILD_PROVIDERS` win over them.

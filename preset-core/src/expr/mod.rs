@@ -70,7 +70,7 @@ impl Trace {
 }
 
 impl Scope {
-    /// A scope with the host's environment, and `UNIX`, `WIN32` and their kin as `cmake -P` has them.
+    /// A scope with the host's environment, and `UNIX`, `WIN32`, `APPLE` and `LINUX` as `cmake -P` has them.
     pub fn new(host: &Host) -> Self {
         let mut scope = Scope {
             host: host.clone(),
