@@ -44,11 +44,15 @@ class Subject:
             for name in ["Cargo.toml.orig", ".cargo_vcs_info.json", ".cargo-ok"]:
                 (self.author / name).unlink(missing_ok=True)
             manifest = (self.author / "Cargo.toml").read_text()
-            (self.author / "Cargo.toml").write_text(manifest.replace("\ninclude = [", '\ninclude = ["/frozen", "/*.json",'))
+            (self.author / "Cargo.toml").write_text(
+                manifest.replace("\ninclude = [", '\ninclude = ["/frozen", "/*.json",')
+            )
         else:
             real_crate(self.name, self.author)
         presets = json.loads((self.author / "CMakePresets.json").read_text())
-        presets["vendor"]["preset-build/1"].setdefault("freeze", {})["features"] = [FEATURES.get(self.name, ["default"])]
+        presets["vendor"]["preset-build/1"].setdefault("freeze", {})["features"] = [
+            FEATURES.get(self.name, ["default"])
+        ]
         (self.author / "CMakePresets.json").write_text(json.dumps(presets))
         run("cargo", "fetch", "--quiet", cwd=self.author)
 

@@ -131,7 +131,9 @@ def migrate(name: str, crate: Path) -> str:
     manifest = (crate / "Cargo.toml").read_text()
     manifest = re.sub(r"\[build-dependencies\.cmake\]\n(.+\n)*", "", manifest).replace('["cmake"]', "[]")
     path = json.dumps(str(ROOT / "preset-build"))
-    (crate / "Cargo.toml").write_text(f'{manifest}\n[build-dependencies.preset-build]\nversion = "0.1"\npath = {path}\n')
+    (crate / "Cargo.toml").write_text(
+        f'{manifest}\n[build-dependencies.preset-build]\nversion = "0.1"\npath = {path}\n'
+    )
     return f"| {name} {published.version} | {lines(theirs)} | {lines(ours)} | {lines(kept)} | {lines(presets)} |"
 
 
