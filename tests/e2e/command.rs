@@ -104,6 +104,10 @@ fn compare(seed: u64) -> Result<(), String> {
     ] {
         krate.env(name, values.get(random.usize(0..12)).unwrap_or(&""));
     }
+    // `check` finds a clause's misspelt preset even where this variable keeps a build from looking.
+    if presets.to_string().contains("ohter") {
+        krate.env("APP_PRESET", "");
+    }
     let all = ["--features=wide", "--features=big-n", "--no-default-features"];
     let flags = Vec::from_iter(all.into_iter().filter(|_| random.usize(0..3) == 0));
 

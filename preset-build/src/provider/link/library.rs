@@ -151,6 +151,10 @@ impl Resolver<'_> {
     fn foreign_shared(&self, path: &Path, mode: Mode, linkage: &mut Linkage) {
         let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
         let stem = linkage.stem(name);
+        let dynamic = Dynamic::read(path).filter(|_| !self.runtime.is_implicit(folder));
+        if dynamic.is_none() {
+            self.search(folder, linkage);
+        }
         let endings = ["so", "dylib", "tbd", "dll.a", "lib"];
         if self.linker.target.is_apple()
             || endings.iter().any(|end| name == linkage.file_name(&stem, end))
@@ -161,10 +165,9 @@ impl Resolver<'_> {
             linkage.link(Kind::Verbatim, name);
             self.keep_if_needed(&format!(":{name}"), mode, false, linkage);
         }
-        if let Some(dynamic) = Dynamic::read(path).filter(|_| !self.runtime.is_implicit(folder)) {
+        if let Some(dynamic) = dynamic {
             return self.stage_elf(path, dynamic, linkage);
         }
-        self.search(folder, linkage);
         match dll_of(path) {
             Some(dll) => _ = linkage.keep(&dll, files::name(&dll).to_owned()),
             None if name.ends_with(".tbd") => {}

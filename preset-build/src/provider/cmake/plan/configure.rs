@@ -32,7 +32,12 @@ impl Planner<'_> {
             }
         }
         if let Some(file) = recipe.toolchain_file(self.target, self.env)? {
-            cache.set("CMAKE_TOOLCHAIN_FILE", "FILEPATH", self.relocate(&to_cmake(&file)));
+            let (name, file) = ("CMAKE_TOOLCHAIN_FILE", self.relocate(&to_cmake(&file)));
+            // A `try_compile` reads the environment too, and would not find a relative path.
+            if self.env.get(name).is_some() {
+                invocation.set(name, &file);
+            }
+            cache.set(name, "FILEPATH", file);
         }
         let generator = self.generator(&mut invocation, &mut cache)?;
         self.platform(&generator, &mut invocation, &mut cache);

@@ -49,6 +49,7 @@ fn context<'a>(before: &[&'a str]) -> Vec<&'a str> {
             || is_at_a_place(line))
             && !is_command(line)
             && !line.to_ascii_lowercase().contains("warning")
+            && !line.contains("[-W")
     };
     let preamble = &before[before.len() - before.iter().rev().take_while(is_compilers).count()..];
     let mut lines =
