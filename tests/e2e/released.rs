@@ -142,6 +142,8 @@ fn the_command_gives_the_released_json_for_the_released_presets_files(release: &
         .current_dir(&folder)
         .ran()
         .ok();
+    // In a crate, `show` now has the default features, as the build always had.
+    std::fs::remove_file(folder.join("examples/codec/Cargo.toml")).unwrap();
     for file in [
         "tests/every-field.json",
         "examples/codec/CMakePresets.json",
