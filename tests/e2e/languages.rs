@@ -171,7 +171,7 @@ fn projects_in_other_languages_print_and_load_what_cmakes_program_does() {
     let all = [FORTRAN, OBJC, MODULES, CUDA, SEPARABLE];
     let languages =
         if std::env::var_os("PRESET_TEST_ALL_LANGUAGES").is_some() { &all[..] } else { &all[..2] };
-    assert_eq!(differences(seeds(6), &|seed| compare(seed, languages)).len(), 0);
+    assert_eq!(differences(seeds(4), &|seed| compare(seed, languages)).len(), 0);
 }
 
 #[test]

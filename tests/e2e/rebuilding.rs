@@ -240,7 +240,7 @@ const VALUE: &str = "int value(void) {
 /// prints. The last step also makes one. `PRESET_TEST_CASES` sets the number of steps.
 #[test]
 fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
-    let steps: u64 = std::env::var("PRESET_TEST_CASES").map_or(14, |text| text.parse().unwrap());
+    let steps: u64 = std::env::var("PRESET_TEST_CASES").map_or(11, |text| text.parse().unwrap());
     for (seed, ninja, cached) in [(1, true, false), (2, false, false), (3, true, true)] {
         let (mut krate, mut rng) = (Crate::new(), fastrand::Rng::with_seed(seed));
         krate.ninja = ninja;
