@@ -220,7 +220,10 @@ impl Flow<'_> {
             let folder = self.stored(&format!("{name}_DIR")).value.items();
             search.hints.extend(self.folders(&folder, &mut taint));
             let look = self.probe(name, Subject::Package(search), Vec::new());
-            self.looks[look].found = Some(first_file.as_deref().map(file_name).unwrap_or_default());
+            // A file with no command leaves nothing in the trace.
+            let is_found =
+                first_file.is_some() || !is_off(self.build.variable(&format!("{name}_DIR")));
+            self.looks[look].found = Some(if is_found { name.to_owned() } else { String::new() });
             taint = taint.with(&rest).with(&Taint::of(look));
         }
         if let Some(path) = module.as_ref().or(first_file.as_ref()) {
