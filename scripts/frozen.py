@@ -77,7 +77,8 @@ def build_as_user(crate: Path, path: str) -> None:
 
 
 def frozen(names: list[str]) -> None:
-    command, rows = cli(), []
+    command = cli()
+    print("| Library | Build through CMake | Freezing | Ratio | Record |\n|---|--:|--:|--:|--:|", flush=True)
     for name in names or SOURCES:
         with tempfile.TemporaryDirectory() as scratch:
             author = real_crate(name, Path(scratch, "author"))
@@ -91,5 +92,4 @@ def frozen(names: list[str]) -> None:
             build_as_user(crate, environment()["PATH"])
             size = sum(file.stat().st_size for file in (crate / "frozen").rglob("*.*")) // 1000
             ratio = freezing / through_cmake
-            rows.append(f"| {name} | {through_cmake:.1f} s | {freezing:.1f} s | {ratio:.1f} | {size} kB |")
-    print("| Library | Build through CMake | Freezing | Ratio | Record |\n|---|--:|--:|--:|--:|", *rows, sep="\n")
+            print(f"| {name} | {through_cmake:.1f} s | {freezing:.1f} s | {ratio:.1f} | {size} kB |", flush=True)
