@@ -43,7 +43,7 @@ const SEPARABLE: Language = (
 const MODULES: Language = (
     "CXX",
     &[("u.cpp", "import PART_module;\nextern \"C\" int PART() { return seven(); }\n"), ("m.cppm", "export module PART_module;\nexport int seven() { return 7; }\n")],
-    "target_sources(TARGET PUBLIC FILE_SET CXX_MODULES BASE_DIRS ${CMAKE_SOURCE_DIR} FILES HERE/m.cppm)\ntarget_compile_features(TARGET PUBLIC cxx_std_20)",
+    "target_sources(TARGET PUBLIC FILE_SET CXX_MODULES BASE_DIRS ${CMAKE_SOURCE_DIR} FILES HERE/m.cppm)\ntarget_compile_features(TARGET PUBLIC cxx_std_20)\nset_property(TARGET TARGET PROPERTY CXX_EXTENSIONS OFF)",
 );
 
 /// Writes a project whose target `lib` has `part0`, and perhaps `part1`. Returns how many it has.
@@ -118,6 +118,8 @@ fn loader_folders(listed: &str, own: &Path) -> BTreeSet<String> {
 fn compare(seed: u64, languages: &[Language]) -> Option<Result<(), String>> {
     let (mut krate, mut random) = (Crate::new(), Rng::with_seed(seed));
     let count = write_project(&mut krate, languages, &mut random);
+    // Clang lacks the headers of the GNU runtime.
+    krate.env("OBJC", "gcc");
     let has_modules =
         krate.command("grep").args(["-rq", "CXX_MODULES", "vendor"]).ran().code == Some(0);
     if has_modules {
@@ -151,6 +153,12 @@ fn compare(seed: u64, languages: &[Language]) -> Option<Result<(), String>> {
         .arg(krate.beside("judge"))
         .args(krate.ninja.then_some("-GNinja"))
         .ran();
+    if judge.code != Some(0) {
+        eprintln!(
+            "CMake has no program for seed {seed}:\n{}",
+            Vec::from_iter(judge.err.lines().rev().take(12)).join("\n")
+        );
+    }
     let (printed, listed) = judge.out.split_once('\n').filter(|_| judge.code == Some(0))?;
     let theirs = (printed.to_owned(), loader_folders(listed, &krate.beside("judge")));
     let ran = krate.cargo("run");
