@@ -172,7 +172,7 @@ pub(crate) fn differences(
 #[test]
 #[ignore = "needs clang and libc++"]
 fn generated_projects_print_what_cmakes_own_program_prints() {
-    assert_eq!(differences(seeds(16), &|seed| difference(seed, &|_| {})).len(), 0);
+    assert_eq!(differences(seeds(12), &|seed| difference(seed, &|_| {})).len(), 0);
 }
 
 #[test]

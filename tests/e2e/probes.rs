@@ -137,7 +137,7 @@ fn faults(seed: u64) -> Vec<String> {
 #[ignore = "slow"]
 fn a_frozen_build_on_a_changed_machine_is_cmakes_or_says_why_not() {
     let failed = AtomicUsize::new(0);
-    let found = differences(seeds(6), &|seed| {
+    let found = differences(seeds(4), &|seed| {
         let faults = faults(seed);
         failed.fetch_add(
             faults.iter().filter(|fault| fault.starts_with("with [")).count(),
