@@ -264,3 +264,13 @@ fn a_workflow_does_what_cmakes_does_and_stops_at_a_failure() {
         .err
         .contains("step 4"));
 }
+
+#[test]
+fn the_presets_of_a_crate_that_cargo_rejects_are_still_shown() {
+    let krate = Crate::new();
+    krate
+        .remove("src")
+        .cli(&["show", "release"])
+        .ok()
+        .says(&["features and overrides are left out"]);
+}

@@ -142,13 +142,14 @@ fn the_command_gives_the_released_json_for_the_released_presets_files(release: &
         .current_dir(&folder)
         .ran()
         .ok();
-    // In a crate, `show` now has the default features, as the build always had.
-    std::fs::remove_file(folder.join("examples/codec/Cargo.toml")).unwrap();
-    for file in [
-        "tests/every-field.json",
-        "examples/codec/CMakePresets.json",
-        "examples/words/CMakePresets.json",
-    ] {
+    // In a crate, `show` has the default features, which the releases wrongly left out. So this
+    // one stops being a crate, and leaves the workspace.
+    std::fs::rename(folder.join("examples/codec"), folder.join("codec")).unwrap();
+    std::fs::remove_file(folder.join("codec/Cargo.toml")).unwrap();
+    std::fs::remove_dir_all(folder.join("examples/player")).unwrap();
+    for file in
+        ["tests/every-field.json", "codec/CMakePresets.json", "examples/words/CMakePresets.json"]
+    {
         let file = folder.join(file);
         let place = [
             "--dir",

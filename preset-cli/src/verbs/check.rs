@@ -20,7 +20,9 @@ pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome
             problems.extend(build_presets(&presets));
             problems.extend(site.standalone().check_maps(&presets, vendor_maps(&presets)));
             // A problem of the files would only be told again.
-            if problems.iter().all(|problem| problem.severity() == Severity::Warning) {
+            if problems.iter().all(|problem| problem.severity() == Severity::Warning)
+                && site.follows_cargo(Some(&presets), options)
+            {
                 for name in configured_by_script(site) {
                     problems.extend(site.as_script(options)?.rehearse(site.read()?, &name));
                 }

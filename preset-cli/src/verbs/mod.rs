@@ -130,7 +130,18 @@ impl Site {
         };
         *options != CargoOptions::default()
             || has(&["when", "system", "providers"])
-            || self.manifest().is_some_and(is_ours)
+            || (self.manifest().is_some_and(is_ours) && self.is_readable_by_cargo())
+    }
+
+    /// The presets of a crate that Cargo rejects can still be looked at.
+    fn is_readable_by_cargo(&self) -> bool {
+        let is_readable = cargo::package(&self.root).is_ok();
+        if !is_readable {
+            screen::note(
+                "`cargo metadata` fails here, so the crate's features and overrides are left out",
+            );
+        }
+        is_readable
     }
 
     /// With what Cargo would tell the crate's build script, if it has a say.
