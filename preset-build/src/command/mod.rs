@@ -13,6 +13,7 @@ use crate::provider::cmake::{self, reaches_above, Cmake};
 pub use crate::provider::frozen::format as frozen;
 use crate::provider::{self, Request};
 use crate::recipe::{clauses, dependencies, Calls, Manifest, Provider, Recipe};
+pub use crate::support::shell::SHORTEST_SECRET;
 pub use crate::support::sources::is_native;
 use crate::support::{files, Env, Notes, Result};
 use crate::toolchain::{which, Target};

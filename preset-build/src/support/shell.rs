@@ -34,6 +34,9 @@ pub(crate) fn quote_word(word: &str, windows: bool) -> String {
     }
 }
 
+/// A variable's value counts as a secret from this length. A shorter one could be in any text by chance.
+pub const SHORTEST_SECRET: usize = 8;
+
 /// Orders names and values for putting each name in its value's place. One value may be part of another.
 pub(crate) fn longest_first(pairs: &mut [(String, String)]) {
     for end in 1..pairs.len() {

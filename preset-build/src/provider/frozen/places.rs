@@ -6,11 +6,8 @@ use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Host, Preset};
 
 use crate::provider::request::Request;
-use crate::support::shell::longest_first;
+use crate::support::shell::{longest_first, SHORTEST_SECRET};
 use crate::support::Result;
-
-/// A variable whose value is shorter could be in any text by chance.
-const SHORTEST_SECRET: usize = 8;
 
 /// Each name, and its value here.
 #[derive(Clone, Default)]

@@ -5,14 +5,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_build::command::frozen::Subject;
+use preset_build::command::SHORTEST_SECRET;
 use preset_core::internal::to_cmake;
 
 use super::build::ELSEWHERE;
 use super::flow::{Analysis, Question};
 use super::{files_in, CmakeBuild, Result};
-
-/// A value that is shorter could be in any text by chance.
-const SHORTEST_SECRET: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Inputs {

@@ -8,10 +8,7 @@ use super::excerpt::first_error;
 use super::Step;
 use crate::provider::cmake::plan::{Invocation, Planner};
 use crate::provider::cmake::tree::reaches_above;
-use crate::support::shell::longest_first;
-
-/// A shorter value could be in any text by chance.
-const SHORTEST_SECRET: usize = 8;
+use crate::support::shell::{longest_first, SHORTEST_SECRET};
 
 /// What is known before any step runs, and may explain why one fails.
 pub(crate) struct Hints {
