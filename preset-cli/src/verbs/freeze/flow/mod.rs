@@ -15,6 +15,7 @@ mod effects;
 mod looks;
 mod store;
 
+mod builtin;
 mod call;
 mod condition;
 mod files;
@@ -119,7 +120,7 @@ struct Flow<'a> {
     vocabulary: Vocabulary,
     /// The part of the trace that is still to come.
     events: VecDeque<Event>,
-    origins: variables::Origins,
+    origins: builtin::Origins,
     parsed: HashMap<PathBuf, Option<Rc<ListFile>>>,
     functions: HashMap<String, Rc<call::Function>>,
     frames: Vec<call::Frame>,
@@ -148,7 +149,7 @@ impl<'a> Flow<'a> {
         let mut flow = Flow {
             build,
             vocabulary: Vocabulary::new(build.variable("CMAKE_BUILD_TYPE")),
-            origins: variables::Origins::new(build, &events),
+            origins: builtin::Origins::new(build, &events),
             events: events.into(),
             parsed: HashMap::new(),
             functions: HashMap::new(),

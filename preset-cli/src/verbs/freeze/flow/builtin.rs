@@ -1,0 +1,137 @@
+//! The variables that CMake sets by itself, and what each of them sees of the machine.
+
+use std::collections::HashSet;
+
+use preset_build::command::frozen::{member, Subject, LANGUAGES};
+
+use super::store::{Found, Level};
+use super::trace::Event;
+use super::value::{Source, Taint, Value, WILD};
+use super::vocabulary::Sort;
+use super::Flow;
+use crate::verbs::freeze::{file_name, CmakeBuild};
+
+/// Who may have set the variables that the configured project has.
+#[derive(Default)]
+pub(super) struct Origins {
+    /// The words of the commands that ran outside CMake's setup, and that can write a variable.
+    of_project: HashSet<String>,
+    /// The variables that CMake's description of the platform and the compiler's family sets.
+    of_platform: HashSet<String>,
+}
+
+impl Origins {
+    pub(super) fn new(build: &CmakeBuild, events: &[Event]) -> Self {
+        let (mut origins, mut setup_depth) = (Origins::default(), usize::MAX);
+        for event in events {
+            if event.depth <= setup_depth {
+                let is_setup = matches!(event.name.as_str(), "project" | "enable_language")
+                    || event.file.starts_with(build.tree.join("hook"));
+                setup_depth = if is_setup { event.depth } else { usize::MAX };
+                if !is_setup
+                    && !matches!(event.name.as_str(), "if" | "elseif" | "while" | "message")
+                {
+                    origins
+                        .of_project
+                        .extend(event.arguments.iter().filter(|word| word.len() < 80).cloned());
+                }
+            } else if event.name == "set"
+                && !event.file.starts_with(&build.binary_dir)
+                && !file_name(&event.file).starts_with("CMakeDetermine")
+            {
+                origins.of_platform.extend(event.arguments.first().cloned());
+            }
+        }
+        origins
+    }
+}
+
+impl Flow<'_> {
+    /// A variable that the project has not written.
+    pub(super) fn set_by_cmake(&mut self, name: &str) -> Found {
+        let (sort, last) = (self.vocabulary.sort(name), self.build.facts.variable(name));
+        let (is_projects, is_platforms) =
+            (self.origins.of_project.contains(name), self.origins.of_platform.contains(name));
+        // The configured project has only the last value, and only the top directory's.
+        let text = match last {
+            Some(text) if !is_projects => text.to_owned(),
+            None if !is_platforms => String::new(),
+            _ => WILD.to_string(),
+        };
+        let is_set = !text.is_empty();
+        let language =
+            LANGUAGES.iter().rev().find(|language| name.starts_with(&format!("CMAKE_{language}_")));
+        let value =
+            match sort {
+                Some(Sort::Asked | Sort::Flags | Sort::Versioned | Sort::Unaskable)
+                    if last.is_none() && !name.starts_with("CMAKE_HOST_") =>
+                {
+                    Value::plain(text)
+                }
+                Some(sort @ (Sort::Asked | Sort::Flags)) => {
+                    let look = self.probe(name, Subject::Variable(name.to_owned()), Vec::new());
+                    Value {
+                        source: Some(Source { look, is_flags: sort == Sort::Flags }),
+                        ..Value::of_look(look, text)
+                    }
+                }
+                Some(Sort::Versioned) => Value::plain(text).with(&self.compiler_version(
+                    language.map_or(&self.build.link.language, |language| language),
+                )),
+                Some(Sort::Blind | Sort::Shaping) => Value::plain(text),
+                _ if is_platforms => Value::plain(text),
+                _ if sort == Some(Sort::Unaskable)
+                    || (name.starts_with("CMAKE_") && last.is_some() && !is_projects) =>
+                {
+                    Value::plain(text).with(&self.unaskable(name, format!("the value of {name}")))
+                }
+                _ => return Found::default(),
+            };
+        Found { value, is_set: is_set || sort == Some(Sort::Flags) }
+    }
+
+    fn compiler_version(&mut self, language: &str) -> Taint {
+        let name = format!("CMAKE_{language}_COMPILER_VERSION");
+        Taint::of(self.probe(&name, Subject::Variable(name.clone()), Vec::new()))
+    }
+
+    /// Some generator expressions see the compiler too.
+    pub(super) fn with_generator_expressions(&mut self, mut value: Value) -> Value {
+        let text = if self.imagined.is_none() && value.text.contains("$<") {
+            value.text.clone()
+        } else {
+            String::new()
+        };
+        for name in text.split("$<").skip(1).filter_map(|rest| rest.split([':', '>']).next()) {
+            match name.split_once("_COMPILER") {
+                Some((language, "_VERSION"))
+                    if member(&self.build.compilers, language).is_some() =>
+                {
+                    value = value.with(&self.compiler_version(language))
+                }
+                Some((_, "" | "_LINKER_ID" | "_LINKER_FRONTEND_VARIANT")) => {
+                    value = value.with(&self.unaskable(name, format!("the value of $<{name}>")))
+                }
+                _ => {}
+            }
+        }
+        value
+    }
+
+    /// The hook adds the user's flags to those that a toolchain file has set.
+    pub(super) fn append_users_flags(&mut self) {
+        for name in LANGUAGES.map(|language| format!("CMAKE_{language}_FLAGS")) {
+            for level in [Level::Here, Level::Cache] {
+                let own = self.store.get(&name, level);
+                if own.is_set && own.value.source.is_none() && self.directories.len() == 1 {
+                    let all = Value::join([&own.value, &self.set_by_cmake(&name).value], " ");
+                    self.write(
+                        &Value::plain(&name),
+                        Value { text: WILD.to_string(), ..all },
+                        level,
+                    );
+                }
+            }
+        }
+    }
+}
