@@ -22,7 +22,7 @@ COMPILERS: dict[str, dict[str, str]] = {"GCC": {"CC": "gcc", "CXX": "g++"}, "Cla
 # The features with which each migrated crate builds its vendored library as an archive.
 FEATURES: dict[str, list[str]] = {
     "sundials-sys": ["default", "build_libraries", "static_libraries"],
-    "glfw-sys": ["x11", "src-build", "static-link"],
+    "glfw-sys": ["x11", "src-build"],
 }
 
 

@@ -16,7 +16,7 @@ MYPY: list[str] = [
     "typing_extensions-4.16.0",
 ]
 
-LIBRARIES: list[str] = ["--package=preset-core", "--package=preset-build", "--package=preset-macros"]
+LIBRARIES: list[str] = [f"--package=preset-{name}" for name in ["core", "provider*", "build", "macros"]]
 
 # Each workspace, and its environment. Under DOCS_RS, the crates for real libraries need no sources.
 WORKSPACES: dict[str, dict[str, str]] = {
@@ -38,4 +38,5 @@ def lint() -> None:
         run(*clippy, "--", "--deny=warnings", cwd=ROOT / folder, **variables)
     run("cargo", "check", "--quiet", "--locked", "--workspace")
     run("cargo", "clippy", "--quiet", "--no-default-features", *LIBRARIES, "--", "--deny=warnings")
+    run("cargo", "clippy", "--quiet", "--all-features", "--package=preset-build", "--", "--deny=warnings")
     run("cargo", "doc", "--quiet", "--no-deps", *LIBRARIES, "--package=preset-cli", RUSTDOCFLAGS="--deny=warnings")

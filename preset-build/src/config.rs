@@ -4,10 +4,10 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use preset_core::internal::to_cmake;
+use preset_provider::recipe::Calls;
+use preset_provider::support::Env;
 
-use crate::recipe::{Calls, System};
-use crate::support::Env;
-use crate::{script, Error, Output};
+use crate::{script, Error, Output, System};
 
 /// Options for a build, where [`configure`](crate::configure) is not enough.
 ///
@@ -216,7 +216,7 @@ impl Config {
     /// preset_build::Config::new("release").system(installed).build();
     /// ```
     pub fn system(&mut self, system: System) -> &mut Self {
-        self.calls.system = Some(system);
+        self.calls.system = Some(system.0);
         self
     }
 
@@ -266,7 +266,7 @@ impl Config {
 
     /// Runs the build. On failure it prints the problem and exits with 1.
     pub fn build(&self) -> Output {
-        self.try_build().unwrap_or_else(|error| error.exit())
+        self.try_build().unwrap_or_else(|error| error.0.exit())
     }
 
     /// Runs the build, and returns a failure to the caller.
@@ -279,7 +279,8 @@ impl Config {
     /// ```
     pub fn try_build(&self) -> Result<Output, Error> {
         let own = self.calls.env.iter().map(|(name, value)| (name.into(), value.into()));
-        let (script, library) = script::run(&self.calls, Env::new(std::env::vars_os().chain(own)))?;
+        let (script, library) =
+            script::run(&self.calls, Env::new(std::env::vars_os().chain(own))).map_err(Error)?;
         Ok(Output { script, library, described: Default::default() })
     }
 

@@ -39,41 +39,40 @@
 //!
 //! [`Config`] sets the same things from code, and [`Output`] has what bindgen or a C shim needs.
 
-// What the command shares with the build path is `pub`, and is reached only through `command`.
-#![cfg_attr(not(feature = "cli"), allow(unreachable_pub))]
-
 // Each of these uses only those before it. docs/architecture.md has the path through them.
-mod support;
-
-mod toolchain;
-
-mod recipe;
-
-mod library;
-
 mod provider;
 
 mod cargo;
 
 mod script;
 
+mod error;
+
 mod output;
 
-mod config;
+mod system;
 
-/// What only `cargo-preset` needs. It pins this crate's exact version. Not public API.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod command;
+mod config;
 
 /// The version of `cc` whose `Build` [`Output::cc_build`] returns.
 pub use cc;
 pub use preset_core::{field, Preset, Variable};
+/// Which provider supplied a library, as [`Output::provider`] tells.
+///
+/// ```no_run
+/// use preset_build::Provider;
+///
+/// if preset_build::configure("release").provider() == Provider::System {
+///     println!("cargo:warning=using the system's copy");
+/// }
+/// ```
+#[doc(inline)]
+pub use preset_provider::recipe::Provider;
 
 pub use crate::config::Config;
+pub use crate::error::Error;
 pub use crate::output::Output;
-pub use crate::recipe::{Provider, System};
-pub use crate::support::Error;
+pub use crate::system::System;
 
 /// Builds and links the crate's CMake project with the configure preset `name`.
 ///

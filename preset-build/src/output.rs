@@ -5,11 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use preset_core::{Diagnostic, Kind, Preset};
+use preset_provider::library::{Language, Library};
+use preset_provider::recipe::Provider;
+use preset_provider::support;
+use preset_provider::Request;
+use preset_provider_cmake::Cmake;
 
 use crate::cargo::{self, consumer};
-use crate::library::{Language, Library};
-use crate::provider::{self, Request};
-use crate::recipe::Provider;
+use crate::provider;
 use crate::script::Script;
 use crate::Error;
 
@@ -132,10 +135,10 @@ impl Output {
             let message = format!("cannot build \"{target}\": no CMake project was built");
             return Err(Diagnostic::error(message).into());
         }
-        let (file, watch) = provider::cmake(&self.script.request)?.artifact(target)?;
-        self.script.announce(
-            watch.iter().filter_map(|path| self.script.watcher().existing(path)).collect(),
-        )?;
+        let built = Cmake::of(&self.script.request).and_then(|cmake| cmake.artifact(target));
+        let (file, watch) = built.map_err(Error)?;
+        let watched = watch.iter().filter_map(|path| self.script.watcher().existing(path));
+        self.script.announce(watched.collect()).map_err(Error)?;
         Ok(file)
     }
 
@@ -190,8 +193,8 @@ impl Output {
     /// ```
     pub fn eval(&self, expression: &str) -> Result<bool, Error> {
         let mut directives = Vec::new();
-        let value = self.script.evaluate(expression, None, &mut directives)?;
-        self.script.announce(directives)?;
+        let value = self.script.evaluate(expression, None, &mut directives).map_err(Error)?;
+        self.script.announce(directives).map_err(Error)?;
         Ok(value)
     }
 
@@ -206,15 +209,15 @@ impl Output {
     /// ```
     pub fn run_tests(&self, test_preset: &str) -> Result<(), Error> {
         let request = &self.script.request;
-        let preset = request.recipe.step_preset(Kind::Test, test_preset)?;
+        let preset = request.recipe.step_preset(Kind::Test, test_preset).map_err(Error)?;
         request.env.watch(preset.reads());
         if self.script.has_project() {
-            provider::cmake(request)?.test(&preset)?;
+            Cmake::of(request).and_then(|cmake| cmake.test(&preset)).map_err(Error)?;
         } else if !self.script.is_docs() {
             let message = "there are no tests to run: no CMake project was built";
             return Err(Diagnostic::error(message).into());
         }
-        self.script.announce(Vec::new())
+        self.script.announce(Vec::new()).map_err(Error)
     }
 
     fn for_consumers(&self) -> &Library {
@@ -232,7 +235,7 @@ impl Output {
         self.script.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty())
     }
 
-    fn link_after_shim(&self) -> Result<(), Error> {
+    fn link_after_shim(&self) -> support::Result<()> {
         self.script.announce(cargo::for_shim(&self.library.links, &self.script.request.target)?)
     }
 }

@@ -5,13 +5,15 @@ use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::{absolute, Fact, Trace};
 use preset_core::{Diagnostic, Scope};
+use preset_provider::library::Library;
+use preset_provider::recipe::{clauses, dependencies, Calls, Located, Manifest, Provider, Recipe};
+use preset_provider::support::{files, Env, Notes, Result};
+use preset_provider::toolchain::Target;
+use preset_provider::Request;
+use preset_provider_cmake::Cmake;
 
 use crate::cargo::{self, Directive, Watcher};
-use crate::library::Library;
-use crate::provider::{self, Request};
-use crate::recipe::{clauses, dependencies, Calls, Located, Manifest, Provider, Recipe};
-use crate::support::{files, Env, Notes, Result};
-use crate::toolchain::Target;
+use crate::provider;
 
 /// What lives on in an `Output`: enough to evaluate an expression, run tests and talk to Cargo.
 pub(crate) struct Script {
@@ -138,7 +140,7 @@ impl Script {
         let mut trace = self.scope.trace(expression).map_err(in_context)?;
         if self.has_project() && !trace.open.is_empty() {
             let mut scope = self.scope.clone();
-            scope.learn(&provider::cmake(&self.request)?.facts(&open_targets(&trace))?);
+            scope.learn(&Cmake::of(&self.request)?.facts(&open_targets(&trace))?);
             add_script_variables(&mut scope, self.provider, &self.request.env);
             trace = scope.trace(expression).map_err(in_context)?;
             // What is still open is no name that a target could have.

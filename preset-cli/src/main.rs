@@ -3,6 +3,7 @@
 mod args;
 mod cargo;
 mod screen;
+mod standalone;
 mod verbs;
 
 use std::process::ExitCode;

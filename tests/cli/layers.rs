@@ -31,7 +31,7 @@ fn imports(text: &str, prefix: &str) -> Vec<String> {
 }
 
 #[track_caller]
-fn assert_layers(folder: &str, prefix: &str, order: &str) {
+fn assert_layers(folder: &str, order: &str) {
     let (folder, order): (_, Vec<&str>) = (root().join(folder), order.split(' ').collect());
     let top = ["lib.rs", "mod.rs"].map(|name| fs::read_to_string(folder.join(name)));
     let top = top.into_iter().flatten().next().unwrap();
@@ -51,7 +51,7 @@ fn assert_layers(folder: &str, prefix: &str, order: &str) {
         for file in sources(&folder.join(module)).iter().filter(|file| !file.ends_with("tests.rs"))
         {
             let text = fs::read_to_string(file).unwrap();
-            let mut names = imports(&text, prefix);
+            let mut names = imports(&text, "crate::");
             if file.parent().unwrap() == folder || file.ends_with(format!("{module}/mod.rs")) {
                 names.extend(imports(&text, "super::"));
             }
@@ -66,19 +66,22 @@ fn assert_layers(folder: &str, prefix: &str, order: &str) {
 fn preset_core_has_layers() {
     let order = "boolean keyword paths version kind host source diagnostic json pattern schema \
                  preset model read resolve presets expr constants handoff";
-    assert_layers("preset-core/src", "crate::", order);
+    assert_layers("preset-core/src", order);
 }
 
 #[test]
 fn preset_build_has_layers() {
-    let order = "support toolchain recipe library provider cargo script output config command";
-    assert_layers("preset-build/src", "crate::", order);
-    assert_layers(
-        "preset-build/src/provider",
-        "crate::provider::",
-        "guard link request cmake frozen system",
-    );
+    assert_layers("preset-build/src", "provider cargo script error output system config");
+}
+
+#[test]
+fn what_the_providers_share_has_layers() {
+    assert_layers("preset-provider/src", "support cache toolchain recipe request library link guard");
+}
+
+#[test]
+fn the_cmake_provider_has_layers() {
     let order =
         "tools plan cross hook reply tree wanted steps headers line usage watch library standalone";
-    assert_layers("preset-build/src/provider/cmake", "crate::provider::cmake::", order);
+    assert_layers("preset-provider-cmake/src", order);
 }

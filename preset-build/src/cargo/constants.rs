@@ -5,10 +5,10 @@ use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::{preset_file, preset_items, to_cmake, Facts, Handoff};
 use preset_core::Preset;
+use preset_provider::recipe::Calls;
+use preset_provider::support::{files, Env, Result};
 
 use super::Directive;
-use crate::recipe::Calls;
-use crate::support::{files, Env, Result};
 
 /// The records of this script so far. It may configure more than one preset or project.
 static RECORDS: Mutex<String> = Mutex::new(String::new());

@@ -3,11 +3,10 @@
 use std::path::Path;
 
 use preset_core::internal::to_cmake;
-
-use crate::library::{Language, Library, Link, Usage, CXX_RUNTIMES};
-use crate::support::shell::quote_word;
-use crate::support::{files, Result};
-use crate::toolchain::Target;
+use preset_provider::library::{Language, Library, Link, Usage, CXX_RUNTIMES};
+use preset_provider::support::shell::quote_word;
+use preset_provider::support::{files, Result};
+use preset_provider::toolchain::Target;
 
 /// Lets a compiler take each language's file of flags for that language alone.
 const GUARD: &str = "\

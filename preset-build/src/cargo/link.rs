@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::to_cmake;
+use preset_provider::library::{Kind, Link};
+use preset_provider::support::Env;
+use preset_provider::toolchain::Target;
 
 use super::directive::{Directive, Search};
-use crate::library::{Kind, Link};
-use crate::support::Env;
-use crate::toolchain::Target;
 
 /// The libraries that this script has named. It may build several projects.
 static NAMED: Mutex<Vec<(Kind, String)>> = Mutex::new(Vec::new());

@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{to_cmake, Fact};
 use preset_core::{Diagnostic, Scope};
+use preset_provider::library::Library;
+use preset_provider::recipe::Provider;
+use preset_provider::support::{files, variable_name, Result};
+use preset_provider::Request;
 
 use super::{published, Directive};
-use crate::library::Library;
-use crate::provider::Request;
-use crate::recipe::Provider;
-use crate::support::{files, variable_name, Result};
 
 /// The crate's own `metadata`, and our `root` and `include` where it has none.
 pub(crate) fn metadata(

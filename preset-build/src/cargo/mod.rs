@@ -7,11 +7,16 @@ mod link;
 mod metadata;
 mod published;
 mod rescan;
+#[cfg(test)]
+mod tests;
 mod watch;
 
 use std::io::Write;
 
 use preset_core::Diagnostic;
+use preset_provider::library::Library;
+use preset_provider::support::{Env, Result};
+use preset_provider::toolchain::Target;
 
 pub(crate) use self::constants::write_constants;
 pub(crate) use self::directive::Directive;
@@ -22,9 +27,6 @@ pub(crate) use self::metadata::metadata;
 pub(crate) use self::published::settle_links;
 pub(crate) use self::rescan::for_shim;
 pub(crate) use self::watch::Watcher;
-use crate::library::Library;
-use crate::support::{Env, Result};
-use crate::toolchain::Target;
 
 /// All that Cargo must know to link a library, and to rebuild it.
 pub(crate) fn directives(

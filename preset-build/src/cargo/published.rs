@@ -4,9 +4,8 @@
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::absolute;
-
-use crate::support::sources::is_native;
-use crate::support::{files, Result};
+use preset_provider::support::sources::is_native;
+use preset_provider::support::{files, Result};
 
 /// Copies the headers of an include folder of the crate at `root` into `copies`, where the same
 /// relative paths hold. Returns the folder's copy.

@@ -5,10 +5,11 @@
 
 use std::path::{Path, PathBuf};
 
+use preset_provider::library::{Kind, Link};
+use preset_provider::support::{files, Result};
+use preset_provider::toolchain::Target;
+
 use super::Directive;
-use crate::library::{Kind, Link};
-use crate::support::{files, Result};
-use crate::toolchain::Target;
 
 /// The second turn for the crate and its dependents, if the order of the libraries needs one.
 pub(super) fn for_cycles(links: &[Link], target: &Target) -> Result<Option<Directive>> {

@@ -4,8 +4,9 @@
 
 use std::path::Path;
 
+use preset_provider::recipe::Recipe;
+
 use super::Directive;
-use crate::recipe::Recipe;
 
 /// The folders that decide how a path can be watched.
 pub(crate) struct Watcher<'a> {
@@ -75,7 +76,7 @@ impl Watcher<'_> {
 /// link that leads nowhere, and sees it as new once it leads somewhere.
 #[cfg(unix)]
 fn absent(path: &Path, out_dir: &Path) -> Option<Directive> {
-    use crate::support::files;
+    use preset_provider::support::files;
 
     let folder = out_dir.join("absent").join(format!("{:016x}", files::fingerprint(&path)));
     files::remove(&folder).and_then(|()| files::create_dir(&folder)).ok()?;

@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use preset_build::command::{CacheFolder, CachedTree};
 use preset_core::Diagnostic;
+use preset_provider::cache::{Cache, Entry};
+use preset_provider::support::Env;
 
 use crate::screen::{bold, plain, plural};
 use crate::Outcome;
@@ -14,21 +15,22 @@ pub(super) fn run(prune: Option<Option<String>>) -> Outcome {
         Diagnostic::error("PRESET_BUILD_CACHE_DIR is not set, so there is no cache")
             .help("set it to an absolute path")
     };
-    let cache = CacheFolder::of_process()?.ok_or_else(unset)?;
+    let cache = Cache::new(&Env::new(std::env::vars_os()))?.ok_or_else(unset)?;
     let mut text = String::new();
     if let Some(size) = prune {
-        let removed = cache.prune(size.as_deref())?;
+        let removed = cache.prune(size.as_deref().map_or(Ok(cache.limit), Cache::parse_size)?)?;
         _ = writeln!(text, "removed {}", total(&removed));
     }
     let trees = cache.trees();
     _ = writeln!(
         text,
         "{}: {}, limit {}",
-        bold(cache.path().display()),
+        bold(cache.folder.display()),
         total(&trees),
-        size(cache.limit())
+        size(cache.limit)
     );
     for tree in &trees {
+        let (preset, source) = tree.label.split_once('\n').unwrap_or_default();
         let minutes = tree.used.elapsed().unwrap_or_default().as_secs() / 60;
         let age = match minutes {
             0..120 => format!("{minutes} min ago"),
@@ -39,14 +41,14 @@ pub(super) fn run(prune: Option<Option<String>>) -> Outcome {
             text,
             "  {:>10}  {age:>12}  {}  {}",
             size(tree.bytes),
-            plain(&tree.preset),
-            plain(&tree.source)
+            plain(preset),
+            plain(source)
         );
     }
     Ok(text)
 }
 
-fn total(trees: &[CachedTree]) -> String {
+fn total(trees: &[Entry]) -> String {
     let bytes = trees.iter().fold(0, |sum: u64, tree| sum.saturating_add(tree.bytes));
     format!("{}, {}", plural(trees.len(), "tree"), size(bytes))
 }

@@ -1,12 +1,12 @@
 //! `check`: every problem, and CMake's verdict.
 
-use preset_build::command::cmake_version;
 use preset_core::{field, Diagnostic, Error, Kind, Presets, Severity};
 use serde_json::json;
 
 use super::{pretty, vendor_maps, Site};
 use crate::args::CargoOptions;
 use crate::screen::{self, plural};
+use crate::standalone::cmake_version;
 use crate::Outcome;
 
 pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome {

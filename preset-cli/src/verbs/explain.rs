@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use preset_build::command::Forecast;
 use preset_core::{field, Diagnostic, Kind, Origin, Preset, Presets, Setting};
 use serde_json::Value;
 
@@ -11,6 +10,7 @@ use super::show::settings;
 use super::{has_key, unusable, Site};
 use crate::args::CargoOptions;
 use crate::screen::{bold, dim, plain};
+use crate::standalone::Forecast;
 use crate::Outcome;
 
 struct Row<'a> {

@@ -13,12 +13,12 @@ mod steps;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
-use preset_build::command::Standalone;
 use preset_core::internal::absolute;
 use preset_core::{Diagnostic, Error, Host, Json, Kind, Preset, Presets, Scope};
 use toml_edit::DocumentMut;
 
 use crate::args::{Args, CargoOptions, Place, Verb};
+use crate::standalone::Standalone;
 use crate::{cargo, screen, Outcome};
 
 pub(crate) fn run(args: Args) -> Outcome {

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use preset_build::command::frozen::Record;
 use preset_core::{Diagnostic, Severity};
+use preset_provider_frozen::format::Record;
 
 use super::draft::Draft;
 use super::flow::Reach;

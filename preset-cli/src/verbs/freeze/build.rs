@@ -3,9 +3,9 @@
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{member, Handover, Lack, Places, Shape};
 use preset_core::internal::{absolute, parse_json, to_cmake};
 use preset_core::Diagnostic;
+use preset_provider_frozen::format::{member, Handover, Lack, Places, Shape};
 
 use super::{cannot, Result};
 

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{member, Check, CheckLink, FAILS, PASSES};
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::Diagnostic;
+use preset_provider_frozen::format::{member, Check, CheckLink, FAILS, PASSES};
 
 use super::flow::TracedCheck;
 use super::portable::{add_to_groups, Portable};

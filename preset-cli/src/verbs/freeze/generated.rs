@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{names_in_depfile, Map, Part};
 use preset_core::internal::{absolute, to_cmake};
+use preset_provider::support::depfile;
+use preset_provider_frozen::format::{Map, Part};
 
 use super::ninja::Graph;
 use super::portable::Portable;
@@ -89,7 +90,7 @@ pub(super) fn origins(
             origins.insert(word.into());
             // Ninja keeps no list that a command wrote, under an old policy.
             if word.ends_with(".d") && Path::new(word).is_file() {
-                let listed = names_in_depfile(&read_text(word.as_ref())?);
+                let listed = depfile::names(&read_text(word.as_ref())?);
                 origins
                     .extend(listed.iter().map(|name| absolute(&build.binary_dir, name.as_ref())));
             }

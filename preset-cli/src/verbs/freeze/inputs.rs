@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::Subject;
-use preset_build::command::SHORTEST_SECRET;
 use preset_core::internal::to_cmake;
+use preset_provider::support::shell::SHORTEST_SECRET;
+use preset_provider_frozen::format::Subject;
 
 use super::build::ELSEWHERE;
 use super::flow::{Analysis, Question};

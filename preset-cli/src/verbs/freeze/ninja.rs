@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use preset_build::command::frozen::split_words;
 use preset_core::internal::absolute;
+use preset_provider::support::shell::split_words;
 use serde::{Deserialize, Serialize};
 
 use super::{parse, refusal, Result};

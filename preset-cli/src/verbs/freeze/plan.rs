@@ -4,9 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::process::Command;
 
-use preset_build::cc;
-use preset_build::command::frozen::Record;
 use preset_core::Json;
+use preset_provider_frozen::format::Record;
 
 use super::store::setting;
 use crate::args::{CargoOptions, FreezeOptions};

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{Group, Places, FLAGS, LANGUAGES};
 use preset_core::internal::{absolute, to_cmake};
+use preset_provider_frozen::format::{Group, Places, FLAGS, LANGUAGES};
 
 use super::ninja::{split, Edge};
 use super::{file_name, refusal, CmakeBuild, Result};

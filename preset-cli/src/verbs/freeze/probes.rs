@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use preset_build::command::frozen::{
+use preset_core::internal::to_cmake;
+use preset_provider_frozen::format::{
     Answer, Check, Observations, Probe, Record, Search, Step, Subject, FAILS, NOTHING,
 };
-use preset_core::internal::to_cmake;
 
 use super::checks::{self, SeenChecks};
 use super::flow::{Analysis, Look, LookId, Question, Reach};

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::Words;
-use preset_build::command::is_native;
 use preset_core::internal::{absolute, to_cmake};
+use preset_provider::support::sources::is_native;
+use preset_provider_frozen::format::Words;
 
 use super::ninja::{Edge, Graph};
 use super::portable::outside;

@@ -8,13 +8,14 @@ use std::time::{Duration, SystemTime};
 
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{BuildScript, DependencyKind, Message, Package};
-use preset_build::command::find_program;
-use preset_build::command::frozen::{Observations, PROVE, RECORD};
 use preset_core::Diagnostic;
+use preset_provider::cache::Lock;
+use preset_provider_frozen::format::{Observations, PROVE, RECORD};
 
 use super::build::read_shape;
 use super::plan::Combination;
 use super::{cannot, files_in, read_text, shim, CmakeBuild, Result};
+use crate::standalone::find_program;
 use crate::{cargo, screen};
 
 /// Flags for every build on this machine would bend the checks, and the users will not have them.
@@ -29,7 +30,7 @@ pub(super) struct ScriptRunner {
     package: Package,
     /// The feature of preset-build with which the script does its part.
     feature: String,
-    _turn: Box<dyn Send>,
+    _turn: Lock,
 }
 
 /// What a run of the script left.
@@ -57,7 +58,8 @@ impl ScriptRunner {
 
         let folder = target_dir.join("preset-freeze").join(name);
         fs::create_dir_all(&folder).map_err(cannot("create", &folder))?;
-        let _turn = preset_build::command::lock(&folder.join("lock"))?;
+        let _turn =
+            Lock::acquire(&folder.join("lock")).map_err(|why| Diagnostic::error(why.summary()))?;
         _ = fs::remove_dir_all(folder.join("runs"));
         // A new name makes Cargo run the script again.
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();

@@ -98,7 +98,7 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
         .find(|folder| folder.canonicalize().is_ok_and(|real| real == here));
     let beside = files_in(named_here.unwrap_or(&here))?
         .into_iter()
-        .filter(|path| preset_build::command::is_native(path));
+        .filter(|path| preset_provider::support::sources::is_native(path));
     let mut sources = BTreeMap::new();
     for path in compiled.chain(beside) {
         let text = fs::read(&path).map_err(cannot("read", &path))?;

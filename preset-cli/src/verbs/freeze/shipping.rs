@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::StoredRecord;
 use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Json, Presets, Severity};
+use preset_provider_frozen::format::StoredRecord;
 
 use super::{files_in, store, Result};
 use crate::cargo;

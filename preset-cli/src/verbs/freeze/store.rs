@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{
+use preset_core::Diagnostic;
+use preset_provider_frozen::format::{
     digest, member, Map, Part, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
 };
-use preset_core::Diagnostic;
 use serde::Deserialize;
 
 use super::plan::Plan;

@@ -9,9 +9,9 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
-use preset_build::command::Survey;
 use preset_core::internal::{absolute, listing};
 use preset_core::{Diagnostic, Error};
+use preset_provider_cmake::Survey;
 use toml_edit::DocumentMut;
 
 use self::manifest::{Additions, Source};

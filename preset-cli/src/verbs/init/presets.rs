@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::command::Survey;
 use preset_core::internal::{listing, to_cmake};
 use preset_core::{field, Diagnostic, Kind, Preset, Presets};
+use preset_provider_cmake::Survey;
 use serde_json::{json, Map};
 
 use super::options::Options;
@@ -104,14 +104,14 @@ impl<'a> Draft<'a> {
         survey
     }
 
-    fn attempt(&self) -> Result<Survey, preset_build::Error> {
+    fn attempt(&self) -> Result<Survey, preset_provider::support::Error> {
         let site = self.site;
         let presets =
             Presets::parse(site.root.join("CMakePresets.json"), self.to_json(), &site.host)?;
         site.standalone().survey(presets, &self.name)
     }
 
-    fn diagnosis(&mut self, failure: &preset_build::Error) -> Diagnostic {
+    fn diagnosis(&mut self, failure: &preset_provider::support::Error) -> Diagnostic {
         if self.attempt_with("BUILD_SHARED_LIBS").is_some() {
             return Diagnostic::error("the project does not configure with BUILD_SHARED_LIBS=OFF, so nothing was written")
                 .note("that is our default, since a crate usually links a static library")
@@ -168,7 +168,7 @@ impl<'a> Draft<'a> {
 }
 
 /// A failure, less the command that repeats it.
-fn cause(failure: &preset_build::Error) -> String {
+fn cause(failure: &preset_provider::support::Error) -> String {
     let text = failure.to_string();
     text.rsplit("configure.log").next().unwrap_or(&text).to_owned()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use preset_build::command::frozen::{member, Subject, LANGUAGES};
+use preset_provider_frozen::format::{member, Subject, LANGUAGES};
 
 use super::store::{Found, Level};
 use super::trace::Event;

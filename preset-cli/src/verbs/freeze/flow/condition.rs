@@ -1,7 +1,7 @@
 //! What the condition of an `if` depends on, and its value where every machine has the same.
 
-use preset_build::command::frozen::{Step, Subject};
 use preset_core::{Host, Scope};
+use preset_provider_frozen::format::{Step, Subject};
 
 use super::call::Call;
 use super::files::Place;

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{Step, Subject};
-use preset_build::command::is_native;
 use preset_core::internal::{absolute, to_cmake};
+use preset_provider::support::sources::is_native;
+use preset_provider_frozen::format::{Step, Subject};
 
 use super::call::Call;
 use super::effects::{file_key, Reach, ALWAYS};

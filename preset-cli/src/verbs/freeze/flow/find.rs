@@ -1,7 +1,7 @@
 //! The `find_*` commands.
 
-use preset_build::command::frozen::{Search, Subject, LANGUAGES};
 use preset_core::internal::{is_off, Fact};
+use preset_provider_frozen::format::{Search, Subject, LANGUAGES};
 
 use super::call::{Call, Frame};
 use super::effects::Reach;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use preset_build::command::frozen::Subject;
 use preset_core::internal::to_cmake;
+use preset_provider_frozen::format::Subject;
 
 use super::call::{Block, Call, Frame};
 use super::files::Place;

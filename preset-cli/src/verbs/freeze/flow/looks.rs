@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_build::command::frozen::{Step, Subject};
 use preset_core::internal::to_cmake;
+use preset_provider_frozen::format::{Step, Subject};
 
 use super::value::{LookId, Source, Taint, Value};
 use super::Flow;

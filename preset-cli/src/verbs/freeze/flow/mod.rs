@@ -32,7 +32,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use preset_build::command::frozen::Subject;
+use preset_provider_frozen::format::Subject;
 
 pub(super) use self::effects::Reach;
 use self::effects::{Effects, ALWAYS};

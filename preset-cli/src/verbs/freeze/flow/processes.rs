@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use preset_build::command::frozen::{Step, Subject};
 use preset_core::internal::absolute;
+use preset_provider_frozen::format::{Step, Subject};
 
 use super::call::Call;
 use super::effects::{file_key, names_in, Reach, ALWAYS};

@@ -1,7 +1,7 @@
 //! The commands that compute one value from others.
 
-use preset_build::command::frozen::{Step, Subject};
 use preset_core::internal::Pattern;
+use preset_provider_frozen::format::{Step, Subject};
 
 use super::call::Call;
 use super::condition::is_local_pattern;

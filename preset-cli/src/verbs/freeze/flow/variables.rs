@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use preset_build::command::frozen::{member, Subject};
 use preset_core::internal::Fact;
+use preset_provider_frozen::format::{member, Subject};
 
 use super::call::Call;
 use super::effects::{Reach, ALWAYS};

@@ -1,0 +1,94 @@
+//! Tries the providers in their order. Each is a crate of its own.
+
+use std::sync::OnceLock;
+
+use preset_core::Diagnostic;
+use preset_provider::library::Library;
+use preset_provider::recipe::Provider;
+use preset_provider::support::{Error, Result};
+use preset_provider::{guard, Request};
+use preset_provider_cmake::Cmake;
+use preset_provider_frozen as frozen;
+use preset_provider_system as system;
+
+/// The library from the first provider that can serve. Its facts tell whether each of `asked` is a target.
+pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
+    let Request { recipe, target, .. } = request;
+    #[cfg(feature = "cli")]
+    if let Some(served) = frozen::handover::serve(request, asked) {
+        return served;
+    }
+    let order = &recipe.order.providers;
+    let mut reasons = Vec::new();
+    for (index, &provider) in order.iter().enumerate() {
+        let known = OnceLock::new();
+        let cmake_follows = || {
+            *known.get_or_init(|| {
+                order[index..].contains(&Provider::Cmake) && Cmake::of(request).is_ok()
+            })
+        };
+        let served = match provider {
+            Provider::System => system::provide(request),
+            Provider::Frozen => frozen::provide(request, &cmake_follows),
+            _ => Cmake::of(request).and_then(|cmake| cmake.library(asked)),
+        };
+        let insists = recipe.variable("CMAKE_MSVC_RUNTIME_LIBRARY").is_some();
+        match served.and_then(|library| {
+            guard::check(&library.files, &library.origin, target, insists).map(|()| library)
+        }) {
+            Ok(mut library) => {
+                if order[..=index].contains(&Provider::Frozen) && recipe.has(Provider::Frozen) {
+                    library.watch.push(recipe.frozen_dir());
+                }
+                if order[..index].contains(&Provider::System) {
+                    library.awaited = system::awaited(request);
+                }
+                return Ok(Library { provider, ..library });
+            }
+            Err(reason) => reasons.push((provider, reason)),
+        }
+    }
+    Err(none_can(reasons, recipe.order.by.as_deref()))
+}
+
+/// One error with each provider's reason.
+fn none_can(mut reasons: Vec<(Provider, Error)>, by: Option<&str>) -> Error {
+    if reasons.len() == 1 && by.is_none() {
+        return reasons.remove(0).1;
+    }
+    let mut summary = Diagnostic::error("no provider can supply the library");
+    for (provider, reason) in &reasons {
+        summary = summary.note(format!("{provider}: {}", reason.summary()));
+    }
+    summary =
+        summary.note(format!("the providers to try were chosen by {}", by.unwrap_or("default")));
+    let details = reasons.into_iter().map(|(_, reason)| reason);
+    Error::join([summary.into()].into_iter().chain(details).collect())
+}
+
+/// What a consumer compiles with, found without compiling the library, for docs.rs.
+pub(crate) fn describe(request: &Request) -> Library {
+    let order = &request.recipe.order.providers;
+    let installed = order
+        .first()
+        .filter(|&&first| first == Provider::System)
+        .and_then(|_| system::provide(request).ok());
+    let described =
+        installed.map_or_else(|| Cmake::of(request).and_then(|cmake| cmake.headers()), Ok);
+    described.or_else(|reason| frozen::headers(request).map_err(|_| reason)).unwrap_or_else(
+        |reason| {
+            request.notes.add(&format!(
+                "under DOCS_RS the include folders are a guess: {}",
+                reason.summary()
+            ));
+            let (source, mut library) = (request.recipe.presets.source_dir(), Library::default());
+            library.c.include_dirs =
+                [source.join("include"), source.join("src"), source.to_owned()]
+                    .into_iter()
+                    .filter(|folder| folder.is_dir())
+                    .collect();
+            library.cxx = library.c.clone();
+            library
+        },
+    )
+}

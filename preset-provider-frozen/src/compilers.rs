@@ -1,0 +1,247 @@
+//! The compilers of this machine, as a record needs them.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+
+use preset_core::internal::{absolute, to_cmake};
+use preset_core::{Diagnostic, Version};
+use preset_provider::link::words;
+use preset_provider::support::{files, Result};
+use preset_provider::toolchain::{which, Compiler};
+use preset_provider::Request;
+
+/// Makes the preprocessor print a compiler's family and version.
+const WHO: &str = "\
+#if defined(__clang__) && defined(_MSC_VER)
+is ClangCl __clang_major__ __clang_minor__ __clang_patchlevel__
+#elif defined(__apple_build_version__)
+is AppleClang __clang_major__ __clang_minor__ __clang_patchlevel__
+#elif defined(__clang__)
+is Clang __clang_major__ __clang_minor__ __clang_patchlevel__
+#elif defined(_MSC_VER)
+is MSVC _MSC_VER 0 0
+#elif defined(__GNUC__)
+is GNU __GNUC__ __GNUC_MINOR__ __GNUC_PATCHLEVEL__
+#endif
+";
+
+/// The languages that a record can have, as CMake names them.
+pub const LANGUAGES: [&str; 4] = ["C", "CXX", "ASM", "ASM_NASM"];
+
+/// What compiles one language.
+pub(super) struct Tool {
+    pub(super) language: String,
+    pub(super) compiler: Compiler,
+    pub(super) family: String,
+    pub(super) version: Version,
+    /// What this machine adds to the project's flags: the target's, and the user's.
+    pub(super) flags: Vec<String>,
+    /// Where it looks for headers unasked.
+    pub(super) include_dirs: Vec<PathBuf>,
+    library_dirs: OnceLock<Vec<PathBuf>>,
+}
+
+/// The compiler of each language, found at the first need.
+#[derive(Default)]
+pub(super) struct Tools([OnceLock<Result<Tool>>; LANGUAGES.len()]);
+
+impl Tools {
+    pub(super) fn get(&self, language: &str, request: &Request) -> Result<&Tool> {
+        let index = LANGUAGES.iter().position(|known| *known == language);
+        let slot = &self.0[index.ok_or_else(|| only_cmake(language))?];
+        slot.get_or_init(|| Tool::find(language, request))
+            .as_ref()
+            .map_err(|why| Diagnostic::error(why.summary()).into())
+    }
+}
+
+fn only_cmake(language: &str) -> Diagnostic {
+    Diagnostic::error(format!("only CMake can compile {language}"))
+}
+
+impl Tool {
+    pub(super) fn find(language: &str, request: &Request) -> Result<Tool> {
+        let Request { recipe, target, env, .. } = request;
+        let scratch = &request.work_dir.join("compilers");
+        let (variable, flags) = match language {
+            "C" => ("CC", "CFLAGS"),
+            "CXX" => ("CXX", "CXXFLAGS"),
+            "ASM" => ("ASM", "ASMFLAGS"),
+            "ASM_NASM" => ("ASM_NASM", "ASM_NASMFLAGS"),
+            _ => return Err(only_cmake(language).into()),
+        };
+        let of_preset =
+            recipe.variable(&format!("CMAKE_{language}_COMPILER")).or(recipe.environment(variable));
+        let named = match language {
+            "C" | "CXX" => of_preset.map(str::to_owned),
+            "ASM" => of_preset.map(str::to_owned).or_else(|| env.get(variable)).or(recipe
+                .variable("CMAKE_C_COMPILER")
+                .or(recipe.environment("CC"))
+                .map(str::to_owned)),
+            _ => of_preset
+                .map(str::to_owned)
+                .or_else(|| env.get(variable))
+                .or(Some("nasm".to_owned())),
+        };
+        let path =
+            recipe.environment("PATH").map(str::to_owned).or(env.peek("PATH")).unwrap_or_default();
+        let locate = |program: &str| {
+            which(program, &path, &recipe.root).ok_or_else(|| {
+                Diagnostic::error(format!("cannot find `{program}`, which compiles {language}"))
+            })
+        };
+        let named: Option<PathBuf> = named.as_deref().map(locate).transpose()?;
+        let users = words(&[target.flags(env, flags)], target);
+        files::create_dir(scratch)?;
+
+        let mut tool = Tool {
+            language: language.to_owned(),
+            compiler: Compiler::default(),
+            family: "NASM".to_owned(),
+            version: Version::new(0, 0, 0),
+            flags: users,
+            include_dirs: Vec::new(),
+            library_dirs: OnceLock::new(),
+        };
+        if language == "ASM_NASM" {
+            tool.compiler.program = named.unwrap_or_default();
+            let answer = printed(Command::new(&tool.compiler.program).arg("-v"));
+            let version = answer.strip_prefix("NASM version ").and_then(Version::parse);
+            tool.version = version.ok_or_else(|| unknown(&tool))?;
+            return Ok(tool);
+        }
+        tool.compiler =
+            Compiler::describe(named.as_deref(), language == "CXX", target, env, scratch)
+                .ok_or_else(|| {
+                    Diagnostic::error(format!(
+                        "cannot find a {language} compiler for {}",
+                        target.triple
+                    ))
+                })?;
+        tool.compiler.program = locate(&to_cmake(&tool.compiler.program))?;
+        let launcher = format!("CMAKE_{language}_COMPILER_LAUNCHER");
+        let of_user = recipe
+            .variable(&launcher)
+            .or(recipe.environment(&launcher))
+            .map(str::to_owned)
+            .or_else(|| env.get(&launcher));
+        tool.compiler.launcher =
+            of_user.or(tool.compiler.launcher.take()).filter(|launcher| !launcher.is_empty());
+        tool.flags =
+            [tool.compiler.target_flags.clone(), target.path_mappings(env), tool.flags].concat();
+
+        let source =
+            scratch.join(format!("who-{language}.{}", if language == "CXX" { "cpp" } else { "c" }));
+        files::write(&source, WHO)?;
+        // clang-cl would take a whole path, such as `/work/x.c`, for an option.
+        let is_gnu = !target.is_msvc();
+        let answer = printed(
+            tool.compiler
+                .command()
+                .arg("-E")
+                .args(is_gnu.then_some("-v"))
+                .arg(files::name(&source))
+                .current_dir(scratch),
+        );
+        let listed = answer.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
+        tool.include_dirs = match is_gnu {
+            true => listed
+                .map_while(|line| line.strip_prefix(' '))
+                .map(|path| absolute(Path::new(""), path.as_ref()))
+                .collect(),
+            false => tool.microsofts_dirs("INCLUDE", env.peek("INCLUDE")),
+        };
+        if !is_gnu {
+            _ = tool.library_dirs.set(tool.microsofts_dirs("LIB", env.peek("LIB")));
+        }
+        let line = answer.lines().find_map(|line| line.strip_prefix("is ")?.split_once(' '));
+        let (family, numbers) = line.ok_or_else(|| unknown(&tool))?;
+        tool.version =
+            Version::parse(&numbers.trim().replace(' ', ".")).ok_or_else(|| unknown(&tool))?;
+        tool.family = family.to_owned();
+        Ok(tool)
+    }
+
+    fn microsofts_dirs(&self, variable: &str, of_process: Option<String>) -> Vec<PathBuf> {
+        let own = self
+            .compiler
+            .env
+            .iter()
+            .find(|(name, _)| name == variable)
+            .map(|(_, list)| list.clone());
+        own.or(of_process).iter().flat_map(|list| list.split(';')).map(PathBuf::from).collect()
+    }
+
+    /// Where it looks for libraries unasked.
+    pub(super) fn library_dirs(&self) -> &[PathBuf] {
+        self.library_dirs.get_or_init(|| {
+            let answer = printed(self.compiler.command().arg("-print-search-dirs"));
+            let list = answer
+                .lines()
+                .find_map(|line| line.strip_prefix("libraries: ="))
+                .unwrap_or_default();
+            std::env::split_paths(list).filter_map(|folder| folder.canonicalize().ok()).collect()
+        })
+    }
+
+    /// Whether the user points it at files that a check might read.
+    pub(super) fn names_folders(&self, request: &Request) -> bool {
+        let variables =
+            ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH", "LDFLAGS"];
+        variables.iter().any(|name| request.env.peek(name).is_some())
+            || self.flags.iter().any(|flag| {
+                flag.contains(['/', '\\']) || flag.starts_with("-I") || flag.starts_with("-i")
+            })
+    }
+
+    /// Its version as CMake spells it. Microsoft's 1937 is 19.37.
+    pub(super) fn cmake_version(&self) -> Version {
+        let number = self
+            .version
+            .to_string()
+            .strip_suffix(".0.0")
+            .and_then(|number| number.parse::<u32>().ok());
+        number
+            .filter(|_| self.family == "MSVC")
+            .map_or(self.version, |number| Version::new(number / 100, number % 100, 0))
+    }
+
+    /// Whether it takes Microsoft's options.
+    pub(super) fn is_microsofts(&self) -> bool {
+        self.family == "MSVC"
+            || (self.family == "ClangCl" && files::name(&self.compiler.program).contains("-cl"))
+    }
+
+    /// The compiler with none of the flags. A launcher is a CMake list.
+    pub(super) fn command(&self, is_launched: bool) -> Command {
+        let Compiler { launcher, program, leading, env, .. } = &self.compiler;
+        let mut launcher = launcher.iter().filter(|_| is_launched).flat_map(|list| list.split(';'));
+        let mut command = match launcher.next() {
+            Some(first) => {
+                let mut command = Command::new(first);
+                command.args(launcher).arg(program);
+                command
+            }
+            None => Command::new(program),
+        };
+        command.args(leading).envs(env.iter().cloned());
+        command
+    }
+}
+
+fn printed(command: &mut Command) -> String {
+    let output = command.env("LC_ALL", "C").output();
+    String::from_utf8_lossy(
+        &output.map_or(Vec::new(), |output| [output.stdout, output.stderr].concat()),
+    )
+    .into_owned()
+}
+
+fn unknown(tool: &Tool) -> Diagnostic {
+    Diagnostic::error(format!(
+        "{} is no {} compiler that we know",
+        tool.compiler.program.display(),
+        tool.language
+    ))
+}

@@ -1,0 +1,15 @@
+//! What every other folder uses: errors, the environment, files and shell words.
+
+pub mod archive;
+pub mod depfile;
+mod env;
+mod error;
+pub mod files;
+mod notes;
+pub mod shell;
+pub mod sources;
+
+pub use self::env::{variable_name, Env};
+pub use self::error::Error;
+pub use self::error::{cannot, Result};
+pub use self::notes::Notes;

@@ -1,0 +1,11 @@
+//! What Cargo builds for, and the programs of this machine that can build for it.
+
+mod compiler;
+pub mod elf;
+pub mod object;
+mod target;
+mod which;
+
+pub use self::compiler::{quiet_cc, Compiler, AMBIENT};
+pub use self::target::Target;
+pub use self::which::which;

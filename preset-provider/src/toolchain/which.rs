@@ -1,0 +1,29 @@
+//! Finds a program.
+
+use std::path::{Path, PathBuf};
+
+use preset_core::internal::absolute;
+
+/// A program by its path from `base`, or by its name on `path`.
+pub fn which(program: &str, path: &str, base: &Path) -> Option<PathBuf> {
+    let folders: Vec<PathBuf> = match Path::new(program).components().count() {
+        1 => std::env::split_paths(path).map(|folder| base.join(folder)).collect(),
+        _ => vec![base.to_owned()],
+    };
+    let suffixes: &[&str] = if cfg!(windows) { &[".exe", ".bat", ".cmd", ""] } else { &[""] };
+    let candidates = folders.iter().flat_map(|folder| {
+        suffixes
+            .iter()
+            .map(move |suffix| absolute(folder, Path::new(&format!("{program}{suffix}"))))
+    });
+    candidates.into_iter().find(|candidate| is_program(candidate))
+}
+
+fn is_program(path: &Path) -> bool {
+    #[cfg(unix)]
+    if path.metadata().is_ok_and(|found| std::os::unix::fs::MetadataExt::mode(&found) & 0o111 == 0)
+    {
+        return false;
+    }
+    path.is_file()
+}
