@@ -76,7 +76,10 @@ fn preset_build_has_layers() {
 
 #[test]
 fn what_the_providers_share_has_layers() {
-    assert_layers("preset-provider/src", "support cache toolchain recipe request library link guard");
+    assert_layers(
+        "preset-provider/src",
+        "support cache toolchain recipe request library link guard",
+    );
 }
 
 #[test]

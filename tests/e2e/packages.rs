@@ -6,7 +6,16 @@ use std::path::{Path, PathBuf};
 use preset_tests::{root, Crate, Run};
 use serde_json::json;
 
-const CRATES: [&str; 8] = ["preset-core", "preset-provider", "preset-provider-cmake", "preset-provider-frozen", "preset-provider-system", "preset-build", "preset-macros", "preset-cli"];
+const CRATES: [&str; 8] = [
+    "preset-core",
+    "preset-provider",
+    "preset-provider-cmake",
+    "preset-provider-frozen",
+    "preset-provider-system",
+    "preset-build",
+    "preset-macros",
+    "preset-cli",
+];
 const VERSION: &str = "0.1.2";
 
 /// A crate that uses the macro and may reach the registry, and an empty folder for what it uses.

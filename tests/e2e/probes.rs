@@ -206,6 +206,31 @@ fn what_cannot_be_asked_again_is_an_assumption_until_the_author_accepts_it() {
 }
 
 #[test]
+fn what_reaches_only_an_installation_or_a_tools_failure_is_no_probe() {
+    let body = r#"
+        include(GNUInstallDirs)
+        target_include_directories(lib INTERFACE "$<INSTALL_INTERFACE:$<INSTALL_PREFIX>/${CMAKE_INSTALL_LIBDIR}>")
+
+        set(FOLDER lib CACHE STRING "")
+        if(CMAKE_INSTALL_LIBDIR)
+          set_property(CACHE FOLDER PROPERTY TYPE PATH)
+        endif()
+        get_property(kind TARGET lib PROPERTY TYPE)
+        target_compile_definitions(lib PRIVATE ${kind})
+
+        execute_process(COMMAND true RESULT_VARIABLE failed)
+        if(failed)
+          message(FATAL_ERROR "the tool is broken")
+          return()
+        endif()
+        target_compile_definitions(lib PRIVATE VALUE=42)"#;
+    let mut krate = deciding(body);
+    let told = freeze(&krate).ok().err;
+    assert!(!told.contains("decide a") && !told.contains("assume"), "{told}");
+    set_cmake(&mut krate, true).prints("42 frozen");
+}
+
+#[test]
 fn another_value_of_a_variable_that_the_preset_reads_is_another_setting() {
     let mut krate = deciding(
         "if(BACKEND STREQUAL hardened)\ntarget_compile_definitions(lib PRIVATE VALUE=2)\nendif()",

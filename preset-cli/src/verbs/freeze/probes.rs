@@ -202,13 +202,15 @@ impl Basis {
 }
 
 fn decides(analysis: &Analysis, id: LookId) -> bool {
-    match analysis.looks[id].question {
-        // A project stops if a tool is missing or fails, and a frozen build needs no tool.
-        Question::Program(_) | Question::Probe { subject: Subject::Program(_), .. } => {
-            analysis.reach[id] > Reach::Failure
-        }
-        _ => analysis.reach[id] > Reach::Nothing,
-    }
+    let look = &analysis.looks[id];
+    let is_about_tools = match look.question {
+        Question::Program(_) | Question::Probe { subject: Subject::Program(_), .. } => true,
+        // Such a variable, as VIRTUAL_ENV is, tells one of CMake's modules where to search.
+        Question::Probe { subject: Subject::Environment(_), .. } => look.module.is_some(),
+        _ => false,
+    };
+    // A project stops if a tool is missing or fails, and a frozen build needs no tool.
+    analysis.reach[id] > if is_about_tools { Reach::Failure } else { Reach::Nothing }
 }
 
 /// Whether another look stands for this one. The search for a program is part of running it.

@@ -163,6 +163,10 @@ impl Flow<'_> {
                 name => {
                     let call = Call::new(name, self.arguments(&command.arguments, None));
                     self.imagine_command(&call, file, index);
+                    // CMake stops there, so even a `return` after it does not run.
+                    if name == "message" && call.word(0) == "FATAL_ERROR" {
+                        return;
+                    }
                 }
             }
             index = file.endif(index) + 1;

@@ -27,7 +27,7 @@ pub(in crate::verbs::freeze) struct Look {
     /// The file of the project that led to it.
     pub(in crate::verbs::freeze) file: PathBuf,
     /// The module of CMake's that took it, if one did.
-    pub(super) module: Option<PathBuf>,
+    pub(in crate::verbs::freeze) module: Option<PathBuf>,
     /// For a search, what CMake found, where that is known. It is empty if CMake found nothing.
     pub(in crate::verbs::freeze) found: Option<String>,
 }

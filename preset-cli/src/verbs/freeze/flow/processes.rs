@@ -194,7 +194,8 @@ impl Flow<'_> {
             {
                 let subject =
                     Subject::PkgConfig(arguments.iter().map(|value| value.text.clone()).collect());
-                let name = arguments.last().map_or("pkg-config", |module| &module.text);
+                let name = arguments.last().filter(|word| !word.text.starts_with('-'));
+                let name = name.map_or("pkg-config", |module| &module.text);
                 let output =
                     Value::of_look(self.probe(name, subject, Vec::new()), WILD).with(&call.taint());
                 let code = self.after_step(&output, Step::Test("DEFINED VALUE".to_owned()));

@@ -213,7 +213,7 @@ impl Flow<'_> {
                 .iter()
                 .for_each(|name| self.cache_entry(name, Value::unknown(call.taint()), true)),
             scope => {
-                let name = Value::plain(format!("property {property}"));
+                let name = Value::plain(property_key(scope, property));
                 let old = self.global(&name.text).value.taint;
                 self.write(&name, Value::unknown(call.taint().with(&old)), Level::Cache);
                 let is_for_targets = ["COMPILE_", "INCLUDE_", "LINK_DIRECTORIES", "DEFINITIONS"]
@@ -258,8 +258,8 @@ impl Flow<'_> {
         let property =
             call.after("PROPERTY").or(call.values.last()).map_or("", |property| &property.text);
         let owner = if command == "get_property" { call.word(2) } else { call.word(1) };
-        let mut taint =
-            call.taint().with(&self.global(&format!("property {property}")).value.taint);
+        let stored = self.global(&property_key(call.word(1), property));
+        let mut taint = call.taint().with(&stored.value.taint);
         match (command, call.word(1)) {
             ("get_target_property" | "get_source_file_property", _) | (_, "TARGET" | "SOURCE") => {
                 // What a target is does not depend on what it is made of.
@@ -286,4 +286,9 @@ impl Flow<'_> {
         let variable = usize::from(command == "get_test_property") * (call.values.len().max(1) - 1);
         self.output(call, variable, Value::unknown(taint));
     }
+}
+
+/// The name under which a property is kept. Any scope may inherit from another, but for the cache.
+fn property_key(scope: &str, property: &str) -> String {
+    format!("{}property {property}", if scope == "CACHE" { "cache " } else { "" })
 }

@@ -380,5 +380,10 @@ fn is_for_installation(start: &[Value]) -> bool {
     let opening = start.iter().rposition(|value| value.text.contains("$<INSTALL_INTERFACE:"));
     let text: String =
         start[opening.unwrap_or(start.len())..].iter().map(|value| value.text.as_str()).collect();
-    text.rsplit_once("$<INSTALL_INTERFACE:").is_some_and(|(_, inside)| !inside.contains('>'))
+    // It may hold other expressions, such as `$<INSTALL_PREFIX>`.
+    let is_open = |inside: &str| {
+        let mut ends = inside.match_indices('>').enumerate();
+        ends.all(|(closed, (at, _))| inside[..at].matches("$<").count() > closed)
+    };
+    text.rsplit_once("$<INSTALL_INTERFACE:").is_some_and(|(_, inside)| is_open(inside))
 }
