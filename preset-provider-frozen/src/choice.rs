@@ -9,7 +9,7 @@ use preset_provider::Request;
 
 use super::check::{self, Answer, CheckResult};
 use super::compilers::{Tool, Tools};
-use super::record::Record;
+use super::record::{Check, Record};
 use super::shape::member;
 use super::stored::StoredRecord;
 use super::unit::Reader;
@@ -60,12 +60,16 @@ impl<'a> Candidate<'a> {
         probes.map(|each| probe::answer(each, self.reader(), request, &no_check).into()).collect()
     }
 
-    pub(super) fn run_checks(&self, request: &Request) -> Result<Vec<CheckResult>> {
-        let (checks, folder) = (&self.stored.record.checks.value, request.work_dir.join("checks"));
+    pub(super) fn run_checks(
+        &self,
+        checks: &[&Check],
+        request: &Request,
+    ) -> Result<Vec<CheckResult>> {
+        let folder = request.work_dir.join("checks");
         let results: Vec<_> = checks.iter().map(|_| std::sync::OnceLock::new()).collect();
         jobs::in_parallel(checks.len(), request, &|index| {
             let own = folder.join(index.to_string());
-            _ = results[index].set(check::run(&checks[index], self.reader(), request, &own)?);
+            _ = results[index].set(check::run(checks[index], self.reader(), request, &own)?);
             Ok(())
         })?;
         files::remove(&folder)?;
@@ -164,7 +168,7 @@ fn other_compilers(record: &Record, tools: &Tools, request: &Request) -> Vec<Str
 }
 
 /// The first candidate that agrees in everything, or else the one that differs least, if it may serve.
-/// `is_proved` tells whether an earlier run has shown that a candidate's checks agree.
+/// `is_proved` tells whether an earlier run has shown that a candidate's checks build as they did.
 pub(super) fn best<'a>(
     candidates: Vec<Candidate<'a>>,
     request: &Request,
@@ -185,9 +189,13 @@ pub(super) fn best<'a>(
         if best.as_ref().is_some_and(|best| weight(best) <= weight(&candidate)) {
             continue;
         }
-        if verdict::tolerates(&candidate.differences, has_cmake) && !is_proved(&candidate) {
-            let results = candidate.run_checks(request)?;
-            for (check, here) in record.checks.value.iter().zip(&results) {
+        if verdict::tolerates(&candidate.differences, has_cmake) {
+            // What a program gives may change though its build does not.
+            let is_proved = is_proved(&candidate);
+            let open = record.checks.value.iter().filter(|check| check.runs || !is_proved);
+            let checks = Vec::from_iter(open);
+            let results = candidate.run_checks(&checks, request)?;
+            for (check, here) in checks.iter().zip(&results) {
                 candidate.differences.extend(Difference::of_check(check, here, record.format));
             }
         }

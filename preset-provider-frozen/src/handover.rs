@@ -114,8 +114,10 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
         ))
         .into());
     }
-    let mut seen =
-        Observations { probes: draft.ask_probes(request), checks: draft.run_checks(request)? };
+    let mut seen = Observations {
+        probes: draft.ask_probes(request),
+        checks: draft.run_checks(&Vec::from_iter(&draft.stored.record.checks.value), request)?,
+    };
     let library = super::build(&draft, &scan(request), None, request)?;
 
     // An answer that is not the same twice would never agree.

@@ -69,11 +69,10 @@ pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Librar
     let (tools, sources) = (Tools::default(), scan(request));
     let candidates = candidates(&tools, &sources, request)?;
     let cache = Cache::new(&request.env)?;
-    // Checks that agreed need not run again, unless they run a program or could read a user's files.
+    // Checks that agreed need not be built again, unless they could read a user's files.
     let proof = |candidate: &Candidate| {
         let name = format!("checks-{}", replay::key(candidate.reader(), &sources, request).trim());
-        let is_closed = candidate.stored.record.checks.value.iter().all(|check| !check.runs)
-            && candidate.tools.iter().all(|tool| !tool.names_folders(request));
+        let is_closed = candidate.tools.iter().all(|tool| !tool.names_folders(request));
         is_closed.then(|| {
             cached_tree(cache.as_ref(), candidate, request).unwrap_or(tree(request)).join(name)
         })
