@@ -151,10 +151,7 @@ class Bench:
             for compilers in COMPILERS.values():
                 for profile in ["dev", "release"]:
                     cells.append(self.build(subject, user, system, profile, [], **compilers, **cache))
-                if subject.name in SOURCES:
-                    cells.append(self.with_cmake(subject, user, system, **compilers, **cache))
-                else:
-                    cells.append("")
+                cells.append(self.with_cmake(subject, user, system, **compilers, **cache))
             print(f"| {subject.name} | {system.release} | {' | '.join(cells)} |", flush=True)
 
 
