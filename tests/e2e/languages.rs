@@ -216,3 +216,19 @@ fn a_stub_that_cmakes_program_would_not_load_does_not_hide_the_driver() {
     let real = krate.beside("real");
     krate.env("LD_LIBRARY_PATH", real).presets(json!({ "link": "lib" }), json!({})).prints("42");
 }
+
+#[test]
+#[ignore = "needs gfortran"]
+fn a_shared_library_in_a_folder_that_only_another_languages_compiler_knows_is_loaded() {
+    let mut krate = Crate::new();
+    let script =
+        "mkdir ../toolkit && cc -shared -fPIC -DVALUE=42 vendor/lib.c -o ../toolkit/libruntime.so";
+    krate.command("sh").args(["-ec", script]).ran().ok();
+    let toolkit = krate.beside("toolkit");
+    krate.project(&format!(
+        "enable_language(Fortran)\nadd_library(lib INTERFACE)\ntarget_link_libraries(lib INTERFACE {}/libruntime.so)",
+        toolkit.display()
+    ));
+    krate.env("FFLAGS", format!("-L{}", toolkit.display()));
+    krate.presets(json!({ "link": "lib" }), json!({})).prints("42");
+}

@@ -151,7 +151,7 @@ impl Resolver<'_> {
     fn foreign_shared(&self, path: &Path, mode: Mode, linkage: &mut Linkage) {
         let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
         let stem = linkage.stem(name);
-        let dynamic = Dynamic::read(path).filter(|_| !self.runtime.is_implicit(folder));
+        let dynamic = Dynamic::read(path).filter(|_| !self.runtime.is_loaded_unaided(folder));
         if dynamic.is_none() {
             self.search(folder, linkage);
         }
@@ -205,7 +205,7 @@ impl Resolver<'_> {
                 .map(PathBuf::as_path)
                 .chain([folder]);
             let folders = folders.filter(|folder| {
-                !self.runtime.is_implicit(folder) && files::name(folder) != "stubs"
+                !self.runtime.is_loaded_unaided(folder) && files::name(folder) != "stubs"
             });
             for name in &needed {
                 let file =
@@ -267,7 +267,7 @@ impl Resolver<'_> {
         let is_shared = |path: &PathBuf| {
             line::is_library(files::name(path)) && !matches!(files::extension(path), "a" | "o")
         };
-        if !self.runtime.is_implicit(folder)
+        if !self.runtime.is_loaded_unaided(folder)
             && !folder.starts_with(build)
             && target.os != "windows"
             && !target.is_foreign()

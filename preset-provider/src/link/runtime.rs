@@ -333,6 +333,19 @@ impl<'a> Runtime<'a> {
         }
     }
 
+    /// Whether a program finds the shared libraries of a folder unaided. Those in a toolkit such as
+    /// CUDA's are known only to its compiler.
+    pub(super) fn is_loaded_unaided(&self, folder: &Path) -> bool {
+        let Linker { toolchains, line, .. } = self.linker;
+        let knows = |toolchain: &Toolchain| toolchain.folders.iter().any(|known| known == folder);
+        let is_usual =
+            |toolchain: &Toolchain| ["C", "CXX", &line.language].contains(&&*toolchain.language);
+        match toolchains.iter().any(knows) {
+            true => toolchains.iter().any(|toolchain| is_usual(toolchain) && knows(toolchain)),
+            false => self.is_implicit(folder),
+        }
+    }
+
     /// Whether the linker looks in a folder unasked.
     pub(super) fn is_implicit(&self, folder: &Path) -> bool {
         self.folders().iter().any(|known| known == folder)
