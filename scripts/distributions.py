@@ -12,11 +12,11 @@ from pathlib import Path
 
 from .debian import SUITES, Debian
 from .frozen import PATCH, packaged, real_crate
-from .migrated import MIGRATED, OURS, fresh_copy, migrate
+from .migrated import MIGRATED, caller, fresh_copy, migrate
 from .real import LARGE, SOURCES
 from .tools import CMAKE, NINJA, ROOT, install, output, run, target_dir
 
-NAMES: list[str] = [*SOURCES, *MIGRATED, *LARGE]
+NAMES: list[str] = [*SOURCES, *(name for name, published in MIGRATED.items() if not published.ggml), *LARGE]
 COMPILERS: dict[str, dict[str, str]] = {"GCC": {"CC": "gcc", "CXX": "g++"}, "Clang": {"CC": "clang", "CXX": "clang++"}}
 
 # The features with which each migrated crate builds its vendored library as an archive.
@@ -62,15 +62,8 @@ class Subject:
         if self.name not in MIGRATED:
             (crate / "Cargo.toml").write_text((crate / "Cargo.toml").read_text() + "\n[workspace]\n")
             return crate
-        user, features = self.folder / "user", json.dumps(FEATURES.get(self.name, ["default"]))
-        (user / "src").mkdir(parents=True, exist_ok=True)
-        shutil.copy(OURS / self.name / "call.rs", user / "src/main.rs")
-        (crate / "Cargo.toml").write_text((crate / "Cargo.toml").read_text().replace("[workspace]", ""))
-        (user / "Cargo.toml").write_text(
-            '[package]\nname = "user"\nedition = "2021"\n[workspace]\n[dependencies.library]\n'
-            f'package = "{self.name}"\npath = {json.dumps(str(crate))}\ndefault-features = false\n'
-            + ("" if self.name == "nlopt" else f"features = {features}\n")
-        )
+        features = [] if self.name == "nlopt" else FEATURES.get(self.name, ["default"])
+        user = caller(self.name, crate, self.folder / "user", [], features)
         run("cargo", "--config", PATCH, "fetch", "--quiet", cwd=user)
         return user
 

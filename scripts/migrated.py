@@ -9,6 +9,7 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from . import cuda
 from .real import download
 from .tools import ROOT, apt_install, output, run, target_dir
 
@@ -38,6 +39,8 @@ class Published:
     """A file, a text in it, and what replaces that."""
     wrapper: tuple[str, str] | None = None
     """The package and version whose tests run."""
+    ggml: str | None = None
+    """The folder of its ggml. Such a crate has no tests to speak of, so a program of ours calls it."""
 
 
 MIGRATED: dict[str, Published] = {
@@ -94,7 +97,21 @@ MIGRATED: dict[str, Published] = {
         ],
         kept=["enum TargetOs", "struct Features", "impl Default for Features", "fn generate_bindings"],
     ),
+    "whisper-rs-sys": Published(
+        "0.15.0",
+        ["run cmake", "run --features dynamic-backends cmake", "run --features cuda cmake"],
+        edits=[("Cargo.toml", "[features]\n", "[features]\ndynamic-backends = []\n")],
+        ggml="whisper.cpp/ggml",
+    ),
+    "llama-cpp-sys-2": Published(
+        "0.1.161",
+        ["run --features common cmake", "run --features dynamic-backends cmake", "run --features cuda cmake"],
+        ggml="llama.cpp/ggml",
+    ),
 }
+
+# An end user's arguments that make ggml quick to build: no optimisation, one CPU variant and one GPU.
+QUICK_GGML: str = "-DCMAKE_BUILD_TYPE=None -DGGML_CPU_ALL_VARIANTS=OFF -DCMAKE_CUDA_ARCHITECTURES=75 -DGGML_CCACHE=OFF"
 
 
 def items(text: str, starts: list[str]) -> str:
@@ -137,6 +154,33 @@ def migrate(name: str, crate: Path) -> str:
     return f"| {name} {published.version} | {lines(theirs)} | {lines(ours)} | {lines(kept)} | {lines(presets)} |"
 
 
+def caller(name: str, crate: Path, folder: Path, optional: list[str], enabled: list[str]) -> Path:
+    """Write a program that depends on the crate and calls it. It has the crate's `optional` features as its own."""
+    shutil.rmtree(folder, ignore_errors=True)
+    (folder / "src").mkdir(parents=True)
+    shutil.copy(OURS / name / "call.rs", folder / "src/main.rs")
+    (crate / "Cargo.toml").write_text((crate / "Cargo.toml").read_text().replace("[workspace]", ""))
+    (folder / "Cargo.toml").write_text(
+        '[package]\nname = "user"\nedition = "2021"\n[workspace]\n[dependencies.library]\n'
+        f'package = "{name}"\npath = {json.dumps(str(crate))}\ndefault-features = false\n'
+        f"features = {json.dumps(enabled)}\n[features]\n"
+        + "".join(f'{feature} = ["library/{feature}"]\n' for feature in optional)
+    )
+    return folder
+
+
+def caller_of_ggml(name: str, crate: Path, ggml: Path) -> Path:
+    """Put our kernel in the place of ggml's, and return a program that calls the crate."""
+    for source in (ggml / "src/ggml-cuda").rglob("*.cu"):
+        # The project finds the others by a pattern.
+        source.write_text("") if re.search(r"fattn-vec.*-(\w+)-\1\.cu", source.name) else source.unlink()
+    shutil.copy(OURS / "ggml/kernel.cu", ggml / "src/ggml-cuda")
+    features = re.findall(r"--features (\S+)", " ".join(MIGRATED[name].runs))
+    user = caller(name, crate, crate.with_name(f"{name}-user"), features, [])
+    shutil.copy(OURS / "ggml/ggml.rs", user / "src")
+    return user
+
+
 def provider_in(messages: str, name: str) -> str:
     """Who served, by where the library that the build script names is."""
     scripts = [json.loads(line) for line in messages.splitlines() if '"build-script-executed"' in line]
@@ -150,18 +194,20 @@ def provider_in(messages: str, name: str) -> str:
     )
 
 
-def test(name: str, crate: Path, line: str) -> None:
+def test(name: str, crate: Path, line: str, machine: dict[str, str]) -> None:
     *words, expected = line.split()
     variables = dict(word.split("=", 1) for word in words if re.match(r"[A-Z_]+=", word))
     # Each provider has a folder of its own, so that one's logs are not taken for another's.
     folder = target_dir() / "migrated" / ("target" if expected != "system" else "target-system")
     arguments = words[len(variables) :]
-    variables.update(CARGO_PROFILE_DEV_DEBUG="0", CARGO_TARGET_DIR=str(folder))
+    variables.update(machine, CARGO_PROFILE_DEV_DEBUG="0", CARGO_TARGET_DIR=str(folder))
     run("cargo", "--quiet", *arguments, cwd=crate, **variables)
     again = {"test": ["test", "--no-run"], "run": ["build"]}.get(arguments[0], arguments[:1])
     messages = output("cargo", "--quiet", *again, "--message-format=json", *arguments[1:], cwd=crate, **variables)
     if (served := provider_in(messages, name)) != expected:
         sys.exit(f"error: {name} was served by {served}, and not by {expected}")
+    if '"fresh":false' in messages:
+        sys.exit(f"error: the second build of {name} was not fresh")
 
 
 def migrated(names: list[str]) -> None:
@@ -178,6 +224,10 @@ def migrated(names: list[str]) -> None:
             patch = f"[patch.crates-io]\n{name}.path = {json.dumps(str(crate))}\n"
             crate = fresh_copy(*published.wrapper, folder)
             (crate / "Cargo.toml").write_text((crate / "Cargo.toml").read_text() + patch)
+        machine = {}
+        if published.ggml:
+            crate = caller_of_ggml(name, crate, crate / published.ggml)
+            machine = {**cuda.machine(folder / "driver"), f"{name.upper().replace('-', '_')}_CMAKE_ARGS": QUICK_GGML}
         for line in published.runs:
-            test(name, crate, line)
+            test(name, crate, line, machine)
     print("\n".join(rows))
