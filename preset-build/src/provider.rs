@@ -43,6 +43,8 @@ pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
                 if order[..index].contains(&Provider::System) {
                     library.awaited = system::awaited(request);
                 }
+                library.watch.sort();
+                library.watch.dedup();
                 return Ok(Library { provider, ..library });
             }
             Err(reason) => reasons.push((provider, reason)),

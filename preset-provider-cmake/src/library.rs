@@ -6,7 +6,6 @@ use preset_core::internal::{is_off, listing, Facts};
 use preset_core::Diagnostic;
 use preset_provider::library::Library;
 use preset_provider::link::{Line, Linker, Toolchain};
-use preset_provider::recipe::Provider;
 use preset_provider::support::sources::{Exclusions, Sources};
 use preset_provider::support::{files, Notes, Result};
 
@@ -49,34 +48,25 @@ pub(super) fn build(
     let toolchains = &line::with_arguments(&project.reply.toolchains, &facts, target);
     let owned = &[&*layout.root, recipe.presets.source_dir(), &recipe.root];
     let linker = Linker { line: &line, target, env, toolchains, build: &layout.build, owned };
-    let linkage = linker.plan(&work_dir.join("lib"))?;
-    let files = linkage.stage(target)?;
-    linkage.notes.iter().for_each(|note| runner.notes.add(note));
+    let mut staged = linker.stage(&work_dir.join("lib"), runner.notes)?;
 
     let read: Vec<&CmakeTarget> = wanted
         .iter()
         .flat_map(|wanted| wanted.dependencies.iter().chain([&wanted.probe]))
         .collect();
-    let mut watch = watched(project, planner, &read, exclusions, runner.notes);
-    watch.extend(linkage.inputs().into_iter().filter(|path| !path.starts_with(&layout.root)));
-    watch.sort();
-    watch.dedup();
+    staged.watch.retain(|path| !path.starts_with(&layout.root));
+    staged.watch.extend(watched(project, planner, &read, exclusions, runner.notes));
     let [c, cxx] =
         usage::usage(planner, &model, wanted.as_ref(), &facts, work_dir, install_dir.as_deref())?;
     let library = Library {
-        provider: Provider::Cmake,
-        foreign: linkage.foreign,
-        links: linkage.links,
-        files,
         c,
         cxx,
         facts: Some(facts),
-        watch,
-        awaited: Vec::new(),
         root: Some(install_dir.clone().unwrap_or(work_dir.to_owned())),
         build_dir: Some(layout.build.clone()),
         install_dir,
         origin: toolchains.iter().map(|toolchain| origin(toolchain, planner)).collect(),
+        ..staged
     };
     Ok((library, line))
 }

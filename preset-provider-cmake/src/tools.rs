@@ -44,11 +44,7 @@ impl Tools {
         scratch: &Path,
     ) -> Result<Self> {
         files::create_dir(scratch)?;
-        let path = recipe
-            .environment("PATH")
-            .map(str::to_owned)
-            .or_else(|| env.peek("PATH"))
-            .unwrap_or_default();
+        let path = env.get("PATH").unwrap_or_default();
         let locate = |program: &str| which(program, &path, &recipe.root);
         let compilers = [false, true].map(|cpp| {
             let compiler = Compiler::describe(None, cpp, target, env, scratch)?;

@@ -84,8 +84,7 @@ impl Tool {
                 .or_else(|| env.get(variable))
                 .or(Some("nasm".to_owned())),
         };
-        let path =
-            recipe.environment("PATH").map(str::to_owned).or(env.peek("PATH")).unwrap_or_default();
+        let path = env.get("PATH").unwrap_or_default();
         let locate = |program: &str| {
             which(program, &path, &recipe.root).ok_or_else(|| {
                 Diagnostic::error(format!("cannot find `{program}`, which compiles {language}"))

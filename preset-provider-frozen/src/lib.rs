@@ -114,8 +114,6 @@ fn build(
     library.watch.extend(read.into_iter().chain(inputs).filter(is_beside));
     library.watch.extend(sources.watch(&Default::default(), record.sources.is_some()));
     library.watch.extend(chosen.tools.iter().map(|tool| tool.compiler.program.clone()));
-    library.watch.sort();
-    library.watch.dedup();
     Ok(library)
 }
 

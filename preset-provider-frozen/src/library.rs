@@ -16,6 +16,32 @@ use super::unit::Reader;
 
 pub(super) fn link(reader: Reader, request: &Request, tree: &Path) -> Result<Library> {
     let Request { recipe, target, env, work_dir, notes, .. } = request;
+    let line = line(reader, request)?;
+    let linking = reader.tools.iter().filter(|tool| matches!(&*tool.language, "C" | "CXX"));
+    let toolchains: Vec<Toolchain> =
+        linking.map(|tool| Toolchain::of(&tool.language, &tool.family, &tool.compiler)).collect();
+    let (build, owned) =
+        (&tree.join("build"), &[work_dir.as_path(), recipe.presets.source_dir(), &recipe.root]);
+    let linker = Linker { line: &line, target, env, toolchains: &toolchains, build, owned };
+    let mut staged = linker.stage(&tree.join("lib"), notes)?;
+    staged.watch.retain(|path| !path.starts_with(work_dir));
+
+    let origin = |tool: &&Tool| {
+        format!("the {} compiler is {}", tool.language, tool.compiler.program.display())
+    };
+    Ok(Library {
+        c: usage(reader, Language::C, request)?,
+        cxx: usage(reader, Language::Cxx, request)?,
+        facts: Some(facts(reader, request)?),
+        root: Some(tree.to_owned()),
+        build_dir: Some(build.clone()),
+        origin: reader.tools.iter().map(origin).collect(),
+        ..staged
+    })
+}
+
+/// The recorded line, with this machine's paths and flags.
+fn line(reader: Reader, Request { target, env, .. }: &Request) -> Result<Line> {
     let recorded = &reader.stored.record.link;
     let tool = reader.tool(&recorded.language)?;
     let words = |runs: &[Words]| -> Result<Vec<Word>> {
@@ -57,31 +83,7 @@ pub(super) fn link(reader: Reader, request: &Request, tree: &Path) -> Result<Lib
             }
         }
     }
-
-    let linking = reader.tools.iter().filter(|tool| matches!(&*tool.language, "C" | "CXX"));
-    let toolchains: Vec<Toolchain> =
-        linking.map(|tool| Toolchain::of(&tool.language, &tool.family, &tool.compiler)).collect();
-    let (build, owned) =
-        (&tree.join("build"), &[work_dir.as_path(), recipe.presets.source_dir(), &recipe.root]);
-    let linker = Linker { line: &line, target, env, toolchains: &toolchains, build, owned };
-    let linkage = linker.plan(&tree.join("lib"))?;
-    let staged = linkage.stage(target)?;
-    linkage.notes.iter().for_each(|note| notes.add(note));
-
-    let origin = |tool: &&Tool| {
-        format!("the {} compiler is {}", tool.language, tool.compiler.program.display())
-    };
-    Ok(Library {
-        watch: linkage.inputs().into_iter().filter(|path| !path.starts_with(work_dir)).collect(),
-        links: linkage.links,
-        foreign: linkage.foreign,
-        files: staged,
-        facts: Some(facts(reader, request)?),
-        root: Some(tree.to_owned()),
-        build_dir: Some(build.clone()),
-        origin: reader.tools.iter().map(origin).collect(),
-        ..headers(reader, request)?
-    })
+    Ok(line)
 }
 
 /// What a consumer compiles with.

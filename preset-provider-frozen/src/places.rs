@@ -6,6 +6,7 @@ use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Host, Preset};
 use preset_provider::support::shell::{longest_first, SHORTEST_SECRET};
 use preset_provider::support::Result;
+use preset_provider::toolchain::library_in;
 use preset_provider::Request;
 
 /// Each name, and its value here.
@@ -94,10 +95,8 @@ impl Places {
     fn library(&self, name: &str) -> String {
         for root in self.dependencies.iter().flat_map(|(_, root)| root) {
             for folder in ["lib", "lib64", ""].map(|folder| root.join(folder)) {
-                let files = ["so", "dylib", "dll.a", "a"]
-                    .map(|ending| folder.join(format!("lib{name}.{ending}")));
-                if let Some(file) = files.iter().find(|file| file.is_file()) {
-                    return to_cmake(file);
+                if let Some(file) = library_in(&folder, name, &["so", "dylib", "dll.a", "a"]) {
+                    return to_cmake(&file);
                 }
             }
         }

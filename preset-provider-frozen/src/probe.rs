@@ -6,6 +6,7 @@ use std::process::Command;
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::{Diagnostic, Host, Scope};
 use preset_provider::support::{files, Result};
+use preset_provider::toolchain::pkg_config_dirs;
 use preset_provider::Request;
 
 use super::compilers::Tool;
@@ -29,7 +30,7 @@ pub(super) fn answer(
     let path = |text: &str| reader.locate(text, request).map(PathBuf::from);
     let finder = |search| Finder { search, reader, request };
     let mut found = match &probe.subject {
-        Subject::Environment(name) => text(request.environment(name)),
+        Subject::Environment(name) => text(request.env.get_even_empty(name)),
         Subject::Variable(name) => text(variable(name, reader, request)?),
         Subject::File(name) => std::fs::read(path(name)?).ok(),
         Subject::Folder(name) => {
@@ -165,7 +166,7 @@ pub(super) fn variable(name: &str, reader: Reader, request: &Request) -> Result<
         "HOST_SOLARIS" => return flag(host == "SunOS"),
         "HOST_BSD" => return flag(host.ends_with("BSD") || host == "DragonFly"),
         rest if rest.ends_with("_LINKER_FLAGS") => {
-            request.environment("LDFLAGS").unwrap_or_default()
+            request.env.get_even_empty("LDFLAGS").unwrap_or_default()
         }
         rest => {
             let of_tool = |tool: &Tool| match rest.strip_prefix(&tool.language)? {
@@ -183,16 +184,16 @@ pub(super) fn variable(name: &str, reader: Reader, request: &Request) -> Result<
 /// What it prints if it succeeds. CMake adds the folders below each prefix to its path.
 fn pkg_config(arguments: &[String], request: &Request) -> Found {
     let list = |name: &str| -> Vec<PathBuf> {
-        request.environment(name).iter().flat_map(std::env::split_paths).collect()
+        request.env.get_even_empty(name).iter().flat_map(std::env::split_paths).collect()
     };
     let roots = request.recipe.dependencies.iter().filter_map(|dependency| dependency.root.clone());
     let mut folders = list("PKG_CONFIG_PATH");
     for prefix in roots.chain(list("CMAKE_PREFIX_PATH")) {
-        folders.extend(["lib", "lib64", "share"].map(|lib| prefix.join(lib).join("pkgconfig")));
+        folders.extend(pkg_config_dirs(&prefix));
     }
     request.env.watch(["PKG_CONFIG_LIBDIR", "PKG_CONFIG_SYSROOT_DIR"]);
     let mut command =
-        Command::new(request.environment("PKG_CONFIG").unwrap_or("pkg-config".to_owned()));
+        Command::new(request.env.get_even_empty("PKG_CONFIG").unwrap_or("pkg-config".to_owned()));
     command.envs(request.recipe.preset.environment().map(|entry| (entry.name(), entry.value())));
     command.args(arguments).env("PKG_CONFIG_PATH", std::env::join_paths(folders).ok()?);
     command.output().ok().filter(|output| output.status.success()).map(|output| output.stdout)

@@ -144,7 +144,7 @@ impl Finder<'_> {
     }
 
     fn list(&self, variable: &str) -> Vec<PathBuf> {
-        let value = self.request.environment(variable);
+        let value = self.request.env.get_even_empty(variable);
         value.iter().flat_map(std::env::split_paths).filter(|path| path.is_absolute()).collect()
     }
 

@@ -6,7 +6,7 @@ use preset_core::Diagnostic;
 use preset_provider::library::{Library, Usage};
 use preset_provider::link::{Line, Linker, Toolchain, Word, PARTS_OF_LIBC};
 use preset_provider::support::{files, Result};
-use preset_provider::toolchain::Target;
+use preset_provider::toolchain::{library_in, Target};
 use preset_provider::Request;
 
 use super::pkg_config::PkgConfig;
@@ -39,32 +39,26 @@ pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
     if search.is_static {
         answer.name_archives(&own)?;
     }
-    let located = Vec::from_iter(
-        own.iter().filter_map(|name| answer.locate(name, &[SHARED, ARCHIVE].concat())),
-    );
+    let located = Vec::from_iter(own.iter().filter_map(|name| answer.locate(name, ANY)));
     let line = Line { language: "C".to_owned(), words: answer.for_linker(), ..Line::default() };
     let linker = Linker { line: &line, target, env, toolchains, build: work_dir, owned: &[] };
-    let linkage = linker.plan(&work_dir.join("lib"))?;
-    linkage.notes.iter().for_each(|note| notes.add(note));
+    let mut staged = linker.stage(&work_dir.join("lib"), notes)?;
+    staged.foreign.extend(located);
 
     let mut usage = usage(tool.words(&[&["--cflags"], privately].concat(), modules)?);
     usage.options.retain(|flag| !(target.is_msvc() && flag == "-pthread"));
     usage.include_dirs.retain(|folder| !(target.is_cross() && folder == Path::new("/usr/include")));
-    let file = tool.path_in("pcfiledir", &modules[0])?.join(format!("{}.pc", modules[0]));
+    staged.watch.push(tool.path_in("pcfiledir", &modules[0])?.join(format!("{}.pc", modules[0])));
     let root = tool.path_in("prefix", &modules[0])?;
     let for_language = |is_cxx: bool| Usage {
         standard: usage.standard.clone().filter(|name| name.contains("++") == is_cxx),
         ..usage.clone()
     };
     let library = Library {
-        files: linkage.stage(target)?,
-        watch: [linkage.inputs(), vec![file]].concat(),
-        foreign: [linkage.foreign, located].concat(),
-        links: linkage.links,
         c: for_language(false),
         cxx: for_language(true),
         root: Some(if root.as_os_str().is_empty() { work_dir.clone() } else { root }),
-        ..Library::default()
+        ..staged
     };
     Ok(Found { name, version, library })
 }
@@ -82,6 +76,7 @@ pub(super) fn places(request: &Request, search: &Search) -> Vec<PathBuf> {
 
 const SHARED: &[&str] = &["so", "dylib", "tbd", "dll.a"];
 const ARCHIVE: &[&str] = &["a"];
+const ANY: &[&str] = &["so", "dylib", "tbd", "dll.a", "a"];
 
 /// What `--libs` gave.
 struct Answer<'a> {
@@ -105,27 +100,15 @@ impl Answer<'_> {
     fn locate(&self, name: &str, endings: &[&str]) -> Option<PathBuf> {
         let named = self.words.iter().filter_map(|word| word.strip_prefix("-L")).map(Path::new);
         let mut folders = named.chain(self.implicit.iter().map(PathBuf::as_path));
-        let within = |folder: &Path, endings: &[&str]| {
-            endings
-                .iter()
-                .map(|ending| folder.join(format!("lib{name}.{ending}")))
-                .find(|file| file.exists())
-        };
         // The first folder that has the library in any form hides the others.
-        within(
-            folders.find(|folder| within(folder, &[SHARED, ARCHIVE].concat()).is_some())?,
-            endings,
-        )
+        library_in(folders.find(|folder| library_in(folder, name, ANY).is_some())?, name, endings)
     }
 
     /// A module of the host may name no folder, and so look like one for any target.
     fn check_located(&self, own: &[String]) -> Result<()> {
         let can_tell =
             self.target.is_cross() && !self.implicit.is_empty() && !self.target.is_apple();
-        match own
-            .iter()
-            .find(|name| can_tell && self.locate(name, &[SHARED, ARCHIVE].concat()).is_none())
-        {
+        match own.iter().find(|name| can_tell && self.locate(name, ANY).is_none()) {
             Some(name) => Err(Diagnostic::error(format!(
                 "pkg-config names lib{name}, which is not there for {}",
                 self.target.triple

@@ -7,6 +7,7 @@ use std::process::{Command, Output};
 use preset_core::Diagnostic;
 use preset_provider::support::shell::split_words;
 use preset_provider::support::{files, variable_name, Result};
+use preset_provider::toolchain::pkg_config_dirs;
 use preset_provider::Request;
 
 pub(super) struct PkgConfig<'a> {
@@ -17,19 +18,14 @@ pub(super) struct PkgConfig<'a> {
 
 impl<'a> PkgConfig<'a> {
     pub(super) fn new(request: &'a Request, prefix: Option<&Path>) -> Self {
-        let libraries = Vec::from_iter(
-            prefix
-                .iter()
-                .flat_map(|prefix| ["lib", "lib64", "share"].map(|name| prefix.join(name))),
-        );
-        // Debian has a folder in `lib` for each machine.
-        let machines = libraries.first().map(|lib| files::entries(lib)).unwrap_or_default();
-        let machines = machines
-            .into_iter()
-            .map(|folder| folder.join("pkgconfig"))
-            .filter(|folder| folder.is_dir());
-        let first =
-            libraries.iter().map(|folder| folder.join("pkgconfig")).chain(machines).collect();
+        let mut first = Vec::new();
+        if let Some(prefix) = prefix {
+            first.extend(pkg_config_dirs(prefix));
+            // Debian has a folder in `lib` for each machine.
+            for machine in files::entries(&prefix.join("lib")) {
+                first.extend(Some(machine.join("pkgconfig")).filter(|folder| folder.is_dir()));
+            }
+        }
         PkgConfig { request, first }
     }
 

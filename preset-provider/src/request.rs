@@ -33,12 +33,4 @@ impl Request {
             .collect();
         Request { recipe, target, env, work_dir, earlier_work_dirs: Vec::new(), notes }
     }
-
-    /// A variable as a tool of the build would see it: the preset's, or else the process's.
-    pub fn environment(&self, name: &str) -> Option<String> {
-        // An editor and a terminal differ in PATH, and each would undo the other's build.
-        self.env.watch((name != "PATH").then_some(name));
-        let of_process = || Some(self.env.host().var(name)?.to_string_lossy().into_owned());
-        self.recipe.environment(name).map(str::to_owned).or_else(of_process)
-    }
 }

@@ -1,11 +1,10 @@
 //! The configure command: our defaults, with the preset over them.
 
-use std::path::PathBuf;
-
 use preset_core::internal::to_cmake;
 use preset_core::Version;
 use preset_provider::support::shell::longest_first;
 use preset_provider::support::Result;
+use preset_provider::toolchain::pkg_config_dirs;
 
 use super::variables::Variables;
 use super::{Invocation, Planner};
@@ -43,7 +42,8 @@ impl Planner<'_> {
         self.platform(&generator, &mut invocation, &mut cache);
         self.compilers(&mut invocation, &mut cache);
         self.defaults(generator.is_multi_config(), &mut invocation, &mut cache);
-        self.hook(&mut invocation, &mut cache);
+        self.hook(&mut cache);
+        self.dependencies(&mut invocation, &mut cache);
         self.options(&mut invocation);
         if let Some(trace) = &self.tools.trace {
             invocation.arg("--trace-expand").arg("--trace-format=json-v1");
@@ -87,7 +87,7 @@ impl Planner<'_> {
         }
     }
 
-    fn hook(&self, invocation: &mut Invocation, cache: &mut Variables) {
+    fn hook(&self, cache: &mut Variables) {
         if let Some(own) = cache.take("CMAKE_PROJECT_INCLUDE") {
             cache.set_for_hook("PROJECT_INCLUDE", own);
         }
@@ -112,32 +112,27 @@ impl Planner<'_> {
         {
             cache.set_for_hook("LLVM_LTO", "ON");
         }
+    }
 
-        let dependencies = &self.recipe.dependencies;
-        let roots: Vec<&PathBuf> =
-            dependencies.iter().filter_map(|dependency| dependency.root.as_ref()).collect();
-        let includes: Vec<&PathBuf> =
-            dependencies.iter().flat_map(|dependency| &dependency.include_dirs).collect();
-        for (name, folders) in [("PREFIXES", &roots), ("INCLUDES", &includes)] {
-            if !folders.is_empty() {
-                cache.set_for_hook(
-                    name,
-                    folders.iter().map(|folder| to_cmake(folder)).collect::<Vec<_>>().join(";"),
-                );
+    /// Shows the libraries of the `dependsOn` crates to `find_package` and to pkg-config.
+    fn dependencies(&self, invocation: &mut Invocation, cache: &mut Variables) {
+        let (mut roots, mut includes, mut modules) = (Vec::new(), Vec::new(), Vec::new());
+        for dependency in &self.recipe.dependencies {
+            includes.extend(dependency.include_dirs.iter().map(|folder| to_cmake(folder)));
+            if let Some(root) = &dependency.root {
+                roots.push(to_cmake(root));
+                modules.extend(pkg_config_dirs(root).map(|folder| to_cmake(&folder)));
             }
         }
-        if !roots.is_empty() {
-            let own = self
-                .recipe
-                .environment("PKG_CONFIG_PATH")
-                .map(str::to_owned)
-                .or_else(|| self.env.get("PKG_CONFIG_PATH"));
-            let folders = roots.iter().flat_map(|root| {
-                ["lib", "lib64", "share"].map(|lib| to_cmake(&root.join(lib).join("pkgconfig")))
-            });
+        for (name, folders) in [("PREFIXES", roots), ("INCLUDES", includes)] {
+            if !folders.is_empty() {
+                cache.set_for_hook(name, folders.join(";"));
+            }
+        }
+        if !modules.is_empty() {
+            modules.extend(self.env.get("PKG_CONFIG_PATH"));
             let separator = if self.target.host_is_windows() { ";" } else { ":" };
-            invocation
-                .set("PKG_CONFIG_PATH", folders.chain(own).collect::<Vec<_>>().join(separator));
+            invocation.set("PKG_CONFIG_PATH", modules.join(separator));
         }
     }
 }

@@ -20,9 +20,9 @@ pub use self::line::{is_object, Word};
 use self::runtime::Runtime;
 pub use self::runtime::PARTS_OF_LIBC;
 pub use self::stage::Linkage;
-use crate::library::{Kind, Link};
+use crate::library::{Kind, Library, Link};
 use crate::support::shell::split_words;
-use crate::support::{Env, Result};
+use crate::support::{Env, Notes, Result};
 use crate::toolchain::Target;
 
 /// How a program would be linked against the libraries.
@@ -67,7 +67,20 @@ pub fn words(fragments: &[String], target: &Target) -> Vec<String> {
 }
 
 impl Linker<'_> {
-    /// `folder` is where the libraries will be copied to.
+    /// Puts the libraries into `folder`. The result has what links them, and the files to watch.
+    pub fn stage(&self, folder: &Path, notes: &Notes) -> Result<Library> {
+        let linkage = self.plan(folder)?;
+        linkage.notes.iter().for_each(|note| notes.add(note));
+        Ok(Library {
+            files: linkage.stage(self.target)?,
+            watch: linkage.inputs(),
+            foreign: linkage.foreign,
+            links: linkage.links,
+            ..Library::default()
+        })
+    }
+
+    /// Decides what to do, and writes nothing.
     pub fn plan(&self, folder: &Path) -> Result<Linkage> {
         let own = self.parse(&line::difference(&self.line.words, &self.line.baseline));
         let baseline = self.parse(&self.line.baseline);

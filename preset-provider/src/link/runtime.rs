@@ -12,6 +12,7 @@ use super::line::{Item, Mode};
 use super::{options, Linkage, Linker, Toolchain};
 use crate::library::{Kind, Link};
 use crate::support::{files, Result};
+use crate::toolchain::library_in;
 
 /// What every program has, and Rust's standard library brings along.
 #[rustfmt::skip]
@@ -360,13 +361,7 @@ impl<'a> Runtime<'a> {
     }
 
     fn find(&self, name: &str, endings: &[&str]) -> Option<PathBuf> {
-        let within = |folder: &PathBuf| {
-            endings
-                .iter()
-                .map(|ending| folder.join(format!("lib{name}.{ending}")))
-                .find(|file| file.exists())
-        };
-        self.folders().iter().find_map(within)
+        self.folders().iter().find_map(|folder| library_in(folder, name, endings))
     }
 }
 

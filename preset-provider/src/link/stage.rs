@@ -37,9 +37,9 @@ pub struct Linkage {
     /// The name of one archive with the members of all that are bundled, and those archives.
     merged: Option<(String, Vec<String>)>,
     /// The files on the line that are not the project's own.
-    pub foreign: Vec<PathBuf>,
+    pub(super) foreign: Vec<PathBuf>,
     pub links: Vec<Link>,
-    pub notes: Vec<String>,
+    pub(super) notes: Vec<String>,
 }
 
 struct Archive {
@@ -235,7 +235,7 @@ impl Linkage {
     }
 
     /// The files that it takes in.
-    pub fn inputs(&self) -> Vec<PathBuf> {
+    pub(super) fn inputs(&self) -> Vec<PathBuf> {
         let archived = self.archives.iter().flat_map(|archive| &archive.inputs);
         self.copies
             .iter()
@@ -247,7 +247,7 @@ impl Linkage {
     }
 
     /// Puts the files in place. Returns one for each of the project's libraries, in link order.
-    pub fn stage(&self, target: &Target) -> Result<Vec<PathBuf>> {
+    pub(super) fn stage(&self, target: &Target) -> Result<Vec<PathBuf>> {
         files::remove(&self.folder)?;
         files::create_dir(&self.folder)?;
         if let Some(missing) = self.inputs().iter().find(|input| !input.exists()) {

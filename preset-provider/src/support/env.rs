@@ -58,8 +58,10 @@ impl Env {
         self.get_even_empty(name).filter(|value| !value.is_empty())
     }
 
+    /// A variable as a tool of the build would see it: the preset's, or else the process's.
     pub fn get_even_empty(&self, name: &str) -> Option<String> {
-        self.watch([name]);
+        // An editor and a terminal differ in PATH, and each would undo the other's build.
+        self.watch((name != "PATH").then_some(name));
         let of_preset =
             self.of_preset.iter().find(|(known, _)| known == name).map(|(_, value)| value.clone());
         of_preset.or_else(|| Some(self.host.var(name)?.to_string_lossy().into_owned()))

@@ -8,4 +8,4 @@ mod which;
 
 pub use self::compiler::{quiet_cc, Compiler, AMBIENT};
 pub use self::target::Target;
-pub use self::which::which;
+pub use self::which::{library_in, pkg_config_dirs, which};

@@ -1,4 +1,4 @@
-//! Finds a program.
+//! Finds a program or a library.
 
 use std::path::{Path, PathBuf};
 
@@ -26,4 +26,17 @@ fn is_program(path: &Path) -> bool {
         return false;
     }
     path.is_file()
+}
+
+/// The file of the library `name` in a folder, with the first of the `endings` that is there.
+pub fn library_in(folder: &Path, name: &str, endings: &[&str]) -> Option<PathBuf> {
+    endings
+        .iter()
+        .map(|ending| folder.join(format!("lib{name}.{ending}")))
+        .find(|file| file.exists())
+}
+
+/// The folders of a prefix in which CMake has pkg-config look for modules.
+pub fn pkg_config_dirs(prefix: &Path) -> [PathBuf; 3] {
+    ["lib", "lib64", "share"].map(|folder| prefix.join(folder).join("pkgconfig"))
 }
