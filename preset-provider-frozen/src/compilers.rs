@@ -62,8 +62,7 @@ fn only_cmake(language: &str) -> Diagnostic {
 
 impl Tool {
     pub(super) fn find(language: &str, request: &Request) -> Result<Tool> {
-        let Request { recipe, target, env, .. } = request;
-        let scratch = &request.work_dir.join("compilers");
+        let Request { target, env, .. } = request;
         let (variable, flags) = match language {
             "C" => ("CC", "CFLAGS"),
             "CXX" => ("CXX", "CXXFLAGS"),
@@ -71,95 +70,56 @@ impl Tool {
             "ASM_NASM" => ("ASM_NASM", "ASM_NASMFLAGS"),
             _ => return Err(only_cmake(language).into()),
         };
-        let of_preset =
-            recipe.variable(&format!("CMAKE_{language}_COMPILER")).or(recipe.environment(variable));
-        let named = match language {
-            "C" | "CXX" => of_preset.map(str::to_owned),
-            "ASM" => of_preset.map(str::to_owned).or_else(|| env.get(variable)).or(recipe
-                .variable("CMAKE_C_COMPILER")
-                .or(recipe.environment("CC"))
-                .map(str::to_owned)),
-            _ => of_preset
-                .map(str::to_owned)
-                .or_else(|| env.get(variable))
-                .or(Some("nasm".to_owned())),
-        };
-        let path = env.get("PATH").unwrap_or_default();
-        let locate = |program: &str| {
-            which(program, &path, &recipe.root).ok_or_else(|| {
-                Diagnostic::error(format!("cannot find `{program}`, which compiles {language}"))
-            })
-        };
-        let named: Option<PathBuf> = named.as_deref().map(locate).transpose()?;
-        let users = words(&[target.flags(env, flags)], target);
+        let scratch = &request.work_dir.join("compilers");
         files::create_dir(scratch)?;
-
         let mut tool = Tool {
             language: language.to_owned(),
-            compiler: Compiler::default(),
+            compiler: compiler(language, variable, request, scratch)?,
             family: "NASM".to_owned(),
             version: Version::new(0, 0, 0),
-            flags: users,
+            flags: words(&[target.flags(env, flags)], target),
             include_dirs: Vec::new(),
             library_dirs: OnceLock::new(),
         };
         if language == "ASM_NASM" {
-            tool.compiler.program = named.unwrap_or_default();
-            let answer = printed(Command::new(&tool.compiler.program).arg("-v"));
+            let answer = printed(tool.compiler.command().arg("-v"));
             let version = answer.strip_prefix("NASM version ").and_then(Version::parse);
             tool.version = version.ok_or_else(|| unknown(&tool))?;
-            return Ok(tool);
+        } else {
+            tool.flags =
+                [tool.compiler.target_flags.clone(), target.path_mappings(env), tool.flags]
+                    .concat();
+            tool.identify(request, scratch)?;
         }
-        tool.compiler =
-            Compiler::describe(named.as_deref(), language == "CXX", target, env, scratch)
-                .ok_or_else(|| {
-                    Diagnostic::error(format!(
-                        "cannot find a {language} compiler for {}",
-                        target.triple
-                    ))
-                })?;
-        tool.compiler.program = locate(&to_cmake(&tool.compiler.program))?;
-        let launcher = format!("CMAKE_{language}_COMPILER_LAUNCHER");
-        let of_user = recipe
-            .variable(&launcher)
-            .or(recipe.environment(&launcher))
-            .map(str::to_owned)
-            .or_else(|| env.get(&launcher));
-        tool.compiler.launcher =
-            of_user.or(tool.compiler.launcher.take()).filter(|launcher| !launcher.is_empty());
-        tool.flags =
-            [tool.compiler.target_flags.clone(), target.path_mappings(env), tool.flags].concat();
+        Ok(tool)
+    }
 
+    /// Asks the preprocessor for the family, the version and the include folders.
+    fn identify(&mut self, Request { target, env, .. }: &Request, scratch: &Path) -> Result<()> {
         let source =
-            scratch.join(format!("who-{language}.{}", if language == "CXX" { "cpp" } else { "c" }));
-        files::write(&source, WHO)?;
+            format!("who-{}.{}", self.language, if self.language == "CXX" { "cpp" } else { "c" });
+        files::write(&scratch.join(&source), WHO)?;
+        let mut command = self.compiler.command();
+        command.arg("-E").args((!target.is_msvc()).then_some("-v"));
         // clang-cl would take a whole path, such as `/work/x.c`, for an option.
-        let is_gnu = !target.is_msvc();
-        let answer = printed(
-            tool.compiler
-                .command()
-                .arg("-E")
-                .args(is_gnu.then_some("-v"))
-                .arg(files::name(&source))
-                .current_dir(scratch),
-        );
-        let listed = answer.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
-        tool.include_dirs = match is_gnu {
-            true => listed
-                .map_while(|line| line.strip_prefix(' '))
-                .map(|path| absolute(Path::new(""), path.as_ref()))
-                .collect(),
-            false => tool.microsofts_dirs("INCLUDE", env.peek("INCLUDE")),
-        };
-        if !is_gnu {
-            _ = tool.library_dirs.set(tool.microsofts_dirs("LIB", env.peek("LIB")));
+        let answer = printed(command.arg(source).current_dir(scratch));
+
+        if target.is_msvc() {
+            self.include_dirs = self.microsofts_dirs("INCLUDE", env.peek("INCLUDE"));
+            _ = self.library_dirs.set(self.microsofts_dirs("LIB", env.peek("LIB")));
+        } else {
+            let listed =
+                answer.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
+            for folder in listed.map_while(|line| line.strip_prefix(' ')) {
+                self.include_dirs.push(absolute(Path::new(""), folder.as_ref()));
+            }
         }
         let line = answer.lines().find_map(|line| line.strip_prefix("is ")?.split_once(' '));
-        let (family, numbers) = line.ok_or_else(|| unknown(&tool))?;
-        tool.version =
-            Version::parse(&numbers.trim().replace(' ', ".")).ok_or_else(|| unknown(&tool))?;
-        tool.family = family.to_owned();
-        Ok(tool)
+        let (family, numbers) = line.ok_or_else(|| unknown(self))?;
+        self.version =
+            Version::parse(&numbers.trim().replace(' ', ".")).ok_or_else(|| unknown(self))?;
+        self.family = family.to_owned();
+        Ok(())
     }
 
     fn microsofts_dirs(&self, variable: &str, of_process: Option<String>) -> Vec<PathBuf> {
@@ -227,6 +187,42 @@ impl Tool {
         command.args(leading).envs(env.iter().cloned());
         command
     }
+}
+
+/// The program that CMake would use for a language, whose `variable` may name it, and its launcher.
+fn compiler(language: &str, variable: &str, request: &Request, scratch: &Path) -> Result<Compiler> {
+    let Request { recipe, target, env, .. } = request;
+    let of_preset = |name: &str, variable: &str| {
+        recipe.variable(name).or(recipe.environment(variable)).map(str::to_owned)
+    };
+    let own = of_preset(&format!("CMAKE_{language}_COMPILER"), variable);
+    let named = match language {
+        "C" | "CXX" => own,
+        "ASM" => own.or_else(|| env.get(variable)).or(of_preset("CMAKE_C_COMPILER", "CC")),
+        _ => own.or_else(|| env.get(variable)).or(Some("nasm".to_owned())),
+    };
+    let locate = |program: &str| {
+        let found = which(program, &env.get("PATH").unwrap_or_default(), &recipe.root);
+        found.ok_or_else(|| {
+            Diagnostic::error(format!("cannot find `{program}`, which compiles {language}"))
+        })
+    };
+    let named = named.as_deref().map(locate).transpose()?;
+    if language == "ASM_NASM" {
+        return Ok(Compiler { program: named.unwrap_or_default(), ..Compiler::default() });
+    }
+    let Some(found) = Compiler::describe(named.as_deref(), language == "CXX", target, env, scratch)
+    else {
+        let message = format!("cannot find a {language} compiler for {}", target.triple);
+        return Err(Diagnostic::error(message).into());
+    };
+    let name = format!("CMAKE_{language}_COMPILER_LAUNCHER");
+    let launcher = of_preset(&name, &name).or_else(|| env.get(&name)).or(found.launcher);
+    Ok(Compiler {
+        program: locate(&to_cmake(&found.program))?,
+        launcher: launcher.filter(|launcher| !launcher.is_empty()),
+        ..found
+    })
 }
 
 fn printed(command: &mut Command) -> String {

@@ -44,20 +44,7 @@ impl Flow<'_> {
             variable.text.strip_suffix("_COMPILED").filter(|_| runs).unwrap_or(&variable.text);
         let name = if runs && !self.is_in_module() { call.word(0) } else { name };
         if let Some(target) = call.check_target.clone() {
-            let arguments = call.lists(
-                "ARGS",
-                &[
-                    "WORKING_DIRECTORY",
-                    "NO_CACHE",
-                    "NO_LOG",
-                    "LOG_DESCRIPTION",
-                    "OUTPUT_VARIABLE",
-                    "RUN_OUTPUT_VARIABLE",
-                    "COMPILE_OUTPUT_VARIABLE",
-                ],
-            );
-            let run_arguments =
-                runs.then(|| arguments.concat().into_iter().map(|value| value.text).collect());
+            let run_arguments = runs.then(|| run_arguments(call));
             number = Some(self.checks.len());
             taint.add(&Taint::of(self.look(name, Question::Check(self.checks.len()))));
             let namesakes = self.checks.iter().filter(|earlier| earlier.target == target).count();
@@ -75,6 +62,28 @@ impl Flow<'_> {
                 format!("the outcome of the check {name}, which builds a whole project"),
             ));
         }
+        let code = self.results_of_check(call, name, number, &taint);
+        for (name, value) in [(variable, Value::unknown(taint))]
+            .into_iter()
+            .chain(runs.then_some((&call.values[0], code)))
+        {
+            match call.has("NO_CACHE") {
+                true => self.write(name, value, Level::Here),
+                false => self.cache_entry(name, value, true),
+            }
+        }
+    }
+
+    /// Writes what else a check gives, and returns the exit code of its program. It has no `number`
+    /// if it cannot be repeated.
+    fn results_of_check(
+        &mut self,
+        call: &Call,
+        name: &str,
+        number: Option<usize>,
+        taint: &Taint,
+    ) -> Value {
+        let runs = call.name.ends_with("try_run");
         let mut result = |what: &str| {
             let question = Question::Probe {
                 subject: Subject::Check(what.to_owned()),
@@ -83,10 +92,10 @@ impl Flow<'_> {
             };
             let can_ask = self.build.can_run || matches!(what, "output" | "built");
             match number {
-                Some(_) if can_ask => Value::of_look(self.look(name, question), WILD).with(&taint),
+                Some(_) if can_ask => Value::of_look(self.look(name, question), WILD).with(taint),
                 Some(_) => Value::unknown(
                     self.unaskable(name, format!("what the program of the check {name} gives"))
-                        .with(&taint),
+                        .with(taint),
                 ),
                 None => Value::unknown(taint.clone()),
             }
@@ -122,15 +131,7 @@ impl Flow<'_> {
                 built.with(&self.control()),
             );
         }
-        for (name, value) in [(variable, Value::unknown(taint))]
-            .into_iter()
-            .chain(runs.then_some((&call.values[0], code)))
-        {
-            match call.has("NO_CACHE") {
-                true => self.write(name, value, Level::Here),
-                false => self.cache_entry(name, value, true),
-            }
-        }
+        code
     }
 
     /// What a check's source and flags depend on. The user's flags go into a replay as they are.
@@ -358,6 +359,20 @@ impl Flow<'_> {
             if call.name == "site_name" { Level::Cache } else { Level::Here },
         );
     }
+}
+
+/// The `ARGS` of a `try_run`.
+fn run_arguments(call: &Call) -> Vec<String> {
+    const ENDS: [&str; 7] = [
+        "WORKING_DIRECTORY",
+        "NO_CACHE",
+        "NO_LOG",
+        "LOG_DESCRIPTION",
+        "OUTPUT_VARIABLE",
+        "RUN_OUTPUT_VARIABLE",
+        "COMPILE_OUTPUT_VARIABLE",
+    ];
+    call.lists("ARGS", &ENDS).concat().into_iter().map(|value| value.text).collect()
 }
 
 fn is_pkg_config(program: &str) -> bool {
