@@ -234,7 +234,7 @@ impl<'a> Cmake<'a> {
     fn key(&self) -> Result<Key> {
         let layout = Layout::new(Path::new("/tree"), self.recipe);
         let mut configure = self.planner(&layout).configure()?;
-        if let (Some(Some(path)), Some(inherited)) =
+        if let (Some(path), Some(inherited)) =
             (configure.env.get_mut("PATH"), self.env.peek("PATH"))
         {
             *path = path.replace(&inherited, "");

@@ -80,11 +80,7 @@ impl Cmake<'_> {
             let configure = planner.configure()?;
             traced.command =
                 [vec![configure.program.display().to_string()], configure.arguments].concat();
-            traced.environment = configure
-                .env
-                .into_iter()
-                .filter_map(|(name, value)| Some((name, value?)))
-                .collect();
+            traced.environment = configure.env.into_iter().collect();
             Ok(traced)
         })
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use preset_core::internal::to_cmake;
 use preset_provider::support::files::{self, Stamp};
 use preset_provider::support::sources::Sources;
 use preset_provider::support::{depfile, Result};
@@ -63,7 +64,7 @@ impl Replay<'_> {
     fn compile(&self, units: &[&Unit], changed: &[PathBuf]) -> Result<()> {
         let folder = self.tree.join("build");
         let (mut seen, mut stale) = (BTreeSet::new(), Vec::new());
-        for unit in units.iter().filter(|unit| seen.insert(unit.object.as_os_str())) {
+        for unit in units.iter().filter(|unit| seen.insert(to_cmake(&unit.object))) {
             let is_fresh = || match files::read(&unit.depfile()) {
                 Ok(list) => {
                     depfile::names(&list).iter().all(|name| !changed.contains(&folder.join(name)))
@@ -72,11 +73,11 @@ impl Replay<'_> {
             };
             if !(unit.object.exists() && is_fresh()) {
                 files::remove(&unit.object)?;
-                stale.push((Stamp::of(&unit.source).size, unit));
+                // The largest go first, so that no job is left to run alone at the end.
+                let size = Stamp::of(&unit.source).size;
+                stale.insert(stale.partition_point(|(other, _)| *other >= size), (size, unit));
             }
         }
-        // The largest go first, so that no job is left to run alone at the end.
-        stale.sort_unstable_by_key(|(size, _)| std::cmp::Reverse(*size));
         jobs::in_parallel(stale.len(), self.request, &|index| stale[index].1.compile(&folder))
     }
 

@@ -1,6 +1,5 @@
 //! Finds a copy with `find_package`, in a project of our own that the usual probe then reads.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{is_off, to_cmake};
@@ -94,7 +93,7 @@ pub(super) fn places(
     prefixes.extend(["/usr/local", "/usr"].map(PathBuf::from));
 
     let (machine, mut places) =
-        (format!("lib/{}", target.triple.replace("-unknown-", "-")), BTreeSet::new());
+        (format!("lib/{}", target.triple.replace("-unknown-", "-")), Vec::new());
     for folder in prefixes
         .iter()
         .flat_map(|prefix| ["lib", "lib64", "share", &machine].map(|lib| prefix.join(lib)))
@@ -106,7 +105,9 @@ pub(super) fn places(
             );
         }
     }
-    places.into_iter().collect()
+    places.sort();
+    places.dedup();
+    places
 }
 
 fn root_variables(name: &str) -> [String; 4] {

@@ -69,8 +69,8 @@ pub fn preset_modules(
     let built_items =
         |name: &str| built.iter().rev().find(|built| built.0 == name).map(|built| built.1);
     let declared = presets.declared(Kind::Configure).iter().filter(|preset| !preset.is_hidden());
-    let mut reads: BTreeSet<String> = declared.flat_map(|preset| preset.reads.clone()).collect();
-    reads.extend(presets.project.reads.iter().cloned());
+    let mut reads = presets.project.reads.clone();
+    declared.for_each(|preset| reads.extend(preset.reads.iter().cloned()));
 
     let names = presets.usable(Kind::Configure);
     let doc = "The names of the usable configure presets, in CMake's order.";

@@ -1,5 +1,7 @@
 //! Gathers the problems of one run.
 
+use std::path::Path;
+
 use super::{Diagnostic, Error, Severity};
 use crate::limits;
 
@@ -20,7 +22,8 @@ impl Report {
         };
         if room && !self.diagnostics.iter().any(repeats) {
             self.errors += usize::from(is_error);
-            self.diagnostics.push(problem);
+            let at = self.diagnostics.partition_point(|seen| place(seen) <= place(&problem));
+            self.diagnostics.insert(at, problem);
         }
     }
 
@@ -35,9 +38,6 @@ impl Report {
 
     /// The warnings, or everything if there was an error. Each file's problems are in its order.
     pub(crate) fn finish(mut self) -> Result<Vec<Diagnostic>, Error> {
-        self.diagnostics.sort_by_cached_key(|problem| {
-            problem.location.as_ref().map(|at| (at.path().to_owned(), at.range().start))
-        });
         if self.is_full() {
             let message = format!("stopped at the limit of {} errors", limits::PROBLEMS);
             self.diagnostics.push(Diagnostic::error(message));
@@ -47,4 +47,8 @@ impl Report {
             _ => Err(Error(self.diagnostics)),
         }
     }
+}
+
+fn place(problem: &Diagnostic) -> Option<(&Path, usize)> {
+    problem.location.as_ref().map(|at| (at.path(), at.range().start))
 }

@@ -88,7 +88,10 @@ impl Preset {
     /// `environment` entries, for which see [`Variable::reads`].
     pub fn reads(&self) -> BTreeSet<&str> {
         let of_settings = self.reads.iter().map(|(_, name)| name.as_str());
-        of_settings.chain(self.cache.values().flat_map(Variable::reads)).collect()
+        let mut names = BTreeSet::new();
+        names.extend(of_settings);
+        self.cache.values().for_each(|variable| names.extend(variable.reads()));
+        names
     }
 
     /// Sets a cache variable from outside the presets files. `by` says what set it.

@@ -7,13 +7,14 @@ use std::process::Command;
 
 use preset_provider::support::shell::quote_word;
 
-#[derive(Clone, Debug, Hash)]
+#[derive(Hash)]
 pub(crate) struct Invocation {
     pub(crate) program: PathBuf,
     pub(crate) arguments: Vec<String>,
     pub(crate) folder: PathBuf,
-    /// Changes to the process's environment. `None` removes a variable.
-    pub(crate) env: BTreeMap<String, Option<String>>,
+    /// The variables that it sets in the process's environment, after those that it removes.
+    pub(crate) env: BTreeMap<String, String>,
+    removed: Vec<String>,
     /// The variables whose values came from the process, which a message must not show.
     pub(crate) private: BTreeSet<String>,
     /// The variables of the process that went into its cache variables, with their values. A
@@ -32,6 +33,7 @@ impl Invocation {
             arguments: Vec::new(),
             folder: folder.to_owned(),
             env: BTreeMap::new(),
+            removed: Vec::new(),
             private: BTreeSet::new(),
             secrets: Vec::new(),
             reports: Vec::new(),
@@ -57,12 +59,13 @@ impl Invocation {
     }
 
     pub(super) fn set(&mut self, name: &str, value: impl Into<String>) -> &mut Self {
-        self.env.insert(name.to_owned(), Some(value.into()));
+        self.env.insert(name.to_owned(), value.into());
         self
     }
 
     pub(super) fn unset(&mut self, name: &str) -> &mut Self {
-        self.env.insert(name.to_owned(), None);
+        self.env.remove(name);
+        self.removed.push(name.to_owned());
         self
     }
 
@@ -82,12 +85,8 @@ impl Invocation {
     pub(crate) fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).current_dir(&self.folder);
-        for (name, value) in &self.env {
-            match value {
-                Some(value) => command.env(name, value),
-                None => command.env_remove(name),
-            };
-        }
+        self.removed.iter().for_each(|name| _ = command.env_remove(name));
+        command.envs(&self.env);
         command
     }
 }
@@ -101,7 +100,7 @@ impl fmt::Display for Invocation {
             .env
             .iter()
             .filter(|(name, _)| !self.private.contains(*name) && *name != "MAKEFLAGS");
-        for (name, value) in shown.filter_map(|(name, value)| Some((name, value.as_ref()?))) {
+        for (name, value) in shown {
             match cfg!(windows) {
                 true => write!(f, "set \"{name}={}\" && ", self.conceal(value).trim_matches('"'))?,
                 false => write!(f, "{name}={} ", self.conceal(value))?,

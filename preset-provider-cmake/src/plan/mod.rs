@@ -73,7 +73,7 @@ impl Planner<'_> {
             let mut value = self.relocate(variable.value());
             let of_msvc =
                 invocation.env.iter().find(|(name, _)| name.eq_ignore_ascii_case(variable.name()));
-            if let Some((name, Some(folders))) =
+            if let Some((name, folders)) =
                 of_msvc.map(|(name, value)| (name.clone(), value.clone()))
             {
                 if ["PATH", "INCLUDE", "LIB"].contains(&&*name.to_uppercase()) {

@@ -106,7 +106,7 @@ impl Case {
 }
 
 fn variable<'a>(invocation: &'a Invocation, name: &str) -> Option<&'a str> {
-    invocation.env.get(name)?.as_deref()
+    invocation.env.get(name).map(String::as_str)
 }
 
 #[test]

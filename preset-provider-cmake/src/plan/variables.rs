@@ -7,20 +7,26 @@ use preset_provider::support::Result;
 
 /// Cache variables by name, each with its type, which may be empty, and its value.
 #[derive(Default)]
-pub(super) struct Variables(BTreeMap<String, (String, String)>);
+pub(super) struct Variables {
+    values: BTreeMap<String, String>,
+    types: BTreeMap<String, String>,
+}
 
 impl Variables {
     pub(super) fn set(&mut self, name: &str, cache_type: &str, value: impl Into<String>) {
-        self.0.insert(name.to_owned(), (cache_type.to_owned(), value.into()));
+        self.values.insert(name.to_owned(), value.into());
+        self.types.insert(name.to_owned(), cache_type.to_owned());
     }
 
     /// Sets a variable where the preset is silent.
     pub(super) fn set_default(&mut self, name: &str, value: impl Into<String>) {
         if !self.has(name) {
             self.set(name, "", value);
-            let (_, names) =
-                self.0.entry(DEFAULTS.to_owned()).or_insert(("INTERNAL".to_owned(), String::new()));
-            *names += &format!("{name};");
+            self.set(
+                DEFAULTS,
+                "INTERNAL",
+                format!("{}{name};", self.get(DEFAULTS).unwrap_or_default()),
+            );
         }
     }
 
@@ -30,23 +36,20 @@ impl Variables {
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
-        self.0.contains_key(name)
+        self.values.contains_key(name)
     }
 
     pub(super) fn get(&self, name: &str) -> Option<&str> {
-        self.0.get(name).map(|(_, value)| value.as_str())
+        self.values.get(name).map(String::as_str)
     }
 
     /// The arguments that set them.
     pub(super) fn arguments(&self) -> Result<Vec<String>> {
-        self.0
-            .iter()
-            .map(|(name, (cache_type, value))| definition(name, cache_type, value))
-            .collect()
+        self.values.iter().map(|(name, value)| definition(name, &self.types[name], value)).collect()
     }
 
     pub(super) fn take(&mut self, name: &str) -> Option<String> {
-        self.0.remove(name).map(|(_, value)| value)
+        self.values.remove(name)
     }
 }
 

@@ -33,7 +33,7 @@ impl Inputs {
         let searches = |path: &&PathBuf| {
             files::name(path).contains("Find") && !files::name(path).starts_with("FindPackage")
         };
-        let mut modules = BTreeSet::from_iter(reply.modules.iter().filter(searches).cloned());
+        let mut modules = Vec::from_iter(reply.modules.iter().filter(searches).cloned());
         let system = reply
             .modules
             .iter()
@@ -47,6 +47,8 @@ impl Inputs {
             ];
             modules.extend(names.map(|name| system.with_file_name(name)));
         }
+        modules.sort();
+        modules.dedup();
         modules
             .iter()
             .for_each(|path| inputs.scan_variables(&files::read(path).unwrap_or_default()));

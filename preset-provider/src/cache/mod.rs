@@ -100,10 +100,12 @@ impl Cache {
 
     /// The trees, the one used last first.
     pub fn trees(&self) -> Vec<Entry> {
-        let folders =
-            files::entries(&self.folder).into_iter().filter(|path| files::is_folder(path));
-        let mut trees: Vec<Entry> = folders.filter_map(|root| read_about(&root)).collect();
-        trees.sort_unstable_by_key(|tree| std::cmp::Reverse(tree.used));
+        let mut trees: Vec<Entry> = Vec::new();
+        for folder in files::entries(&self.folder).iter().filter(|path| files::is_folder(path)) {
+            if let Some(tree) = read_about(folder) {
+                trees.insert(trees.partition_point(|other| other.used > tree.used), tree);
+            }
+        }
         trees
     }
 
