@@ -101,16 +101,6 @@ def bare(library: Library, folder: Path) -> dict[str, float]:
     return {NATIVE: both, FROZEN: both, "CMake's configure step alone": configure.seconds}
 
 
-def helper_alone(helper: str, folder: Path) -> dict[str, float]:
-    cost = Crate(folder, helper, "").cargo("build")
-    lean = Crate(folder, helper, "", regex=False).cargo("build")
-    return {
-        "Compiling the helper": cost.seconds,
-        "Compiling the helper, MB": cost.megabytes,
-        "Compiling the helper, with no default features": lean.seconds,
-    }
-
-
 def report(samples: Samples) -> None:
     print(
         "| Scenario | Library | preset-build | cmake crate | Ratio | Bare CMake | Ratio |\n|---|---|--:|--:|--:|--:|--:|"
@@ -144,9 +134,6 @@ def bench(names: list[str], rounds: int) -> None:
                 print(f"round {turn + 1}, {name}, {who}: {times[NATIVE]:.2f} s", file=sys.stderr)
                 for scenario, value in times.items():
                     samples[scenario][who][name].append(value)
-        for who in [OURS, THEIRS]:
-            for scenario, value in helper_alone(who, folder).items():
-                samples[scenario][who]["none"].append(value)
     report(samples)
     print("\n| Edit | Library | To our native step |\n|---|---|--:|")
     for scenario in [COMMENT, VALUE, HEADER]:

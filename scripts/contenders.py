@@ -61,12 +61,12 @@ def measure(command: list[str], folder: Path, **extra: str) -> Cost:
 class Crate:
     """A crate whose build script records its own time and memory."""
 
-    def __init__(self, folder: Path, helper: str, script: str, regex: bool = True) -> None:
+    def __init__(self, folder: Path, helper: str, script: str, root: Path = ROOT) -> None:
         self.folder: Path = folder
         self.has_cache: bool = True
         shutil.rmtree(folder, ignore_errors=True)
         (folder / "src").mkdir(parents=True)
-        ours = f"{{ path = {json.dumps(str(ROOT / helper))}, default-features = {json.dumps(regex)} }}"
+        ours = f"{{ path = {json.dumps(str(root / helper))} }}"
         source = '"0.1"' if helper == THEIRS else ours
         section = "dependencies" if helper == "preset-macros" else "build-dependencies"
         (folder / "Cargo.toml").write_text(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Callable
 
 from .bench import LIBRARIES, bench
+from .compilation import compilation
 from .conformance import conformance
 from .distributions import NAMES, distributions
 from .frozen import frozen
@@ -122,6 +123,8 @@ def main() -> int:
     )
     options.add_argument("--library", action="append", choices=LIBRARIES)
     options.add_argument("--rounds", type=int, default=3)
+    options = command("compilation", "time what every user compiles first", lambda given: compilation(given.rounds))
+    options.add_argument("--rounds", type=int, default=9)
     options = command("scaling", "time the reader and the macro", lambda given: scaling(given.project))
     options.add_argument("project", nargs="*", type=Path, help="a folder of presets files for the macro")
     options = command("fuzz", "fuzz preset-core", lambda given: fuzz(given.target, given.seconds))
