@@ -48,7 +48,7 @@ use self::steps::{ConfiguredTree, Runner};
 pub use self::tools::cmake_version;
 use self::tools::Tools;
 pub use self::tree::reaches_above;
-use self::tree::Key;
+use self::tree::Fingerprints;
 
 /// A CMake project, and all that it takes to build it on this machine.
 pub struct Cmake<'a> {
@@ -177,7 +177,13 @@ impl<'a> Cmake<'a> {
         self.visit(self.work_dir, &lock, key, asked, work)
     }
 
-    fn in_cache(&self, cache: &Cache, key: Key, asked: &[String], work: &mut Work) -> Result<()> {
+    fn in_cache(
+        &self,
+        cache: &Cache,
+        key: Fingerprints,
+        asked: &[String],
+        work: &mut Work,
+    ) -> Result<()> {
         let preset = self.recipe.preset.name();
         let name = format!("{}-{:016x}", files::slug(preset), key.settings);
         let (root, lock) = cache.open(&name, preset, self.recipe.presets.source_dir())?;
@@ -194,7 +200,7 @@ impl<'a> Cmake<'a> {
         &self,
         root: &Path,
         lock: &Lock,
-        key: Key,
+        key: Fingerprints,
         asked: &[String],
         work: &mut Work,
     ) -> Result<()> {
@@ -203,7 +209,7 @@ impl<'a> Cmake<'a> {
         let runner = Runner::new(self.work_dir, lock, planner, self.notes);
 
         let mut state = tree::State::load(root);
-        let key = Key { tools: files::fingerprint(&(key.tools, root)), ..key };
+        let key = Fingerprints { tools: files::fingerprint(&(key.tools, root)), ..key };
         let mut after = None;
         let outcome = steps::configure(planner, &runner, &mut state, key, asked, &exclusions)
             .and_then(|project| {
@@ -231,7 +237,7 @@ impl<'a> Cmake<'a> {
     }
 
     /// What configures a tree, wherever that tree is.
-    fn key(&self) -> Result<Key> {
+    fn key(&self) -> Result<Fingerprints> {
         let layout = Layout::new(Path::new("/tree"), self.recipe);
         let mut configure = self.planner(&layout).configure()?;
         if let (Some(path), Some(inherited)) =
@@ -251,7 +257,7 @@ impl<'a> Cmake<'a> {
         configure.arguments.retain(|word| !word.strip_prefix("-D").is_some_and(is_projects));
         configure.secrets.clear();
         let tools = files::fingerprint(&(configure, ambient, release, tools, project));
-        Ok(Key { settings: files::fingerprint(&(all, tools)), tools })
+        Ok(Fingerprints { settings: files::fingerprint(&(all, tools)), tools })
     }
 
     fn planner<'b>(&'b self, layout: &'b Layout) -> Planner<'b> {

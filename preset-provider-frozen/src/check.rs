@@ -10,10 +10,10 @@ use preset_provider::link::words;
 use preset_provider::support::{files, Result};
 use preset_provider::Request;
 
-use super::probe::{self, Found};
+use super::probe::{self, Content};
 use super::record::{Check, FAILS, PASSES};
 use super::shape::shapes;
-use super::unit::Reader;
+use super::unit::RecordReader;
 
 shapes! {
     /// What a check gave on this machine.
@@ -50,12 +50,12 @@ struct Attempt {
 /// Runs the check in `folder`, which is its own.
 pub(super) fn run(
     check: &Check,
-    reader: Reader,
+    reader: RecordReader,
     request: &Request,
     folder: &Path,
 ) -> Result<CheckResult> {
     let places = reader.places.with("check", folder);
-    let reader = Reader { places: &places, ..reader };
+    let reader = RecordReader { places: &places, ..reader };
     files::remove(folder)?;
     files::create_dir(folder)?;
     for (path, lines) in &check.files {
@@ -83,7 +83,7 @@ pub(super) fn run(
         .map(Pattern::new)
         .transpose()?;
     let is_refused = refusal.is_some_and(|pattern| pattern.find(&attempt.output).is_some());
-    let result = |name: &str| -> Result<Found> {
+    let result = |name: &str| -> Result<Content> {
         Ok(match name {
             "output" => Some(attempt.log.clone().into_bytes()),
             "built" => attempt.passed.then(|| attempt.built()),
@@ -101,7 +101,7 @@ pub(super) fn run(
     Ok(CheckResult { outcome: outcome.to_owned(), answers: answers.collect() })
 }
 
-fn build(check: &Check, reader: Reader, request: &Request, folder: &Path) -> Result<Attempt> {
+fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) -> Result<Attempt> {
     let (mut commands, mut arguments, mut products) = (Vec::new(), Vec::new(), Vec::new());
     let left_out = check.without_flags.as_deref().map(Pattern::new).transpose()?;
     let is_left_out =

@@ -8,11 +8,11 @@ use preset_provider::support::{files, Error, Result};
 use preset_provider::Request;
 
 use super::check::{self, Answer, CheckResult};
-use super::compilers::{Tool, Tools};
+use super::compilers::{FoundTools, Tool};
 use super::record::{Check, Record};
 use super::shape::member;
 use super::stored::StoredRecord;
-use super::unit::Reader;
+use super::unit::RecordReader;
 use super::verdict::{self, Difference};
 use super::{fit, jobs, probe};
 
@@ -27,7 +27,11 @@ pub(super) struct Candidate<'a> {
 
 impl<'a> Candidate<'a> {
     /// Fails if the record is damaged, or if a compiler is missing or of another family.
-    pub(super) fn new(mut stored: StoredRecord, all: &'a Tools, request: &Request) -> Result<Self> {
+    pub(super) fn new(
+        mut stored: StoredRecord,
+        all: &'a FoundTools,
+        request: &Request,
+    ) -> Result<Self> {
         stored.load()?;
         let (mut tools, mut differences) = (Vec::new(), Vec::new());
         for (language, recorded) in &stored.record.compilers {
@@ -50,8 +54,8 @@ impl<'a> Candidate<'a> {
         Ok(Candidate { stored, places, tools, differences })
     }
 
-    pub(super) fn reader(&self) -> Reader<'_> {
-        Reader { stored: &self.stored, places: &self.places, tools: &self.tools }
+    pub(super) fn reader(&self) -> RecordReader<'_> {
+        RecordReader { stored: &self.stored, places: &self.places, tools: &self.tools }
     }
 
     pub(super) fn ask_probes(&self, request: &Request) -> Vec<Answer> {
@@ -80,7 +84,7 @@ impl<'a> Candidate<'a> {
 /// The records that could serve, the likeliest first. Fails if there is none.
 pub(super) fn candidates<'a>(
     folder: &Path,
-    tools: &'a Tools,
+    tools: &'a FoundTools,
     sources: &Sources,
     request: &Request,
 ) -> Result<Vec<Candidate<'a>>> {
@@ -152,7 +156,7 @@ fn preference(candidate: &Candidate) -> (bool, usize, std::cmp::Reverse<Option<V
 }
 
 /// Which of the record's compilers are missing, or of another family.
-fn other_compilers(record: &Record, tools: &Tools, request: &Request) -> Vec<String> {
+fn other_compilers(record: &Record, tools: &FoundTools, request: &Request) -> Vec<String> {
     let mut differences = Vec::new();
     for (language, recorded) in &record.compilers {
         match tools.get(language, request) {

@@ -44,9 +44,9 @@ pub(super) struct Tool {
 
 /// The compiler of each language, found at the first need.
 #[derive(Default)]
-pub(super) struct Tools([OnceLock<Result<Tool>>; LANGUAGES.len()]);
+pub(super) struct FoundTools([OnceLock<Result<Tool>>; LANGUAGES.len()]);
 
-impl Tools {
+impl FoundTools {
     pub(super) fn get(&self, language: &str, request: &Request) -> Result<&Tool> {
         let index = LANGUAGES.iter().position(|known| *known == language);
         let slot = &self.0[index.ok_or_else(|| only_cmake(language))?];

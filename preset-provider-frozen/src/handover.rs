@@ -16,7 +16,7 @@ use preset_provider_cmake::{Cmake, Traced};
 
 use super::check::{Answer, CheckResult};
 use super::choice::Candidate;
-use super::compilers::{Tool, Tools, LANGUAGES};
+use super::compilers::{FoundTools, Tool, LANGUAGES};
 use super::places::Places;
 use super::record::{CompilerId, ConsumerFlags, LinkLine, Words};
 use super::shape::{shapes, Map, Shape};
@@ -104,7 +104,7 @@ pub fn serve(request: &Request, asked: &[String]) -> Option<Result<Library>> {
 
 /// Asks the probes of the new record, and builds from it whatever they answer.
 fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
-    let tools = Tools::default();
+    let tools = FoundTools::default();
     let stored = StoredRecord::read(folder.join(format!("drafts/{name}.json")))?;
     let draft = Candidate::new(stored, &tools, request)?;
     let fit = fit::compare(&draft.stored.record, &fit::settings(request), request);

@@ -48,9 +48,9 @@ use preset_provider::support::{files, Result};
 use preset_provider::Request;
 
 use self::choice::Candidate;
-use self::compilers::Tools;
+use self::compilers::FoundTools;
 use self::replay::Replay;
-use self::unit::Reader;
+use self::unit::RecordReader;
 
 /// What the writer of records must do as their reader does.
 #[cfg(feature = "cli")]
@@ -66,7 +66,7 @@ pub mod format {
 
 /// `has_cmake` tells whether CMake would take over from a record that is in doubt.
 pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Library> {
-    let (tools, sources) = (Tools::default(), scan(request));
+    let (tools, sources) = (FoundTools::default(), scan(request));
     let candidates = candidates(&tools, &sources, request)?;
     let cache = Cache::new(&request.env)?;
     // Checks that agreed need not be built again, unless they could read a user's files.
@@ -127,7 +127,8 @@ fn replay_in_cache(cache: &Cache, chosen: &Candidate, here: &Replay) -> Result<V
     )?;
     let places = chosen.places.with("tree", &root);
     let read =
-        Replay { reader: Reader { places: &places, ..here.reader }, tree: &root, ..*here }.run();
+        Replay { reader: RecordReader { places: &places, ..here.reader }, tree: &root, ..*here }
+            .run();
     _ = cache.close(&root).and_then(|()| cache.prune(cache.limit));
     let read = read?;
     files::remove(&here.tree.join("state"))?;
@@ -155,7 +156,7 @@ fn cached_tree(cache: Option<&Cache>, candidate: &Candidate, request: &Request) 
 
 /// What a consumer compiles with. Nothing is compiled.
 pub fn headers(request: &Request) -> Result<Library> {
-    let (tools, sources) = (Tools::default(), &scan(request));
+    let (tools, sources) = (FoundTools::default(), &scan(request));
     let candidates = candidates(&tools, sources, request)?;
     let reader = candidates[0].reader();
     Replay { request, reader, tree: &tree(request), sources }.lay_out()?;
@@ -165,14 +166,14 @@ pub fn headers(request: &Request) -> Result<Library> {
 /// The record that would be tried first.
 #[cfg(feature = "cli")]
 pub fn offer(request: &Request) -> Result<String> {
-    let tools = Tools::default();
+    let tools = FoundTools::default();
     let candidates = candidates(&tools, &scan(request), request)?;
     Ok(format!("the record {}, if its probes agree", files::name(&candidates[0].stored.path)))
 }
 
 /// At least one.
 fn candidates<'a>(
-    tools: &'a Tools,
+    tools: &'a FoundTools,
     sources: &Sources,
     request: &Request,
 ) -> Result<Vec<Candidate<'a>>> {

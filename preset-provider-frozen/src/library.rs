@@ -12,9 +12,9 @@ use super::compilers::Tool;
 use super::probe;
 use super::record::Words;
 use super::shape::member;
-use super::unit::Reader;
+use super::unit::RecordReader;
 
-pub(super) fn link(reader: Reader, request: &Request, tree: &Path) -> Result<Library> {
+pub(super) fn link(reader: RecordReader, request: &Request, tree: &Path) -> Result<Library> {
     let Request { recipe, target, env, work_dir, notes, .. } = request;
     let line = line(reader, request)?;
     let linking = reader.tools.iter().filter(|tool| matches!(&*tool.language, "C" | "CXX"));
@@ -41,7 +41,7 @@ pub(super) fn link(reader: Reader, request: &Request, tree: &Path) -> Result<Lib
 }
 
 /// The recorded line, with this machine's paths and flags.
-fn line(reader: Reader, Request { target, env, .. }: &Request) -> Result<Line> {
+fn line(reader: RecordReader, Request { target, env, .. }: &Request) -> Result<Line> {
     let recorded = &reader.stored.record.link;
     let tool = reader.tool(&recorded.language)?;
     let words = |runs: &[Words]| -> Result<Vec<Word>> {
@@ -87,7 +87,7 @@ fn line(reader: Reader, Request { target, env, .. }: &Request) -> Result<Line> {
 }
 
 /// What a consumer compiles with.
-pub(super) fn headers(reader: Reader, request: &Request) -> Result<Library> {
+pub(super) fn headers(reader: RecordReader, request: &Request) -> Result<Library> {
     Ok(Library {
         c: usage(reader, Language::C, request)?,
         cxx: usage(reader, Language::Cxx, request)?,
@@ -95,8 +95,8 @@ pub(super) fn headers(reader: Reader, request: &Request) -> Result<Library> {
     })
 }
 
-fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage> {
-    let Reader { stored, places, tools } = reader;
+fn usage(reader: RecordReader, language: Language, request: &Request) -> Result<Usage> {
+    let RecordReader { stored, places, tools } = reader;
     let recorded = member(&stored.record.usage, language.name());
     let recorded = recorded.ok_or_else(|| stored.lacks("\"usage\""))?;
     let texts = |list: &[String]| -> Result<Vec<String>> {
@@ -149,7 +149,7 @@ fn usage(reader: Reader, language: Language, request: &Request) -> Result<Usage>
 }
 
 /// The project's facts, and those of this machine in place of the author's.
-fn facts(reader: Reader, request: &Request) -> Result<Facts> {
+fn facts(reader: RecordReader, request: &Request) -> Result<Facts> {
     let mut facts = Facts::default();
     for part in &reader.stored.record.facts {
         for (fact, _) in Fact::ALL {

@@ -14,17 +14,17 @@ use super::places::Places;
 use super::record::{Probe, Step, Subject, NOTHING};
 use super::search::Finder;
 use super::stored::digest;
-use super::unit::Reader;
+use super::unit::RecordReader;
 
 /// What a subject holds, if it is there at all.
-pub(super) type Found = Option<Vec<u8>>;
+pub(super) type Content = Option<Vec<u8>>;
 
 /// The answer on this machine. `of_check` gives the results of the check that has the probe.
 pub(super) fn answer(
     probe: &Probe,
-    reader: Reader,
+    reader: RecordReader,
     request: &Request,
-    of_check: &dyn Fn(&str) -> Result<Found>,
+    of_check: &dyn Fn(&str) -> Result<Content>,
 ) -> Result<String> {
     let text = |text: Option<String>| text.map(String::into_bytes);
     let path = |text: &str| reader.locate(text, request).map(PathBuf::from);
@@ -59,7 +59,7 @@ pub(super) fn answer(
         .map_or(NOTHING.to_owned(), |bytes| reader.places.hide(&String::from_utf8_lossy(&bytes))))
 }
 
-fn apply(step: &Step, found: Found, reader: Reader, request: &Request) -> Result<Found> {
+fn apply(step: &Step, found: Content, reader: RecordReader, request: &Request) -> Result<Content> {
     let text = found.as_deref().map(String::from_utf8_lossy);
     // A value that the preset reads too must not be hidden, or all would have one digest.
     let folders = || Places::of_folders(request, &super::tree(request));
@@ -142,7 +142,11 @@ fn replace_all(pattern: &Pattern, replacement: &str, text: &str, is_anchored: bo
 }
 
 /// A variable in which CMake would describe this machine. For flags, it is the user's part alone.
-pub(super) fn variable(name: &str, reader: Reader, request: &Request) -> Result<Option<String>> {
+pub(super) fn variable(
+    name: &str,
+    reader: RecordReader,
+    request: &Request,
+) -> Result<Option<String>> {
     let (target, host) = (&request.target, request.env.host().system_name());
     let unknown = || Diagnostic::error(format!("only CMake can tell {name}"));
     let kernel =
@@ -182,7 +186,7 @@ pub(super) fn variable(name: &str, reader: Reader, request: &Request) -> Result<
 }
 
 /// What it prints if it succeeds. CMake adds the folders below each prefix to its path.
-fn pkg_config(arguments: &[String], request: &Request) -> Found {
+fn pkg_config(arguments: &[String], request: &Request) -> Content {
     let list = |name: &str| -> Vec<PathBuf> {
         request.env.get_even_empty(name).iter().flat_map(std::env::split_paths).collect()
     };

@@ -10,12 +10,12 @@ use preset_provider::support::{depfile, Result};
 use preset_provider::toolchain::AMBIENT;
 use preset_provider::Request;
 
-use super::unit::{Reader, Unit};
+use super::unit::{RecordReader, Unit};
 use super::{archiver, fit, jobs};
 
 pub(super) struct Replay<'a> {
     pub(super) request: &'a Request,
-    pub(super) reader: Reader<'a>,
+    pub(super) reader: RecordReader<'a>,
     pub(super) tree: &'a Path,
     pub(super) sources: &'a Sources,
 }
@@ -23,7 +23,7 @@ pub(super) struct Replay<'a> {
 impl Replay<'_> {
     /// Brings the archives up to date. Returns the files that the compilers read.
     pub(super) fn run(&self) -> Result<Vec<PathBuf>> {
-        let Reader { stored, places, .. } = self.reader;
+        let RecordReader { stored, places, .. } = self.reader;
         let (key, state_file) =
             (key(self.reader, self.sources, self.request), self.tree.join("state"));
         let state = files::read(&state_file).unwrap_or_default();
@@ -106,7 +106,7 @@ impl Replay<'_> {
 
     /// Writes the files that CMake or a command of the project generated.
     pub(super) fn lay_out(&self) -> Result<()> {
-        let (Reader { stored, places, .. }, recipe) = (self.reader, &self.request.recipe);
+        let (RecordReader { stored, places, .. }, recipe) = (self.reader, &self.request.recipe);
         files::create_dir(&self.tree.join("build"))?;
         for folder in &stored.record.folders {
             files::create_dir(&places.path(folder, "tree}")?)?;
@@ -131,7 +131,7 @@ impl Replay<'_> {
 }
 
 /// Stands for all that could change an object, or which header an `#include` finds. It is one line.
-pub(super) fn key(reader: Reader, sources: &Sources, request: &Request) -> String {
+pub(super) fn key(reader: RecordReader, sources: &Sources, request: &Request) -> String {
     let mut tools = Vec::new();
     for tool in reader.tools {
         let program = &tool.compiler.program;

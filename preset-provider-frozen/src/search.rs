@@ -9,14 +9,14 @@ use preset_provider::Request;
 
 use super::record::Search;
 use super::stored::digest;
-use super::unit::Reader;
+use super::unit::RecordReader;
 
 /// Where CMake looks on a Unix system, after all that the user names.
 const SYSTEM_PREFIXES: [&str; 6] = ["/usr/local", "/usr", "/", "/usr/X11R6", "/usr/pkg", "/opt"];
 
 pub(super) struct Finder<'a> {
     pub(super) search: &'a Search,
-    pub(super) reader: Reader<'a>,
+    pub(super) reader: RecordReader<'a>,
     pub(super) request: &'a Request,
 }
 

@@ -19,7 +19,7 @@ const LONGEST_ARGUMENTS: usize = 30_000;
 
 /// What turns a record's text into commands for this machine.
 #[derive(Clone, Copy)]
-pub(super) struct Reader<'a> {
+pub(super) struct RecordReader<'a> {
     pub(super) stored: &'a StoredRecord,
     pub(super) places: &'a Places,
     pub(super) tools: &'a [&'a Tool],
@@ -32,7 +32,7 @@ pub(super) struct Unit<'a> {
     pub(super) object: PathBuf,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> RecordReader<'a> {
     pub(super) fn tool(&self, language: &str) -> Result<&'a Tool> {
         let tool = self.tools.iter().copied().find(|tool| tool.language == language);
         tool.ok_or_else(|| self.stored.lacks(&format!("a compiler for {language}")))

@@ -17,7 +17,7 @@ use preset_provider::toolchain::Target;
 use preset_provider::Request;
 
 /// A copy that was found.
-struct Found {
+struct InstalledCopy {
     /// For a message, such as `pkg-config's zlib`.
     name: String,
     version: String,
@@ -25,13 +25,13 @@ struct Found {
 }
 
 /// What the crate and its user ask of a copy.
-struct Search {
+struct Requirements {
     /// `<PACKAGE>_PREFIX`.
     prefix: Option<PathBuf>,
     is_static: bool,
 }
 
-impl Search {
+impl Requirements {
     fn new(Request { recipe, target, env, .. }: &Request) -> Self {
         let system = &recipe.system;
         let prefix =
@@ -42,7 +42,7 @@ impl Search {
         };
         let names = system.modules.iter().chain(&system.package).map(|name| variable_name(name));
         let of_user = || names.chain(["PKG_CONFIG_ALL".to_owned()]).find_map(choice);
-        Search {
+        Requirements {
             prefix: prefix.map(|prefix| recipe.root.join(prefix)),
             is_static: target.is_static_linux() || system.is_static.or_else(of_user) == Some(true),
         }
@@ -51,8 +51,8 @@ impl Search {
 
 /// The files whose coming or change could make a copy serve, where none did.
 pub fn awaited(request: &Request) -> Vec<PathBuf> {
-    let search = Search::new(request);
-    [modules::places(request, &search), package::places(request, &search)].concat()
+    let wanted = Requirements::new(request);
+    [modules::places(request, &wanted), package::places(request, &wanted)].concat()
 }
 
 /// The first copy that fits the recipe and the target.
@@ -64,13 +64,13 @@ pub fn provide(request: &Request) -> Result<Library> {
             .help("give the vendor map a \"system\" with \"pkgConfig\" or \"package\"")
             .into());
     }
-    let search = Search::new(request);
-    type Finder = fn(&Request, &Search) -> Result<Found>;
+    let wanted = Requirements::new(request);
+    type Finder = fn(&Request, &Requirements) -> Result<InstalledCopy>;
     let finders: [(bool, Finder); 2] =
         [(!system.modules.is_empty(), modules::find), (system.package.is_some(), package::find)];
     let mut reasons = Vec::new();
     for (_, find) in finders.into_iter().filter(|(is_named, _)| *is_named) {
-        match find(request, &search).and_then(|found| accept(found, request)) {
+        match find(request, &wanted).and_then(|found| accept(found, request)) {
             Ok(library) => return Ok(library),
             Err(reason) => reasons.push(reason),
         }
@@ -78,8 +78,8 @@ pub fn provide(request: &Request) -> Result<Library> {
     Err(Error::join(reasons))
 }
 
-fn accept(found: Found, request: &Request) -> Result<Library> {
-    let (Found { name, version, mut library }, target) = (found, &request.target);
+fn accept(found: InstalledCopy, request: &Request) -> Result<Library> {
+    let (InstalledCopy { name, version, mut library }, target) = (found, &request.target);
     if let Some(file) = library.foreign.iter().find(|file| is_the_hosts(file, target)) {
         let message = format!("{name} is for this machine, and not for {}", target.triple);
         return Err(Diagnostic::error(message).note(format!("it links {}", file.display())).into());

@@ -10,19 +10,19 @@ use preset_provider::toolchain::{library_in, Target};
 use preset_provider::Request;
 
 use super::pkg_config::PkgConfig;
-use super::{Found, Search};
+use super::{InstalledCopy, Requirements};
 
-pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
+pub(super) fn find(request: &Request, wanted: &Requirements) -> Result<InstalledCopy> {
     let Request { recipe, target, env, work_dir, notes, .. } = request;
     let (modules, tool) =
-        (&recipe.system.modules, PkgConfig::new(request, search.prefix.as_deref()));
+        (&recipe.system.modules, PkgConfig::new(request, wanted.prefix.as_deref()));
     tool.check_allowed(modules)?;
     let name = format!("pkg-config's {}", modules[0]);
     let version = tool.text(&["--modversion"], &modules[..1])?;
     super::check_version(&name, &version, &recipe.system)?;
 
     let toolchains = &Toolchain::of_cc(target, env, work_dir);
-    let mut answer = Answer {
+    let mut answer = LibsOutput {
         words: tool.words(&["--libs"], modules)?,
         implicit: toolchains.iter().flat_map(Toolchain::library_dirs).collect(),
         target,
@@ -32,11 +32,11 @@ pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
     let has_archive = own.iter().any(|name| {
         answer.locate(name, SHARED).is_none() && answer.locate(name, ARCHIVE).is_some()
     });
-    let privately = if search.is_static || has_archive { &["--static"][..] } else { &[] };
+    let privately = if wanted.is_static || has_archive { &["--static"][..] } else { &[] };
     if !privately.is_empty() {
         answer.words = tool.words(&["--libs", "--static"], modules)?;
     }
-    if search.is_static {
+    if wanted.is_static {
         answer.name_archives(&own)?;
     }
     let located = Vec::from_iter(own.iter().filter_map(|name| answer.locate(name, ANY)));
@@ -60,14 +60,14 @@ pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
         root: Some(if root.as_os_str().is_empty() { work_dir.clone() } else { root }),
         ..staged
     };
-    Ok(Found { name, version, library })
+    Ok(InstalledCopy { name, version, library })
 }
 
 /// Where the file of each module would be.
-pub(super) fn places(request: &Request, search: &Search) -> Vec<PathBuf> {
+pub(super) fn places(request: &Request, wanted: &Requirements) -> Vec<PathBuf> {
     let (modules, mut places) = (&request.recipe.system.modules, Vec::new());
     if !modules.is_empty() {
-        for folder in PkgConfig::new(request, search.prefix.as_deref()).folders() {
+        for folder in PkgConfig::new(request, wanted.prefix.as_deref()).folders() {
             places.extend(modules.iter().map(|module| folder.join(format!("{module}.pc"))));
         }
     }
@@ -79,14 +79,14 @@ const ARCHIVE: &[&str] = &["a"];
 const ANY: &[&str] = &["so", "dylib", "tbd", "dll.a", "a"];
 
 /// What `--libs` gave.
-struct Answer<'a> {
+struct LibsOutput<'a> {
     words: Vec<String>,
     /// Where the target's linker looks unasked. It is empty if the compiler does not tell.
     implicit: Vec<PathBuf>,
     target: &'a Target,
 }
 
-impl Answer<'_> {
+impl LibsOutput<'_> {
     /// The names after `-l`, but for the parts of the C library.
     fn libraries(&self) -> Vec<String> {
         let names = self.words.iter().filter_map(|word| word.strip_prefix("-l"));

@@ -10,12 +10,12 @@ use preset_provider::support::{files, Result};
 use preset_provider::Request;
 use preset_provider_cmake::Cmake;
 
-use super::{Found, Search};
+use super::{InstalledCopy, Requirements};
 
 const PROJECT: &str = include_str!("package.cmake");
 const PRESETS: &str = r#"{ "version": 3, "configurePresets": [{ "name": "system" }] }"#;
 
-pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
+pub(super) fn find(request: &Request, wanted: &Requirements) -> Result<InstalledCopy> {
     let Request { recipe, target, env, notes, .. } = request;
     let name = recipe.system.package.clone().unwrap_or_default();
     env.watch(root_variables(&name));
@@ -27,7 +27,7 @@ pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
 
     let presets = Presets::parse(source.join("CMakePresets.json"), PRESETS, env.host())?;
     let mut finder =
-        Recipe::new(&calls(request, &name, search)?, presets, &recipe.root, None, target, env)?;
+        Recipe::new(&calls(request, &name, wanted)?, presets, &recipe.root, None, target, env)?;
     finder.is_published = recipe.is_published;
     finder.dependencies.clone_from(&recipe.dependencies);
     let cmake = Cmake::new(&finder, target, env, &work_dir, notes)?.without_cache();
@@ -54,7 +54,7 @@ pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
         facts.variable("PRESET_BUILD_OWN").unwrap_or_default().split_terminator(';').map(Path::new),
     );
     let is_shared = |file: &&&Path| !matches!(files::extension(file), "a" | "lib");
-    if let Some(file) = own.iter().find(is_shared).filter(|_| search.is_static) {
+    if let Some(file) = own.iter().find(is_shared).filter(|_| wanted.is_static) {
         let problem = Diagnostic::error(format!(
             "{title} gives the shared library {}, and no archive",
             file.display()
@@ -65,7 +65,7 @@ pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
     }
 
     let mut library = cmake.library(&[])?;
-    if search.is_static && !target.is_static_linux() {
+    if wanted.is_static && !target.is_static_linux() {
         share_system_dependencies(&mut library, &own);
     }
     let root = prefix_of(&library, &own).unwrap_or(work_dir);
@@ -78,17 +78,17 @@ pub(super) fn find(request: &Request, search: &Search) -> Result<Found> {
         );
     }
     let library = Library { root: Some(root), build_dir: None, ..library };
-    Ok(Found { name: title, version, library })
+    Ok(InstalledCopy { name: title, version, library })
 }
 
 /// Where the package would be in each prefix that is likely to get it.
 pub(super) fn places(
     Request { recipe, target, env, .. }: &Request,
-    search: &Search,
+    wanted: &Requirements,
 ) -> Vec<PathBuf> {
     let Some(name) = &recipe.system.package else { return Vec::new() };
     let lists = root_variables(name).into_iter().filter_map(|name| target.var(env, &name));
-    let mut prefixes = Vec::from_iter(search.prefix.clone());
+    let mut prefixes = Vec::from_iter(wanted.prefix.clone());
     lists.for_each(|list| prefixes.extend(std::env::split_paths(&list)));
     prefixes.extend(["/usr/local", "/usr"].map(PathBuf::from));
 
@@ -147,7 +147,7 @@ fn share_system_dependencies(library: &mut Library, own: &[&Path]) {
 fn calls(
     Request { recipe, target, env, .. }: &Request,
     name: &str,
-    search: &Search,
+    wanted: &Requirements,
 ) -> Result<Calls> {
     let mut calls = Calls::new("system".to_owned());
     for variable in recipe.preset.cache_variables() {
@@ -171,9 +171,9 @@ fn calls(
         calls.defines.push((format!("PRESET_BUILD_{key}:INTERNAL"), value))
     };
     define("PACKAGE", name.to_owned());
-    define("STATIC", search.is_static.to_string());
+    define("STATIC", wanted.is_static.to_string());
     define("CROSS", target.is_cross().to_string());
-    define("PREFIX", search.prefix.as_deref().map(to_cmake).unwrap_or_default());
+    define("PREFIX", wanted.prefix.as_deref().map(to_cmake).unwrap_or_default());
     let targets = &recipe.system.targets;
     calls.link =
         Some(if targets.is_empty() { vec![format!("{name}::{name}")] } else { targets.clone() });

@@ -7,7 +7,7 @@ use preset_provider::library::Kind;
 
 /// What the linker looks for in a folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Search {
+pub(crate) enum SearchKind {
     Native,
     Framework,
 }
@@ -15,7 +15,7 @@ pub(crate) enum Search {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Directive {
     Link(Kind, String),
-    Search(Search, PathBuf),
+    Search(SearchKind, PathBuf),
     LinkArg(String),
     Cfg(String),
     CheckCfg(String),
@@ -34,10 +34,10 @@ impl Directive {
     pub(crate) fn render(&self) -> Result<String, Diagnostic> {
         let line = match self {
             Directive::Link(kind, name) => format!("rustc-link-lib={}={name}", modifiers(*kind)),
-            Directive::Search(Search::Native, path) => {
+            Directive::Search(SearchKind::Native, path) => {
                 format!("rustc-link-search=native={}", path.display())
             }
-            Directive::Search(Search::Framework, path) => {
+            Directive::Search(SearchKind::Framework, path) => {
                 format!("rustc-link-search=framework={}", path.display())
             }
             Directive::LinkArg(argument) => format!("rustc-link-arg={argument}"),

@@ -8,7 +8,7 @@ use preset_provider::library::{Kind, Link};
 use preset_provider::support::Env;
 use preset_provider::toolchain::Target;
 
-use super::directive::{Directive, Search};
+use super::directive::{Directive, SearchKind};
 
 /// The libraries that this script has named. It may build several projects.
 static NAMED: Mutex<Vec<(Kind, String)>> = Mutex::new(Vec::new());
@@ -19,10 +19,10 @@ pub(crate) fn link_directives(links: &[Link], target: &Target, env: &Env) -> Vec
         match link {
             Link::Library(kind, name) => directives.push(Directive::Link(*kind, name.clone())),
             Link::Folder(folder) => {
-                directives.push(Directive::Search(Search::Native, folder.clone()))
+                directives.push(Directive::Search(SearchKind::Native, folder.clone()))
             }
             Link::FrameworkFolder(folder) => {
-                directives.push(Directive::Search(Search::Framework, folder.clone()))
+                directives.push(Directive::Search(SearchKind::Framework, folder.clone()))
             }
             Link::LoaderFolder(folder) => {
                 directives.extend(run_path(folder, target).map(Directive::LinkArg))

@@ -21,7 +21,7 @@ use preset_provider::toolchain::Target;
 pub(crate) use self::constants::write_constants;
 pub(crate) use self::directive::Directive;
 #[cfg(test)]
-pub(crate) use self::directive::Search;
+pub(crate) use self::directive::SearchKind;
 pub(crate) use self::link::link_directives;
 pub(crate) use self::metadata::metadata;
 pub(crate) use self::published::settle_links;

@@ -6,7 +6,7 @@ use preset_provider::link::{words, Line, Linker, Toolchain, Word};
 use preset_provider::support::Env;
 use preset_provider::toolchain::Target;
 
-use super::{link_directives, Directive, Search};
+use super::{link_directives, Directive, SearchKind};
 
 const LINUX: &str = "x86_64-unknown-linux-gnu";
 const MACOS: &str = "aarch64-apple-darwin";
@@ -51,7 +51,7 @@ fn plan(
     let linkage = linker.plan(Path::new("/out")).map_err(|error| error.to_string())?;
     let mut directives = link_directives(&linkage.links, target, env);
     directives.retain(|directive| !matches!(directive, Directive::Warning(_)));
-    assert_eq!(directives[0], Directive::Search(Search::Native, "/out".into()));
+    assert_eq!(directives[0], Directive::Search(SearchKind::Native, "/out".into()));
     let lines: String =
         directives[1..].iter().map(|directive| directive.render().unwrap()).collect();
     let short = lines

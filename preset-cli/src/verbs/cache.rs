@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use preset_core::Diagnostic;
-use preset_provider::cache::{Cache, Entry};
+use preset_provider::cache::{Cache, CachedTree};
 use preset_provider::support::Env;
 
 use crate::screen::{bold, plain, plural};
@@ -48,7 +48,7 @@ pub(super) fn run(prune: Option<Option<String>>) -> Outcome {
     Ok(text)
 }
 
-fn total(trees: &[Entry]) -> String {
+fn total(trees: &[CachedTree]) -> String {
     let bytes = trees.iter().fold(0, |sum: u64, tree| sum.saturating_add(tree.bytes));
     format!("{}, {}", plural(trees.len(), "tree"), size(bytes))
 }

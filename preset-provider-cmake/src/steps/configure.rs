@@ -13,7 +13,7 @@ use crate::plan::{Invocation, Planner};
 use crate::reply::Reply;
 use crate::tree::{
     discard, discard_objects, forget_checks, keeps_checks, newly_generated, restore, staleness,
-    Evidence, Inputs, Key, Previous, Stale, State, Used,
+    Evidence, Fingerprints, Inputs, Previous, Stale, State, Used,
 };
 use crate::{hook, wanted};
 
@@ -34,7 +34,7 @@ pub(crate) fn configure(
     planner: Planner,
     runner: &Runner,
     state: &mut State,
-    key: Key,
+    key: Fingerprints,
     asked: &[String],
     exclusions: &Exclusions,
 ) -> Result<ConfiguredTree> {

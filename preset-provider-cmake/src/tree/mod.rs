@@ -13,7 +13,7 @@ use preset_provider::support::files;
 pub(crate) use self::discard::{discard, discard_objects, forget_checks, newly_generated, restore};
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::stale::{keeps_checks, staleness, Evidence, Previous, Stale};
-pub(crate) use self::state::{Key, State};
+pub(crate) use self::state::{Fingerprints, State};
 pub(crate) use self::used::Used;
 
 /// Whether the project in this folder seems to read files above it, which a copy would lack.

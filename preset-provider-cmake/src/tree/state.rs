@@ -10,7 +10,7 @@ use preset_provider::support::{cannot, Result};
 
 /// Fingerprints of what configures a tree.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Key {
+pub(crate) struct Fingerprints {
     /// Of all that we tell CMake, and of this release.
     pub(crate) settings: u64,
     /// Of the same but for the project's own variables, which only matter through what it generates.
@@ -19,7 +19,7 @@ pub(crate) struct Key {
 
 #[derive(Default)]
 pub(crate) struct State {
-    pub(crate) key: Key,
+    pub(crate) key: Fingerprints,
     /// A fingerprint of the compilers that CMake chose.
     pub(crate) compilers: u64,
     /// A fingerprint of what CMake read. Zero if it has not succeeded.
@@ -46,7 +46,7 @@ impl State {
         let mut records = text.strip_suffix("\0end")?.split('\0');
         let mut state = State {
             key: records.next()?.split_once(' ').and_then(|(settings, tools)| {
-                Some(Key { settings: settings.parse().ok()?, tools: tools.parse().ok()? })
+                Some(Fingerprints { settings: settings.parse().ok()?, tools: tools.parse().ok()? })
             })?,
             compilers: records.next()?.parse().ok()?,
             inputs: records.next()?.parse().ok()?,

@@ -30,7 +30,7 @@ pub struct Cache {
 }
 
 /// One tree in the [`Cache`].
-pub struct Entry {
+pub struct CachedTree {
     pub path: PathBuf,
     /// Its size at its last use.
     pub bytes: u64,
@@ -99,8 +99,8 @@ impl Cache {
     }
 
     /// The trees, the one used last first.
-    pub fn trees(&self) -> Vec<Entry> {
-        let mut trees: Vec<Entry> = Vec::new();
+    pub fn trees(&self) -> Vec<CachedTree> {
+        let mut trees: Vec<CachedTree> = Vec::new();
         for folder in files::entries(&self.folder).iter().filter(|path| files::is_folder(path)) {
             if let Some(tree) = read_about(folder) {
                 trees.insert(trees.partition_point(|other| other.used > tree.used), tree);
@@ -111,7 +111,7 @@ impl Cache {
 
     /// Removes the trees used longest ago until the rest fit `limit`, and returns them.
     /// A tree in use stays.
-    pub fn prune(&self, limit: u64) -> Result<Vec<Entry>> {
+    pub fn prune(&self, limit: u64) -> Result<Vec<CachedTree>> {
         let trees = self.trees();
         let mut total: u64 = trees.iter().fold(0, |sum, tree| sum.saturating_add(tree.bytes));
         let mut removed = Vec::new();
@@ -139,12 +139,12 @@ impl Cache {
     }
 }
 
-fn read_about(root: &Path) -> Option<Entry> {
+fn read_about(root: &Path) -> Option<CachedTree> {
     let path = root.join("about");
     let text = fs::read_to_string(&path).ok()?;
     let mut lines = text.lines();
     lines.next().filter(|&line| line == MARK)?;
-    Some(Entry {
+    Some(CachedTree {
         path: root.to_owned(),
         bytes: lines.next()?.parse().ok()?,
         label: format!("{}\n{}", lines.next()?, lines.next()?),
