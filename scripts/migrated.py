@@ -48,10 +48,11 @@ MIGRATED: dict[str, Published] = {
     "paho-mqtt-sys": Published(
         "0.11.0",
         [
-            "test --lib cmake",
-            "test --lib --no-default-features --features bundled,build_bindgen cmake",
+            # Two tests that create and destroy clients at once can deadlock in the C library.
+            "RUST_TEST_THREADS=1 test --lib cmake",
+            "RUST_TEST_THREADS=1 test --lib --no-default-features --features bundled,build_bindgen cmake",
             # Debian's 1.3.12 does not export one function, which one test calls.
-            "RUSTFLAGS=-Clink-arg=-Wl,--defsym=MQTTProperties_len=0 "
+            "RUST_TEST_THREADS=1 RUSTFLAGS=-Clink-arg=-Wl,--defsym=MQTTProperties_len=0 "
             "test --lib --no-default-features --features ssl -- --skip test_properties_default system",
         ],
         kept=["use std::{", "const PAHO_MQTT_C_VERSION", "fn pointer_width", "mod bindings"],
