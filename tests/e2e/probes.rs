@@ -299,6 +299,25 @@ fn a_check_that_finds_more_is_mild_only_if_it_adds_no_source_and_records_stand_s
 }
 
 #[test]
+fn a_warning_flag_that_a_newer_compiler_takes_is_mild_though_a_later_check_gets_it() {
+    let mut krate = deciding(
+        r#"
+        include(CheckCCompilerFlag)
+        check_c_compiler_flag(-Wof-the-future HAVE_WARNING)
+        if(HAVE_WARNING)
+          string(APPEND CMAKE_C_FLAGS " -Wof-the-future")
+        endif()
+        try_compile(WORKS SOURCE_FROM_CONTENT works.c "int main(void) { return !1; }")
+        if(NOT WORKS)
+          target_sources(lib PRIVATE fallback.c)
+        endif()"#,
+    );
+    freeze(krate.file("vendor/fallback.c", "")).ok();
+    let newer = krate.tool("cc", r#"for word; do shift; [ "$word" = -Wof-the-future ] || set -- "$@" "$word"; done; exec gcc "$@""#);
+    set_cmake(krate.env("CC", newer), false).prints("1 frozen").says(&["HAVE_WARNING passes here"]);
+}
+
+#[test]
 fn an_expression_never_gets_the_authors_answer_for_a_probe_that_was_left_out() {
     let mut krate = deciding("if(DEFINED ENV{ONE})\nset(HAS_ONE 1)\nendif()\nif(DEFINED ENV{TWO})\nset(HAS_TWO 1)\nendif()");
     krate.presets(json!({ "link": "lib", "cfg": { "one": "HAS_ONE" } }), json!({}));

@@ -8,8 +8,8 @@ use preset_provider_frozen::format::{member, Check, CheckLink, FAILS, PASSES};
 
 use super::flow::TracedCheck;
 use super::portable::{add_to_groups, Portable};
-use super::shim::SeenCheck;
-use super::{file_name, files_in, parse, read_text, CmakeBuild, Result};
+use super::shim::{self, SeenCheck};
+use super::{file_name, read_text, CmakeBuild, Result};
 
 /// Every check that Ninja built for one build of the script, in order.
 pub(super) struct SeenChecks(Vec<SeenCheck>);
@@ -21,8 +21,7 @@ impl SeenChecks {
             return Err(Diagnostic::error(failure));
         }
         let real_tree = build.tree.canonicalize().unwrap_or(build.tree.clone());
-        for path in files_in(&folder)? {
-            let mut seen: SeenCheck = parse(&read_text(&path)?, "a check")?;
+        for mut seen in shim::kept(&folder)? {
             // Ninja is run in the real folder, and CMake may have named that through a link.
             if let Ok(within) = seen.folder.strip_prefix(&real_tree) {
                 seen.folder = build.tree.join(within);

@@ -45,6 +45,7 @@ fn configure(build: &CmakeBuild, ninja: &Path, entry: Option<&str>) -> Result<St
     let mut command = Command::new(&build.command[0]);
     command.args(build.command[1..].iter().filter(|word| !word.starts_with("--trace")));
     command.args(entry.map(|entry| format!("-D{entry}"))).current_dir(&build.binary_dir);
+    command.env(shim::FLIPPED, "1");
     output(command.envs(build.environment.iter().cloned()).env(shim::NINJA, ninja))
 }
 

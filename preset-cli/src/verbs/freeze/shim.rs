@@ -10,10 +10,13 @@ use std::{env, fs};
 use serde::{Deserialize, Serialize};
 
 use super::ninja::{Edge, Graph};
-use super::{cannot, files_in, Result};
+use super::{cannot, files_in, parse, read_text, Result};
 
 /// Holds the real Ninja's path.
 pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
+
+/// Set while CMake configures with the outcome of one check turned round.
+pub(super) const FLIPPED: &str = "PRESET_BUILD_FREEZE_FLIPPED";
 
 /// The file that names the folder in which Ninja last built a project.
 pub(super) const BUILD_FOLDER: &str = "building";
@@ -72,7 +75,14 @@ pub(crate) fn run() -> Option<ExitCode> {
             _ = std::io::stdout().write_all(&output.stdout);
             _ = std::io::stderr().write_all(&output.stderr);
             let folder = own.with_file_name("../checks");
-            if let Err(problem) = keep(target, &output, &ninja, &folder) {
+            let check = see(target, &output, &ninja);
+            if env::var_os(FLIPPED).is_some() {
+                // This compiler lacks what we pretend that it has, such as a flag that the project now adds.
+                return output.status.success()
+                    || check.is_ok_and(|check| passed_before(&check, &folder));
+            }
+            _ = fs::create_dir_all(&folder);
+            if let Err(problem) = check.and_then(|check| keep(&check, &folder)) {
                 // The check itself must go as it would have. The command finds this, and stops.
                 _ = fs::write(folder.join("failure"), problem.message());
             }
@@ -82,10 +92,27 @@ pub(crate) fn run() -> Option<ExitCode> {
     Some(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// Writes down the check in the current folder.
-fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).map_err(cannot("create", folder))?;
-    let here = env::current_dir().map_err(cannot("read", folder))?;
+/// Whether the kept checks have these sources, and each time passed.
+fn passed_before(check: &SeenCheck, folder: &Path) -> bool {
+    let mut same = kept(folder).unwrap_or_default();
+    same.retain(|earlier| earlier.sources.values().eq(check.sources.values()));
+    !same.is_empty() && same.iter().all(|earlier| earlier.passed)
+}
+
+/// The checks that have been written down in `folder`, in order.
+pub(super) fn kept(folder: &Path) -> Result<Vec<SeenCheck>> {
+    files_in(folder)?.iter().map(|path| parse(&read_text(path)?, "a check")).collect()
+}
+
+fn keep(check: &SeenCheck, folder: &Path) -> Result<()> {
+    let path = folder.join(format!("{:06}.json", files_in(folder)?.len()));
+    let text = serde_json::to_string(check).map_err(std::io::Error::from);
+    text.and_then(|text| fs::write(&path, text)).map_err(cannot("write", &path))
+}
+
+/// The check in the current folder.
+fn see(target: &str, output: &std::process::Output, ninja: &Path) -> Result<SeenCheck> {
+    let here = env::current_dir().map_err(cannot("read", Path::new(".")))?;
     let graph = Graph::read(ninja, &here)?;
     let edges: Vec<Edge> =
         graph.edges().filter(|edge| edge.language().is_some()).cloned().collect();
@@ -107,8 +134,7 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
     let mut named = files_in_options(&edges);
     named.retain(|path, _| !sources.contains_key(path));
 
-    let path = folder.join(format!("{:06}.json", files_in(folder)?.len()));
-    let check = SeenCheck {
+    Ok(SeenCheck {
         target: target.to_owned(),
         folder: here.clone(),
         passed: output.status.success(),
@@ -117,9 +143,7 @@ fn keep(target: &str, output: &std::process::Output, ninja: &Path, folder: &Path
         edges,
         sources,
         named,
-    };
-    let text = serde_json::to_string(&check).map_err(std::io::Error::from);
-    text.and_then(|text| fs::write(&path, text)).map_err(cannot("write", &path))
+    })
 }
 
 /// An option may name a file that the project writes for this check alone.
