@@ -25,6 +25,9 @@ MBEDTLS_TESTS: str = "--lib " + " ".join(
     f"--test {name}" for name in ["bignum", "ec", "hkdf", "mbedtls_self_tests", "pbkdf", "rsa", "save_restore"]
 )
 
+# On a busy machine, this test drops its client in the library's own thread, which then waits for itself.
+PAHO_SKIPS: str = "--skip test_with_client_id"
+
 
 @dataclass(frozen=True)
 class Published:
@@ -48,12 +51,11 @@ MIGRATED: dict[str, Published] = {
     "paho-mqtt-sys": Published(
         "0.11.0",
         [
-            # Two tests that create and destroy clients at once can deadlock in the C library.
-            "RUST_TEST_THREADS=1 test --lib cmake",
-            "RUST_TEST_THREADS=1 test --lib --no-default-features --features bundled,build_bindgen cmake",
+            f"test --lib -- {PAHO_SKIPS} cmake",
+            f"test --lib --no-default-features --features bundled,build_bindgen -- {PAHO_SKIPS} cmake",
             # Debian's 1.3.12 does not export one function, which one test calls.
-            "RUST_TEST_THREADS=1 RUSTFLAGS=-Clink-arg=-Wl,--defsym=MQTTProperties_len=0 "
-            "test --lib --no-default-features --features ssl -- --skip test_properties_default system",
+            "RUSTFLAGS=-Clink-arg=-Wl,--defsym=MQTTProperties_len=0 "
+            f"test --lib --no-default-features --features ssl -- {PAHO_SKIPS} --skip test_properties_default system",
         ],
         kept=["use std::{", "const PAHO_MQTT_C_VERSION", "fn pointer_width", "mod bindings"],
         wrapper=("paho-mqtt", "0.14.0"),

@@ -42,13 +42,25 @@ def published(names: list[str], rounds: int) -> None:
     for name in names:
         subject = Subject(name, target_dir() / "published" / name)
         subject.prepare()
-        freeze = ["freeze", "--profile=dev", "--features=default" if name in MIGRATED else "--all-features"]
-        run(cli(), *freeze, cwd=subject.author, CARGO_TARGET_DIR=str(target_dir() / "frozen"))
+        # Either flag picks one record, with the default features.
+        features = (
+            "--features=default" if "[features]" in (subject.author / "Cargo.toml").read_text() else "--all-features"
+        )
+        run(
+            cli(),
+            "freeze",
+            "--profile=dev",
+            features,
+            cwd=subject.author,
+            CARGO_TARGET_DIR=str(target_dir() / "frozen"),
+        )
         ours, theirs = subject.publish(), as_published(name, subject.folder / "theirs")
         times = [(cold(theirs, ""), cold(ours, "cmake"), cold(ours, "frozen")) for _ in range(rounds)]
         before, cmake, frozen = (median(column) for column in zip(*times))
-        ratios.append((cmake / before, frozen / before))
+        if name not in LARGE:
+            ratios.append((cmake / before, frozen / before))
         cells = f"{before:.1f} s | {cmake:.1f} s | {cmake / before:.2f} | {frozen:.1f} s | {frozen / before:.2f}"
         print(f"| {name} | {cells} |", flush=True)
-    cmake, frozen = (geometric_mean(column) for column in zip(*ratios))
-    print(f"| **geometric mean** | | | {cmake:.2f} | | {frozen:.2f} |")
+    if ratios:
+        cmake, frozen = (geometric_mean(column) for column in zip(*ratios))
+        print(f"| **geometric mean**, without aws-lc | | | {cmake:.2f} | | {frozen:.2f} |")
