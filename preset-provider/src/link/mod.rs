@@ -1,4 +1,4 @@
-//! From the link line that a C compiler would be given to what a [`Library`](crate::library::Library) links.
+//! From the link line that a C compiler would be given to what a [`Library`] links.
 //!
 //! Everything becomes a library by name where it can, since that alone reaches dependent crates.
 

@@ -7,7 +7,7 @@ use preset_core::Diagnostic;
 
 use crate::support::{Env, Result};
 
-/// Who served a library. It displays as the vendor map spells it, and equals that text.
+/// A way to get a library. It displays as the vendor map spells it, and equals that text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Provider {
