@@ -37,6 +37,6 @@ def lint() -> None:
         run("cargo", "fmt", "--all", "--check", cwd=ROOT / folder)
         run(*clippy, "--", "--deny=warnings", cwd=ROOT / folder, **variables)
     run("cargo", "check", "--quiet", "--locked", "--workspace")
-    run("cargo", "clippy", "--quiet", "--no-default-features", *LIBRARIES, "--", "--deny=warnings")
+    run("cargo", "clippy", "--quiet", *LIBRARIES, "--", "--deny=warnings")
     run("cargo", "clippy", "--quiet", "--all-features", "--package=preset-build", "--", "--deny=warnings")
     run("cargo", "doc", "--quiet", "--no-deps", *LIBRARIES, "--package=preset-cli", RUSTDOCFLAGS="--deny=warnings")

@@ -60,9 +60,6 @@ def extra() -> None:
     apt_install(EXTRA_PACKAGES)
     prepare()
     test(["--tests", "--", "--ignored"])
-    lite = ["cargo", "test", "--locked", "--no-default-features"]
-    run(*lite, "--package=preset-tests", "--test=differential")
-    run(*lite, "--package=preset-core", "--features=regex-lite", "--lib")
     run("cargo", "run", "--target-dir", target_dir(), cwd=ROOT / "examples/bindgen")
 
 

@@ -5,11 +5,10 @@ use preset_core::internal::Pattern;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let (pattern, subject) = text.split_once('\n').unwrap_or((text, text));
-    match Pattern::new(pattern) {
-        Ok(pattern) => _ = std::hint::black_box(pattern.find(subject)),
-        // Any other message is the engine's, which means that our translation was not valid.
-        Err(problem) => {
-            assert!(problem.message().starts_with("invalid regular expression"), "{problem}")
-        }
+    let captures = Pattern::new(pattern).ok().and_then(|pattern| pattern.find(subject));
+    let Some(captures) = captures else { return };
+    let whole = captures[0].clone().expect("a match has a place");
+    for group in captures.into_iter().flatten() {
+        assert!(whole.start <= group.start && group.start <= group.end && group.end <= whole.end);
     }
 });

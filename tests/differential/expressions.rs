@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::Command;
 
 use fastrand::Rng;
+use preset_core::internal::Pattern;
 use preset_core::{Host, Scope};
 use preset_tests::{cmake, write, Cmake, Run};
 
@@ -73,6 +74,26 @@ fn generated_regular_expressions_match_as_in_cmake() {
 }
 
 #[test]
+fn nested_groups_capture_what_they_do_in_cmake() {
+    let folder = sample_files();
+    compare(300, &["true", "false", "error"], |rng| {
+        let text = several(rng, 0..9, |rng| word(rng, "a a b b c")).concat();
+        let pattern = nested_regex(rng, 2);
+        let captures = Pattern::new(&pattern).ok().and_then(|pattern| pattern.find(&text));
+        let mut expression = format!("[[{text}]] MATCHES [==[{pattern}]==]");
+        for (number, range) in captures.into_iter().flatten().take(10).enumerate() {
+            let part = &text[range.unwrap_or_default()];
+            let name = format!("CMAKE_MATCH_{number}");
+            expression += &match part {
+                "" => format!(" AND NOT {name}"),
+                _ => format!(" AND {name} STREQUAL [[{part}]]"),
+            };
+        }
+        case(folder.path(), &expression)
+    });
+}
+
+#[test]
 fn the_size_limit_of_a_regular_expression_is_cmakes() {
     let folder = sample_files();
     let around = |piece: &str, most: usize| {
@@ -91,6 +112,17 @@ fn sample_files() -> tempfile::TempDir {
     let script = "touch -t 200001010000 file script; chmod +x script; touch newer; mkdir folder; ln -s file link; ln -s nothing dangling";
     Command::new("sh").args(["-c", script]).current_dir(&folder).ran().ok();
     folder
+}
+
+fn nested_regex(rng: &mut Rng, depth: u32) -> String {
+    let piece = |rng: &mut Rng| {
+        let atom = match depth > 0 && chance(rng, 40) {
+            true => format!("({})", nested_regex(rng, depth - 1)),
+            false => word(rng, "a a a b b b c . [ab] [^a] ^ $").to_owned(),
+        };
+        atom + pick(rng, &["", "", "", "", "", "*", "+", "?"])
+    };
+    several(rng, 1..3, |rng| several(rng, 1..4, piece).concat()).join("|")
 }
 
 fn expression(rng: &mut Rng, depth: u32) -> Vec<String> {

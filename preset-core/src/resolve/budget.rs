@@ -1,8 +1,5 @@
 //! What ends an expansion early: a mistake, or the bound on all expansion together.
 
-use std::collections::HashMap;
-
-use crate::pattern::Pattern;
 use crate::{limits, Diagnostic, Json, Location};
 
 pub(super) enum Stop {
@@ -23,11 +20,10 @@ impl Stop {
     }
 }
 
-/// The work that all expansion together has done, and the patterns that it need not compile again.
+/// The work that all expansion together has done.
 #[derive(Default)]
 pub(super) struct Budget {
     spent: usize,
-    pub(super) patterns: HashMap<String, Pattern>,
 }
 
 impl Budget {

@@ -8,9 +8,6 @@ use crate::model::Unusable;
 use crate::pattern::Pattern;
 use crate::{Host, Json};
 
-/// What compiling a pattern costs of the budget, for each of its bytes.
-const COMPILE_COST: usize = 256;
-
 pub(super) struct Verdict {
     holds: bool,
     pub(super) reads: BTreeSet<String>,
@@ -80,15 +77,10 @@ impl<'a> Evaluator<'a, '_> {
 
     fn matches(&mut self, string: &'a Json, regex: &'a Json) -> Result<bool, Stop> {
         let (text, pattern) = (self.text(string)?, self.text(regex)?);
-        let budget = &mut *self.expander.budget;
-        budget.spend(text.len().saturating_mul(pattern.len()), regex)?;
-        if !budget.patterns.contains_key(&pattern) {
-            let compiled =
-                Pattern::new(&pattern).map_err(|why| Stop::Invalid(why.at(regex.location())))?;
-            budget.spend((pattern.len() + 32) * COMPILE_COST, regex)?;
-            budget.patterns.insert(pattern.clone(), compiled);
-        }
-        Ok(budget.patterns[&pattern].find(&text).is_some())
+        self.expander.budget.spend(text.len().saturating_mul(pattern.len()), regex)?;
+        let pattern =
+            Pattern::new(&pattern).map_err(|why| Stop::Invalid(why.at(regex.location())))?;
+        Ok(pattern.find(&text).is_some())
     }
 }
 
