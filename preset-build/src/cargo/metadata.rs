@@ -6,10 +6,10 @@ use preset_core::internal::{to_cmake, Fact};
 use preset_core::{Diagnostic, Scope};
 use preset_provider::library::Library;
 use preset_provider::recipe::Provider;
-use preset_provider::support::{files, variable_name, Result};
+use preset_provider::support::{files, headers, variable_name, Result};
 use preset_provider::Request;
 
-use super::{published, Directive};
+use super::Directive;
 
 /// The crate's own `metadata`, and our `root` and `include` where it has none.
 pub(crate) fn metadata(
@@ -85,7 +85,7 @@ fn one_folder(
                     && folder.starts_with(&recipe.root)
                     && !folder.starts_with(&out_dir)
                 {
-                    true => published::keep_headers(folder, &recipe.root, &copies)?,
+                    true => headers::copy(folder, &recipe.root, &copies)?,
                     false => folder.clone(),
                 },
             );

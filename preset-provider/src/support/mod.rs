@@ -5,6 +5,7 @@ pub mod depfile;
 mod env;
 mod error;
 pub mod files;
+pub mod headers;
 mod notes;
 pub mod shell;
 pub mod sources;
