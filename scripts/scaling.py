@@ -126,13 +126,16 @@ def many_sources(folder: Path) -> None:
     crate.cargo("build")
     for number in range(1, 3000):
         crate.edit(f"vendor/s{number}.c", f"int s{number}(void) {{ return {number}; }}\n")
-    crate.cargo("clean", "--package", "app")
-    crate.cargo("build")
-    cmake = crate.script().seconds
     run(cli(), "freeze", "--profile=dev", cwd=folder, CARGO_TARGET_DIR=str(target_dir() / "frozen"))
-    crate.cargo("clean", "--package", "app")
-    crate.replace("CMakePresets.json", '"sourceDir"', '"providers": ["frozen"], "sourceDir"').cargo("build")
-    frozen = crate.script().seconds
+    times: dict[str, list[float]] = {"cmake": [], "frozen": []}
+    presets = (folder / "CMakePresets.json").read_text()
+    for provider in 3 * list(times):
+        chosen = presets.replace('"sourceDir"', f'"providers": ["{provider}"], "sourceDir"')
+        (folder / "CMakePresets.json").write_text(chosen)
+        crate.cargo("clean", "--package", "app")
+        crate.cargo("build")
+        times[provider].append(crate.script().seconds)
+    cmake, frozen = median(times["cmake"]), median(times["frozen"])
     print(f"With 3,000 sources: {cmake:.1f} s through CMake, and {frozen:.1f} s frozen, or {frozen / cmake:.2f}.\n")
 
 
