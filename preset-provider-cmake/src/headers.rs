@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_provider::support::sources::is_native;
-use preset_provider::support::{files, Result};
+use preset_provider::support::{headers, Result};
 
 use super::plan::Layout;
 use super::reply::CmakeTarget;
@@ -40,28 +39,12 @@ pub(super) fn keep(
 ) -> Result<Vec<PathBuf>> {
     let mut kept: Vec<PathBuf> = Vec::new();
     for mut folder in folders {
-        if let Some(within) = tree.and_then(|tree| folder.strip_prefix(tree).ok()) {
-            let copy = copies.join(within);
-            copy_headers(&folder, &copy)?;
-            folder = copy;
+        if let Some(tree) = tree.filter(|tree| folder.starts_with(tree)) {
+            folder = headers::copy(&folder, tree, copies, &[])?;
         }
         if !kept.contains(&folder) {
             kept.push(folder);
         }
     }
     Ok(kept)
-}
-
-fn copy_headers(from: &Path, to: &Path) -> Result<()> {
-    let enter = |folder: &Path| !matches!(files::name(folder), "CMakeFiles" | ".cmake");
-    files::create_dir(to)?;
-    files::walk(from, &enter, &mut |file| {
-        let is_bare = !files::name(file).contains('.') && files::Stamp::of(file).size < 1 << 16;
-        match file.strip_prefix(from) {
-            Ok(within) if (is_native(file) || is_bare) && file.is_file() => {
-                files::copy(file, &to.join(within))
-            }
-            _ => Ok(()),
-        }
-    })
 }

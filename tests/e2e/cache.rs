@@ -162,3 +162,24 @@ fn ccache_hits_from_a_second_checkout() {
     });
     assert_eq!(hits, [false, true]);
 }
+
+#[test]
+fn a_generated_header_keeps_what_it_includes_when_the_cache_is_wiped() {
+    let krate = cached();
+    krate.project(
+        r##"file(WRITE ${CMAKE_BINARY_DIR}/gen/made.h "#include \"../config.h\"\n#include \"table.x\"\n")
+        file(WRITE ${CMAKE_BINARY_DIR}/config.h "int from_above;\n")
+        file(WRITE ${CMAKE_BINARY_DIR}/gen/table.x "int from_table;\n")
+        add_library(lib lib.c)
+        target_include_directories(lib PUBLIC . ${CMAKE_BINARY_DIR}/gen)"##,
+    );
+    krate.script(
+        r#"let out = preset_build::configure("release");
+        println!("cargo:rustc-env=GEN={}", out.include_dirs()[1].display());"#,
+    );
+    krate.file("src/main.rs", r#"fn main() { print!("{}/made.h", env!("GEN")) }"#);
+    let header = krate.cargo("run").ok().out;
+    fs::remove_dir_all(krate.beside("cache")).unwrap();
+    let expanded = krate.command("cc").args(["-E", &header]).ran().ok().out;
+    assert!(expanded.contains("from_above") && expanded.contains("from_table"), "{expanded}");
+}

@@ -80,15 +80,11 @@ fn one_folder(
     for folder in library.c.include_dirs.iter().chain(&library.cxx.include_dirs) {
         if !seen.contains(&folder) {
             seen.push(folder);
-            folders.push(
-                match recipe.is_published
-                    && folder.starts_with(&recipe.root)
-                    && !folder.starts_with(&out_dir)
-                {
-                    true => headers::copy(folder, &recipe.root, &copies)?,
-                    false => folder.clone(),
-                },
-            );
+            let is_in_crate = folder.starts_with(&recipe.root) && !folder.starts_with(&out_dir);
+            folders.push(match recipe.is_published && is_in_crate {
+                true => headers::copy(folder, &recipe.root, &copies, headers::SOURCES)?,
+                false => folder.clone(),
+            });
         }
     }
     // A compiler ignores `-I` for the folder of its C library, but would not know a copy of that,

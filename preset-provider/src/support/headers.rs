@@ -7,18 +7,25 @@ use preset_core::internal::absolute;
 use crate::support::sources::is_native;
 use crate::support::{files, Result};
 
-/// Copies the headers of an include folder of the crate at `root` into `copies`, where the same
-/// relative paths hold. Returns the folder's copy.
-pub fn copy(folder: &Path, root: &Path, copies: &Path) -> Result<PathBuf> {
+/// The extensions of files that are compiled, and seldom included.
+pub const SOURCES: &[&str] = &["c", "cc", "cpp", "cxx", "s", "S", "asm"];
+
+/// Copies the headers of an include folder below `root` into `copies`, where the same relative
+/// paths hold. Returns the folder's copy.
+///
+/// A file with one of the `skipped` extensions is copied only if another includes it.
+pub fn copy(folder: &Path, root: &Path, copies: &Path, skipped: &[&str]) -> Result<PathBuf> {
     let copy_of = |path: &Path| Some(copies.join(path.strip_prefix(root).ok()?));
     let mut pending = Vec::new();
-    let enter =
-        |folder: &Path| !copies.starts_with(folder) && !files::name(folder).starts_with('.');
+    let enter = |folder: &Path| {
+        let name = files::name(folder);
+        !copies.starts_with(folder) && !name.starts_with('.') && name != "CMakeFiles"
+    };
     files::walk(folder, &enter, &mut |file| {
-        let is_source =
-            matches!(files::extension(file), "c" | "cc" | "cpp" | "cxx" | "s" | "S" | "asm");
         let is_bare = !files::name(file).contains('.') && files::Stamp::of(file).size < 1 << 18;
-        pending.extend(((is_native(file) && !is_source) || is_bare).then(|| file.to_owned()));
+        if is_bare || (is_native(file) && !skipped.contains(&files::extension(file))) {
+            pending.push(file.to_owned());
+        }
         Ok(())
     })?;
     while let Some(file) = pending.pop() {
