@@ -4,26 +4,48 @@ use std::path::Path;
 
 use preset_provider::support::files;
 
-use super::excerpt::{first_error, is_at_a_place};
+use super::excerpt::is_at_a_place;
 
-/// A project may refuse a generator in any words, so the code above its message counts too.
+/// The variables from which a project can tell its generator.
+const GENERATOR_VARIABLES: [&str; 3] =
+    ["CMAKE_GENERATOR", "CMAKE_MAKE_PROGRAM", "CMAKE_BUILD_TOOL"];
+
+/// CMake names the generator when that is at fault. A project may refuse one in any words, so the
+/// top file and those on the error's call stack count too, if they ask which it is.
 pub(super) fn for_configure(output: &str, source: &Path) -> bool {
-    let error = first_error(output);
-    let code = || {
-        let (file, rest) =
-            error.split_once("CMake Error at ")?.1.split_once(" (")?.0.rsplit_once(':')?;
-        let (text, line) = (files::read(&source.join(file)).ok()?, rest.parse::<usize>().ok()?);
-        Some(String::from_iter(text.lines().take(line).skip(line.saturating_sub(20))))
-    };
-    let is_own_message = error.contains("(message)");
-    let message = error.to_ascii_lowercase();
-    !is_own_message
-        || ["ninja", "generator", "makefile"].iter().any(|word| message.contains(word))
-        || code().is_some_and(|code| {
-            ["CMAKE_GENERATOR", "CMAKE_MAKE_PROGRAM", "CMAKE_BUILD_TOOL"]
-                .iter()
-                .any(|name| code.contains(name))
-        })
+    let Some((_, errors)) = output.split_once("CMake Error") else { return true };
+    let words = errors.to_ascii_lowercase();
+    if ["ninja", "generator", "makefile"].iter().any(|word| words.contains(word)) {
+        return true;
+    }
+    // CMake gives the project's own files by a relative path.
+    let mut files = errors.lines().filter_map(file_in_place).chain(["CMakeLists.txt"]);
+    files.any(|file| {
+        Path::new(file).is_relative()
+            && files::read(&source.join(file)).is_ok_and(|code| asks_for_generator(&code))
+    })
+}
+
+/// The file in `at cmake/Tools.cmake:12 (message):`, or in such a line of a call stack.
+fn file_in_place(line: &str) -> Option<&str> {
+    let (file, _) = line.rsplit_once(" (")?.0.rsplit_once(':')?;
+    Some(file.trim_start().trim_start_matches("at "))
+}
+
+/// Whether CMake code can go another way under Make than under Ninja. Printing the name does not count.
+fn asks_for_generator(code: &str) -> bool {
+    let is_in_name = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let mut only_prints = false;
+    code.lines().map(str::trim).filter(|line| !line.starts_with('#')).any(|line| {
+        let command = line.split_once('(').map_or("", |(name, _)| name.trim_end());
+        if !command.is_empty() && command.chars().all(is_in_name) {
+            only_prints = ["message", "file"].contains(&command.to_ascii_lowercase().as_str());
+        }
+        let names = |generators: [&str; 2]| generators.iter().any(|name| line.contains(name));
+        let is_for_an_ide = names(["Visual Studio", "Xcode"]) && !names(["Ninja", "Make"]);
+        let mut variables = line.split(|c| !is_in_name(c));
+        !only_prints && !is_for_an_ide && variables.any(|name| GENERATOR_VARIABLES.contains(&name))
+    })
 }
 
 /// `has_untried_commands` tells that the project has commands of its own, and has never been built
