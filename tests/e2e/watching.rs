@@ -13,11 +13,16 @@ fn very_verbose_cargo_shows_the_output_as_it_comes_without_secrets_or_directives
     let mut krate = Crate::new();
     krate
         .env("TOKEN", "hunter2hunter2")
-        .preset(json!({ "cacheVariables": { "KEY": "$penv{TOKEN}" } }));
+        .env("PEM", "hunter2 on one line\nhunter2 on the next")
+        .preset(json!({
+            "cacheVariables": { "KEY": "$penv{TOKEN}" },
+            "environment": { "SIGNER": "$penv{PEM}" }
+        }));
     // The project waits until the test has seen its first message.
     krate.project(
         r#"message(WARNING "no CUDA, with ${KEY}")
         message("cargo:rustc-cfg=evil")
+        message("signed by $ENV{SIGNER}")
         foreach(turn RANGE 600)
           if(EXISTS ${CMAKE_SOURCE_DIR}/../../seen)
             add_library(lib lib.c)
@@ -29,7 +34,7 @@ fn very_verbose_cargo_shows_the_output_as_it_comes_without_secrets_or_directives
     krate.file("src/main.rs", "fn main() { assert!(!cfg!(evil)); }");
     let mut cargo = krate
         .command(env!("CARGO"))
-        .args(["run", "-vv"])
+        .args(["run", "-vvj2"])
         .stdout(Stdio::null())
         .stderr(Stdio::piped())
         .spawn()
@@ -42,7 +47,8 @@ fn very_verbose_cargo_shows_the_output_as_it_comes_without_secrets_or_directives
         shown += &line;
     }
     assert!(cargo.wait().unwrap().success(), "{shown}");
-    assert!(shown.contains("Building C object") && !shown.contains("hunter2"));
+    assert!(shown.contains("Building C object") && shown.contains("signed by $PEM"), "{shown}");
+    assert!(!shown.contains("hunter2"), "{shown}");
 }
 
 fn tried_make(krate: &Crate) -> bool {
@@ -54,11 +60,26 @@ fn only_a_failure_that_the_generator_may_cause_gets_a_turn_with_another() {
     let krate = Crate::new();
     krate.project("add_custom_target(docs COMMAND true)\nadd_library(lib lib.c)").prints("1");
     krate.edit("vendor/lib.c", "#ifndef", "#include <typo.h>\n#ifndef").fails(&["typo.h"]);
-    krate.project("message(FATAL_ERROR \"CUDA is needed\")").fails(&["CUDA is needed"]);
-    assert!(!tried_make(&krate));
+    for (mistake, error) in [
+        ("message(FATAL_ERROR \"CUDA is needed\")", "CUDA is needed"),
+        ("message(STATUS\n${CMAKE_GENERATOR})\nmessage(FATAL_ERROR refused)", "refused"),
+        ("if(CMAKE_GENERATOR STREQUAL Xcode)\nendif()\nmessage(FATAL_ERROR refused)", "refused"),
+        ("find_package(Absent CONFIG REQUIRED)", "Absent"),
+        ("add_libary(lib lib.c)", "add_libary"),
+        ("add_library(lib typo.c)", "typo.c"),
+    ] {
+        krate.project(mistake).fails(&[error]);
+        assert!(!tried_make(&krate), "{mistake}");
+    }
+}
 
-    krate.edit("vendor/lib.c", "#include <typo.h>", "");
-    krate.project("if(NOT CMAKE_GENERATOR MATCHES Make)\nmessage(FATAL_ERROR unsupported)\nendif()\nadd_library(lib lib.c)").prints("1");
+#[test]
+fn a_project_that_refuses_ninja_far_from_where_it_asks_is_built_with_make() {
+    let krate = Crate::new();
+    krate.file("vendor/refuse.cmake", "if(NOT suits)\nmessage(FATAL_ERROR unsupported)\nendif()");
+    let asks = "string(COMPARE EQUAL\n\"${CMAKE_GENERATOR}\" \"Unix Makefiles\" suits)";
+    let gap = "\n".repeat(100);
+    krate.project(&format!("{asks}{gap}include(refuse.cmake)\nadd_library(lib lib.c)")).prints("1");
     assert!(tried_make(&krate));
 }
 

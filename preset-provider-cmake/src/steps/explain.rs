@@ -32,11 +32,13 @@ impl Hints {
         let mut unset: Vec<(String, String)> = Vec::new();
         for variable in recipe.preset.cache_variables().chain(recipe.preset.environment()) {
             for name in variable.reads() {
-                // A path must stay, or a message would no longer say where its file is.
-                let is_secret =
-                    |value: &String| value.len() >= SHORTEST_SECRET && !Path::new(value).exists();
-                secrets
-                    .extend(env.peek(name).filter(is_secret).map(|value| (name.to_owned(), value)));
+                // A log is shown line by line, so each line of a key is a secret of its own.
+                for line in env.peek(name).unwrap_or_default().lines().map(str::trim) {
+                    // A path must stay, or a message would no longer say where its file is.
+                    if line.len() >= SHORTEST_SECRET && !Path::new(line).exists() {
+                        secrets.push((name.to_owned(), line.to_owned()));
+                    }
+                }
                 if env.peek(name).is_none() && unset.iter().all(|(seen, _)| seen != name) {
                     unset.push((name.to_owned(), variable.name().to_owned()));
                 }

@@ -27,8 +27,11 @@ pub(super) fn follow(mut tool: Child, log: &Path, show: &dyn Fn(&str)) -> io::Re
 pub(super) fn cargo_may_show() -> bool {
     let count = |word: &str| match word.strip_prefix('-') {
         Some("-verbose") => 1,
-        Some(letters) if letters.chars().all(|c| "vqr".contains(c)) => letters.matches('v').count(),
-        _ => 0,
+        // Any other letter starts an option that takes a value, as in `-vvj2`.
+        Some(letters) => {
+            letters.chars().take_while(|&c| "vqr".contains(c)).filter(|&c| c == 'v').count()
+        }
+        None => 0,
     };
     parent_command()
         .map_or(true, |words| words.split(['\0', ' ', '\n']).map(count).sum::<usize>() > 1)
