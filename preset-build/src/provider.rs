@@ -83,7 +83,8 @@ pub(crate) fn describe(request: &Request) -> Library {
                 "under DOCS_RS the include folders are a guess: {}",
                 reason.summary()
             ));
-            let (source, mut library) = (request.recipe.presets.source_dir(), Library::default());
+            let source = request.recipe.presets.source_dir();
+            let mut library = Library::default();
             library.c.include_dirs =
                 [source.join("include"), source.join("src"), source.to_owned()]
                     .into_iter()

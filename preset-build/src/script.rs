@@ -34,7 +34,8 @@ pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
     };
     script.learn(&library);
 
-    let (Request { recipe, target, env, .. }, watcher) = (&script.request, script.watcher());
+    let Request { recipe, target, env, .. } = &script.request;
+    let watcher = script.watcher();
     let mut directives: Vec<Directive> = recipe.warnings.iter().map(cargo::warning).collect();
     directives.extend(watcher.presets(recipe, calls.presets_file.is_none()));
     directives.extend(cargo::directives(&library, target, env, &watcher)?);
@@ -54,11 +55,14 @@ pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
 impl Script {
     fn new(calls: &Calls, env: Env) -> Result<Self> {
         let folder = |name| env.cargo(name).map(|path| absolute(Path::new(""), path.as_ref()));
-        let (root, out_dir) = (folder("CARGO_MANIFEST_DIR")?, folder("OUT_DIR")?);
-        let (presets, target) = (Recipe::read(calls, &root, &env)?, Target::new(&env)?);
+        let root = folder("CARGO_MANIFEST_DIR")?;
+        let out_dir = folder("OUT_DIR")?;
+        let presets = Recipe::read(calls, &root, &env)?;
+        let target = Target::new(&env)?;
         let package = env.cargo("CARGO_PKG_NAME")?;
         let mut recipe = Recipe::new(calls, presets, &root, Some(&package), &target, &env)?;
-        let (manifest, notes) = (Manifest::new(&root), Notes::default());
+        let manifest = Manifest::new(&root);
+        let notes = Notes::default();
         recipe.check_features(&manifest, &env)?;
 
         let has_library = recipe.is_native() && !calls.constants_only;

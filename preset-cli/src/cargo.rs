@@ -64,7 +64,8 @@ pub(crate) fn variables(
 
 /// The crate at `root`, as `cargo metadata` describes it, and its target folder.
 pub(crate) fn package(root: &Path) -> Result<(Package, PathBuf), Diagnostic> {
-    let (manifest, mut cargo) = (root.join("Cargo.toml"), command());
+    let manifest = root.join("Cargo.toml");
+    let mut cargo = command();
     cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path"]).arg(&manifest);
     let metadata = MetadataCommand::parse(output(&mut cargo)?).map_err(|why| {
         Diagnostic::error(format!("cannot read what Cargo says of the crate: {why}"))

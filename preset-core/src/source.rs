@@ -15,7 +15,8 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(path: &Path, name: &str, text: String) -> Arc<Self> {
-        let (path, name) = (path.to_owned(), name.to_owned());
+        let path = path.to_owned();
+        let name = name.to_owned();
         Arc::new(Source { path, name, text, line_starts: OnceLock::new() })
     }
 
@@ -88,7 +89,8 @@ impl Location {
     #[doc(hidden)]
     #[must_use]
     pub fn narrowed(&self, inner: &Location) -> Location {
-        let (value, Range { start, end }) = (&inner.source.text, inner.range());
+        let value = &inner.source.text;
+        let Range { start, end } = inner.range();
         let first = self.range().start + 1;
         match self.text().get(1..=end) {
             Some(written) if value.starts_with(written) => {
@@ -100,7 +102,8 @@ impl Location {
 
     /// Its first line, cut where it starts.
     pub(crate) fn split_line(&self) -> (&str, &str) {
-        let (text, start) = (&self.source.text, self.range().start);
+        let text = &self.source.text;
+        let start = self.range().start;
         let before = text.get(self.source.line_of(start).1..start).unwrap_or_default();
         let after = text.get(start..).and_then(|rest| rest.lines().next()).unwrap_or_default();
         (before, after)

@@ -19,7 +19,8 @@ pub(crate) fn include_presets(input: TokenStream) -> syn::Result<TokenStream> {
     if let Some(extra) = positional.get(1) {
         return Err(misuse(extra.span(), USAGE));
     }
-    let (name, file) = (positional.first(), file.as_ref());
+    let name = positional.first();
+    let file = file.as_ref();
     let span = name.or(file).map_or(Span::call_site(), LitStr::span);
 
     let mut tracked = Tracked::default();
@@ -74,7 +75,8 @@ fn evaluate(input: TokenStream) -> syn::Result<(Condition, Tracked)> {
     let [name, expression] = positional.as_slice() else {
         return Err(misuse(Span::call_site(), USAGE));
     };
-    let (at_name, name) = (name.span(), name.value());
+    let at_name = name.span();
+    let name = name.value();
     let mut tracked = Tracked::default();
     tracked.span = Some(expression.span());
     let source = PresetSource::find(value(file.as_ref()).as_deref(), Some(&name))
@@ -91,7 +93,8 @@ fn evaluate(input: TokenStream) -> syn::Result<(Condition, Tracked)> {
 }
 
 fn scope(source: &PresetSource, name: &str, tracked: &mut Tracked) -> Result<Scope, Error> {
-    let (presets, record) = (source.presets()?, source.record(name));
+    let presets = source.presets()?;
+    let record = source.record(name);
     let preset = resolve(&presets, record.map_or(name, |record| &record.name))?;
     let mut scope = Scope::of(&presets, &preset);
     scope.set_base(&source.root);

@@ -56,7 +56,8 @@ impl Item {
             Some(TokenTree::Group(_)) | None => String::new(),
             Some(token) => token.to_string(),
         };
-        let (mut at, mut is_test) = (0, false);
+        let mut at = 0;
+        let mut is_test = false;
         while word(at) == "#" {
             is_test |= tokens.get(at + 1).is_some_and(|group| group.to_string() == "[test]");
             at += 2;
@@ -101,7 +102,8 @@ impl Item {
 
     /// The item with the constants in its body, its value or a `where` clause that always holds.
     fn with_inside(&self, tracked: &Tracked) -> Option<TokenStream> {
-        let (tokens, last) = (&self.tokens, self.tokens.len().checked_sub(1)?);
+        let tokens = &self.tokens;
+        let last = self.tokens.len().checked_sub(1)?;
         let insert = |at: usize, new: TokenStream| {
             let (before, after) = tokens.split_at(at);
             quote!(#(#before)* #new #(#after)*)

@@ -37,7 +37,8 @@ impl Tracked {
     /// The warnings as attributes, for where no constant can stand. rustc quotes a value of a cfg
     /// that it does not know.
     pub(crate) fn as_attributes(&self) -> TokenStream {
-        let (warnings, span) = (self.warnings.iter(), self.span.unwrap_or(Span::call_site()));
+        let warnings = self.warnings.iter();
+        let span = self.span.unwrap_or(Span::call_site());
         quote_spanned!(span=> #(#[cfg(not(panic = #warnings))])*)
     }
 }

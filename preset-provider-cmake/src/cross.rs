@@ -100,7 +100,8 @@ fn silent_toolchain(planner: Planner) -> Result<Option<[Option<String>; 2]>> {
 /// check whose program cannot start would pass for one that failed.
 fn emulator(tools: &Tools, target: &Target, env: &Env, scratch: &Path) -> Option<Vec<String>> {
     let compiler = tools.named[0].as_ref().or(tools.compilers[0].as_ref())?;
-    let (source, program) = (scratch.join("runs.c"), scratch.join("runs.exe"));
+    let source = scratch.join("runs.c");
+    let program = scratch.join("runs.exe");
     files::write(&source, "int main(void) { return 42; }\n").ok()?;
     let output = if target.is_msvc() {
         format!("-Fe{}", program.display())

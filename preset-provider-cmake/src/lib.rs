@@ -205,7 +205,8 @@ impl<'a> Cmake<'a> {
         work: &mut Work,
     ) -> Result<()> {
         let layout = Layout::new(root, self.recipe);
-        let (planner, exclusions) = (self.planner(&layout), self.exclusions());
+        let planner = self.planner(&layout);
+        let exclusions = self.exclusions();
         let runner = Runner::new(self.work_dir, lock, planner, self.notes);
 
         let mut state = tree::State::load(root);

@@ -149,7 +149,8 @@ fn watched(
     notes: &Notes,
 ) -> Vec<PathBuf> {
     let Planner { recipe, layout, tools, env, .. } = planner;
-    let (source_dir, globs) = (recipe.presets.source_dir(), project.inputs.globs);
+    let source_dir = recipe.presets.source_dir();
+    let globs = project.inputs.globs;
     let after = project.after.get_or_init(|| Sources::scan(source_dir, exclusions));
     let mut written = watch::written(&project.sources, after, &project.written_before);
     if let Some(path) = written.first().filter(|_| !recipe.copy_source) {

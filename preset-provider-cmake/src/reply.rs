@@ -81,12 +81,16 @@ impl Reply {
         )?;
         let answer =
             |query: &str| load(&folder.join(text(&index, &["reply", CLIENT, query, "jsonFile"])));
-        let (codemodel, cmake_files, toolchains) =
-            (answer(QUERIES[0])?, answer(QUERIES[1])?, answer(QUERIES[2])?);
+        let codemodel = answer(QUERIES[0])?;
+        let cmake_files = answer(QUERIES[1])?;
+        let toolchains = answer(QUERIES[2])?;
 
         let source = Path::new(text(&cmake_files, &["paths", "source"]));
-        let (mut inputs, mut modules, mut toolchain_files) = (Vec::new(), Vec::new(), Vec::new());
-        let (hook, mut is_in_project_call) = (build.with_file_name("hook"), true);
+        let mut inputs = Vec::new();
+        let mut modules = Vec::new();
+        let mut toolchain_files = Vec::new();
+        let hook = build.with_file_name("hook");
+        let mut is_in_project_call = true;
         for input in list(&cmake_files, &["inputs"]) {
             let path = absolute(source, text(input, &["path"]).as_ref());
             if input.get("isCMake").is_some() {
@@ -204,7 +208,8 @@ impl Model<'_> {
 
     /// What a target needs built, at any depth, the nearest first.
     pub(crate) fn dependencies(&self, target: &CmakeTarget) -> Result<Vec<CmakeTarget>> {
-        let (mut ids, mut found) = (target.dependencies.clone(), Vec::new());
+        let mut ids = target.dependencies.clone();
+        let mut found = Vec::new();
         let mut next = 0;
         while let Some(id) = ids.get(next) {
             next += 1;

@@ -68,7 +68,8 @@ impl Cmake<'_> {
             (traced.library, traced.line) =
                 library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
             traced.inputs.clone_from(&project.reply.inputs);
-            let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
+            let layout = planner.layout;
+            let model = project.reply.model(&planner.configuration())?;
             let link = self.recipe.link.as_deref();
             if let Some(wanted) =
                 Wanted::new(link, &hook::libraries(layout)?, &model, &layout.hook)?
@@ -89,7 +90,8 @@ impl Cmake<'_> {
     pub fn build_targets(&self) -> Result<PathBuf> {
         let recipe = self.recipe;
         self.in_tree(&[], |project, planner, runner| {
-            let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
+            let layout = planner.layout;
+            let model = project.reply.model(&planner.configuration())?;
             let wanted = match recipe.link.as_deref() {
                 None => None,
                 link => Wanted::new(link, &hook::libraries(layout)?, &model, &layout.hook)?,
@@ -140,7 +142,8 @@ impl Cmake<'_> {
     /// For `cargo preset init`.
     pub fn survey(&self) -> Result<Survey> {
         self.in_tree(&[], |project, planner, _| {
-            let (layout, model) = (planner.layout, project.reply.model(&planner.configuration())?);
+            let layout = planner.layout;
+            let model = project.reply.model(&planner.configuration())?;
             let libraries = hook::libraries(layout)?.candidates;
 
             let copy = || Sources::scan(&layout.source, &self.exclusions());

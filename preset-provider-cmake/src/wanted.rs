@@ -40,8 +40,8 @@ impl Wanted {
                 (probe_for(&name), vec![name])
             }
         };
-        let (objects, device) =
-            (model.target(&format!("{probe}-objects"))?, model.target(&format!("{probe}-device"))?);
+        let objects = model.target(&format!("{probe}-objects"))?;
+        let device = model.target(&format!("{probe}-device"))?;
         let probe = model.target(&probe)?.ok_or_else(|| {
             Diagnostic::error(
                 "the project enables no language that CMake can link, so there is nothing to link",

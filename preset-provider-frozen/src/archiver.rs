@@ -14,7 +14,8 @@ use super::unit::{run, with_arguments, Unit};
 const APPLE_BATCH: usize = 1000;
 
 pub(super) fn make(file: &Path, units: &[Unit], request: &Request) -> Result<()> {
-    let (target, folder) = (&request.target, file.parent().unwrap_or(file));
+    let target = &request.target;
+    let folder = file.parent().unwrap_or(file);
     if units.is_empty() {
         return files::write(file, "!<arch>\n");
     }

@@ -102,7 +102,9 @@ pub(super) fn run(
 }
 
 fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) -> Result<Attempt> {
-    let (mut commands, mut arguments, mut products) = (Vec::new(), Vec::new(), Vec::new());
+    let mut commands = Vec::new();
+    let mut arguments = Vec::new();
+    let mut products = Vec::new();
     let left_out = check.without_flags.as_deref().map(Pattern::new).transpose()?;
     let is_left_out =
         |flag: &String| left_out.as_ref().is_some_and(|pattern| pattern.find(flag).is_some());
@@ -114,10 +116,12 @@ fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) 
         products.push(unit.object);
     }
     if let Some(link) = &check.link {
-        let (tool, program) = (reader.tool(&link.language)?, folder.join("check.exe"));
+        let tool = reader.tool(&link.language)?;
+        let program = folder.join("check.exe");
         let mut before = reader.words(&link.flags, tool)?;
         before.extend(words(&Vec::from_iter(request.env.get("LDFLAGS")), &request.target));
-        let (after, mut command) = (reader.words(&link.libraries, tool)?, tool.command(false));
+        let after = reader.words(&link.libraries, tool)?;
+        let mut command = tool.command(false);
         if tool.is_microsofts() {
             // clang-cl would take a whole path for an option.
             let objects =

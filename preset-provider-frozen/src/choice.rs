@@ -33,7 +33,8 @@ impl<'a> Candidate<'a> {
         request: &Request,
     ) -> Result<Self> {
         stored.load()?;
-        let (mut tools, mut differences) = (Vec::new(), Vec::new());
+        let mut tools = Vec::new();
+        let mut differences = Vec::new();
         for (language, recorded) in &stored.record.compilers {
             let tool = all.get(language, request)?;
             if let Some(there) =
@@ -89,7 +90,8 @@ pub(super) fn candidates<'a>(
     request: &Request,
 ) -> Result<Vec<Candidate<'a>>> {
     let settings = fit::settings(request);
-    let (mut ranked, mut faults) = (Vec::new(), Vec::<Error>::new());
+    let mut ranked = Vec::new();
+    let mut faults = Vec::<Error>::new();
     // The differences from the record that comes nearest.
     let mut nearest: Option<(usize, Vec<String>)> = None;
     let mut is_exact = false;
@@ -185,7 +187,8 @@ pub(super) fn best<'a>(
     };
     let mut best: Option<Candidate> = None;
     for mut candidate in candidates {
-        let (record, answers) = (&candidate.stored.record, candidate.ask_probes(request));
+        let record = &candidate.stored.record;
+        let answers = candidate.ask_probes(request);
         let pairs = record.probes.iter().zip(&answers);
         candidate
             .differences

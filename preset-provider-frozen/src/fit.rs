@@ -94,7 +94,8 @@ pub(super) fn compare(record: &Record, here: &Map<String>, request: &Request) ->
     let only_there = record.settings.iter().filter(|(name, _)| member(here, name).is_none());
     let mut fit = Fit::default();
     for (name, _) in only_there.chain(here) {
-        let (ours, theirs) = (member(here, name), member(&record.settings, name));
+        let ours = member(here, name);
+        let theirs = member(&record.settings, name);
         let quoted = |value: Option<&String>| {
             value.map_or("not set".to_owned(), |value| format!("\"{value}\""))
         };
@@ -132,8 +133,8 @@ pub(super) fn check_inputs(
     sources: &Sources,
 ) -> Result<()> {
     let fail = |message: String, help: &str| Err(Diagnostic::error(message).help(help).into());
-    let (record, again) =
-        (stored.path.display(), "the crate's author can run `cargo preset freeze` again");
+    let record = stored.path.display();
+    let again = "the crate's author can run `cargo preset freeze` again";
     for (name, recorded) in &stored.record.inputs.value {
         let path = places.path(name, "")?;
         match fs::read(&path) {

@@ -153,7 +153,8 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
         .help("drop \"install\": `link` and `Output::include_dirs` work without it")
         .into());
     }
-    let (tree, trace) = (tree(request), folder.join(format!("{name}.trace")));
+    let tree = tree(request);
+    let trace = folder.join(format!("{name}.trace"));
     files::remove(&tree)?;
     recipe.require_project()?;
     let ninja = folder.join("bin/ninja").with_extension(std::env::consts::EXE_EXTENSION);

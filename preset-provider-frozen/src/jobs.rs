@@ -15,7 +15,8 @@ pub(super) fn in_parallel(
     request: &Request,
     task: &(dyn Fn(usize) -> Result<()> + Sync),
 ) -> Result<()> {
-    let (next, failure) = (AtomicUsize::new(0), Mutex::new(Ok(())));
+    let next = AtomicUsize::new(0);
+    let failure = Mutex::new(Ok(()));
     let is_done = || next.load(Ordering::Relaxed) >= count;
     let do_one = || {
         let index = next.fetch_add(1, Ordering::Relaxed);

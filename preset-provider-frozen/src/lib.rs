@@ -66,7 +66,8 @@ pub mod format {
 
 /// `has_cmake` tells whether CMake would take over from a record that is in doubt.
 pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Library> {
-    let (tools, sources) = (FoundTools::default(), scan(request));
+    let tools = FoundTools::default();
+    let sources = scan(request);
     let candidates = candidates(&tools, &sources, request)?;
     let cache = Cache::new(&request.env)?;
     // Checks that agreed need not be built again, unless they could read a user's files.
@@ -95,7 +96,9 @@ fn build(
     cache: Option<&Cache>,
     request: &Request,
 ) -> Result<Library> {
-    let (reader, tree, recipe) = (chosen.reader(), &tree(request), &request.recipe);
+    let reader = chosen.reader();
+    let tree = &tree(request);
+    let recipe = &request.recipe;
     let here = Replay { request, reader, tree, sources };
     let read = match cache.map(|cache| replay_in_cache(cache, chosen, &here)) {
         Some(Err(error)) if error.storage => {
@@ -107,7 +110,8 @@ fn build(
     };
     let mut library = library::link(reader, request, tree)?;
 
-    let (record, source_dir) = (&reader.stored.record, recipe.presets.source_dir());
+    let record = &reader.stored.record;
+    let source_dir = recipe.presets.source_dir();
     let inputs = record.inputs.value.iter().flat_map(|(name, _)| chosen.places.path(name, ""));
     let is_beside =
         |path: &PathBuf| path.starts_with(&recipe.root) && !path.starts_with(source_dir);
@@ -156,7 +160,8 @@ fn cached_tree(cache: Option<&Cache>, candidate: &Candidate, request: &Request) 
 
 /// What a consumer compiles with. Nothing is compiled.
 pub fn headers(request: &Request) -> Result<Library> {
-    let (tools, sources) = (FoundTools::default(), &scan(request));
+    let tools = FoundTools::default();
+    let sources = &scan(request);
     let candidates = candidates(&tools, sources, request)?;
     let reader = candidates[0].reader();
     Replay { request, reader, tree: &tree(request), sources }.lay_out()?;
@@ -191,7 +196,8 @@ fn tree(request: &Request) -> PathBuf {
 }
 
 fn scan(request: &Request) -> Sources {
-    let (recipe, records) = (&request.recipe, request.recipe.frozen_dir());
+    let recipe = &request.recipe;
+    let records = request.recipe.frozen_dir();
     let outputs: Vec<&Path> = vec![&request.work_dir, &records];
     Sources::scan(recipe.presets.source_dir(), &Exclusions { root: &recipe.root, outputs })
 }

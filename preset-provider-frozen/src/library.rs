@@ -20,8 +20,8 @@ pub(super) fn link(reader: RecordReader, request: &Request, tree: &Path) -> Resu
     let linking = reader.tools.iter().filter(|tool| matches!(&*tool.language, "C" | "CXX"));
     let toolchains: Vec<Toolchain> =
         linking.map(|tool| Toolchain::of(&tool.language, &tool.family, &tool.compiler)).collect();
-    let (build, owned) =
-        (&tree.join("build"), &[work_dir.as_path(), recipe.presets.source_dir(), &recipe.root]);
+    let build = &tree.join("build");
+    let owned = &[work_dir.as_path(), recipe.presets.source_dir(), &recipe.root];
     let linker = Linker { line: &line, target, env, toolchains: &toolchains, build, owned };
     let mut staged = linker.stage(&tree.join("lib"), notes)?;
     staged.watch.retain(|path| !path.starts_with(work_dir));

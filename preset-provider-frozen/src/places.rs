@@ -47,7 +47,8 @@ impl Places {
         for (index, folder) in request.earlier_work_dirs.iter().enumerate() {
             named.push((format!("build {index}"), to_cmake(folder)));
         }
-        let (mut dependencies, mut dependency_dirs) = (Vec::new(), Vec::new());
+        let mut dependencies = Vec::new();
+        let mut dependency_dirs = Vec::new();
         for dependency in &recipe.dependencies {
             let links = &dependency.links;
             named.extend(
@@ -114,7 +115,8 @@ impl Places {
 
     /// Puts each place's name for its value.
     pub fn hide(&self, text: &str) -> String {
-        let (mut hidden, mut rest) = (String::new(), text);
+        let mut hidden = String::new();
+        let mut rest = text;
         while let Some(first) = rest.chars().next() {
             // `/src/app` is not the start of `/src/apple`.
             let is_here = |value: &str| {

@@ -111,7 +111,8 @@ fn first_match(pattern: &Pattern, text: &str) -> Option<String> {
 
 /// `\1` in the replacement stands for the first group, and so on.
 fn replace_all(pattern: &Pattern, replacement: &str, text: &str, is_anchored: bool) -> String {
-    let (mut replaced, mut rest) = (Vec::new(), text);
+    let mut replaced = Vec::new();
+    let mut rest = text;
     while let Some(groups) = pattern.find(rest) {
         let Some(Some(whole)) =
             groups.first().filter(|whole| whole.as_ref().is_some_and(|range| !range.is_empty()))
@@ -147,7 +148,8 @@ pub(super) fn variable(
     reader: RecordReader,
     request: &Request,
 ) -> Result<Option<String>> {
-    let (target, host) = (&request.target, request.env.host().system_name());
+    let target = &request.target;
+    let host = request.env.host().system_name();
     let unknown = || Diagnostic::error(format!("only CMake can tell {name}"));
     let kernel =
         || files::read("/proc/sys/kernel/osrelease".as_ref()).map(|text| text.trim().to_owned());

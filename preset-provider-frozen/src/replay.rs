@@ -24,8 +24,8 @@ impl Replay<'_> {
     /// Brings the archives up to date. Returns the files that the compilers read.
     pub(super) fn run(&self) -> Result<Vec<PathBuf>> {
         let RecordReader { stored, places, .. } = self.reader;
-        let (key, state_file) =
-            (key(self.reader, self.sources, self.request), self.tree.join("state"));
+        let key = key(self.reader, self.sources, self.request);
+        let state_file = self.tree.join("state");
         let state = files::read(&state_file).unwrap_or_default();
         let read_before = state.strip_prefix(&key).and_then(|rest| rest.strip_suffix("end"));
         files::remove(&state_file)?;
@@ -63,7 +63,8 @@ impl Replay<'_> {
     /// Compiles each unit that has no object, or that read one of the `changed` files.
     fn compile(&self, units: &[&Unit], changed: &[PathBuf]) -> Result<()> {
         let folder = self.tree.join("build");
-        let (mut seen, mut stale) = (BTreeSet::new(), Vec::new());
+        let mut seen = BTreeSet::new();
+        let mut stale = Vec::new();
         for unit in units.iter().filter(|unit| seen.insert(to_cmake(&unit.object))) {
             let is_fresh = || match files::read(&unit.depfile()) {
                 Ok(list) => {
@@ -83,7 +84,9 @@ impl Replay<'_> {
 
     /// Where a compiler does not list its headers, all the sources count.
     fn files_read(&self, units: &[&Unit]) -> Vec<PathBuf> {
-        let (mut lines, mut names, mut lacks_list) = (BTreeSet::new(), BTreeSet::new(), false);
+        let mut lines = BTreeSet::new();
+        let mut names = BTreeSet::new();
+        let mut lacks_list = false;
         for unit in units {
             names.insert(unit.source.to_string_lossy().into_owned());
             match files::read(&unit.depfile()) {
@@ -106,7 +109,8 @@ impl Replay<'_> {
 
     /// Writes the files that CMake or a command of the project generated.
     pub(super) fn lay_out(&self) -> Result<()> {
-        let (RecordReader { stored, places, .. }, recipe) = (self.reader, &self.request.recipe);
+        let RecordReader { stored, places, .. } = self.reader;
+        let recipe = &self.request.recipe;
         files::create_dir(&self.tree.join("build"))?;
         for folder in &stored.record.folders {
             files::create_dir(&places.path(folder, "tree}")?)?;
@@ -118,8 +122,8 @@ impl Replay<'_> {
             generated.push(path);
         }
         for (name, stamp) in self.sources.files.iter().filter(|_| recipe.copy_source) {
-            let (original, copy) =
-                (recipe.presets.source_dir().join(name), self.tree.join("source").join(name));
+            let original = recipe.presets.source_dir().join(name);
+            let copy = self.tree.join("source").join(name);
             let is_current = Stamp::of(&copy).size == stamp.size
                 && std::fs::read(&copy).ok() == std::fs::read(&original).ok();
             if !is_current && !generated.contains(&copy) && !stored.record.removed.contains(name) {
@@ -162,7 +166,8 @@ pub(super) fn key(reader: RecordReader, sources: &Sources, request: &Request) ->
 
 /// The files in the lines of a state, and those of them that are no longer as they were.
 fn changes(lines: &str) -> (Vec<PathBuf>, Vec<PathBuf>) {
-    let (mut all, mut changed) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut changed = Vec::new();
     for (version, path) in lines.lines().filter_map(|line| line.split_once(' ')) {
         if version != version_of(path.as_ref()) {
             changed.push(path.into());

@@ -113,7 +113,8 @@ impl Finder<'_> {
             }
             folders
         };
-        let (hints, paths) = (self.named(&search.hints)?, self.named(&search.paths)?);
+        let hints = self.named(&search.hints)?;
+        let paths = self.named(&search.paths)?;
         if search.no_default_path {
             return Ok([hints, paths].concat());
         }
@@ -127,7 +128,8 @@ impl Finder<'_> {
         let of_user = request.target.var(&request.env, "CMAKE_PREFIX_PATH");
         prefixes.extend(of_user.iter().flat_map(std::env::split_paths));
         let of_system = within(SYSTEM_PREFIXES.map(PathBuf::from).to_vec());
-        let (own, on_path) = (self.list(variable), self.list("PATH"));
+        let own = self.list(variable);
+        let on_path = self.list("PATH");
         Ok([within(prefixes), own, hints, on_path, of_system, usual.to_vec(), paths].concat())
     }
 

@@ -74,7 +74,8 @@ impl<'a> RecordReader<'a> {
         folder: &Path,
         link: Option<&CheckLink>,
     ) -> Result<Vec<Unit<'a>>> {
-        let (line, mut units) = (&self.stored.record.link, Vec::new());
+        let line = &self.stored.record.link;
+        let mut units = Vec::new();
         let finds_library = link.map_or(line.finds_library(), |link| {
             link.libraries.iter().any(|word| is_found_library(word))
         });
@@ -93,8 +94,8 @@ impl<'a> RecordReader<'a> {
                     arguments.push(format!("-I{folder}"));
                 }
             }
-            let (key, arguments) =
-                (files::fingerprint(&(&tool.language, &arguments)), Arc::new(arguments));
+            let key = files::fingerprint(&(&tool.language, &arguments));
+            let arguments = Arc::new(arguments);
             let ending = if tool.is_microsofts() { "obj" } else { "o" };
             for recorded in &group.sources {
                 let (parent, name) = recorded.rsplit_once('/').unwrap_or(("", recorded));
@@ -137,7 +138,8 @@ impl Unit<'_> {
             &self.object.with_extension("rsp"),
             self.tool.is_microsofts(),
         )?;
-        let (object, source) = (to_cmake(&self.object), to_cmake(&self.source));
+        let object = to_cmake(&self.object);
+        let source = to_cmake(&self.source);
         if self.tool.is_microsofts() {
             // Clang would take a path that starts with `/U` for an option.
             let end = (self.tool.family != "MSVC").then_some("--");

@@ -79,7 +79,8 @@ pub fn provide(request: &Request) -> Result<Library> {
 }
 
 fn accept(found: InstalledCopy, request: &Request) -> Result<Library> {
-    let (InstalledCopy { name, version, mut library }, target) = (found, &request.target);
+    let InstalledCopy { name, version, mut library } = found;
+    let target = &request.target;
     if let Some(file) = library.foreign.iter().find(|file| is_the_hosts(file, target)) {
         let message = format!("{name} is for this machine, and not for {}", target.triple);
         return Err(Diagnostic::error(message).note(format!("it links {}", file.display())).into());

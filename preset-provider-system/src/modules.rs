@@ -14,8 +14,8 @@ use super::{InstalledCopy, Requirements};
 
 pub(super) fn find(request: &Request, wanted: &Requirements) -> Result<InstalledCopy> {
     let Request { recipe, target, env, work_dir, notes, .. } = request;
-    let (modules, tool) =
-        (&recipe.system.modules, PkgConfig::new(request, wanted.prefix.as_deref()));
+    let modules = &recipe.system.modules;
+    let tool = PkgConfig::new(request, wanted.prefix.as_deref());
     tool.check_allowed(modules)?;
     let name = format!("pkg-config's {}", modules[0]);
     let version = tool.text(&["--modversion"], &modules[..1])?;
@@ -65,7 +65,8 @@ pub(super) fn find(request: &Request, wanted: &Requirements) -> Result<Installed
 
 /// Where the file of each module would be.
 pub(super) fn places(request: &Request, wanted: &Requirements) -> Vec<PathBuf> {
-    let (modules, mut places) = (&request.recipe.system.modules, Vec::new());
+    let modules = &request.recipe.system.modules;
+    let mut places = Vec::new();
     if !modules.is_empty() {
         for folder in PkgConfig::new(request, wanted.prefix.as_deref()).folders() {
             places.extend(modules.iter().map(|module| folder.join(format!("{module}.pc"))));
@@ -168,7 +169,8 @@ impl LibsOutput<'_> {
 }
 
 fn usage(words: Vec<String>) -> Usage {
-    let (mut usage, mut words) = (Usage::default(), words.into_iter());
+    let mut usage = Usage::default();
+    let mut words = words.into_iter();
     while let Some(word) = words.next() {
         let mut value = |flag: &str| {
             word.strip_prefix(flag).and_then(|rest| {

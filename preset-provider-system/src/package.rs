@@ -44,10 +44,8 @@ pub(super) fn find(request: &Request, wanted: &Requirements) -> Result<Installed
         let problem = Diagnostic::error(format!("find_package cannot find {name}"));
         return Err(problem.help("install it, or add its prefix to CMAKE_PREFIX_PATH").into());
     }
-    let (title, version) = (
-        format!("the package {name}"),
-        variable("VERSION").or(variable("VERSION_STRING")).unwrap_or_default(),
-    );
+    let title = format!("the package {name}");
+    let version = variable("VERSION").or(variable("VERSION_STRING")).unwrap_or_default();
     super::check_version(&title, &version, &recipe.system)?;
 
     let own = Vec::from_iter(
@@ -92,8 +90,8 @@ pub(super) fn places(
     lists.for_each(|list| prefixes.extend(std::env::split_paths(&list)));
     prefixes.extend(["/usr/local", "/usr"].map(PathBuf::from));
 
-    let (machine, mut places) =
-        (format!("lib/{}", target.triple.replace("-unknown-", "-")), Vec::new());
+    let machine = format!("lib/{}", target.triple.replace("-unknown-", "-"));
+    let mut places = Vec::new();
     for folder in prefixes
         .iter()
         .flat_map(|prefix| ["lib", "lib64", "share", &machine].map(|lib| prefix.join(lib)))

@@ -32,7 +32,8 @@ fn imports(text: &str, prefix: &str) -> Vec<String> {
 
 #[track_caller]
 fn assert_layers(folder: &str, order: &str) {
-    let (folder, order): (_, Vec<&str>) = (root().join(folder), order.split(' ').collect());
+    let folder = root().join(folder);
+    let order: Vec<&str> = order.split(' ').collect();
     let top = ["lib.rs", "mod.rs"].map(|name| fs::read_to_string(folder.join(name)));
     let top = top.into_iter().flatten().next().unwrap();
 

@@ -28,7 +28,8 @@ fn the_schema_has_the_keys_that_the_reader_lists() {
 
 #[test]
 fn the_schema_and_the_reader_agree_on_each_key_with_each_kind_of_value() {
-    let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
+    let mut schemas = boon::Schemas::new();
+    let mut compiler = boon::Compiler::new();
     compiler.add_resource("urn:ours", schema()).unwrap();
     let ours = compiler.compile("urn:ours", &mut schemas).unwrap();
     let values = json!([

@@ -18,7 +18,8 @@ fn sample() -> Folder {
 
 #[test]
 fn it_runs_under_both_names_and_from_any_folder() {
-    let (folder, elsewhere) = (sample(), Folder::new(""));
+    let folder = sample();
+    let elsewhere = Folder::new("");
     let path = folder.0.path().display();
     let valid = "4 presets in 1 file: valid";
     folder.run("preset check").prints(valid);

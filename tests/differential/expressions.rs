@@ -62,7 +62,8 @@ fn generated_expressions_evaluate_as_in_cmake() {
 fn generated_regular_expressions_match_as_in_cmake() {
     let folder = sample_files();
     compare(300, &["true", "false", "error"], |rng| {
-        let (text, pattern) = (subject(rng), regex(rng, true));
+        let text = subject(rng);
+        let pattern = regex(rng, true);
         let group = rng.bool().then(|| {
             format!("AND CMAKE_MATCH_{} STREQUAL \"{}\"", rng.u8(..2), word(rng, "a b ab"))
         });

@@ -25,7 +25,8 @@ struct Generator<'a> {
 
 /// Each file's path and text.
 pub(crate) fn project(rng: &mut Rng) -> Vec<(&'static str, String)> {
-    let (first, last) = (usize::from(chance(rng, 70)), rng.usize(1..4));
+    let first = usize::from(chance(rng, 70));
+    let last = rng.usize(1..4);
     let lowest = if last == 1 { 1 } else { 4 };
     let floor = if chance(rng, 50) { rng.u64(lowest..14) } else { rng.u64(9..14) };
     let risk = pick(rng, &[0, 0, 0, 1, 3]);
@@ -314,7 +315,8 @@ impl Generator<'_> {
     }
 
     fn template(&mut self, in_environment: bool) -> String {
-        let (floor, risk) = (self.floor, self.risk);
+        let floor = self.floor;
+        let risk = self.risk;
         let pieces = several(self.rng, 0..4, |rng| match rng.u32(..200) {
             _ if chance(rng, risk) && rng.bool() => word(
                 rng,

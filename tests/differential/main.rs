@@ -18,12 +18,11 @@ type Outcome = Result<Vec<&'static str>, String>;
 /// Runs the cases on every core. Each of `expected` must come up, or the generator has gone stale.
 fn compare(usual_cases: u64, expected: &[&str], case: impl Fn(&mut Rng) -> Outcome + Sync) {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
-    let (cases, first) = (
-        number("PRESET_TEST_CASES").unwrap_or(usual_cases),
-        number("PRESET_TEST_SEED").unwrap_or(0),
-    );
+    let cases = number("PRESET_TEST_CASES").unwrap_or(usual_cases);
+    let first = number("PRESET_TEST_SEED").unwrap_or(0);
     let seeds = Mutex::new(first..first + cases);
-    let (tally, differences) = (Mutex::new(BTreeMap::<&str, u64>::new()), Mutex::new(Vec::new()));
+    let tally = Mutex::new(BTreeMap::<&str, u64>::new());
+    let differences = Mutex::new(Vec::new());
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().unwrap().get() {
             scope.spawn(|| {
@@ -40,7 +39,8 @@ fn compare(usual_cases: u64, expected: &[&str], case: impl Fn(&mut Rng) -> Outco
             });
         }
     });
-    let (tally, differences) = (tally.into_inner().unwrap(), differences.into_inner().unwrap());
+    let tally = tally.into_inner().unwrap();
+    let differences = differences.into_inner().unwrap();
     println!("{cases} cases: {tally:?}");
     assert!(
         differences.is_empty(),

@@ -64,7 +64,8 @@ fn wiping_the_cache_leaves_a_built_crate_whole_and_fresh() {
 
 #[test]
 fn two_builds_at_once_share_one_tree() {
-    let (first, mut second) = (cached(), Crate::new());
+    let first = cached();
+    let mut second = Crate::new();
     second.prints("1");
     second.forget_builds();
     second.dir.clone_from(&first.dir);

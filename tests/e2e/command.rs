@@ -71,7 +71,8 @@ fn vendor_map(random: &mut Rng) -> Value {
 fn told(krate: &Crate, flags: &[&str]) -> Result<String, String> {
     let cli = |words: &[&str]| krate.cli(&[words, flags].concat()).ok().out;
     let shown: Value = serde_json::from_str(&cli(&["show", "release", "--json"])).unwrap();
-    let (explained, mut words) = (cli(&["explain", "release"]), Vec::new());
+    let explained = cli(&["explain", "release"]);
+    let mut words = Vec::new();
     for name in VARIABLES {
         let value = &shown["cacheVariables"][name]["value"];
         if !value.is_null() && !explained.contains(&format!("cacheVariables.{name} = {value}")) {
@@ -85,7 +86,8 @@ fn told(krate: &Crate, flags: &[&str]) -> Result<String, String> {
 }
 
 fn compare(seed: u64) -> Result<(), String> {
-    let (mut krate, mut random) = (Crate::new(), Rng::with_seed(seed));
+    let mut krate = Crate::new();
+    let mut random = Rng::with_seed(seed);
     let presets = json!({
         "version": 3,
         "vendor": { "preset-build/1": vendor_map(&mut random) },
@@ -119,8 +121,8 @@ fn compare(seed: u64) -> Result<(), String> {
     if built.code != Some(0) {
         return Ok(());
     }
-    let (seen, told) =
-        (std::fs::read_to_string(krate.beside("seen")).unwrap(), told(&krate, &flags)?);
+    let seen = std::fs::read_to_string(krate.beside("seen")).unwrap();
+    let told = told(&krate, &flags)?;
     (seen == told).then_some(()).ok_or(format!("the script has {seen}, and the command {told}"))
 }
 
@@ -195,8 +197,8 @@ fn packaged(package: Value) -> Crate {
         .map(|kind| json!({ "type": kind, "name": "release" }));
     let step =
         json!({ "name": "release", "configurePreset": "release", "configuration": "Release" });
-    let (mut test, mut own) =
-        (step.clone(), json!({ "name": "release", "configurePreset": "release" }));
+    let mut test = step.clone();
+    let mut own = json!({ "name": "release", "configurePreset": "release" });
     test["output"] = json!({ "verbosity": "verbose" });
     own.as_object_mut().unwrap().extend(package.as_object().unwrap().clone());
     let configure = json!({ "name": "release", "generator": "Ninja Multi-Config", "binaryDir": "${sourceDir}/build", "environment": { "A": "a" } });

@@ -73,7 +73,8 @@ fn the_cache_the_build_and_the_tests_match_cmakes_own() {
     krate.command("cmake").args(["--preset", "release"]).ran().ok();
     krate.command("cmake").args(["--build", "--preset", "release"]).ran().ok();
 
-    let (our_cache, their_cache) = (cache(&ours), cache(&theirs));
+    let our_cache = cache(&ours);
+    let their_cache = cache(&theirs);
     let keys = our_cache.keys().chain(their_cache.keys());
     let differing: BTreeMap<_, _> = keys
         .map(|key| (key, (our_cache.get(key), their_cache.get(key))))

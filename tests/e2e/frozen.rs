@@ -172,7 +172,8 @@ fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
 fn a_record_that_is_damaged_or_newer_is_never_misread() {
     let mut krate = with_checks(Crate::new());
     freeze(&krate).ok();
-    let (whole, path) = (stored(&krate), record(&krate));
+    let whole = stored(&krate);
+    let path = record(&krate);
     let shared = whole.keys().find(|path| path.contains("files/")).unwrap();
     type Damage<'a> = &'a dyn Fn(&Crate);
     let damages: [(Damage, &str); 8] = [
@@ -326,10 +327,8 @@ fn the_users_compiler_launcher_and_flags_hold_and_an_edit_compiles_one_file() {
     let log = krate.beside("log");
     let note =
         |name: &str| format!("case \"$*\" in *vendor/*) echo {name} >> {};; esac", log.display());
-    let (launcher, compiler) = (
-        krate.tool("launch", &(note("launcher") + "\nexec \"$@\"")),
-        krate.tool("my-gcc", &(note("cc") + "\nexec gcc \"$@\"")),
-    );
+    let launcher = krate.tool("launch", &(note("launcher") + "\nexec \"$@\""));
+    let compiler = krate.tool("my-gcc", &(note("cc") + "\nexec gcc \"$@\""));
     krate.env("CMAKE_C_COMPILER_LAUNCHER", launcher).env("CC", compiler).env("CFLAGS", "-DVALUE=9");
     set_cmake(&mut krate, false).prints("9");
     krate.edit("vendor/lib.c", "return ", "return 1 + ").prints("10");
@@ -362,7 +361,8 @@ fn a_record_for_another_target_serves_it() {
         set_cmake(&mut cross.krate, false);
         assert!(cross.links().starts_with("static=lib"));
         if target.contains("linux") {
-            let (krate, archive) = (&cross.krate, cross.file("*/out/*/lib/liblib.a"));
+            let krate = &cross.krate;
+            let archive = cross.file("*/out/*/lib/liblib.a");
             krate.file("main.c", "int value(void);\nint main(void) { return value(); }");
             krate
                 .command("aarch64-linux-gnu-gcc")
@@ -392,7 +392,8 @@ fn generated_projects_are_frozen_to_the_same_code_or_refused_by_name() {
         let project = projects.find(|project| seed % 4 == 0 || is_carried(project)).unwrap();
         let project = Project { cmake: Cmake::Newest, ninja: true, ..project };
         let mut krate = crate_for(&project, "cxx_build()");
-        let (expected, frozen) = (verdict(&krate, &project)?, freeze(&krate));
+        let expected = verdict(&krate, &project)?;
+        let frozen = freeze(&krate);
         if let Some(line) = frozen.err.lines().find(|line| line.contains("error: cannot freeze")) {
             eprintln!("seed {seed}: {line}");
             refused.fetch_add(1, Ordering::Relaxed);

@@ -10,7 +10,8 @@ use serde_json::json;
 use crate::judge::{differences, seeds};
 
 const SCRIPT: &str = r#"
-    let (how, is_static) = (std::env::var("HOW").unwrap(), std::env::var("STATIC").is_ok());
+    let how = std::env::var("HOW").unwrap();
+    let is_static = std::env::var("STATIC").is_ok();
     println!("cargo:rerun-if-env-changed=HOW\ncargo:rerun-if-env-changed=STATIC");
     let system = match how.split_once(' ') {
         Some((package, target)) => preset_build::System::new().package(package).link(target),
@@ -54,8 +55,8 @@ fn behaviour(krate: &Crate, program: &Path) -> (String, BTreeSet<String>) {
 }
 
 fn compare(krate: &mut Crate, how: &str, is_static: bool) -> Result<&'static str, String> {
-    let (folder, is_cmake) =
-        (krate.beside(&format!("judge-{}-{is_static}", how.len())), how.contains(' '));
+    let folder = krate.beside(&format!("judge-{}-{is_static}", how.len()));
+    let is_cmake = how.contains(' ');
     write(&folder.join("made"), "");
     krate.env("HOW", how).env("STATIC", if is_static { "1" } else { "" });
     let script = if is_cmake { WITH_CMAKE } else { WITH_PKG_CONFIG };

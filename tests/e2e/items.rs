@@ -94,7 +94,8 @@ fn plain_crate() -> Crate {
 
 #[test]
 fn a_program_prints_and_warns_with_preset_cfg_as_with_cfg() {
-    let (krate, seeds) = (plain_crate(), seeds(300));
+    let krate = plain_crate();
+    let seeds = seeds(300);
     let ours = |expression: &str, _: &str| {
         format!("#[preset_macros::preset_cfg(\"release\", {expression:?})]")
     };
@@ -147,7 +148,8 @@ fn documentation_shows_nothing_of_ours() {
     krate.remove("src/main.rs").file("src/lib.rs", code).cargo("doc --no-deps").ok();
     let page =
         |name: &str| std::fs::read_to_string(krate.target.join("doc/app").join(name)).unwrap();
-    let (of_trait, of_struct) = (page("trait.T.html"), page("struct.S.html"));
+    let of_trait = page("trait.T.html");
+    let of_struct = page("struct.S.html");
     assert!(of_trait.contains("= 7") && !of_trait.contains("class=\"where\""));
     assert!(of_struct.contains("method.new") && !of_struct.contains("__preset"));
 }

@@ -114,7 +114,8 @@ fn difference(seed: u64, adjust: &dyn Fn(&mut Crate)) -> Option<Result<(), Strin
     );
     let expected = verdict(&krate, &project)?;
     adjust(&mut krate);
-    let (form, gnu_ld) = (seed % 4, seed % 8 < 4);
+    let form = seed % 4;
+    let gnu_ld = seed % 8 < 4;
     let ran = rust_side(&krate, form, gnu_ld);
 
     let is_excused =
@@ -146,8 +147,9 @@ pub(crate) fn differences(
     seeds: Range<u64>,
     of: &(dyn Fn(u64) -> Option<Result<(), String>> + Sync),
 ) -> Vec<String> {
-    let (total, seeds, outcomes) =
-        (seeds.clone().count(), Mutex::new(seeds), Mutex::new(Vec::new()));
+    let total = seeds.clone().count();
+    let seeds = Mutex::new(seeds);
+    let outcomes = Mutex::new(Vec::new());
     let next = || seeds.lock().unwrap().next();
     std::thread::scope(|scope| {
         for _ in 0..std::thread::available_parallelism().unwrap().get() {
@@ -179,8 +181,8 @@ fn generated_projects_print_what_cmakes_own_program_prints() {
 #[ignore = "needs clang and libc++"]
 fn the_judge_finds_the_faults_of_the_released_commit() {
     let holder = Crate::new();
-    let (new, old) =
-        (root().display().to_string(), released(&holder, RELEASES[0]).display().to_string());
+    let new = root().display().to_string();
+    let old = released(&holder, RELEASES[0]).display().to_string();
     let with_old = |krate: &mut Crate| {
         krate.env("CARGO_NET_OFFLINE", "false").edit("Cargo.toml", &new, &old);
         krate.file(

@@ -50,10 +50,11 @@ const MODULES: Language = (
 fn write_project(krate: &mut Crate, languages: &[Language], random: &mut Rng) -> usize {
     let chosen =
         Vec::from_iter((0..random.usize(1..3)).map(|_| *random.choice(languages).unwrap()));
-    let (mut top, mut body) = (BTreeSet::from_iter(random.bool().then_some("C")), String::new());
+    let mut top = BTreeSet::from_iter(random.bool().then_some("C"));
+    let mut body = String::new();
     for (index, (language, files, needs)) in chosen.iter().enumerate() {
-        let (name, kind) =
-            (format!("part{index}"), random.choice(["STATIC", "STATIC", "SHARED"]).unwrap());
+        let name = format!("part{index}");
+        let kind = random.choice(["STATIC", "STATIC", "SHARED"]).unwrap();
         let mut sources = String::new();
         for (file, text) in *files {
             let text = text
@@ -116,7 +117,8 @@ fn loader_folders(listed: &str, own: &Path) -> BTreeSet<String> {
 }
 
 fn compare(seed: u64, languages: &[Language]) -> Option<Result<(), String>> {
-    let (mut krate, mut random) = (Crate::new(), Rng::with_seed(seed));
+    let mut krate = Crate::new();
+    let mut random = Rng::with_seed(seed);
     let count = write_project(&mut krate, languages, &mut random);
     // Clang lacks the headers of the GNU runtime.
     krate.env("OBJC", "gcc");

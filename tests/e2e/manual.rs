@@ -14,7 +14,8 @@ fn follow(page: &str) {
     krate.file("Cargo.toml", "[workspace]\n[package]\nname = \"app\"\nedition = \"2021\"\n");
     std::os::unix::fs::symlink(root(), krate.beside("preset-build")).unwrap();
 
-    let (text, mut is_run) = (fs::read_to_string(root().join(page)).unwrap(), false);
+    let text = fs::read_to_string(root().join(page)).unwrap();
+    let mut is_run = false;
     for block in text.split("```").skip(1).step_by(2) {
         let (label, code) = block.split_once('\n').unwrap();
         match label.split_once(' ') {

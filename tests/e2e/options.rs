@@ -131,7 +131,8 @@ fn each_language_gets_what_a_cmake_consumer_gets() {
            out.cc_build().file("c.c").compile("c_shim");
            out.cc_build().cpp(true).define("NAME", "one").file("x.cpp").compile("one");
            out.cxx_build().define("NAME", "two").file("x.cpp").compile("two");
-           let (c, cxx) = (out.clang_args().join(" "), out.cxx_clang_args().join(" "));
+           let c = out.clang_args().join(" ");
+           let cxx = out.cxx_clang_args().join(" ");
            assert!(c.contains("-DN=sizeof") && c.ends_with("-fshort-enums"), "{c}");
            assert!(cxx.ends_with("-DN=20 -fshort-enums -x c++ -std=gnu++20"), "{cxx}");"#,
     );

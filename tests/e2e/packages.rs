@@ -39,7 +39,8 @@ fn the_command_installs_from_git_and_points_a_new_crate_there() {
     let commit = "tar -C \"$1\" -c --exclude=target --exclude=.git --exclude=.tools --exclude=./fuzz . | tar -x
         git init -q && git add -A && git -c user.name=test -c user.email=test commit -qm test";
     shell(&krate, commit, &repository);
-    let (url, prefix) = (format!("file://{}", repository.display()), krate.beside("prefix"));
+    let url = format!("file://{}", repository.display());
+    let prefix = krate.beside("prefix");
     let install = ["install", "--debug", "--locked", "--git", &url, "preset-cli", "--root"];
     krate.command(env!("CARGO")).args(install).arg(&prefix).ran().ok();
 

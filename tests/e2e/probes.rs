@@ -53,7 +53,8 @@ fn warns(ran: &Ran) -> bool {
 
 /// What is wrong on the machine that made the record.
 fn fault_where_frozen(krate: &mut Crate, has_assumption: bool) -> Option<String> {
-    let (expected, ran) = (judged(krate), run(krate, !has_assumption));
+    let expected = judged(krate);
+    let ran = run(krate, !has_assumption);
     let serves = ran.out == format!("{expected} frozen\n") && warns(&ran) == has_assumption;
     (!serves).then(|| {
         format!("on the unchanged machine CMake gives {expected}, and we {}{}", ran.out, ran.err)
@@ -66,7 +67,9 @@ fn fault_elsewhere(
     project: &LookingProject,
     changed: &BTreeSet<usize>,
 ) -> Option<String> {
-    let (expected, with, without) = (judged(krate), run(krate, true), run(krate, false));
+    let expected = judged(krate);
+    let with = run(krate, true);
+    let without = run(krate, false);
     if value(&with) != Some(expected) {
         return Some(format!(
             "with CMake installed we give {:?}, and CMake {expected}\n{}",
@@ -98,8 +101,9 @@ fn fault_elsewhere(
 
 /// The faults of one project, and of [`CHANGES`] other machines for it.
 fn faults(seed: u64) -> Vec<String> {
-    let (project, mut krate, mut random) =
-        (LookingProject::generate(seed), Crate::new(), fastrand::Rng::with_seed(!seed));
+    let project = LookingProject::generate(seed);
+    let mut krate = Crate::new();
+    let mut random = fastrand::Rng::with_seed(!seed);
     let machine = Machine::new(&krate);
     project.write(&krate, &machine);
     krate.presets(json!({ "link": "lib" }), json!({})).script(SCRIPT).file("src/main.rs", MAIN);

@@ -209,7 +209,8 @@ fn half_an_object_from_a_killed_build_is_not_trusted() {
     for ninja in [true, false] {
         let mut krate = Crate::new();
         krate.ninja = ninja;
-        let (arm, fired) = (krate.beside("arm"), krate.beside("fired"));
+        let arm = krate.beside("arm");
+        let fired = krate.beside("fired");
         let half = format!("if rm '{}' 2>/dev/null; then echo half > CMakeFiles/lib.dir/lib.c.o; touch '{}'; sleep 2; exit 1; fi\nexec \"$@\"", arm.display(), fired.display());
         krate.preset(json!({ "cacheVariables": { "CMAKE_C_COMPILER_LAUNCHER": krate.tool("half", &half) } })).prints("1");
         preset_tests::write(&arm, "");
@@ -242,7 +243,8 @@ const VALUE: &str = "int value(void) {
 fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
     let steps: u64 = std::env::var("PRESET_TEST_CASES").map_or(11, |text| text.parse().unwrap());
     for (seed, ninja, cached) in [(1, true, false), (2, false, false), (3, true, true)] {
-        let (mut krate, mut rng) = (Crate::new(), fastrand::Rng::with_seed(seed));
+        let mut krate = Crate::new();
+        let mut rng = fastrand::Rng::with_seed(seed);
         krate.ninja = ninja;
         if cached {
             krate.env("PRESET_BUILD_CACHE_DIR", krate.beside("cache"));

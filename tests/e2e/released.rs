@@ -98,7 +98,8 @@ fn the_examples_in_the_released_documentation_compile_and_pass(release: &str) {
         .ran()
         .ok()
         .out;
-    let (mut programs, mut count) = (String::new(), 0);
+    let mut programs = String::new();
+    let mut count = 0;
     for file in files.lines() {
         let text = std::fs::read_to_string(folder.join(file)).unwrap();
         let lines = text
@@ -187,8 +188,8 @@ fn a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread(release: &str
             json!({ "link": "lib", "install": true }),
             json!({ "configurePresets": [{ "name": "release", "cacheVariables": { "N": "4" } }] }),
         );
-        let (old, new) =
-            (released(&krate, release).display().to_string(), root().display().to_string());
+        let old = released(&krate, release).display().to_string();
+        let new = root().display().to_string();
         krate.env("CARGO_NET_OFFLINE", "false").edit("Cargo.toml", &new, &old).prints("4");
         let old_out = krate.outputs("presets.rs")[0].parent().unwrap().to_owned();
 

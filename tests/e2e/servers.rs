@@ -47,7 +47,8 @@ fn checkout(name: &str, provider: &str, launcher: &str) -> Crate {
 #[ignore = "needs sccache"]
 fn sccache_hits_from_a_second_checkout() {
     for provider in ["cmake", "frozen"] {
-        let (store, port) = (tempfile::tempdir().unwrap(), free_port());
+        let store = tempfile::tempdir().unwrap();
+        let port = free_port();
         let sccache = || {
             let mut command = Command::new("sccache");
             command
@@ -79,7 +80,8 @@ fn sccache_hits_from_a_second_checkout() {
 #[ignore = "needs distcc"]
 fn distccs_server_compiles_the_library() {
     for provider in ["cmake", "frozen"] {
-        let (mut krate, port) = (checkout("app", provider, "distcc"), free_port());
+        let mut krate = checkout("app", provider, "distcc");
+        let port = free_port();
         // The server gives up root, so all may read the list of what it may run.
         let allowed = tempfile::Builder::new()
             .permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644))

@@ -9,7 +9,8 @@ use crate::targets::Cross;
 
 /// Installs version 1.5 of a library whose value is 42, shared and static, with a private dependency.
 pub(crate) fn install(krate: &Crate) -> PathBuf {
-    let (source, prefix) = (krate.beside("upstream"), krate.beside("prefix"));
+    let source = krate.beside("upstream");
+    let prefix = krate.beside("prefix");
     write(&source.join("far.h"), "int value(void);");
     write(
         &source.join("far.c"),
@@ -165,7 +166,8 @@ fn a_range_of_versions_holds_and_other_text_is_an_error() {
 #[ignore = "needs the registry"]
 fn each_variable_of_the_pkg_config_crate_has_its_effect() {
     let mut krate = Crate::new();
-    let (prefix, triple) = (install(&krate), "x86_64_unknown_linux_gnu");
+    let prefix = install(&krate);
+    let triple = "x86_64_unknown_linux_gnu";
     let folder = prefix.join("lib/pkgconfig").display().to_string();
     let tool = krate
         .tool("own", &format!("PKG_CONFIG_PATH={folder} exec pkg-config \"$@\""))
@@ -178,7 +180,8 @@ fn each_variable_of_the_pkg_config_crate_has_its_effect() {
     let judge = krate.read("build.rs");
     far(&krate, json!({}));
     let path = ("PKG_CONFIG_PATH", &*folder);
-    let (for_target, for_host) = (format!("PKG_CONFIG_PATH_{triple}"), "HOST_PKG_CONFIG_PATH");
+    let for_target = format!("PKG_CONFIG_PATH_{triple}");
+    let for_host = "HOST_PKG_CONFIG_PATH";
     let cases: [&[(&str, &str)]; 11] = [
         &[],
         &[path],
@@ -211,7 +214,8 @@ fn each_variable_of_the_pkg_config_crate_has_its_effect() {
 #[test]
 fn an_archive_alone_brings_its_private_libraries_from_a_prefix_of_any_name() {
     let mut krate = Crate::new();
-    let (plain, prefix) = (install(&krate), krate.beside("josé da silva"));
+    let plain = install(&krate);
+    let prefix = krate.beside("josé da silva");
     std::fs::rename(plain, &prefix).unwrap();
     std::fs::remove_file(prefix.join("lib/libfar.so")).unwrap();
     let file = prefix.join("lib/pkgconfig/far.pc");

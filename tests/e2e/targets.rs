@@ -327,7 +327,8 @@ fn an_emcc_that_is_a_script_elsewhere_is_followed() {
 #[test]
 #[ignore = "needs zig"]
 fn zig_keeps_its_own_target_and_brings_its_own_cxx_runtime() {
-    let (mut krate, zig) = (Crate::new(), &variables("zig")["ZIG"]);
+    let mut krate = Crate::new();
+    let zig = &variables("zig")["ZIG"];
     krate
         .env("CC", format!("{zig} cc -target x86_64-linux-gnu.2.28"))
         .env("CXX", format!("{zig} c++ -target x86_64-linux-gnu.2.28"));

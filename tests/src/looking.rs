@@ -182,7 +182,8 @@ impl LookingProject {
                     format!("({} AND {}) AND NOT {}", variable(0), variable(1), variable(2)),
                 ),
             };
-            let (name, effect) = (format!("d{decision}"), random.usize(..EFFECTS.len()));
+            let name = format!("d{decision}");
+            let effect = random.usize(..EFFECTS.len());
             let route =
                 ROUTES[random.usize(..ROUTES.len())].replace('@', &name).replace('?', &condition);
             project.body += &format!("{looking}{route}\n{}\n", EFFECTS[effect].replace('@', &name));
@@ -203,7 +204,8 @@ impl LookingProject {
             machine.folder.display(),
             self.body
         ));
-        let (mut head, mut sum) = (String::new(), "#ifdef REMOVED\n + 100\n#endif\n".to_owned());
+        let mut head = String::new();
+        let mut sum = "#ifdef REMOVED\n + 100\n#endif\n".to_owned();
         for (decision, weight) in [1, 10].into_iter().enumerate().take(self.decisions) {
             let name = format!("d{decision}");
             head += &format!("#if __has_include(\"{name}.h\")\n#include \"{name}.h\"\n#endif\nint {name}(void);\n");
@@ -244,7 +246,8 @@ impl Machine {
     pub fn set(&self, krate: &mut Crate, on: &BTreeSet<usize>, of_author: &BTreeSet<usize>) {
         _ = std::fs::remove_dir_all(&self.folder);
         std::fs::create_dir_all(self.folder.join("headers")).unwrap();
-        let (mut flags, mut edits) = (Vec::new(), Vec::new());
+        let mut flags = Vec::new();
+        let mut edits = Vec::new();
         for (index, look) in LOOKS.iter().enumerate() {
             match (&look.switch, on.contains(&index)) {
                 (Variable(name, value), is_on) => {

@@ -59,7 +59,8 @@ impl Project {
             env: BTreeMap::new(),
             needs_link_option: false,
         };
-        let (clang, empty) = (rng.bool(), String::new);
+        let clang = rng.bool();
+        let empty = String::new;
         let mut generator = Generator {
             rng,
             project,
@@ -146,7 +147,8 @@ impl Generator {
     fn library(&mut self, index: usize) -> String {
         use Kind::*;
         let kind = self.pick(&[Static, Static, Static, Shared, Object, Interface, Imported]);
-        let (name, folder) = (format!("l{index}"), format!("dir{index}"));
+        let name = format!("l{index}");
+        let folder = format!("dir{index}");
         let is_callable = |kind: &Kind| *kind != Object && *kind != Interface;
         let mut needs: Vec<usize> =
             (0..index).filter(|&other| is_callable(&self.kinds[other])).collect();
@@ -238,7 +240,8 @@ add_library({name} STATIC IMPORTED GLOBAL)\nset_property(TARGET {name} PROPERTY 
             };
             return format!(".text\n.globl f{index}\n.type f{index}, %function\nf{index}:\n{body}\nret\n.section .note.GNU-stack,\"\",%progbits");
         }
-        let (mut top, mut sum) = (String::new(), number.to_string());
+        let mut top = String::new();
+        let mut sum = number.to_string();
         let linkage = if language == "cpp" { "extern \"C\" " } else { "" };
         for other in needs {
             _ = writeln!(top, "{linkage}int f{other}(void);");
@@ -284,7 +287,8 @@ __attribute__((constructor)) static void enter_{name}(void) {{ {call} setenv(\"{
 
     /// Link features and options, each with a term that shows whether it was honoured.
     fn extras(&mut self) -> String {
-        let (mut text, is_new) = (String::new(), self.project.cmake == Cmake::Newest);
+        let mut text = String::new();
+        let is_new = self.project.cmake == Cmake::Newest;
         if self.one_in(3) {
             self.constructor("plugin", "helper();");
             self.file("helper.c", "int helper(void) { return 0; }");
@@ -395,7 +399,8 @@ __attribute__((constructor)) static void enter_{name}(void) {{ {call} setenv(\"{
 
     /// The library to link, what it hands to consumers, and the judge.
     fn demo(&mut self) -> String {
-        let (declarations, sum) = (self.declarations.clone(), self.terms.join(" + "));
+        let declarations = self.declarations.clone();
+        let sum = self.terms.join(" + ");
         self.file(
             "demo.c",
             &format!("#include <stdlib.h>\n{declarations}int value(void) {{ return {sum}; }}"),

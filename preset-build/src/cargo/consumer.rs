@@ -45,10 +45,11 @@ pub(crate) fn cxx_build(library: &Library, target: &Target) -> cc::Build {
 /// What the two languages do not share goes into a file of flags for each. `cc` tries both once it
 /// knows the language, and [`GUARD`] makes the wrong one fail.
 pub(crate) fn either_build(library: &Library, target: &Target, folder: &Path) -> Result<cc::Build> {
-    let (c, cxx) = (&library.c, &library.cxx);
+    let c = &library.c;
+    let cxx = &library.cxx;
     let mut build = common(library, c, target);
-    let (shared_dirs, shared_definitions) =
-        (shared(&c.include_dirs, &cxx.include_dirs), shared(&c.definitions, &cxx.definitions));
+    let shared_dirs = shared(&c.include_dirs, &cxx.include_dirs);
+    let shared_definitions = shared(&c.definitions, &cxx.definitions);
     let same_flags = c.flags(target) == cxx.flags(target);
     build.includes(&shared_dirs);
     define(&mut build, &shared_definitions);

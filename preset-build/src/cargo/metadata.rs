@@ -72,11 +72,13 @@ fn one_folder(
     library: &Library,
     Request { recipe, env, work_dir, .. }: &Request,
 ) -> Result<PathBuf> {
-    let (merged, copies) = (work_dir.join("headers"), work_dir.join("kept-headers"));
+    let merged = work_dir.join("headers");
+    let copies = work_dir.join("kept-headers");
     files::remove(&merged)?;
     files::remove(&copies)?;
     let out_dir = PathBuf::from(env.cargo("OUT_DIR")?);
-    let (mut folders, mut seen) = (Vec::new(), Vec::new());
+    let mut folders = Vec::new();
+    let mut seen = Vec::new();
     for folder in library.c.include_dirs.iter().chain(&library.cxx.include_dirs) {
         if !seen.contains(&folder) {
             seen.push(folder);

@@ -19,7 +19,8 @@ fn plan(
     line: &str,
     env: &[(&str, &str)],
 ) -> Result<String, String> {
-    let (target, env) = (&Target::example(target.0, target.1), &Env::new(env.iter().copied()));
+    let target = &Target::example(target.0, target.1);
+    let env = &Env::new(env.iter().copied());
     let mut names = compiler.split(' ').map(str::to_owned);
     let toolchain = Toolchain {
         language: "CXX".into(),

@@ -17,7 +17,9 @@ impl Standalone<'_> {
         presets: &Presets,
         maps: impl Iterator<Item = &'a Json>,
     ) -> Vec<Diagnostic> {
-        let (env, manifest, mut problems) = (self.env(), Manifest::new(self.root), Vec::new());
+        let env = self.env();
+        let manifest = Manifest::new(self.root);
+        let mut problems = Vec::new();
         let usable = presets.usable(Kind::Configure).next();
         let preset = usable.and_then(|name| presets.resolve(Kind::Configure, name).ok());
         let mut scope = preset.map_or(Scope::new(env.host()), |preset| Scope::of(presets, &preset));

@@ -111,7 +111,9 @@ impl Standalone<'_> {
     }
 
     fn request(&self, calls: &Calls, presets: Presets) -> Result<Request> {
-        let (env, notes, manifest) = (self.env(), Notes::default(), Manifest::new(self.root));
+        let env = self.env();
+        let notes = Notes::default();
+        let manifest = Manifest::new(self.root);
         let package = self
             .cargo
             .iter()

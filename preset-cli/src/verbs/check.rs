@@ -10,7 +10,8 @@ use crate::standalone::cmake_version;
 use crate::Outcome;
 
 pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome {
-    let (mut problems, mut summary) = (Vec::new(), String::new());
+    let mut problems = Vec::new();
+    let mut summary = String::new();
     match site.read() {
         Ok(presets) => {
             problems.extend_from_slice(presets.warnings());

@@ -69,7 +69,8 @@ fn provider(forecast: &Forecast) -> String {
 }
 
 fn values(presets: &Presets, preset: &Preset, wanted: Option<&str>) -> Outcome {
-    let (kind, name) = (preset.kind(), preset.name());
+    let kind = preset.kind();
+    let name = preset.name();
     let mut history = presets.history(kind, name)?;
     let shares_environment = preset.get(field::step::INHERIT_CONFIGURE_ENVIRONMENT) != Some(false);
     if let Some(configure) =

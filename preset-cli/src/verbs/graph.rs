@@ -62,7 +62,8 @@ fn tree(kind: Kind, all: &[&Declaration]) -> String {
     // A preset, what stands before it, and what stands before its children.
     let mut pending: Vec<(&Declaration, String, String)> =
         roots.rev().map(|root| (root, String::new(), String::new())).collect();
-    let (mut text, mut drawn) = (format!("{}\n", bold(format!("{kind} presets"))), HashSet::new());
+    let mut text = format!("{}\n", bold(format!("{kind} presets")));
+    let mut drawn = HashSet::new();
     while let Some((preset, branch, stem)) = pending.pop() {
         let first = drawn.insert(preset.name());
         let remark = match preset.unusable() {

@@ -124,8 +124,10 @@ fn variables<'a>(
     type_of: fn(&Variable) -> RustType,
 ) -> String {
     let items = named(all).map(|(ident, variable)| {
-        let (doc, rust_type) = (provenance(variable.name(), variable.origin()), type_of(variable));
-        let (name, value) = (rust_type.name(), rust_type.literal(variable.value()));
+        let doc = provenance(variable.name(), variable.origin());
+        let rust_type = type_of(variable);
+        let name = rust_type.name();
+        let value = rust_type.literal(variable.value());
         format!("    /// {doc}\n    pub const {ident}: {name} = {value};\n")
     });
     items.collect::<Vec<_>>().join("\n")

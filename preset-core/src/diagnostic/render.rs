@@ -35,7 +35,8 @@ fn snippet(f: &mut fmt::Formatter<'_>, location: &Location, gutter: &str) -> fmt
     };
     let marked = after.get(..location.range().len()).unwrap_or(after);
     let carets = "^".repeat(width(&printable(marked.chars(), CONTEXT)).max(1));
-    let (line, after) = (location.line(), printable(after.chars(), CONTEXT));
+    let line = location.line();
+    let after = printable(after.chars(), CONTEXT);
     write!(f, "\n{gutter}--> {location}\n{gutter} |\n{line} | {before}{after}")?;
     write!(f, "\n{gutter} | {}{carets}", " ".repeat(width(&before)))
 }

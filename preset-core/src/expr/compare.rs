@@ -50,7 +50,8 @@ fn components(path: &str) -> Vec<&str> {
 }
 
 fn is_prefix(prefix: &str, path: &str) -> bool {
-    let (prefix, path) = (components(prefix), components(path));
+    let prefix = components(prefix);
+    let path = components(path);
     match prefix.split_last() {
         Some((&"", folder)) => path.starts_with(folder) && path.len() > folder.len(),
         Some(_) => path.starts_with(&prefix),

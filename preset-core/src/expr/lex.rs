@@ -28,10 +28,13 @@ enum Before {
 }
 
 pub(super) fn tokens(source: &Arc<Source>) -> Result<Vec<Token>, Diagnostic> {
-    let (mut tokens, mut open) = (Vec::new(), Vec::new());
-    let (mut at, mut before) = (0, Before::Space);
+    let mut tokens = Vec::new();
+    let mut open = Vec::new();
+    let mut at = 0;
+    let mut before = Before::Space;
     while let Some(first) = source.text[at..].chars().next() {
-        let (start, rest) = (at, &source.text[at..]);
+        let start = at;
+        let rest = &source.text[at..];
         let error = |message: &str| {
             Diagnostic::error(message).at(&source.at(start..start + first.len_utf8()))
         };
@@ -108,7 +111,8 @@ fn bracketed(text: &str) -> Option<(&str, usize)> {
 
 /// The content of a quoted argument, and its length with the quotes.
 fn quoted(text: &str) -> Option<(String, usize)> {
-    let (mut content, mut characters) = (String::new(), text.char_indices().skip(1));
+    let mut content = String::new();
+    let mut characters = text.char_indices().skip(1);
     loop {
         match characters.next()? {
             (at, '"') => return Some((content, at + 1)),

@@ -118,7 +118,8 @@ impl<'a> Run<'a> {
         arguments: &mut VecDeque<Argument>,
         operators: fn(&mut Self, &Argument, &[Argument]) -> Step,
     ) -> Result<bool, Diagnostic> {
-        let (before, mut done) = (arguments.len(), VecDeque::new());
+        let before = arguments.len();
+        let mut done = VecDeque::new();
         while let Some(first) = arguments.pop_front() {
             done.push_back(match operators(self, &first, arguments.make_contiguous())? {
                 Some((value, used)) => {
@@ -134,7 +135,8 @@ impl<'a> Run<'a> {
 
     fn predicate(&mut self, operator: &Argument, rest: &[Argument]) -> Step {
         let Some(operand) = rest.first() else { return Ok(None) };
-        let (name, facts) = (operand.text.as_str(), &self.scope.facts);
+        let name = operand.text.as_str();
+        let facts = &self.scope.facts;
         let configured = facts.has(Fact::Configured, "");
         let value = match operator.keyword() {
             "DEFINED" => self.is_defined(name),

@@ -15,7 +15,8 @@ const OPENINGS: [(&str, Reference); 3] =
     [("{", Reference::Variable), ("ENV{", Reference::Environment), ("CACHE{", Reference::Cache)];
 
 pub(super) fn arguments(tokens: Vec<Token>, run: &mut Run) -> Result<Vec<Argument>, Diagnostic> {
-    let (mut arguments, mut bytes) = (Vec::new(), 0);
+    let mut arguments = Vec::new();
+    let mut bytes = 0;
     for Token { text, quoting, location } in tokens {
         let text = match quoting {
             Quoting::Brackets => text,
@@ -38,7 +39,8 @@ fn too_large() -> Diagnostic {
 }
 
 fn substitute(text: &str, run: &mut Run) -> Result<String, Diagnostic> {
-    let (mut out, mut characters) = (String::new(), text.chars());
+    let mut out = String::new();
+    let mut characters = text.chars();
     // Each open reference, and where its name starts in `out`.
     let mut open: Vec<(Reference, usize)> = Vec::new();
     while let Some(c) = characters.next() {
@@ -106,7 +108,9 @@ fn is_name_character(c: char) -> bool {
 
 /// The items of a CMake list, empty ones too. A `;` inside square brackets separates nothing.
 pub(super) fn list_items(list: &str) -> Vec<String> {
-    let (mut items, mut item, mut depth) = (Vec::new(), String::new(), 0_isize);
+    let mut items = Vec::new();
+    let mut item = String::new();
+    let mut depth = 0_isize;
     let mut characters = list.chars().peekable();
     while let Some(c) = characters.next() {
         depth += isize::from(c == '[') - isize::from(c == ']');

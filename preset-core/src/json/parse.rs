@@ -193,7 +193,8 @@ impl Parser<'_> {
     }
 
     fn comment(&mut self) -> Result<(), Diagnostic> {
-        let (start, rest) = (self.at, &self.text[self.at..]);
+        let start = self.at;
+        let rest = &self.text[self.at..];
         let length = match rest.strip_prefix("/*") {
             Some(body) => body.find("*/").map(|end| end + 4),
             None => rest.starts_with("//").then(|| rest.find(['\n', '\r']).unwrap_or(rest.len())),

@@ -66,7 +66,8 @@ impl Declaration {
         let own = Layer::new(kind, Some(name.text()), written);
         let hidden = own.get("hidden").filter(|hidden| hidden.as_bool() == Some(true));
         let unusable = hidden.map(|hidden| Unusable::new("it is hidden", hidden.location()));
-        let (fields, damaged) = (Inherited::default(), report.errors() > errors);
+        let fields = Inherited::default();
+        let damaged = report.errors() > errors;
         Some(Declaration {
             kind,
             name,

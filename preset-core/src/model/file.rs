@@ -81,7 +81,8 @@ impl File {
         let version = schema_version(&root)?;
         let table: Vec<&Field> = field::root::FIELDS.iter().collect();
         Checker { version, report }.check(&table, "", "the root object", &root);
-        let (folder, reachable) = (String::new(), FileSet::default());
+        let folder = String::new();
+        let reachable = FileSet::default();
         Ok(File { path: path.to_owned(), folder, version, root, lossy: decoded.lossy, reachable })
     }
 

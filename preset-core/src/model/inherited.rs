@@ -45,7 +45,8 @@ impl Inherited {
             self.clone()
         } else if own.priority >= theirs.priority {
             let (before, _, after) = other.split(own.place());
-            let (before, after) = (own.before.union(&before), own.after.union(&after));
+            let before = own.before.union(&before);
+            let after = own.after.union(&after);
             // A copy of their node would be equal to it but not shared, and every later union of
             // the two would walk both.
             let nearest = if theirs.has(&own.entry, &before, &after) { theirs } else { own };

@@ -59,7 +59,8 @@ impl Project {
     }
 
     pub(crate) fn declare(&mut self, preset: Declaration, report: &mut Report) {
-        let (kind, name) = (preset.kind(), preset.name());
+        let kind = preset.kind();
+        let name = preset.name();
         if let Some(first) = self.get(kind, name) {
             let problem =
                 Diagnostic::error(format!("there are two {kind} presets named \"{name}\""));

@@ -144,7 +144,8 @@ impl Preset {
     }
 
     pub(crate) fn new(kind: Kind, name: &str, reads: Vec<String>) -> Self {
-        let (cache, environment) = (BTreeMap::new(), BTreeMap::new());
+        let cache = BTreeMap::new();
+        let environment = BTreeMap::new();
         let reads = reads.into_iter().map(|name| ("", name)).collect();
         Preset { kind, name: name.to_owned(), settings: Vec::new(), cache, environment, reads }
     }

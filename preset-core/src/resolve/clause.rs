@@ -47,7 +47,8 @@ pub(crate) fn apply(
     host: &Host,
 ) -> Result<(), Diagnostic> {
     let fields = over(preset.fields.clone(), clauses, project);
-    let (cache, mut budget) = (layers(clauses, "cacheVariables", project), Budget::default());
+    let cache = layers(clauses, "cacheVariables", project);
+    let mut budget = Budget::default();
     let mut expander = Expander::new(preset, project, host, &mut budget).under_clauses(&fields);
     for (clause, layer) in clauses.iter().zip(&cache) {
         let origin = |value: &Json| {

@@ -76,7 +76,8 @@ impl<'a> Evaluator<'a, '_> {
     }
 
     fn matches(&mut self, string: &'a Json, regex: &'a Json) -> Result<bool, Stop> {
-        let (text, pattern) = (self.text(string)?, self.text(regex)?);
+        let text = self.text(string)?;
+        let pattern = self.text(regex)?;
         self.expander.budget.spend(text.len().saturating_mul(pattern.len()), regex)?;
         let pattern =
             Pattern::new(&pattern).map_err(|why| Stop::Invalid(why.at(regex.location())))?;

@@ -136,9 +136,11 @@ impl<'a> Expander<'a> {
 
     /// Expands a frame to its end, or up to an environment entry that must be expanded first.
     fn advance(&mut self, frame: &mut Frame<'a>) -> Result<Option<(&'a str, &'a Json)>, Stop> {
-        let (mut pieces, out) = (Pieces(frame.rest), &mut frame.out);
+        let mut pieces = Pieces(frame.rest);
+        let out = &mut frame.out;
         while let Some(piece) = pieces.next() {
-            let (length, mut cost) = (out.text.len(), STEP);
+            let length = out.text.len();
+            let mut cost = STEP;
             match piece {
                 Piece::Text(text) => out.text.push_str(text),
                 Piece::Macro(_, name, since) if self.version < since => {

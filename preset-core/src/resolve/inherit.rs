@@ -58,7 +58,8 @@ pub(super) fn inherit(project: &mut Project, kind: Kind, report: &mut Report) {
 /// Merges a preset with its parents, and returns what it passes on.
 fn finish(project: &mut Project, kind: Kind, index: usize, states: &[State]) -> Inherited {
     let preset = &project.of(kind)[index];
-    let (mut passed_on, mut damaged) = (preset.own.heritable(), preset.damaged);
+    let mut passed_on = preset.own.heritable();
+    let mut damaged = preset.damaged;
     for name in preset.inherits() {
         match project
             .position(kind, name)
@@ -79,7 +80,9 @@ fn finish(project: &mut Project, kind: Kind, index: usize, states: &[State]) -> 
 
 /// A preset and its ancestors, each once, from the one that wins to the one that loses.
 pub(crate) fn ancestry<'a>(preset: &'a Declaration, project: &'a Project) -> Vec<&'a Declaration> {
-    let (mut order, mut seen, mut pending) = (Vec::new(), HashSet::new(), vec![preset]);
+    let mut order = Vec::new();
+    let mut seen = HashSet::new();
+    let mut pending = vec![preset];
     while let Some(next) = pending.pop() {
         if seen.insert(next.name()) {
             order.push(next);

@@ -44,9 +44,11 @@ pub(super) fn follow(
         }
         return None;
     };
-    let (own, theirs) = (&project.files[from.file], project.of(kind)[index].file);
+    let own = &project.files[from.file];
+    let theirs = project.of(kind)[index].file;
     if !own.reachable.contains(theirs) && !project.incomplete {
-        let (own, theirs) = (own.name(), project.files[theirs].name());
+        let own = own.name();
+        let theirs = project.files[theirs].name();
         report.push(problem("its file cannot reach").help(format!("include {theirs} from {own}")));
     }
     Some(index)
@@ -98,9 +100,11 @@ fn step(preset: &Declaration, project: &Project, report: &mut Report) -> Option<
 fn workflow(preset: &Declaration, project: &Project, report: &mut Report) -> Option<Unusable> {
     let steps =
         require(preset, field::workflow::STEPS.path(), "start with a configure step", report)?;
-    let (mut configured, mut unusable) = (None, None);
+    let mut configured = None;
+    let mut unusable = None;
     for (position, step) in steps.items().iter().enumerate() {
-        let (kind, name) = (Kind::from_name(step.get("type")?.text())?, step.get("name")?);
+        let kind = Kind::from_name(step.get("type")?.text())?;
+        let name = step.get("name")?;
         if (position == 0) != (kind == Kind::Configure) {
             let message = "the first step of a workflow, and no other, must be a configure step";
             report.push(Diagnostic::error(message).at(step.location()));

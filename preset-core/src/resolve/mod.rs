@@ -53,7 +53,8 @@ fn judge<'a>(
     mut expander: Expander<'a>,
     report: &mut Report,
 ) -> (Option<Unusable>, Vec<String>) {
-    let (mut unusable, mut reads) = (None, Vec::new());
+    let mut unusable = None;
+    let mut reads = Vec::new();
     let own = preset.own.entries().iter().filter(|entry| entry.is_settled(expander.version));
     let mut entries = preset.fields.unsettled(expander.version);
     // A preset's own values are expanded even if they are sound, to hold them to the limits.

@@ -19,7 +19,8 @@ enum Condition {
 }
 
 pub(super) fn apply(project: &mut Project, kind: Kind) {
-    let (path, presets) = (field::common::CONDITION.path(), project.of(kind));
+    let path = field::common::CONDITION.path();
+    let presets = project.of(kind);
     let written = |index: usize| match presets[index].own.get(path).map(Json::is_null) {
         None => Condition::None,
         Some(true) => Condition::Null,

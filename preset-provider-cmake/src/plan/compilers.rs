@@ -32,8 +32,8 @@ impl Planner<'_> {
                 || self.recipe.environment(program).is_some()
         });
         for (index, (language, program, flags)) in LANGUAGES.into_iter().enumerate() {
-            let (found, of_preset) =
-                (self.tools.compilers[index].as_ref(), self.tools.named[index].as_ref());
+            let found = self.tools.compilers[index].as_ref();
+            let of_preset = self.tools.named[index].as_ref();
             // Where the preset names one compiler for the host, CMake finds its sibling.
             let wanted = !named.contains(&true)
                 || self.target.is_cross()

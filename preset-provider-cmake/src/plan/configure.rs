@@ -11,7 +11,8 @@ use super::{Invocation, Planner};
 
 impl Planner<'_> {
     pub(crate) fn configure(&self) -> Result<Invocation> {
-        let (recipe, layout) = (self.recipe, self.layout);
+        let recipe = self.recipe;
+        let layout = self.layout;
         let mut invocation = self.invocation(&self.tools.cmake, &layout.source, &recipe.preset);
         invocation
             .option("-S", Some(to_cmake(&layout.source)))
@@ -31,7 +32,8 @@ impl Planner<'_> {
             }
         }
         if let Some(file) = recipe.toolchain_file(self.target, self.env)? {
-            let (name, file) = ("CMAKE_TOOLCHAIN_FILE", self.relocate(&to_cmake(&file)));
+            let name = "CMAKE_TOOLCHAIN_FILE";
+            let file = self.relocate(&to_cmake(&file));
             // A `try_compile` reads the environment too, and would not find a relative path.
             if self.env.get(name).is_some() {
                 invocation.set(name, &file);
@@ -116,7 +118,9 @@ impl Planner<'_> {
 
     /// Shows the libraries of the `dependsOn` crates to `find_package` and to pkg-config.
     fn dependencies(&self, invocation: &mut Invocation, cache: &mut Variables) {
-        let (mut roots, mut includes, mut modules) = (Vec::new(), Vec::new(), Vec::new());
+        let mut roots = Vec::new();
+        let mut includes = Vec::new();
+        let mut modules = Vec::new();
         for dependency in &self.recipe.dependencies {
             includes.extend(dependency.include_dirs.iter().map(|folder| to_cmake(folder)));
             if let Some(root) = &dependency.root {

@@ -60,7 +60,8 @@ impl Planner<'_> {
         invocation: &mut Invocation,
         cache: &mut Variables,
     ) -> Result<Generator> {
-        let (recipe, native_options) = (self.recipe, self.native_options());
+        let recipe = self.recipe;
+        let native_options = self.native_options();
         // Only Ninja tells all that a frozen record needs.
         let is_traced = self.tools.trace.is_some();
         let (architecture, toolset) =

@@ -54,7 +54,9 @@ impl Layout {
         } else {
             recipe.presets.source_dir().to_owned()
         };
-        let (build, hook, prefix) = (root.join("build"), root.join("hook"), root.join("install"));
+        let build = root.join("build");
+        let hook = root.join("hook");
+        let prefix = root.join("install");
         Layout { root: root.to_owned(), source, build, hook, prefix }
     }
 }
@@ -104,7 +106,8 @@ impl Planner<'_> {
         {
             return value.to_owned();
         }
-        let (from, to) = (to_cmake(original), to_cmake(&self.layout.source));
+        let from = to_cmake(original);
+        let to = to_cmake(&self.layout.source);
         match value == from {
             true => to,
             false => value.replace(&format!("{from}/"), &format!("{to}/")),

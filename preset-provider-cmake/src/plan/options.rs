@@ -28,7 +28,8 @@ const CATEGORIES: [(&str, Key<bool>, Key<bool>, u32); 9] = [
 
 impl Planner<'_> {
     pub(super) fn options(&self, invocation: &mut Invocation) {
-        let (preset, version) = (&self.recipe.preset, self.tools.version);
+        let preset = &self.recipe.preset;
+        let version = self.tools.version;
         for (category, warning, error, minor) in CATEGORIES {
             for (key, prefix) in [(warning, ""), (error, "error=")] {
                 let Some(on) = preset.get(key) else { continue };

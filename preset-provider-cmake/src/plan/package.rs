@@ -52,8 +52,8 @@ impl Planner<'_> {
     }
 
     fn in_our_tree(&self, value: &str) -> String {
-        let (theirs, ours) =
-            (self.recipe.preset.get(field::configure::BINARY_DIR), to_cmake(&self.layout.build));
+        let theirs = self.recipe.preset.get(field::configure::BINARY_DIR);
+        let ours = to_cmake(&self.layout.build);
         let item = |item: &str| match theirs.as_ref().and_then(|folder| item.strip_prefix(folder)) {
             Some(rest) if rest.is_empty() || rest.starts_with('/') => format!("{ours}{rest}"),
             _ => self.relocate(item),

@@ -104,7 +104,8 @@ impl Planner<'_> {
         since: Version,
         run: &mut Invocation,
     ) -> bool {
-        let (wanted, version) = (preset.setting(key).is_some(), self.tools.version);
+        let wanted = preset.setting(key).is_some();
+        let version = self.tools.version;
         if wanted && version < since {
             run.notes.push(format!("CTest {version} has no \"{}\"; it is left out", key.path()));
         }

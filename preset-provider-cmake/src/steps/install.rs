@@ -12,7 +12,8 @@ use super::{Builder, Step};
 /// Installs below `folder`, and returns the prefix. `configured` is the one that CMake has, which a
 /// project may have forced.
 pub(crate) fn install(builder: &Builder, folder: &Path, configured: &Path) -> Result<PathBuf> {
-    let (stage, prefix) = (folder.join("stage"), folder.join("install"));
+    let stage = folder.join("stage");
+    let prefix = folder.join("install");
     files::remove(&stage)?;
     files::remove(&prefix)?;
     let invocation = builder.planner.install(builder.configuration, &stage);

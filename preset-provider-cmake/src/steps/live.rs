@@ -9,7 +9,8 @@ use std::time::Duration;
 /// Hands each line of the log to `show`, until the tool ends. A pipe would not do, since a server
 /// that the tool starts, as sccache does, would keep it open.
 pub(super) fn follow(mut tool: Child, log: &Path, show: &dyn Fn(&str)) -> io::Result<ExitStatus> {
-    let (mut log, mut line) = (BufReader::new(File::open(log)?), Vec::new());
+    let mut log = BufReader::new(File::open(log)?);
+    let mut line = Vec::new();
     loop {
         let status = tool.try_wait()?;
         while log.read_until(b'\n', &mut line)? > 0 && (line.ends_with(b"\n") || status.is_some()) {

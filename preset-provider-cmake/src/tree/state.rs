@@ -57,7 +57,8 @@ impl State {
             let mut words = record.splitn(4, ' ');
             let stamp =
                 Stamp { size: words.next()?.parse().ok()?, modified: words.next()?.parse().ok()? };
-            let (touched, path) = (words.next()? == "true", words.next()?);
+            let touched = words.next()? == "true";
+            let path = words.next()?;
             if touched {
                 state.touched.insert(path.to_owned());
             }

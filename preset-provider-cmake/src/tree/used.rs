@@ -64,7 +64,8 @@ fn mentions(text: &str, name: &str) -> bool {
 /// After a header of 16 bytes, each record has its size, whose top bit is clear for a path. A path
 /// is padded with zeros, and has four bytes after it.
 fn of_ninja(log: &[u8]) -> Option<Vec<String>> {
-    let (mut rest, mut names) = (log.strip_prefix(b"# ninjadeps\n\x04\0\0\0")?, Vec::new());
+    let mut rest = log.strip_prefix(b"# ninjadeps\n\x04\0\0\0")?;
+    let mut names = Vec::new();
     while let [a, b, c, d, after @ ..] = rest {
         let size = u32::from_le_bytes([*a, *b, *c, *d & 0x7f]) as usize;
         if *d & 0x80 == 0 {

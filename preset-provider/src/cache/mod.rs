@@ -154,7 +154,8 @@ fn read_about(root: &Path) -> Option<CachedTree> {
 
 /// Replaces the mark in one step, so that a full disk cannot leave a tree without one.
 fn write_about(root: &Path, bytes: u64, label: &str) -> Result<()> {
-    let (path, draft) = (root.join("about"), root.join("about.new"));
+    let path = root.join("about");
+    let draft = root.join("about.new");
     let written = fs::write(&draft, format!("{MARK}\n{bytes}\n{label}\n"));
     written.and_then(|()| fs::rename(&draft, &path)).map_err(cannot("write", &path))
 }

@@ -21,7 +21,8 @@ pub(super) fn instrumentation(flags: &[String]) -> Vec<(&'static str, String)> {
     let traps = flags
         .iter()
         .any(|flag| flag.starts_with("-fsanitize-trap") || flag.ends_with("-trap-on-error"));
-    let (mut needed, mut undefined) = (Vec::new(), Vec::new());
+    let mut needed = Vec::new();
+    let mut undefined = Vec::new();
     for name in flags
         .iter()
         .filter_map(|flag| flag.strip_prefix("-fsanitize="))

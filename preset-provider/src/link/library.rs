@@ -81,7 +81,8 @@ impl Resolver<'_> {
 
     fn file(&self, path: &Path, mode: Mode, linkage: &mut Linkage) {
         let Linker { line, owned, .. } = self.linker;
-        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
+        let name = files::name(path);
+        let folder = path.parent().unwrap_or(path);
         let is_owned = owned.iter().any(|folder| path.starts_with(folder));
         let is_implicit = self.runtime.is_implicit(folder);
         let built = line.shared.iter().find(|files| files.iter().any(|file| file == path));
@@ -149,7 +150,8 @@ impl Resolver<'_> {
     }
 
     fn foreign_shared(&self, path: &Path, mode: Mode, linkage: &mut Linkage) {
-        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
+        let name = files::name(path);
+        let folder = path.parent().unwrap_or(path);
         let stem = linkage.stem(name);
         let dynamic = Dynamic::read(path).filter(|_| !self.runtime.is_loaded_unaided(folder));
         if dynamic.is_none() {
@@ -178,7 +180,8 @@ impl Resolver<'_> {
     /// Stages links to a library and to those that it needs. Its whole folder would also have other
     /// libraries, which could hide those of another crate.
     fn stage_elf(&self, path: &Path, dynamic: Dynamic, linkage: &mut Linkage) {
-        let (name, folder) = (files::name(path), path.parent().unwrap_or(path));
+        let name = files::name(path);
+        let folder = path.parent().unwrap_or(path);
         // What CMake's program does not load from a folder is a stub, as for a GPU's driver.
         let is_stub = files::name(folder) == "stubs"
             || (self.linker.line.has_run_path
@@ -301,7 +304,8 @@ impl Resolver<'_> {
 fn dll_of(import: &Path) -> Option<PathBuf> {
     let name = files::name(import);
     let stem = name.strip_suffix(".dll.a").or(name.strip_suffix(".lib"))?;
-    let (folder, mut names) = (import.parent()?, vec![stem]);
+    let folder = import.parent()?;
+    let mut names = vec![stem];
     names.extend(stem.strip_prefix("lib"));
     let folders = [folder.to_owned(), folder.with_file_name("bin")];
     let mut places = folders

@@ -80,7 +80,8 @@ struct Token<'a> {
 }
 
 fn tokens(words: &[Word]) -> Vec<Token<'_>> {
-    let (mut tokens, mut words) = (Vec::new(), words.iter());
+    let mut tokens = Vec::new();
+    let mut words = words.iter();
     while let Some(Word { text, among_libraries }) = words.next() {
         let token =
             |text, for_linker| Token { text, for_linker, among_libraries: *among_libraries };
@@ -158,7 +159,8 @@ impl<'a> Reader<'a> {
     }
 
     fn item(&mut self, token: &Token) {
-        let (text, mode) = (token.text, self.mode);
+        let text = token.text;
+        let mode = self.mode;
         let flag = text.split('=').next().unwrap_or_default();
         let item = match flag {
             _ if !text.starts_with('-') && self.is_input(text) => Item::File(text.to_owned(), mode),

@@ -85,7 +85,8 @@ impl Linker<'_> {
         let own = self.parse(&line::difference(&self.line.words, &self.line.baseline));
         let baseline = self.parse(&self.line.baseline);
         let runtime = Runtime::ask(self, &own, &baseline, folder);
-        let (mut folders, mut run_path) = (Vec::new(), Vec::new());
+        let mut folders = Vec::new();
+        let mut run_path = Vec::new();
         for item in baseline.iter().chain(&own) {
             match item {
                 Item::Folder(path) => folders.push(self.resolve(path)),

@@ -49,7 +49,8 @@ impl<'a> Runtime<'a> {
         baseline: &[Item],
         folder: &Path,
     ) -> Self {
-        let (mut machine, mut flags) = (Vec::new(), linker.line.compile_flags.clone());
+        let mut machine = Vec::new();
+        let mut flags = linker.line.compile_flags.clone();
         for item in baseline {
             match item {
                 Item::DriverOption(words) if chooses_machine(&words[0]) => {

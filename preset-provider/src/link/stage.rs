@@ -187,14 +187,14 @@ impl Linkage {
             };
             Vec::from_iter(self.links.iter().filter_map(name))
         };
-        let (parts, unbundled) = (names_of(Kind::Bundled), names_of(Kind::Archive));
+        let parts = names_of(Kind::Bundled);
+        let unbundled = names_of(Kind::Archive);
         if self.has_group && !(unbundled.is_empty() && names_of(Kind::Verbatim).is_empty()) {
             self.push(Link::Cycle);
         }
         if (self.has_group || self.has_repeat) && self.may_merge && parts.len() > 1 {
-            let (name, is_part) = (format!("{}-merged", parts[0]), |link: &Link| {
-                matches!(link, Link::Library(Kind::Bundled, _))
-            });
+            let name = format!("{}-merged", parts[0]);
+            let is_part = |link: &Link| matches!(link, Link::Library(Kind::Bundled, _));
             let first = self.links.iter().position(is_part).unwrap_or_default();
             self.links.retain(|link| !is_part(link));
             self.links.insert(first, Link::Library(Kind::Bundled, name.clone()));
@@ -214,7 +214,8 @@ impl Linkage {
             }
         }
         for (index, archive) in self.archives.iter_mut().enumerate() {
-            let (stem, mut count) = (archive.name.clone(), 1);
+            let stem = archive.name.clone();
+            let mut count = 1;
             while taken.iter().any(|name| name.eq_ignore_ascii_case(&archive.name)) {
                 count += 1;
                 archive.name = format!("{stem}-{count}");
@@ -312,7 +313,8 @@ impl Linkage {
     }
 
     fn merge(&self, name: &str, parts: &[PathBuf], target: &Target) -> Result<()> {
-        let (scratch, mut members) = (self.folder.join("members"), Vec::new());
+        let scratch = self.folder.join("members");
+        let mut members = Vec::new();
         files::create_dir(&scratch)?;
         for part in parts {
             for member in archive::members(part, u64::MAX)?.unwrap_or_default() {

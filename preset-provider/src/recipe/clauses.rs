@@ -66,7 +66,8 @@ impl Clauses<'_> {
         self.env.watch(preset.reads());
         (self.features)(&mut preset);
         let clauses = preset.get(field::vendor::WHEN).unwrap_or_default();
-        let (mut holding, mut checked) = (Vec::new(), Vec::new());
+        let mut holding = Vec::new();
+        let mut checked = Vec::new();
         for clause in &clauses {
             if self.holds(clause, Some(&preset), &mut checked)? {
                 holding.push(clause);

@@ -37,8 +37,8 @@ impl Manifest {
         let mut is_certain = true;
         for dependency in self.package(env)?.get("dependencies")?.items() {
             let text = |key| dependency.get(key).and_then(Json::as_str);
-            let (name, wanted) =
-                (text("name")?.replace('-', "_"), links.to_lowercase().replace('-', "_"));
+            let name = text("name")?.replace('-', "_");
+            let wanted = links.to_lowercase().replace('-', "_");
             match text("path") {
                 _ if text("kind").is_some() || name.starts_with("preset_") => {}
                 Some(path) => {
@@ -64,7 +64,8 @@ impl Manifest {
 }
 
 fn describe(root: &Path, env: &Env) -> Option<Json> {
-    let (manifest, mut command) = (root.join("Cargo.toml"), Command::new(env.peek("CARGO")?));
+    let manifest = root.join("Cargo.toml");
+    let mut command = Command::new(env.peek("CARGO")?);
     command.args(["metadata", "--no-deps", "--offline", "--format-version=1", "--manifest-path"]);
     let output = command.arg(&manifest).stderr(Stdio::null()).output().ok()?;
     let metadata = parse_json(Path::new(""), String::from_utf8(output.stdout).ok()?).ok()?;

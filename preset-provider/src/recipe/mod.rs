@@ -73,7 +73,8 @@ impl Recipe {
     /// Reads the presets that `calls` points to, for the crate at `root`.
     pub fn read(calls: &Calls, root: &Path, env: &Env) -> Result<Presets> {
         let within = |path: &Option<PathBuf>| path.as_ref().map(|path| absolute(root, path));
-        let (file, source_dir) = (within(&calls.presets_file), within(&calls.source_dir));
+        let file = within(&calls.presets_file);
+        let source_dir = within(&calls.source_dir);
         Ok(Presets::of_crate(root, file.as_deref(), source_dir.as_deref(), env.host())?)
     }
 
@@ -260,7 +261,8 @@ impl Recipe {
     /// A build or test preset, which must belong to the configure preset in use.
     pub fn step_preset(&self, kind: Kind, name: &str) -> Result<Preset> {
         let preset = self.presets.resolve(kind, name)?;
-        let (ours, setting) = (self.preset.name(), preset.setting(field::step::CONFIGURE_PRESET));
+        let ours = self.preset.name();
+        let setting = preset.setting(field::step::CONFIGURE_PRESET);
         match setting.filter(|setting| setting.value().as_str() != Some(ours)) {
             Some(theirs) => {
                 let message = format!(
@@ -311,8 +313,8 @@ impl Recipe {
 
     /// The jobs that the build preset or the environment asks for.
     pub fn wanted_jobs(&self, env: &Env) -> Option<i64> {
-        let (preset, level) =
-            (self.build_preset.as_ref().unwrap_or(&self.preset), "CMAKE_BUILD_PARALLEL_LEVEL");
+        let preset = self.build_preset.as_ref().unwrap_or(&self.preset);
+        let level = "CMAKE_BUILD_PARALLEL_LEVEL";
         let of_env = preset
             .environment_variable(level)
             .map(|entry| entry.value().to_owned())

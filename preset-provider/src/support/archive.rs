@@ -34,10 +34,13 @@ fn read(path: &Path, limit: u64) -> io::Result<Option<(bool, Vec<Member>)>> {
     if file.read_exact(&mut magic).is_err() || (magic != *REGULAR && magic != *THIN) {
         return Ok(None);
     }
-    let (mut members, mut names, mut header) = (Vec::new(), Vec::new(), [0; 60]);
+    let mut members = Vec::new();
+    let mut names = Vec::new();
+    let mut header = [0; 60];
     while file.read_exact(&mut header).is_ok() {
         let field = |from, to| String::from_utf8_lossy(&header[from..to]).trim_end().to_owned();
-        let (mut name, size) = (field(0, 16), field(48, 58));
+        let mut name = field(0, 16);
+        let size = field(48, 58);
         let mut size: u64 = size.parse().map_err(|_| io::Error::other("the archive is damaged"))?;
         let padding = size % 2;
         // BSD puts a long name before the data, and System V in a table of its own.

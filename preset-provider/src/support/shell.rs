@@ -6,7 +6,9 @@ pub fn split_words(text: &str, windows: bool) -> Option<Vec<String>> {
         return shlex::split(text);
     }
     // On Windows a backslash is part of a path, unless it stands before a quote.
-    let (mut words, mut word, mut quoted) = (Vec::new(), None::<String>, false);
+    let mut words = Vec::new();
+    let mut word = None::<String>;
+    let mut quoted = false;
     let mut characters = text.chars().peekable();
     while let Some(c) = characters.next() {
         match c {

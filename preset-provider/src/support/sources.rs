@@ -62,7 +62,8 @@ impl Sources {
         self.folder_stamps.push((prefix.to_owned(), Stamp::of(folder)));
         for (entry, stamp) in entries(folder) {
             let name = entry.strip_suffix('/').unwrap_or(&entry);
-            let (is_folder, relative) = (name.len() < entry.len(), [prefix, name].concat());
+            let is_folder = name.len() < entry.len();
+            let relative = [prefix, name].concat();
             let of_cargo = || {
                 name.ends_with(".rs")
                     || name.starts_with("Cargo.")
@@ -102,7 +103,9 @@ impl Sources {
 
     /// The files that differ from those of an earlier scan, or that only one of them has.
     pub fn changes(&self, earlier: &Listing) -> Vec<Change> {
-        let (mut old, mut new, mut changes) = (&earlier[..], &self.files[..], Vec::new());
+        let mut old = &earlier[..];
+        let mut new = &self.files[..];
+        let mut changes = Vec::new();
         loop {
             let order = match (old, new) {
                 ([], []) => return changes,
@@ -111,7 +114,8 @@ impl Sources {
                 _ => old[0].0.cmp(&new[0].0),
             };
             let path = if order.is_le() { &old[0].0 } else { &new[0].0 };
-            let (before, now) = (order.is_le().then(|| old[0].1), order.is_ge().then(|| new[0].1));
+            let before = order.is_le().then(|| old[0].1);
+            let now = order.is_ge().then(|| new[0].1);
             if before != now {
                 changes.push(Change { path: path.clone(), before, now });
             }
@@ -163,7 +167,8 @@ impl Sources {
             }
         }
 
-        let (mut watched, mut last) = (Vec::new(), None);
+        let mut watched = Vec::new();
+        let mut last = None;
         for path in self.names() {
             let is_covered = last.is_some_and(|folder: &str| {
                 folder.is_empty()

@@ -27,15 +27,16 @@ impl Dynamic {
         // The size of an address, which the other sizes and offsets follow from.
         let word = if *header.get(4)? == 2 { 8 } else { 4 };
         let number = |data: &[u8], at: usize, size: usize| {
-            let (digits, add) =
-                (data.get(at..at + size)?.iter(), |high, &low| high << 8 | u64::from(low));
+            let digits = data.get(at..at + size)?.iter();
+            let add = |high, &low| high << 8 | u64::from(low);
             Some(if header.get(5) == Some(&2) {
                 digits.fold(0, add)
             } else {
                 digits.rev().fold(0, add)
             })
         };
-        let (size, count) = (16 + 6 * word, number(&header, 36 + 3 * word, 2)?);
+        let size = 16 + 6 * word;
+        let count = number(&header, 36 + 3 * word, 2)?;
         let table = bytes(file, number(&header, 24 + 2 * word, word)?, count * size as u64)?;
         let content = |section: &[u8]| {
             bytes(file, number(section, 8 + 2 * word, word)?, number(section, 8 + 3 * word, word)?)
@@ -44,7 +45,8 @@ impl Dynamic {
             table.chunks(size).find(|section| number(section, 4, 4) == Some(SECTION_DYNAMIC))?;
         let strings = content(table.chunks(size).nth(number(dynamic, 8 + 4 * word, 4)? as usize)?)?;
 
-        let (mut found, origin) = (Dynamic::default(), path.parent()?.to_str()?);
+        let mut found = Dynamic::default();
+        let origin = path.parent()?.to_str()?;
         for entry in content(dynamic)?.chunks(2 * word) {
             let text = || {
                 let text = strings

@@ -24,7 +24,8 @@ pub struct Target {
 impl Target {
     pub fn new(env: &Env) -> Result<Self> {
         let features = env.peek("CARGO_CFG_TARGET_FEATURE").unwrap_or_default();
-        let (triple, os) = (env.cargo("TARGET")?, env.cargo("CARGO_CFG_TARGET_OS")?);
+        let triple = env.cargo("TARGET")?;
+        let os = env.cargo("CARGO_CFG_TARGET_OS")?;
         let c_library = env.peek("CARGO_CFG_TARGET_ENV").unwrap_or_default();
         let static_crt = match c_library.as_str() {
             "musl" => is_static_musl(&triple, env),
@@ -165,7 +166,8 @@ impl Target {
     /// The spellings of a variable that the `cc` and `cmake` crates know, the most specific first.
     pub fn spellings(&self, name: &str) -> [String; 4] {
         let side = if self.triple == self.host { "HOST" } else { "TARGET" };
-        let (triple, underscored) = (&self.triple, self.triple.replace(['-', '.'], "_"));
+        let triple = &self.triple;
+        let underscored = self.triple.replace(['-', '.'], "_");
         [
             format!("{name}_{triple}"),
             format!("{name}_{underscored}"),
@@ -218,7 +220,9 @@ impl Target {
         };
         let env =
             ["msvc", "gnu", "musl"].into_iter().find(|env| triple.contains(env)).unwrap_or("");
-        let (triple, host, os) = (triple.into(), host.into(), os.replace("darwin", "macos"));
+        let triple = triple.into();
+        let host = host.into();
+        let os = os.replace("darwin", "macos");
         let rustc_runs_linker = matches!(os.as_str(), "none" | "wasi");
         Target {
             triple,

@@ -52,7 +52,8 @@ pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
                 .map(|(name, _)| *name),
         )
     };
-    let (major, minor) = (names(true), names(false));
+    let major = names(true);
+    let minor = names(false);
     if !major.is_empty() {
         screen::note(&format!(
             "these probes may decide a source or a library:{}\n  another answer takes CMake, unless the vendor \

@@ -16,7 +16,8 @@ pub(super) struct SeenChecks(Vec<SeenCheck>);
 
 impl SeenChecks {
     pub(super) fn read(build: &CmakeBuild, scratch: &Path) -> Result<Self> {
-        let (folder, mut checks) = (scratch.join("checks"), Vec::new());
+        let folder = scratch.join("checks");
+        let mut checks = Vec::new();
         if let Ok(failure) = read_text(&folder.join("failure")) {
             return Err(Diagnostic::error(failure));
         }
@@ -109,7 +110,8 @@ fn commands(portable: &Portable, seen: &SeenCheck, what: &str) -> Result<Check> 
     }
     let relocate = |mut words: Vec<String>| {
         for (path, _) in named() {
-            let (from, to) = (portable.places.hide(&to_cmake(path)), place(portable, path));
+            let from = portable.places.hide(&to_cmake(path));
+            let to = place(portable, path);
             words.iter_mut().for_each(|word| *word = word.replace(&from, &to));
         }
         words
@@ -119,15 +121,16 @@ fn commands(portable: &Portable, seen: &SeenCheck, what: &str) -> Result<Check> 
         add_to_groups(&mut check.groups, edge, arguments, place(portable, &edge.input));
     }
     if let Some(edge) = seen.edges.iter().find(|edge| edge.links_program()) {
-        let (language, words) =
-            (edge.language().unwrap_or_default(), portable.after_compiler(edge)?);
+        let language = edge.language().unwrap_or_default();
+        let words = portable.after_compiler(edge)?;
         let is_object = |word: &String| seen.edges.iter().any(|edge| edge.output == *word);
         let (before, after) =
             words.split_at(words.iter().position(is_object).unwrap_or(words.len()));
         let recorded = |words| {
             portable.words(&without_files(words, &seen.target), language, what).map(relocate)
         };
-        let (flags, libraries) = (recorded(before)?, recorded(after)?);
+        let flags = recorded(before)?;
+        let libraries = recorded(after)?;
         check.link = Some(CheckLink { language: language.to_owned(), flags, libraries });
     }
     Ok(check)

@@ -35,12 +35,14 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     check_kind(build)?;
     let graph = Graph::read(ninja, &build.binary_dir)?;
     let mut required = Required::of(build, &graph)?;
-    let (seen, asked) = (SeenChecks::read(build, scratch)?, facts::asked_names(build)?);
+    let seen = SeenChecks::read(build, scratch)?;
+    let asked = facts::asked_names(build)?;
     let carried = generated::among(required.files.iter().chain(&seen.headers(build, None)), build);
     let analysis = flow::analyse(build, &carried, &asked)?;
 
     let mut inputs = Inputs::new(build, &analysis)?;
-    let (places, secrets) = (places(build, &inputs, &analysis), inputs.secrets(build, &analysis));
+    let places = places(build, &inputs, &analysis);
+    let secrets = inputs.secrets(build, &analysis);
     let portable = &Portable { build, places: &places, secrets: &secrets, allows_outside: false };
     portable.path(&build.source, "the source folder")?;
     let mut basis = Basis::new(&analysis, &seen, portable);
@@ -54,7 +56,8 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         .iter()
         .for_each(|path| inputs.add(build, path));
 
-    let (mut shared, archives) = (Shared::default(), archives(&required, portable)?);
+    let mut shared = Shared::default();
+    let archives = archives(&required, portable)?;
     let facts = facts::facts(portable, &analysis, &basis.settled, &asked, &inputs.public_text);
     let mut record = Record {
         format: FORMAT,

@@ -62,7 +62,8 @@ pub(super) fn facts(
     asked: &BTreeSet<String>,
     public_text: &str,
 ) -> RecordedFacts {
-    let (build, mut recorded) = (portable.build, RecordedFacts::default());
+    let build = portable.build;
+    let mut recorded = RecordedFacts::default();
     let is_plain = |name: &str| {
         OF_MACHINE.iter().all(|start| !name.starts_with(start))
             && portable.places.hide(name) == name

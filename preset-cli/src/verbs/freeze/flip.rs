@@ -17,11 +17,13 @@ pub(super) fn harmless(
     build: &CmakeBuild,
     ninja: &Path,
 ) -> Result<BTreeSet<String>> {
-    let (cache, mut harmless) = (build.binary_dir.join("CMakeCache.txt"), BTreeSet::new());
+    let cache = build.binary_dir.join("CMakeCache.txt");
+    let mut harmless = BTreeSet::new();
     if variables.is_empty() {
         return Ok(harmless);
     }
-    let (original, ingredients_before) = (read_text(&cache)?, ingredients(build, ninja)?);
+    let original = read_text(&cache)?;
+    let ingredients_before = ingredients(build, ninja)?;
     for &variable in variables {
         let entry = format!("{variable}:INTERNAL=1");
         // A check that no module guards runs again, and so overwrites the entry.

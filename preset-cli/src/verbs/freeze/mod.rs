@@ -93,7 +93,8 @@ impl Proved {
     /// Builds through CMake, makes a record of each project, and builds again from the records.
     fn add(&mut self, runner: &ScriptRunner, combination: &Combination) -> Result<()> {
         let through_cmake = runner.record(combination)?;
-        let (mut drafts, mut originals) = (Vec::new(), Vec::new());
+        let mut drafts = Vec::new();
+        let mut originals = Vec::new();
         for build in &through_cmake.builds {
             screen::progress("finding the probes that decide the build");
             originals.extend(proof::originals(build)?);

@@ -78,7 +78,8 @@ impl<'a> Graph<'a> {
 
     /// For each object that was built, the files that its compiler read.
     pub(super) fn headers(&self) -> Result<BTreeMap<PathBuf, Vec<PathBuf>>> {
-        let (mut headers, mut object) = (BTreeMap::<_, Vec<_>>::new(), PathBuf::new());
+        let mut headers = BTreeMap::<_, Vec<_>>::new();
+        let mut object = PathBuf::new();
         for line in self.ask(&["deps"])?.lines() {
             match (line.strip_prefix("    "), line.rsplit_once(": #deps")) {
                 (Some(name), _) => {

@@ -66,7 +66,8 @@ impl Portable<'_> {
         language: &str,
         what: &str,
     ) -> Result<Vec<String>> {
-        let (flags, mut carried) = (self.build.flags(language), Vec::new());
+        let flags = self.build.flags(language);
+        let mut carried = Vec::new();
         let mut rest = words;
         while let Some((word, after)) = rest.split_first() {
             if !flags.is_empty() && rest.starts_with(flags) {
@@ -191,7 +192,8 @@ impl Portable<'_> {
         let language = edge.language().unwrap_or_default();
         let is_microsofts =
             self.build.variable(&format!("CMAKE_{language}_COMPILER_FRONTEND_VARIANT")) == "MSVC";
-        let (mut words, mut kept) = (self.after_compiler(edge)?.into_iter().peekable(), Vec::new());
+        let mut words = self.after_compiler(edge)?.into_iter().peekable();
+        let mut kept = Vec::new();
         while let Some(word) = words.next() {
             let name = word.strip_prefix(['-', '/']).unwrap_or_default();
             let is_of_microsofts = ["showIncludes", "Fo", "Fd", "FS", "Fp", "Yu", "Yc", "clang:-M"]
@@ -249,7 +251,8 @@ pub(super) fn outside(what: &str, path: &Path) -> preset_core::Diagnostic {
 fn foreign_path(word: &str) -> Option<PathBuf> {
     let at = word.find(['/', '\\'])?;
     let at = if word[..at].ends_with(':') && cfg!(windows) { at.saturating_sub(2) } else { at };
-    let (option, path) = (word.get(..at)?, Path::new(word.get(at..)?));
+    let option = word.get(..at)?;
+    let path = Path::new(word.get(at..)?);
     let takes_path = option.is_empty()
         || (option.starts_with('-') && !option.starts_with("-D") && !option.contains("@{"));
     (takes_path && path.exists() && path.parent().is_some()).then(|| path.to_owned())

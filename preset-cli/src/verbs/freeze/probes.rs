@@ -34,7 +34,8 @@ pub(super) struct Basis {
 
 impl Basis {
     pub(super) fn new(analysis: &Analysis, seen: &SeenChecks, portable: &Portable) -> Basis {
-        let (build, mut basis) = (portable.build, Basis::default());
+        let build = portable.build;
+        let mut basis = Basis::default();
         for (id, look) in analysis.looks.iter().enumerate().filter(|&(id, _)| decides(analysis, id))
         {
             basis.settled.insert(id);
@@ -291,8 +292,9 @@ fn probe(look: &Look, subject: &Subject, steps: &[Step], portable: &Portable) ->
         texts.iter().map(|text| portable.text(text, "")).collect::<Result<Vec<_>>>()
     };
     let search = |search: &Search| -> Result<Search> {
-        let (prefixes, hints, paths) =
-            (paths(&search.prefixes)?, paths(&search.hints)?, paths(&search.paths)?);
+        let prefixes = paths(&search.prefixes)?;
+        let hints = paths(&search.hints)?;
+        let paths = paths(&search.paths)?;
         Ok(Search { prefixes, hints, paths, names: texts(&search.names)?, ..search.clone() })
     };
     let subject = match subject {

@@ -21,8 +21,9 @@ pub(super) fn originals(build: &CmakeBuild) -> Result<Vec<Original>> {
 
 /// Fails unless the archive that is now in the original's place has the same code, data and symbols.
 pub(super) fn compare(original: &Original) -> Result<()> {
-    let (theirs, ours, archive) =
-        (&original.members, members(&original.path)?, file_name(&original.path));
+    let theirs = &original.members;
+    let ours = members(&original.path)?;
+    let archive = file_name(&original.path);
     if theirs.len() != ours.len() {
         let counts =
             format!("CMake's has {} members, and the record builds {}", theirs.len(), ours.len());
@@ -64,7 +65,8 @@ fn contents(object: &[u8]) -> Option<Vec<Part<'_>>> {
     use SectionKind::{
         Data, ReadOnlyData, ReadOnlyDataWithRel, ReadOnlyString, Text, Tls, UninitializedData,
     };
-    let (file, mut contents) = (object::File::parse(object).ok()?, Vec::new());
+    let file = object::File::parse(object).ok()?;
+    let mut contents = Vec::new();
     for section in file.sections() {
         let is_loaded = matches!(
             section.kind(),

@@ -165,8 +165,8 @@ impl ScriptRunner {
 
     /// The crate itself need not compile, as it cannot where the target's Rust library is missing.
     fn command(&self, variable: &str, combination: &Combination) -> Command {
-        let (Combination { profile, cargo: options, compilers }, mut command) =
-            (combination, cargo::command());
+        let Combination { profile, cargo: options, compilers } = combination;
+        let mut command = cargo::command();
         command.args([
             "check",
             "--quiet",
@@ -206,7 +206,8 @@ impl ScriptRunner {
 
     /// Runs Cargo, and says now and then how far the build has come.
     fn watch(&self, mut command: Command) -> Result<Output> {
-        let ((sender, receiver), start) = (mpsc::channel(), std::time::Instant::now());
+        let (sender, receiver) = mpsc::channel();
+        let start = std::time::Instant::now();
         let built = self.scratch.join(shim::BUILD_FOLDER);
         _ = fs::remove_file(&built);
         std::thread::spawn(move || sender.send(command.output()));

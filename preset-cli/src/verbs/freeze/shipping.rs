@@ -14,7 +14,8 @@ use crate::verbs::vendor_maps;
 /// For `cargo preset check`, which has only the stored records to go by.
 pub(crate) fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
     let folder = presets.files().next().unwrap_or(root).with_file_name("frozen");
-    let (records, mut needed) = (store::records_in(&folder)?, BTreeSet::new());
+    let records = store::records_in(&folder)?;
+    let mut needed = BTreeSet::new();
     if records.is_empty() {
         return Ok(Vec::new());
     }

@@ -52,7 +52,8 @@ impl Shared {
 /// Writes a record to `path`, and its shared files beside it.
 pub(super) fn write(path: &Path, record: &Record, shared: &Shared) -> Result<()> {
     for (path, text) in differing_files(path, record, shared)? {
-        let (folder, partial) = (path.parent().unwrap_or(&path), path.with_extension("partial"));
+        let folder = path.parent().unwrap_or(&path);
+        let partial = path.with_extension("partial");
         let written = fs::create_dir_all(folder).and_then(|()| fs::write(&partial, text));
         written.and_then(|()| fs::rename(&partial, &path)).map_err(cannot("write", &path))?;
     }
@@ -103,7 +104,8 @@ impl<'a> Update<'a> {
     ) -> Result<Self> {
         let mut update =
             Update { folder, root, written: Vec::new(), removed: Vec::new(), others: Vec::new() };
-        let (mut taken, mut features) = (Vec::new(), BTreeMap::new());
+        let mut taken = Vec::new();
+        let mut features = BTreeMap::new();
         for path in records_in(folder)? {
             match judge(&path, new, root, plan) {
                 Fate::Stays(record) => {

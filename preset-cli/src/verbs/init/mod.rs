@@ -22,7 +22,8 @@ use crate::screen::{self, bold};
 use crate::Outcome;
 
 pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
-    let (root, project) = (&site.root, absolute(&site.root, &options.project));
+    let root = &site.root;
+    let project = absolute(&site.root, &options.project);
     let manifest = manifest::read(root)?;
     let script_name = check_room(root, &project, &manifest)?;
     let header =

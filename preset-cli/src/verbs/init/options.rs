@@ -56,7 +56,8 @@ impl Options {
 
     /// The options that a failure's text seems to be about, or else all that may be on.
     pub(super) fn suspects(&self, failure: &str) -> Vec<&str> {
-        let (failure, all): (_, Vec<&str>) = (failure.to_uppercase(), self.possibly_on().collect());
+        let failure = failure.to_uppercase();
+        let all: Vec<&str> = self.possibly_on().collect();
         // A word that many options share, such as the project's name, tells nothing.
         let is_telling = |word: &str| {
             word.len() > 2 && all.iter().filter(|name| has_word(name, &[word])).count() <= 2

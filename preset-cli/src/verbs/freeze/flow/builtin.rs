@@ -22,7 +22,8 @@ pub(super) struct Origins {
 
 impl Origins {
     pub(super) fn new(build: &CmakeBuild, events: &[Event]) -> Self {
-        let (mut origins, mut setup_depth) = (Origins::default(), usize::MAX);
+        let mut origins = Origins::default();
+        let mut setup_depth = usize::MAX;
         for event in events {
             if event.depth <= setup_depth {
                 let is_setup = matches!(event.name.as_str(), "project" | "enable_language")
@@ -49,9 +50,10 @@ impl Origins {
 impl Flow<'_> {
     /// A variable that the project has not written.
     pub(super) fn set_by_cmake(&mut self, name: &str) -> Found {
-        let (sort, last) = (self.vocabulary.sort(name), self.build.facts.variable(name));
-        let (is_projects, is_platforms) =
-            (self.origins.of_project.contains(name), self.origins.of_platform.contains(name));
+        let sort = self.vocabulary.sort(name);
+        let last = self.build.facts.variable(name);
+        let is_projects = self.origins.of_project.contains(name);
+        let is_platforms = self.origins.of_platform.contains(name);
         // The configured project has only the last value, and only the top directory's.
         let text = match last {
             Some(text) if !is_projects => text.to_owned(),

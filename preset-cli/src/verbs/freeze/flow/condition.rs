@@ -38,7 +38,8 @@ struct Operand {
 impl Flow<'_> {
     /// `is_taken` is what the trace shows, if it does.
     pub(super) fn condition(&mut self, call: &Call, is_taken: Option<bool>) -> Outcome {
-        let (mut terms, mut start) = (Vec::new(), 0);
+        let mut terms = Vec::new();
+        let mut start = 0;
         for end in 0..=call.values.len() {
             let word = ["AND", "OR", "NOT", "(", ")"]
                 .into_iter()

@@ -74,7 +74,8 @@ impl Flow<'_> {
 
     /// Notes that a file is written or removed. A header that is not there here could be found elsewhere.
     pub(super) fn write_file(&mut self, path: &str, taint: &Taint) {
-        let (name, is_scratch) = (file_key(path), path.contains("/CMakeFiles"));
+        let name = file_key(path);
+        let is_scratch = path.contains("/CMakeFiles");
         let is_header = is_native(name.as_ref())
             && name.rsplit('.').next().is_some_and(|ending| ending.starts_with(['h', 'i']));
         let may_be_included = is_header && !is_scratch && self.imagined.is_some();
@@ -106,7 +107,8 @@ impl Flow<'_> {
     }
 
     pub(super) fn file_command(&mut self, command: &str, call: &Call) {
-        let (taint, first) = (call.taint(), call.values.first().cloned().unwrap_or_default());
+        let taint = call.taint();
+        let first = call.values.first().cloned().unwrap_or_default();
         match command {
             "configure_file" => {
                 let path = self.source_path(&first.text);
@@ -140,7 +142,8 @@ impl Flow<'_> {
     }
 
     fn filename_component(&mut self, call: &Call) {
-        let (path, mut value) = (call.word(1), Value::unknown(call.taint()));
+        let path = call.word(1);
+        let mut value = Value::unknown(call.taint());
         match call.word(2) {
             "PROGRAM" => value = value.with(&self.unaskable(call.word(0), "where a program is")),
             "REALPATH" => value = value.with(&self.real_path(path)),
@@ -168,7 +171,8 @@ impl Flow<'_> {
     }
 
     fn file(&mut self, call: &Call) {
-        let (taint, verb) = (call.taint(), call.word(0));
+        let taint = call.taint();
+        let verb = call.word(0);
         let named = call.values.get(1).cloned().unwrap_or_default();
         let unknown = Value::unknown(taint.clone());
         for keyword in ["RESULT", "RESULT_VARIABLE", "STATUS", "LOG"] {
@@ -290,7 +294,8 @@ impl Flow<'_> {
     /// What the files that match a pattern depend on.
     fn glob(&mut self, pattern: &Value, is_recursive: bool) -> Taint {
         let path = self.source_path(&pattern.text);
-        let (folder, name) = (path.parent().unwrap_or(&path), file_name(&path));
+        let folder = path.parent().unwrap_or(&path);
+        let name = file_name(&path);
         match self.place(&path) {
             _ if self.imagined.is_some() => Taint::default(),
             Place::Cmake => pattern.taint.clone(),

@@ -136,7 +136,8 @@ impl Flow<'_> {
     }
 
     fn folders(&mut self, values: &[Value], taint: &mut Taint) -> Vec<String> {
-        let (mut folders, mut values) = (Vec::new(), values.iter());
+        let mut folders = Vec::new();
+        let mut values = values.iter();
         while let Some(value) = values.next() {
             let is_from_pkg_config = value
                 .taint

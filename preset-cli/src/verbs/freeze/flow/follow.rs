@@ -73,7 +73,8 @@ impl Flow<'_> {
         let found = file.and_then(|file| Some((file.index_at(event.line)?, file)));
         // `cmake_language` calls a command with the last of its own arguments.
         let fits = |(index, file): &(usize, Rc<ListFile>)| {
-            let (command, count) = (&file.commands[*index], event.arguments.len());
+            let command = &file.commands[*index];
+            let count = event.arguments.len();
             (command.name == event.name && command.arguments.len() == count)
                 || (command.name == "cmake_language" && command.arguments.len() >= count)
         };
@@ -130,7 +131,8 @@ impl Flow<'_> {
         self.frames[top].at = Some((file.clone(), index));
         let starts = self.frames[top].blocks.last_mut().filter(|block| block.inside.start == index);
         if let Some((names, items, other)) = starts.and_then(|block| block.iteration.as_mut()) {
-            let (names, item) = (names.clone(), items.pop().unwrap_or(other.clone()));
+            let names = names.clone();
+            let item = items.pop().unwrap_or(other.clone());
             names.iter().for_each(|name| self.set(name, item.clone()));
         }
     }
@@ -166,7 +168,8 @@ impl Flow<'_> {
 
     /// An `if` or an `elseif`. If it depends on the machine, the other way is imagined.
     fn branch(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
-        let (next_arm, end) = (file.commands[index].end, file.endif(index));
+        let next_arm = file.commands[index].end;
+        let end = file.endif(index);
         let next = self
             .events
             .front()
@@ -181,7 +184,8 @@ impl Flow<'_> {
         if taint.is_empty() {
             return;
         }
-        let (this_arm, later_arms) = (index + 1..next_arm, next_arm..end);
+        let this_arm = index + 1..next_arm;
+        let later_arms = next_arm..end;
         self.imagine(&taint, |flow| {
             if is_taken != Some(true) {
                 flow.imagine_conditionally(file, this_arm);
@@ -221,7 +225,8 @@ impl Flow<'_> {
 
     /// The variables of a `foreach`, its values if they are known, and what those depend on.
     pub(super) fn loop_items(&mut self, call: &Call) -> (Vec<String>, Option<Vec<Value>>, Taint) {
-        let (mut names, mut taint) = (vec![call.word(0).to_owned()], call.taint());
+        let mut names = vec![call.word(0).to_owned()];
+        let mut taint = call.taint();
         let mut items = call.from(1).to_vec();
         if let Some(start) = call.position("IN") {
             names = call.values[..start].iter().map(|name| name.text.clone()).collect();
@@ -260,7 +265,8 @@ impl Flow<'_> {
     fn escape(&mut self, call: &Call) {
         let is_return = call.name == "return";
         self.propagate(&Vec::from_iter(call.from(1).iter().map(|name| name.text.clone())));
-        let (mut taint, mut left_out) = (Taint::default(), Vec::new());
+        let mut taint = Taint::default();
+        let mut left_out = Vec::new();
         'frames: for frame in self.frames.iter().rev() {
             let Some((file, index)) = &frame.at else { break };
             for block in frame.blocks.iter().rev() {
@@ -346,8 +352,8 @@ impl Flow<'_> {
 
     pub(super) fn enable_languages(&mut self, command: &str, call: &Call) {
         if command == "project" {
-            let (name, [source, binary]) =
-                (call.word(0), self.current_folders().map(|folder| to_cmake(&folder)));
+            let name = call.word(0);
+            let [source, binary] = self.current_folders().map(|folder| to_cmake(&folder));
             for (prefix, level) in [("PROJECT", Level::Here), (name, Level::Cache)] {
                 for (suffix, text) in [("SOURCE_DIR", &source), ("BINARY_DIR", &binary)] {
                     self.write(

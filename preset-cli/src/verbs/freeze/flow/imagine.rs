@@ -101,7 +101,8 @@ impl Flow<'_> {
     pub(super) fn imagine_arms(&mut self, file: &Rc<ListFile>, mut index: usize) {
         let mut is_certain = true;
         while file.commands[index].end != index {
-            let (arm, inside) = (&file.commands[index], index + 1..file.commands[index].end);
+            let arm = &file.commands[index];
+            let inside = index + 1..file.commands[index].end;
             let holds = match arm.name.as_str() {
                 "else" => Some(true),
                 _ => {
@@ -146,7 +147,8 @@ impl Flow<'_> {
     fn imagine_range(&mut self, file: &Rc<ListFile>, range: Range<usize>) {
         let mut index = range.start;
         while index < range.end {
-            let (command, depth) = (&file.commands[index], self.frames.len());
+            let command = &file.commands[index];
+            let depth = self.frames.len();
             let Some(imagined) = &mut self.imagined else { return };
             imagined.commands += 1;
             if imagined.commands > MOST_COMMANDS || depth > imagined.frames + MOST_FRAMES {

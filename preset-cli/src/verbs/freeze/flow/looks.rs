@@ -97,7 +97,8 @@ impl Flow<'_> {
         if is_search && step != Step::Test("VALUE".to_owned()) {
             return Value::unknown(value.taint.clone());
         }
-        let (name, steps) = (name.clone(), [&steps[..], &[step]].concat());
+        let name = name.clone();
+        let steps = [&steps[..], &[step]].concat();
         let look =
             self.look(&name, Question::Probe { subject: subject.clone(), steps, check: *check });
         Value::of_look(look, super::value::WILD).with(&value.other_taint())

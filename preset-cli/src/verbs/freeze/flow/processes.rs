@@ -38,7 +38,8 @@ impl Flow<'_> {
     pub(super) fn check(&mut self, call: &Call) {
         let runs = call.name.ends_with("try_run");
         let Some(variable) = call.values.get(usize::from(runs)) else { return };
-        let (mut taint, mut number) = (self.inputs_of_check(call), None);
+        let mut taint = self.inputs_of_check(call);
+        let mut number = None;
         let without_flags = self.flags_dropped_by_module(&mut taint);
         let name =
             variable.text.strip_suffix("_COMPILED").filter(|_| runs).unwrap_or(&variable.text);

@@ -90,8 +90,8 @@ impl Store {
             return self.put(name, slot, level);
         }
         self.time += 1;
-        let (index, name) =
-            (self.index(level), name.replace(super::value::is_wild, &WILD.to_string()));
+        let index = self.index(level);
+        let name = name.replace(super::value::is_wild, &WILD.to_string());
         let (known, time) = self.layers[index].patterns.entry(name).or_default();
         known.add(taint);
         *time = self.time;

@@ -19,7 +19,8 @@ impl Flow<'_> {
     }
 
     pub(super) fn string(&mut self, call: &Call) {
-        let (unknown, last) = (Value::unknown(call.taint()), call.values.len().saturating_sub(1));
+        let unknown = Value::unknown(call.taint());
+        let last = call.values.len().saturating_sub(1);
         let input = |index: usize| Value::join(call.from(index), "").with(&call.vanished);
         let first = call.values.get(1).cloned().unwrap_or_default();
         let converted =
@@ -44,7 +45,8 @@ impl Flow<'_> {
             ("FIND", _) => (3, unknown),
             ("REPLACE", _) if last >= 3 => (3, self.replaced(&input(4), &first, &call.values[2])),
             ("REGEX", verb) if last >= 3 => {
-                let (pattern, is_replace) = (&call.values[2], verb == "REPLACE");
+                let pattern = &call.values[2];
+                let is_replace = verb == "REPLACE";
                 let value = match verb {
                     "MATCH" => self.first_match(&input(4), pattern),
                     "REPLACE" => match (input(5), &call.values[3]) {
@@ -148,10 +150,8 @@ impl Flow<'_> {
     }
 
     pub(super) fn list(&mut self, call: &Call) {
-        let (list, last) = (
-            self.read(call.word(1)).value.with(&call.vanished),
-            call.values.len().saturating_sub(1),
-        );
+        let list = self.read(call.word(1)).value.with(&call.vanished);
+        let last = call.values.len().saturating_sub(1);
         let unknown = Value::unknown(call.taint().with(&list.taint));
         let joined = |parts: [&[Value]; 2]| {
             let parts = parts.concat();
@@ -191,7 +191,8 @@ impl Flow<'_> {
     }
 
     pub(super) fn computation(&mut self, command: &str, call: &Call) {
-        let (verb, last) = (call.word(0), call.values.len().saturating_sub(1));
+        let verb = call.word(0);
+        let last = call.values.len().saturating_sub(1);
         let (read, written) = match command {
             "math" => (None, 1),
             "cmake_path" if verb == "CONVERT" => (None, 3),
@@ -224,8 +225,9 @@ impl Flow<'_> {
 
     pub(super) fn parse_arguments(&mut self, call: &Call) {
         let start = if call.word(0) == "PARSE_ARGV" { 2 } else { 0 };
-        let (prefix, mut values, mut rest) =
-            (call.word(start), call.from(4).to_vec(), call.vanished.clone());
+        let prefix = call.word(start);
+        let mut values = call.from(4).to_vec();
+        let mut rest = call.vanished.clone();
         let mut is_known =
             call.values.iter().skip(start).take(4).all(|value| !has_wild(&value.text));
         if start == 2 {

@@ -39,10 +39,12 @@ pub(super) enum Namespace {
 impl ListFile {
     pub(super) fn parse(path: PathBuf, text: &str) -> ListFile {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        let (mut lexer, mut commands) = (Lexer { rest: &text, line: 1 }, Vec::<Command>::new());
+        let mut lexer = Lexer { rest: &text, line: 1 };
+        let mut commands = Vec::<Command>::new();
         let mut open: Vec<usize> = Vec::new();
         while let Some(command) = lexer.command() {
-            let (index, name) = (commands.len(), command.name.as_str());
+            let index = commands.len();
+            let name = command.name.as_str();
             let opens = |name: &str| {
                 ["if", "foreach", "while", "function", "macro", "block"].contains(&name)
             };
@@ -79,7 +81,8 @@ impl<'a> Lexer<'a> {
         self.skip_space();
         let line = self.line;
         let name = self.take(self.rest.find('(')? + 1).trim_end_matches('(').trim().to_lowercase();
-        let (mut arguments, mut depth) = (Vec::new(), 0);
+        let mut arguments = Vec::new();
+        let mut depth = 0;
         loop {
             self.skip_space();
             let literal = |text: &str, is_quoted| Argument {
@@ -183,7 +186,8 @@ pub(super) fn pieces(text: &str) -> Vec<Piece> {
 }
 
 fn pieces_until(characters: &mut Peekable<Chars>, is_inside: bool) -> Vec<Piece> {
-    let (mut pieces, mut text) = (Vec::new(), String::new());
+    let mut pieces = Vec::new();
+    let mut text = String::new();
     while let Some(c) = characters.next() {
         let openings = [
             ("{", Namespace::Variable),

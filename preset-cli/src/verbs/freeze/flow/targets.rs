@@ -115,7 +115,8 @@ impl Flow<'_> {
     }
 
     pub(super) fn target_command(&mut self, command: &str, call: &Call) {
-        let (name, taint) = (call.word(0), call.taint());
+        let name = call.word(0);
+        let taint = call.taint();
         let here = self.control().with(&taint);
         let Some(directory) = self.directories.last_mut() else { return };
         match command {
@@ -206,7 +207,8 @@ impl Flow<'_> {
             .unwrap_or_default()
             .iter()
             .filter(|value| !value.text.starts_with("APPEND"));
-        let (owners, property) = (Vec::from_iter(owners.cloned()), call.word(at + 1));
+        let owners = Vec::from_iter(owners.cloned());
+        let property = call.word(at + 1);
         match call.word(0) {
             "TARGET" | "SOURCE" => self.set_property_of(&owners, call.from(at + 1), &call.vanished),
             "CACHE" if property == "VALUE" => owners

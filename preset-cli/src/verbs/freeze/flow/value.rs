@@ -120,7 +120,8 @@ impl Value {
 
     /// The items of a list that are not empty.
     pub(super) fn items(&self) -> Vec<Value> {
-        let (mut texts, mut depth) = (vec![String::new()], 0);
+        let mut texts = vec![String::new()];
+        let mut depth = 0;
         let mut characters = self.text.chars().peekable();
         while let Some(mut c) = characters.next() {
             match c {
