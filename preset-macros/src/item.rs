@@ -111,7 +111,10 @@ impl Item {
         match (self.kind.as_str(), self.body()) {
             ("fn", Some(body)) => {
                 let inner = Vec::from_iter(body.stream());
-                let is_attribute = |three: &&[TokenTree]| matches!(three, [hash, bang, _] if is(hash, "#") && is(bang, "!"));
+                let is_attribute = |three: &&[TokenTree]| match three {
+                    [hash, bang, _] => is(hash, "#") && is(bang, "!"),
+                    _ => false,
+                };
                 let count = inner.chunks(3).take_while(is_attribute).count();
                 let (attributes, code) = inner.split_at(3 * count);
                 let mut new =

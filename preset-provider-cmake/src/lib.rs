@@ -211,13 +211,11 @@ impl<'a> Cmake<'a> {
 
         let mut state = tree::State::load(root);
         let key = Fingerprints { tools: files::fingerprint(&(key.tools, root)), ..key };
-        let mut after = None;
-        let outcome = steps::configure(planner, &runner, &mut state, key, asked, &exclusions)
-            .and_then(|project| {
-                let outcome = work(&project, planner, &runner);
-                after = project.after.into_inner();
-                outcome
-            });
+        let configured = steps::configure(planner, &runner, &mut state, key, asked, &exclusions);
+        let (outcome, after) = match configured {
+            Ok(project) => (work(&project, planner, &runner), project.after.into_inner()),
+            Err(error) => (Err(error), None),
+        };
 
         // A full disk can cut off any file without the tool noticing, so nothing is kept then.
         if outcome.as_ref().is_err_and(|error| error.storage) {
@@ -226,11 +224,8 @@ impl<'a> Cmake<'a> {
             return tree::discard(&layout, tree::Stale::Everything).and(outcome);
         }
         if !self.recipe.copy_source {
-            state.note_writes(
-                after.unwrap_or_else(|| {
-                    Sources::scan(self.recipe.presets.source_dir(), &exclusions)
-                }),
-            );
+            let scan = || Sources::scan(self.recipe.presets.source_dir(), &exclusions);
+            state.note_writes(after.unwrap_or_else(scan));
         }
         state.busy = runner.was_killed();
         let saved = state.save(root);

@@ -150,7 +150,10 @@ fn emscripten(env: &Env, locate: &dyn Fn(&str) -> Option<PathBuf>) -> Option<Pat
 
 fn installing(problem: Diagnostic) -> Diagnostic {
     problem
-        .help("install it with `apt install cmake`, `brew install cmake`, `winget install Kitware.CMake` or `pip install cmake`")
+        .help(
+            "install it with `apt install cmake`, `brew install cmake`, \
+             `winget install Kitware.CMake` or `pip install cmake`",
+        )
         .help("or set the CMAKE variable to the path of one")
 }
 

@@ -148,7 +148,8 @@ pub(super) fn check_inputs(
             // `cargo vendor` leaves these out, and format 1 lists them.
             Err(_) if name.ends_with("/.gitignore") || name.ends_with("/.gitattributes") => {}
             Err(_) => {
-                let help = "if the crate's package leaves it out, its author must add it to `include` in Cargo.toml";
+                let help = "if the crate's package leaves it out, \
+                            its author must add it to `include` in Cargo.toml";
                 return fail(
                     format!("{} is missing, and {record} was made from it", path.display()),
                     help,
@@ -160,10 +161,11 @@ pub(super) fn check_inputs(
         // Both are in order.
         let mut known = list.value.iter();
         if let Some(new) = native_files(sources).find(|name| !known.any(|line| line == name)) {
-            return fail(
-                format!("the project looks for files by a pattern, and {new} has been added since {record} was made"),
-                again,
+            let why = format!(
+                "the project looks for files by a pattern, \
+                 and {new} has been added since {record} was made"
             );
+            return fail(why, again);
         }
     }
     Ok(())

@@ -76,7 +76,10 @@ impl Written {
         let inner = format!("{margin}  ");
         text.push_str(&brackets[..1]);
         // A command's options fill their lines, as they would in a shell.
-        let is_command = matches!(entries.first(), Some((None, Written::Text(first))) if first.starts_with('-') || first == "@{flags}");
+        let is_command = match entries.first() {
+            Some((None, Written::Text(first))) => first.starts_with('-') || first == "@{flags}",
+            _ => false,
+        };
         for (index, (key, value)) in entries.into_iter().enumerate() {
             text.push_str(if index == 0 { "" } else { "," });
             let column = text.len() - text.rfind('\n').unwrap_or(0);

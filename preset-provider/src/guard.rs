@@ -21,17 +21,24 @@ pub fn check(files: &[PathBuf], origin: &[String], target: &Target, insists: boo
             objects(file, if target.is_msvc() { u64::MAX } else { HEADER_BYTES })?
         {
             let Some(machine) = Machine::of_file(&data) else { continue };
+            let triple = &target.triple;
+            let rusts = target.msvc_runtime();
             let runtime = msvc_runtime(&data).filter(|_| target.is_msvc() && !insists);
-            let (problem, help) = match runtime {
-                _ if !machine.suits(&wanted) => (
-                    format!("is {machine} code, but {} needs {wanted}", target.triple),
-                    format!("name a compiler for the target in {}_{}, and none in the preset", compiler_variable(&name), target.triple.replace('-', "_")),
-                ),
-                Some(runtime) if runtime != target.msvc_runtime() => (
-                    format!("uses the C runtime {runtime}, but Rust links {} for {}", target.msvc_runtime(), target.triple),
-                    "a program can have only one; change the library's, or Rust's with `crt-static`".to_owned(),
-                ),
-                _ => continue,
+            let (problem, help) = if !machine.suits(&wanted) {
+                let variable = format!("{}_{}", compiler_variable(&name), triple.replace('-', "_"));
+                (
+                    format!("is {machine} code, but {triple} needs {wanted}"),
+                    format!("name a compiler for the target in {variable}, and none in the preset"),
+                )
+            } else if let Some(runtime) = runtime.filter(|runtime| *runtime != rusts) {
+                let help = "a program can have only one; \
+                            change the library's, or Rust's with `crt-static`";
+                (
+                    format!("uses the C runtime {runtime}, but Rust links {rusts} for {triple}"),
+                    help.to_owned(),
+                )
+            } else {
+                continue;
             };
             let mut problem =
                 Diagnostic::error(format!("{name} in {} {problem}", files::name(file)));

@@ -106,7 +106,10 @@ fn common(library: &Library, usage: &Usage, target: &Target) -> cc::Build {
     if let Some(compiler) = &usage.compiler {
         build.compiler(compiler);
     }
-    let is_runtime = |link: &Link| matches!(link, Link::Library(_, name) if CXX_RUNTIMES.contains(&name.as_str()));
+    let is_runtime = |link: &Link| match link {
+        Link::Library(_, name) => CXX_RUNTIMES.contains(&name.as_str()),
+        _ => false,
+    };
     if library.links.iter().any(is_runtime) {
         build.cpp_link_stdlib(None);
     } else if library.cxx.flags(target).iter().any(|flag| flag == "-stdlib=libc++") {

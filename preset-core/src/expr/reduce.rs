@@ -300,7 +300,8 @@ impl<'a> Run<'a> {
                 Diagnostic::error(format!("only a configured CMake project can answer {question}"))
             }
         };
-        let help = "ask in the \"cfg\" vendor key or with `Output::eval`, in a crate that builds the project";
+        let help = "ask in the \"cfg\" vendor key or with `Output::eval`, \
+                    in a crate that builds the project";
         self.trace.open.push((operand.text.clone(), problem.at(&operator.location).help(help)));
         false
     }

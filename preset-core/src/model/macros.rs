@@ -102,7 +102,8 @@ impl Piece<'_> {
                     problem
                 } else {
                     problem.help(format!(
-                        "write $env{{{name}}} for an environment variable, or ${{dollar}}{{{name}}} for this text"
+                        "write $env{{{name}}} for an environment variable, \
+                         or ${{dollar}}{{{name}}} for this text"
                     ))
                 }
             }

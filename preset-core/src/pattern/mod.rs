@@ -23,8 +23,10 @@ impl Pattern {
     /// Compiles exactly what CMake compiles.
     pub fn new(pattern: &str) -> Result<Self, Diagnostic> {
         compile::compile(c_string(pattern)).map_err(|why| {
-            Diagnostic::error(format!("invalid regular expression: {why}"))
-                .note("CMake's dialect has only `^ $ . [] () | * + ?`, and `\\` makes a character literal")
+            Diagnostic::error(format!("invalid regular expression: {why}")).note(
+                "CMake's dialect has only `^ $ . [] () | * + ?`, \
+                 and `\\` makes a character literal",
+            )
         })
     }
 

@@ -34,9 +34,17 @@ pub(crate) fn top_files(
             });
             if let Some((levels, folder)) = above {
                 let file = "../".repeat(levels) + PROJECT;
-                return Err(Diagnostic::error(format!("cannot find {PROJECT} in {}", root.display()))
-                    .note(format!("there is {}, but it is outside the crate, so `cargo package` would leave it out", folder.join(PROJECT).display()))
-                    .help(format!("to use it, write `file = \"{file}\"` in a macro, `.presets_file(\"{file}\")` in build.rs, or `--presets-file {file}`")));
+                let problem = format!("cannot find {PROJECT} in {}", root.display());
+                let note = format!(
+                    "there is {}, but it is outside the crate, \
+                     so `cargo package` would leave it out",
+                    folder.join(PROJECT).display()
+                );
+                let help = format!(
+                    "to use it, write `file = \"{file}\"` in a macro, \
+                     `.presets_file(\"{file}\")` in build.rs, or `--presets-file {file}`"
+                );
+                return Err(Diagnostic::error(problem).note(note).help(help));
             }
             let problem = Diagnostic::error(format!("cannot find {PROJECT}"))
                 .note(format!("looked in {} and up to two folders below it", root.display()))

@@ -126,5 +126,8 @@ fn missing_ninja(options: Option<&preset_core::Location>) -> Diagnostic {
         .at(options)
         .note("looked for `ninja` and `ninja-build` on PATH")
         .note(why)
-        .help("install it with `apt install ninja-build`, `brew install ninja` or `pip install ninja`")
+        .help(
+            "install it with `apt install ninja-build`, `brew install ninja` \
+             or `pip install ninja`",
+        )
 }

@@ -127,16 +127,25 @@ fn missing_compiler(output: &str) -> Option<String> {
         .filter_map(|word| word.strip_prefix("CMAKE_")?.strip_suffix("_COMPILER"));
     let of_variable = output[at..].split([' ', ':']).skip_while(|word| *word != "variable").nth(1);
     let (tool, variable) = match names.next_back().or(of_variable).unwrap_or("C") {
-        "ASM_NASM" => ("NASM (`apt install nasm`, `brew install nasm` or `winget install NASM.NASM`)", "ASM_NASM"),
-        "Fortran" | "FC" => ("a Fortran compiler (`apt install gfortran` or `brew install gcc`)", "FC"),
+        "ASM_NASM" => (
+            "NASM (`apt install nasm`, `brew install nasm` or `winget install NASM.NASM`)",
+            "ASM_NASM",
+        ),
+        "Fortran" | "FC" => {
+            ("a Fortran compiler (`apt install gfortran` or `brew install gcc`)", "FC")
+        }
         "CUDA" | "CUDACXX" => ("the CUDA toolkit", "CUDACXX"),
         "C" | "CXX" | "CC" | "ASM" => {
-            return Some(
-                "install a compiler (`apt install build-essential`, `xcode-select --install` or Visual \
-                 Studio's C++ build tools), or name one in the CC and CXX variables".to_owned(),
-            )
+            let help = "install a compiler (`apt install build-essential`, \
+                        `xcode-select --install` or Visual Studio's C++ build tools), \
+                        or name one in the CC and CXX variables";
+            return Some(help.to_owned());
         }
-        other => return Some(format!("install a compiler for {other}, or set CMAKE_{other}_COMPILER in ARGUMENTS")),
+        other => {
+            return Some(format!(
+                "install a compiler for {other}, or set CMAKE_{other}_COMPILER in ARGUMENTS"
+            ))
+        }
     };
     Some(format!("install {tool}, or name the program in the {variable} variable"))
 }

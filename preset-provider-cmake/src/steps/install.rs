@@ -45,7 +45,8 @@ fn place_others(builder: &Builder, stage: &Path) -> Result<()> {
             return Ok(());
         };
         let Ok(rest) = within.strip_prefix(without_root(out_dir)) else {
-            let help = "give the project's option for that folder a relative path, or one in $env{OUT_DIR}";
+            let help = "give the project's option for that folder a relative path, \
+                        or one in $env{OUT_DIR}";
             return Err(Diagnostic::error(message).help(help).into());
         };
         let place = out_dir.join(rest);

@@ -80,7 +80,13 @@ impl Linkage {
 
     /// rustc takes a name once. The first mention supplies the symbols, and the last sets the place.
     pub(super) fn link(&mut self, mut kind: Kind, name: &str) {
-        let is_same = |link: &Link| matches!(link, Link::Library(other, seen) if seen == name && (*other == Kind::Framework) == (kind == Kind::Framework));
+        let is_framework = kind == Kind::Framework;
+        let is_same = |link: &Link| match link {
+            Link::Library(other, seen) => {
+                seen == name && (*other == Kind::Framework) == is_framework
+            }
+            _ => false,
+        };
         if let Some(at) = self.links.iter().position(is_same) {
             match self.links.remove(at) {
                 Link::Library(first, _) if kind != Kind::WholeArchive => kind = first,

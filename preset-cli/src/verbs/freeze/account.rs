@@ -56,8 +56,9 @@ pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
     let minor = names(false);
     if !major.is_empty() {
         screen::note(&format!(
-            "these probes may decide a source or a library:{}\n  another answer takes CMake, unless the vendor \
-             map accepts yours, as with \"freeze\": {{ \"assume\": [{:?}] }}",
+            "these probes may decide a source or a library:{}\n  \
+             another answer takes CMake, unless the vendor map accepts yours, \
+             as with \"freeze\": {{ \"assume\": [{:?}] }}",
             wrapped(&major),
             major[major.len() - 1],
         ));
@@ -91,7 +92,10 @@ pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
         let problem = assumptions
             .iter()
             .fold(problem, |problem, each| problem.note(format!("they assume {}", each.text)));
-        screen::diagnostic(&problem.help(format!("if that may stand on any machine, add to the vendor map: \"freeze\": {{ \"assume\": [{list}] }}")));
+        screen::diagnostic(&problem.help(format!(
+            "if that may stand on any machine, add to the vendor map: \
+             \"freeze\": {{ \"assume\": [{list}] }}"
+        )));
     }
     for key in
         assume.iter().filter(|key| !drafts.iter().any(|draft| draft.basis.accepted.contains(*key)))

@@ -244,7 +244,11 @@ pub(super) fn outside(what: &str, path: &Path) -> preset_core::Diagnostic {
     refusal(format!(
         "{what} {}: it is outside the crate, its dependsOn and the toolchain",
         path.display()
-    )).help("vendor it, get it from a -sys crate with \"dependsOn\", or turn off the option that uses it")
+    ))
+    .help(
+        "vendor it, get it from a -sys crate with \"dependsOn\", \
+         or turn off the option that uses it",
+    )
 }
 
 /// The file or folder of this machine that an argument names, if any.

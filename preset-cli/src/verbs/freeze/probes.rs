@@ -175,7 +175,10 @@ impl Basis {
             }
             Answer::Is(answer) => {
                 let probe = Probe { answer, ..probe };
-                let is_about_version = matches!(&probe.subject, Subject::Variable(name) if name.ends_with("_COMPILER_VERSION"));
+                let is_about_version = match &probe.subject {
+                    Subject::Variable(name) => name.ends_with("_COMPILER_VERSION"),
+                    _ => false,
+                };
                 let is_mild = is_about_version
                     || (found_nothing(&probe) && analysis.reach[id] == Reach::Detail);
                 return Some(Probe { is_mild, ..probe });
@@ -221,7 +224,10 @@ fn is_covered(analysis: &Analysis, id: LookId) -> bool {
             .filter(|&other| decides(analysis, other))
             .map(|other| &analysis.looks[other].question)
     };
-    let asks_for_module = |question: &Question| matches!(question, Question::Probe { subject: Subject::PkgConfig(words), .. } if words != &["--version"]);
+    let asks_for_module = |question: &Question| match question {
+        Question::Probe { subject: Subject::PkgConfig(words), .. } => words != &["--version"],
+        _ => false,
+    };
     match &analysis.looks[id].question {
         Question::Probe { subject: Subject::Program(search), .. } => {
             deciding().any(|other| match other {

@@ -33,9 +33,13 @@ pub(super) fn compare(original: &Original) -> Result<()> {
     }
     for ((name, theirs), (_, ours)) in theirs.iter().zip(&ours) {
         if theirs != ours && contents(theirs).is_none_or(|theirs| Some(theirs) != contents(ours)) {
-            return Err(refusal(format!(
+            let what = format!(
                 "{name} of {archive}: the record compiles it to other code than CMake does"
-            )).help("if the preset names one compiler, name the others too; else leave this build to CMake"));
+            );
+            return Err(refusal(what).help(
+                "if the preset names one compiler, name the others too; \
+                 else leave this build to CMake",
+            ));
         }
     }
     Ok(())

@@ -52,8 +52,12 @@ impl ScriptRunner {
                 "{name} does not have preset-build among its [build-dependencies]"
             ))
         })?;
-        let ninja = ["ninja", "ninja-build"].iter().find_map(|name| find_program(name, root)).ok_or_else(|| {
-            Diagnostic::error("freezing needs Ninja").help("install it with `apt install ninja-build`, `brew install ninja` or `pip install ninja`")
+        let ninja = ["ninja", "ninja-build"].iter().find_map(|name| find_program(name, root));
+        let ninja = ninja.ok_or_else(|| {
+            Diagnostic::error("freezing needs Ninja").help(
+                "install it with `apt install ninja-build`, `brew install ninja` \
+                 or `pip install ninja`",
+            )
         })?;
 
         let folder = target_dir.join("preset-freeze").join(name);

@@ -85,7 +85,12 @@ fn summary(draft: &Draft, survey: &Survey, is_guess: bool) -> String {
         text += "It builds from a copy, since the project writes into its sources.\n";
     }
     if is_guess {
-        _ = writeln!(text, "That is a guess among {}; change \"link\" if it is wrong, and see that Cargo.toml has `links`.", names(&survey.libraries));
+        _ = writeln!(
+            text,
+            "That is a guess among {}; change \"link\" if it is wrong, \
+             and see that Cargo.toml has `links`.",
+            names(&survey.libraries)
+        );
     }
     text
 }
@@ -164,9 +169,10 @@ fn plain_name(name: &str) -> String {
 /// Returns the name of the build script, which the manifest may have chosen.
 fn check_room(root: &Path, project: &Path, manifest: &DocumentMut) -> Result<String, Error> {
     if !project.join("CMakeLists.txt").is_file() {
-        return Err(Diagnostic::error(format!("there is no CMakeLists.txt in {}", project.display()))
-            .help("name the project's top folder; if it is a submodule, run `git submodule update --init --recursive`")
-            .into());
+        let problem = format!("there is no CMakeLists.txt in {}", project.display());
+        let help = "name the project's top folder; if it is a submodule, \
+                    run `git submodule update --init --recursive`";
+        return Err(Diagnostic::error(problem).help(help).into());
     }
     let key = manifest["package"].get("build");
     if key.and_then(|key| key.as_bool()) == Some(false) {

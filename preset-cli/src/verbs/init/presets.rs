@@ -113,9 +113,13 @@ impl<'a> Draft<'a> {
 
     fn diagnosis(&mut self, failure: &preset_provider::support::Error) -> Diagnostic {
         if self.attempt_with("BUILD_SHARED_LIBS").is_some() {
-            return Diagnostic::error("the project does not configure with BUILD_SHARED_LIBS=OFF, so nothing was written")
+            let problem = "the project does not configure with BUILD_SHARED_LIBS=OFF, \
+                           so nothing was written";
+            let help = "run `init` again with the project's option for that, as in -DNAME=ON, \
+                        or with -DBUILD_SHARED_LIBS=ON";
+            return Diagnostic::error(problem)
                 .note("that is our default, since a crate usually links a static library")
-                .help("run `init` again with the project's option for that, as in -DNAME=ON, or with -DBUILD_SHARED_LIBS=ON");
+                .help(help);
         }
         let mut suspects = self.declared.suspects(&cause(failure));
         suspects.retain(|name| !self.options.contains_key(*name));

@@ -71,8 +71,10 @@ impl Analysis {
     /// Whether a look is the user's flags, which a replay passes on.
     pub(super) fn is_flags(&self, look: LookId) -> bool {
         let Look { name, question, .. } = &self.looks[look];
-        name.ends_with("_FLAGS")
-            && matches!(question, Question::Probe { subject: Subject::Variable(_), steps, .. } if steps.is_empty())
+        let Question::Probe { subject: Subject::Variable(_), steps, .. } = question else {
+            return false;
+        };
+        name.ends_with("_FLAGS") && steps.is_empty()
     }
 }
 
