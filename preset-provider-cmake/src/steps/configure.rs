@@ -40,26 +40,8 @@ pub(crate) fn configure(
 ) -> Result<ConfiguredTree> {
     let Planner { recipe, layout, .. } = planner;
     let sources = Sources::scan(recipe.presets.source_dir(), exclusions);
-    let same_tools = state.key.tools == key.tools;
-    let left = same_tools.then(|| read(planner).ok()).flatten().filter(|_| state.inputs != 0);
-    let changed = if same_tools { sources.changes(&state.files) } else { Vec::new() };
-    let came_or_went =
-        changed.iter().filter(|change| change.before.is_none() || change.now.is_none());
-    let names = came_or_went.map(|change| files::name(Path::new(&change.path))).collect();
-    let evidence = Evidence {
-        same_tools,
-        same_settings: state.key.settings == key.settings,
-        interrupted: state.busy,
-        previous: left
-            .as_ref()
-            .map(|(reply, inputs)| compare(state, reply, inputs, &changed, planner)),
-        copies: recipe.copy_source,
-        changed: &changed,
-        used: &used(planner, left.as_ref().map(|(reply, _)| reply), names),
-        ended: state.saved,
-    };
-    let stale = staleness(&evidence);
-    if !keeps_checks(&evidence) {
+    let Leftover { answer, stale, keeps_checks } = leftover(planner, state, key, &sources);
+    if !keeps_checks {
         forget_checks(layout)?;
     }
     let invocation = planner.configure()?;
@@ -67,7 +49,7 @@ pub(crate) fn configure(
 
     (state.key, state.busy) = (key, true);
     files::create_dir(&layout.root)?;
-    let kept = left.filter(|_| stale == Stale::Nothing && hook::has_answered(layout, asked));
+    let kept = answer.filter(|_| stale == Stale::Nothing && hook::has_answered(layout, asked));
     if kept.is_none() {
         state.inputs = 0;
     }
@@ -91,6 +73,37 @@ pub(crate) fn configure(
         after: OnceCell::new(),
         written_before: state.touched.clone(),
     })
+}
+
+/// What the last run left in the tree, and how much of it still holds.
+struct Leftover {
+    /// What its configure step told, if that step ended.
+    answer: Option<(Reply, Inputs)>,
+    stale: Stale,
+    keeps_checks: bool,
+}
+
+/// Looks at the tree, and changes nothing.
+fn leftover(planner: Planner, state: &State, key: Fingerprints, sources: &Sources) -> Leftover {
+    let same_tools = state.key.tools == key.tools;
+    let answer = if same_tools && state.inputs != 0 { read(planner).ok() } else { None };
+    let changed = if same_tools { sources.changes(&state.files) } else { Vec::new() };
+    let came_or_went =
+        changed.iter().filter(|change| change.before.is_none() || change.now.is_none());
+    let names = came_or_went.map(|change| files::name(Path::new(&change.path))).collect();
+    let evidence = Evidence {
+        same_tools,
+        same_settings: state.key.settings == key.settings,
+        interrupted: state.busy,
+        previous: answer
+            .as_ref()
+            .map(|(reply, inputs)| compare(state, reply, inputs, &changed, planner)),
+        copies: planner.recipe.copy_source,
+        changed: &changed,
+        used: &used(planner, answer.as_ref().map(|(reply, _)| reply), names),
+        ended: state.saved,
+    };
+    Leftover { stale: staleness(&evidence), keeps_checks: keeps_checks(&evidence), answer }
 }
 
 /// Runs the configure step in a tree whose stale parts are gone.

@@ -40,6 +40,16 @@ pub(super) fn coverage<'a>(records: impl Iterator<Item = &'a Record>, plan: &Pla
 
 /// Says what the new records rest on. `assume` is what the author has accepted so far.
 pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
+    probes(drafts);
+    assumptions(drafts, assume);
+    let is_used = |key: &String| drafts.iter().any(|draft| draft.basis.accepted.contains(key));
+    for key in assume.iter().filter(|key| !is_used(key)) {
+        screen::note(&format!("\"{key}\" in \"assume\" names nothing that decides these builds"));
+    }
+}
+
+/// Names the probes, by how much each may decide.
+fn probes(drafts: &[&Draft]) {
     let mut reach: BTreeMap<&str, Reach> = BTreeMap::new();
     for (name, own) in drafts.iter().flat_map(|draft| draft.basis.names(&draft.analysis)) {
         reach.entry(name).and_modify(|most| *most = own.max(*most)).or_insert(own);
@@ -75,33 +85,28 @@ pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
             wrapped(&Vec::from_iter(shown))
         ));
     }
+}
 
-    let assumptions: BTreeSet<_> =
-        drafts.iter().flat_map(|draft| &draft.basis.assumptions).collect();
-    if !assumptions.is_empty() {
-        let keys: BTreeSet<&String> =
-            assumptions.iter().map(|each| &each.key).chain(assume).collect();
-        let list = Vec::from_iter(
-            keys.iter().map(|key| serde_json::Value::from(key.as_str()).to_string()),
-        )
-        .join(", ");
-        let problem = Diagnostic::new(
-            Severity::Warning,
-            "the records have assumptions, so CMake builds wherever it is installed",
-        );
-        let problem = assumptions
-            .iter()
-            .fold(problem, |problem, each| problem.note(format!("they assume {}", each.text)));
-        screen::diagnostic(&problem.help(format!(
-            "if that may stand on any machine, add to the vendor map: \
-             \"freeze\": {{ \"assume\": [{list}] }}"
-        )));
+/// Warns of the assumptions, and gives the key that accepts them.
+fn assumptions(drafts: &[&Draft], assume: &BTreeSet<String>) {
+    let all: BTreeSet<_> = drafts.iter().flat_map(|draft| &draft.basis.assumptions).collect();
+    if all.is_empty() {
+        return;
     }
-    for key in
-        assume.iter().filter(|key| !drafts.iter().any(|draft| draft.basis.accepted.contains(*key)))
-    {
-        screen::note(&format!("\"{key}\" in \"assume\" names nothing that decides these builds"));
+    let mut problem = Diagnostic::new(
+        Severity::Warning,
+        "the records have assumptions, so CMake builds wherever it is installed",
+    );
+    for assumption in &all {
+        problem = problem.note(format!("they assume {}", assumption.text));
     }
+    let keys: BTreeSet<&String> = all.iter().map(|each| &each.key).chain(assume).collect();
+    let quoted = keys.iter().map(|key| serde_json::Value::from(key.as_str()).to_string());
+    let list = Vec::from_iter(quoted).join(", ");
+    screen::diagnostic(&problem.help(format!(
+        "if that may stand on any machine, add to the vendor map: \
+         \"freeze\": {{ \"assume\": [{list}] }}"
+    )));
 }
 
 fn warn(message: String, help: &str) {
