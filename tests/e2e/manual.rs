@@ -12,9 +12,11 @@ fn follow(page: &str) {
     krate.remove("vendor").copy(&root().join("examples/codec/vendor/codec"), "vendor/codec");
     krate.remove("build.rs").remove("CMakePresets.json").remove("src");
     krate.file("Cargo.toml", "[workspace]\n[package]\nname = \"app\"\nedition = \"2021\"\n");
-    std::os::unix::fs::symlink(root(), krate.beside("preset-build")).unwrap();
 
+    // The pages have the checkout beside the crate. By its real path, it is already compiled.
+    let checkout = format!("path = \"{}/", root().display());
     let text = fs::read_to_string(root().join(page)).unwrap();
+    let text = text.replace("path = \"../preset-build/", &checkout);
     let mut is_run = false;
     for block in text.split("```").skip(1).step_by(2) {
         let (label, code) = block.split_once('\n').unwrap();

@@ -306,6 +306,10 @@ fn no_likely_setting_gives_another_target_the_hosts_copy() {
         ["x86_64-unknown-linux-musl", "aarch64-unknown-linux-gnu", "x86_64-pc-windows-gnu"]
     {
         let mut cross = Cross::new(target);
+        if target.ends_with("musl") {
+            // CMake only tries this compiler, and for that zig would build its whole C++ runtime.
+            cross.krate.env("TARGET_CXX", "musl-gcc");
+        }
         let prefix = install(&cross.krate);
         write(&prefix.join("bin/tool"), "");
         let path = cross.krate.command("sh").args(["-c", "echo $PATH"]).ran().out;
