@@ -16,7 +16,7 @@ MYPY: list[str] = [
     "typing_extensions-4.16.0",
 ]
 
-LIBRARIES: list[str] = [f"--package=preset-{name}" for name in ["core", "provider*", "build", "macros"]]
+LIBRARIES: list[str] = [f"--package=preset-{name}" for name in ["core", "shared", "provider*", "build", "macros"]]
 
 # Each workspace, and its environment. Under DOCS_RS, the crates for real libraries need no sources.
 WORKSPACES: dict[str, dict[str, str]] = {

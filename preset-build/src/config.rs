@@ -4,8 +4,8 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 use preset_core::internal::to_cmake;
-use preset_provider::recipe::Calls;
-use preset_provider::support::Env;
+use preset_shared::recipe::Calls;
+use preset_shared::support::Env;
 
 use crate::{script, Error, Output, System};
 

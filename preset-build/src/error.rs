@@ -3,7 +3,7 @@
 use std::fmt;
 
 use preset_core::Diagnostic;
-use preset_provider::support;
+use preset_shared::support;
 
 /// Why a build failed, and what to do. `Debug` reads like `Display`, so `main` can return it.
 ///

@@ -67,7 +67,7 @@ pub use preset_core::{field, Preset, Variable};
 /// }
 /// ```
 #[doc(inline)]
-pub use preset_provider::recipe::Provider;
+pub use preset_shared::recipe::Provider;
 
 pub use crate::config::Config;
 pub use crate::error::Error;

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use preset_core::{Diagnostic, Kind, Preset};
-use preset_provider::library::{Language, Library};
-use preset_provider::recipe::Provider;
-use preset_provider::support;
-use preset_provider::Request;
 use preset_provider_cmake::Cmake;
+use preset_shared::library::{Language, Library};
+use preset_shared::recipe::Provider;
+use preset_shared::support;
+use preset_shared::Request;
 
 use crate::cargo::{self, consumer};
 use crate::provider;

@@ -3,13 +3,13 @@
 use std::sync::OnceLock;
 
 use preset_core::Diagnostic;
-use preset_provider::library::Library;
-use preset_provider::recipe::Provider;
-use preset_provider::support::{Error, Result};
-use preset_provider::{guard, Request};
 use preset_provider_cmake::Cmake;
 use preset_provider_frozen as frozen;
 use preset_provider_system as system;
+use preset_shared::library::Library;
+use preset_shared::recipe::Provider;
+use preset_shared::support::{Error, Result};
+use preset_shared::{guard, Request};
 
 /// The library from the first provider that can serve. Its facts tell whether each of `asked` is a target.
 pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {

@@ -5,12 +5,12 @@ use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::{absolute, Fact, Trace};
 use preset_core::{Diagnostic, Scope};
-use preset_provider::library::Library;
-use preset_provider::recipe::{clauses, dependencies, Calls, Located, Manifest, Provider, Recipe};
-use preset_provider::support::{files, Env, Notes, Result};
-use preset_provider::toolchain::Target;
-use preset_provider::Request;
 use preset_provider_cmake::Cmake;
+use preset_shared::library::Library;
+use preset_shared::recipe::{clauses, dependencies, Calls, Located, Manifest, Provider, Recipe};
+use preset_shared::support::{files, Env, Notes, Result};
+use preset_shared::toolchain::Target;
+use preset_shared::Request;
 
 use crate::cargo::{self, Directive, Watcher};
 use crate::provider;

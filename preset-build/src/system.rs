@@ -1,6 +1,6 @@
 //! The builder for where an installed copy is.
 
-use preset_provider::recipe;
+use preset_shared::recipe;
 
 /// How to find an installed copy, for [`Config::system`](crate::Config::system).
 ///

@@ -78,7 +78,7 @@ fn preset_build_has_layers() {
 #[test]
 fn what_the_providers_share_has_layers() {
     assert_layers(
-        "preset-provider/src",
+        "internal/preset-shared/src",
         "support cache toolchain recipe request library link guard",
     );
 }
@@ -87,5 +87,5 @@ fn what_the_providers_share_has_layers() {
 fn the_cmake_provider_has_layers() {
     let order =
         "tools plan cross hook reply tree wanted steps headers line usage watch library standalone";
-    assert_layers("preset-provider-cmake/src", order);
+    assert_layers("internal/preset-provider-cmake/src", order);
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 const CRATES: [&str; 8] = [
     "preset-core",
-    "preset-provider",
+    "preset-shared",
     "preset-provider-cmake",
     "preset-provider-frozen",
     "preset-provider-system",

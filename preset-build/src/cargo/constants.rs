@@ -5,8 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::{preset_file, preset_items, to_cmake, Facts, Handoff};
 use preset_core::Preset;
-use preset_provider::recipe::Calls;
-use preset_provider::support::{files, Env, Result};
+use preset_shared::recipe::Calls;
+use preset_shared::support::{files, Env, Result};
 
 use super::Directive;
 

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use preset_core::internal::to_cmake;
-use preset_provider::library::{Language, Library, Link, Usage, CXX_RUNTIMES};
-use preset_provider::support::shell::quote_word;
-use preset_provider::support::{files, Result};
-use preset_provider::toolchain::Target;
+use preset_shared::library::{Language, Library, Link, Usage, CXX_RUNTIMES};
+use preset_shared::support::shell::quote_word;
+use preset_shared::support::{files, Result};
+use preset_shared::toolchain::Target;
 
 /// Lets a compiler take each language's file of flags for that language alone.
 const GUARD: &str = "\

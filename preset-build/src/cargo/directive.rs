@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use preset_core::Diagnostic;
-use preset_provider::library::Kind;
+use preset_shared::library::Kind;
 
 /// What the linker looks for in a folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

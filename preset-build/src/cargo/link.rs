@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::to_cmake;
-use preset_provider::library::{Kind, Link};
-use preset_provider::support::Env;
-use preset_provider::toolchain::Target;
+use preset_shared::library::{Kind, Link};
+use preset_shared::support::Env;
+use preset_shared::toolchain::Target;
 
 use super::directive::{Directive, SearchKind};
 

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{to_cmake, Fact};
 use preset_core::{Diagnostic, Scope};
-use preset_provider::library::Library;
-use preset_provider::recipe::Provider;
-use preset_provider::support::{files, headers, variable_name, Result};
-use preset_provider::Request;
+use preset_shared::library::Library;
+use preset_shared::recipe::Provider;
+use preset_shared::support::{files, headers, variable_name, Result};
+use preset_shared::Request;
 
 use super::Directive;
 

@@ -14,9 +14,9 @@ mod watch;
 use std::io::Write;
 
 use preset_core::Diagnostic;
-use preset_provider::library::Library;
-use preset_provider::support::{Env, Result};
-use preset_provider::toolchain::Target;
+use preset_shared::library::Library;
+use preset_shared::support::{Env, Result};
+use preset_shared::toolchain::Target;
 
 pub(crate) use self::constants::write_constants;
 pub(crate) use self::directive::Directive;

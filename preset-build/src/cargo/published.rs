@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use preset_provider::support::{files, Result};
+use preset_shared::support::{files, Result};
 
 /// Removes each link below `work_dir` that leads nowhere, and puts a copy for each that leads into the
 /// crate. Returns whether there was any.

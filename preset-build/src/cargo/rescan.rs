@@ -5,9 +5,9 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_provider::library::{Kind, Link};
-use preset_provider::support::{files, Result};
-use preset_provider::toolchain::Target;
+use preset_shared::library::{Kind, Link};
+use preset_shared::support::{files, Result};
+use preset_shared::toolchain::Target;
 
 use super::Directive;
 

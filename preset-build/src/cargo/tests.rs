@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use preset_provider::link::{words, Line, Linker, Toolchain, Word};
-use preset_provider::support::Env;
-use preset_provider::toolchain::Target;
+use preset_shared::link::{words, Line, Linker, Toolchain, Word};
+use preset_shared::support::Env;
+use preset_shared::toolchain::Target;
 
 use super::{link_directives, Directive, SearchKind};
 

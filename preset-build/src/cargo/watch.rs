@@ -4,7 +4,7 @@
 
 use std::path::Path;
 
-use preset_provider::recipe::Recipe;
+use preset_shared::recipe::Recipe;
 
 use super::Directive;
 
@@ -76,7 +76,7 @@ impl Watcher<'_> {
 /// link that leads nowhere, and sees it as new once it leads somewhere.
 #[cfg(unix)]
 fn absent(path: &Path, out_dir: &Path) -> Option<Directive> {
-    use preset_provider::support::files;
+    use preset_shared::support::files;
 
     let folder = out_dir.join("absent").join(format!("{:016x}", files::fingerprint(&path)));
     files::remove(&folder).and_then(|()| files::create_dir(&folder)).ok()?;

@@ -1,12 +1,10 @@
 //! What would stop a build script, short of running CMake.
 
 use preset_core::{Diagnostic, Json, Kind, Presets, Scope};
-use preset_provider::recipe::{
-    clauses, dependencies, features, Calls, Located, Manifest, Provider,
-};
-use preset_provider::support::{Error, Result};
-use preset_provider::toolchain::Target;
-use preset_provider::Request;
+use preset_shared::recipe::{clauses, dependencies, features, Calls, Located, Manifest, Provider};
+use preset_shared::support::{Error, Result};
+use preset_shared::toolchain::Target;
+use preset_shared::Request;
 
 use super::Standalone;
 

@@ -5,11 +5,11 @@ mod check;
 use std::path::{Path, PathBuf};
 
 use preset_core::{field, Kind, Preset, Presets, Scope, Version};
-use preset_provider::recipe::{clauses, dependencies, Calls, Manifest, Provider, Recipe};
-use preset_provider::support::{files, Env, Notes, Result};
-use preset_provider::toolchain::{which, Target};
-use preset_provider::Request;
 use preset_provider_cmake::{reaches_above, Cmake, Survey};
+use preset_shared::recipe::{clauses, dependencies, Calls, Manifest, Provider, Recipe};
+use preset_shared::support::{files, Env, Notes, Result};
+use preset_shared::toolchain::{which, Target};
+use preset_shared::Request;
 
 /// Where and for what to build.
 pub(crate) struct Standalone<'a> {

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use preset_core::Diagnostic;
-use preset_provider::cache::{Cache, CachedTree};
-use preset_provider::support::Env;
+use preset_shared::cache::{Cache, CachedTree};
+use preset_shared::support::Env;
 
 use crate::screen::{bold, plain, plural};
 use crate::Outcome;

@@ -12,7 +12,7 @@ use crate::{screen, Outcome};
 pub(super) fn run(site: &Site, kind: Kind, name: &str, options: &CargoOptions) -> Outcome {
     let presets = site.presets()?;
     let standalone = site.as_cargo(&presets, options)?;
-    let step = |kind: Kind, name: &str| -> Result<Vec<PathBuf>, preset_provider::support::Error> {
+    let step = |kind: Kind, name: &str| -> Result<Vec<PathBuf>, preset_shared::support::Error> {
         let presets = site.read()?;
         match kind {
             Kind::Build => standalone.build(presets, name).map(|folder| vec![folder]),

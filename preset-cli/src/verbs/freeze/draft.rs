@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use preset_provider::support::sources::is_native;
 use preset_provider_frozen::format::{
     digest, member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Places, Record, Words,
     FAILS, FORMAT,
 };
+use preset_shared::support::sources::is_native;
 
 use super::checks::SeenChecks;
 use super::flow::{self, Analysis, Question, Reach};

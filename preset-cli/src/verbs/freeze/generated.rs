@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_provider::support::depfile;
 use preset_provider_frozen::format::{Map, Part};
+use preset_shared::support::depfile;
 
 use super::ninja::Graph;
 use super::portable::Portable;

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
-use preset_provider::support::shell::SHORTEST_SECRET;
 use preset_provider_frozen::format::Subject;
+use preset_shared::support::shell::SHORTEST_SECRET;
 
 use super::build::ELSEWHERE;
 use super::flow::{Analysis, Question};

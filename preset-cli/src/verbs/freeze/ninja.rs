@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use preset_core::internal::absolute;
-use preset_provider::support::shell::split_words;
+use preset_shared::support::shell::split_words;
 use serde::{Deserialize, Serialize};
 
 use super::{parse, refusal, Result};

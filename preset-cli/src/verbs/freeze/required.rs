@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_provider::support::sources::is_native;
 use preset_provider_frozen::format::Words;
+use preset_shared::support::sources::is_native;
 
 use super::ninja::{Edge, Graph};
 use super::portable::outside;

@@ -9,8 +9,8 @@ use std::time::{Duration, SystemTime};
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{BuildScript, DependencyKind, Message, Package};
 use preset_core::Diagnostic;
-use preset_provider::cache::Lock;
 use preset_provider_frozen::format::{Observations, PROVE, RECORD};
+use preset_shared::cache::Lock;
 
 use super::build::read_shape;
 use super::plan::Combination;

@@ -125,7 +125,7 @@ fn see(target: &str, output: &std::process::Output, ninja: &Path) -> Result<Seen
         .find(|folder| folder.canonicalize().is_ok_and(|real| real == here));
     let beside = files_in(named_here.unwrap_or(&here))?
         .into_iter()
-        .filter(|path| preset_provider::support::sources::is_native(path));
+        .filter(|path| preset_shared::support::sources::is_native(path));
     let mut sources = BTreeMap::new();
     for path in compiled.chain(beside) {
         let text = fs::read(&path).map_err(cannot("read", &path))?;

@@ -104,14 +104,14 @@ impl<'a> Draft<'a> {
         survey
     }
 
-    fn attempt(&self) -> Result<Survey, preset_provider::support::Error> {
+    fn attempt(&self) -> Result<Survey, preset_shared::support::Error> {
         let site = self.site;
         let presets =
             Presets::parse(site.root.join("CMakePresets.json"), self.to_json(), &site.host)?;
         site.standalone().survey(presets, &self.name)
     }
 
-    fn diagnosis(&mut self, failure: &preset_provider::support::Error) -> Diagnostic {
+    fn diagnosis(&mut self, failure: &preset_shared::support::Error) -> Diagnostic {
         if self.attempt_with("BUILD_SHARED_LIBS").is_some() {
             let problem = "the project does not configure with BUILD_SHARED_LIBS=OFF, \
                            so nothing was written";
@@ -172,7 +172,7 @@ impl<'a> Draft<'a> {
 }
 
 /// A failure, less the command that repeats it.
-fn cause(failure: &preset_provider::support::Error) -> String {
+fn cause(failure: &preset_shared::support::Error) -> String {
     let text = failure.to_string();
     text.rsplit("configure.log").next().unwrap_or(&text).to_owned()
 }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_provider::support::sources::is_native;
 use preset_provider_frozen::format::{Step, Subject};
+use preset_shared::support::sources::is_native;
 
 use super::call::Call;
 use super::effects::{file_key, Reach, ALWAYS};

@@ -1,0 +1,211 @@
+//! Runs one of the project's `try_compile` or `try_run` checks again.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+use std::sync::Arc;
+
+use preset_core::internal::{to_cmake, Pattern};
+use preset_core::Diagnostic;
+use preset_shared::link::words;
+use preset_shared::support::{files, Result};
+use preset_shared::Request;
+
+use super::probe::{self, Content};
+use super::record::{Check, FAILS, PASSES};
+use super::shape::shapes;
+use super::unit::RecordReader;
+
+shapes! {
+    /// What a check gave on this machine.
+    struct CheckResult {
+        outcome: String = "outcome",
+        answers: Vec<Answer> = "answers",
+    }
+
+    /// What a probe gave on this machine.
+    enum Answer {
+        Is(String) = "is",
+        /// Why it could not be asked.
+        Unknown(String) = "unknown",
+    }
+}
+
+impl From<Result<String>> for Answer {
+    fn from(answer: Result<String>) -> Self {
+        answer.map_or_else(|why| Answer::Unknown(why.summary().to_owned()), Answer::Is)
+    }
+}
+
+/// A check that has been built, or has failed to.
+struct Attempt {
+    passed: bool,
+    /// Each command and what it printed, as a project would get them.
+    log: String,
+    /// What the commands printed alone.
+    output: String,
+    arguments: Vec<String>,
+    products: Vec<PathBuf>,
+}
+
+/// Runs the check in `folder`, which is its own.
+pub(super) fn run(
+    check: &Check,
+    reader: RecordReader,
+    request: &Request,
+    folder: &Path,
+) -> Result<CheckResult> {
+    let places = reader.places.with("check", folder);
+    let reader = RecordReader { places: &places, ..reader };
+    files::remove(folder)?;
+    files::create_dir(folder)?;
+    for (path, lines) in &check.files {
+        files::write(&places.path(path, "check}")?, &places.show(&(lines.join("\n") + "\n"))?)?;
+    }
+    let attempt = build(check, reader, request, folder)?;
+    let can_run = !request.target.is_foreign();
+    let mut ran = None;
+    if check.runs && attempt.passed && can_run {
+        let arguments = check.run_arguments.iter().map(|word| places.show(word));
+        ran = output(
+            Command::new(&attempt.products[0]).args(arguments.collect::<Result<Vec<_>>>()?),
+            folder,
+        );
+    }
+    if reader.stored.record.format == 1 {
+        let outcome = attempt.outcome_in_format_1(check, ran.as_ref(), can_run);
+        return Ok(CheckResult { outcome: places.hide(&outcome), answers: Vec::new() });
+    }
+
+    let refusal = check
+        .fails_on
+        .as_deref()
+        .filter(|_| attempt.passed && !attempt.output.is_empty())
+        .map(Pattern::new)
+        .transpose()?;
+    let is_refused = refusal.is_some_and(|pattern| pattern.find(&attempt.output).is_some());
+    let result = |name: &str| -> Result<Content> {
+        Ok(match name {
+            "output" => Some(attempt.log.clone().into_bytes()),
+            "built" => attempt.passed.then(|| attempt.built()),
+            _ if attempt.passed && !can_run => {
+                return Err(Diagnostic::error("its program cannot run on this machine").into())
+            }
+            "exitCode" => attempt.passed.then(|| exit_code(ran.as_ref()).into_bytes()),
+            "stdout" => ran.as_ref().map(|ran| ran.stdout.clone()),
+            _ => ran.as_ref().map(|ran| ran.stderr.clone()),
+        })
+    };
+    let answers =
+        check.probes.iter().map(|each| probe::answer(each, reader, request, &result).into());
+    let outcome = if attempt.passed && !is_refused { PASSES } else { FAILS };
+    Ok(CheckResult { outcome: outcome.to_owned(), answers: answers.collect() })
+}
+
+fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) -> Result<Attempt> {
+    let mut commands = Vec::new();
+    let mut arguments = Vec::new();
+    let mut products = Vec::new();
+    let left_out = check.without_flags.as_deref().map(Pattern::new).transpose()?;
+    let is_left_out =
+        |flag: &String| left_out.as_ref().is_some_and(|pattern| pattern.find(flag).is_some());
+    for mut unit in reader.units(&check.groups, folder, check.link.as_ref())? {
+        Arc::make_mut(&mut unit.arguments)
+            .retain(|flag| !(unit.tool.flags.contains(flag) && is_left_out(flag)));
+        commands.push(unit.command(true)?);
+        arguments.extend_from_slice(&unit.arguments);
+        products.push(unit.object);
+    }
+    if let Some(link) = &check.link {
+        let tool = reader.tool(&link.language)?;
+        let program = folder.join("check.exe");
+        let mut before = reader.words(&link.flags, tool)?;
+        before.extend(words(&Vec::from_iter(request.env.get("LDFLAGS")), &request.target));
+        let after = reader.words(&link.libraries, tool)?;
+        let mut command = tool.command(false);
+        if tool.is_microsofts() {
+            // clang-cl would take a whole path for an option.
+            let objects =
+                products.iter().map(|object| object.strip_prefix(folder).unwrap_or(object));
+            command.args(&tool.flags).args(objects).arg(format!("-Fe{}", to_cmake(&program)));
+            command.arg("-link").args(&before);
+        } else {
+            command.args(&before).args(&products).arg("-o").arg(&program);
+        }
+        command.args(&after);
+        commands.push(command);
+        arguments.extend(before.into_iter().chain(after));
+        products = vec![program];
+    }
+    let mut attempt = Attempt {
+        passed: !products.is_empty(),
+        log: String::new(),
+        output: String::new(),
+        arguments,
+        products,
+    };
+    for command in &mut commands {
+        let ran = output(command, folder);
+        let words = command.get_args().map(|word| word.to_string_lossy());
+        attempt.log += &format!("{}\n{}", Vec::from_iter(words).join(" "), printed(ran.as_ref()));
+        attempt.output += &printed(ran.as_ref());
+        if !ran.is_some_and(|ran| ran.status.success()) {
+            attempt.passed = false;
+            break;
+        }
+    }
+    Ok(attempt)
+}
+
+impl Attempt {
+    fn built(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.products.iter().flat_map(std::fs::read).for_each(|mut file| bytes.append(&mut file));
+        bytes
+    }
+
+    /// Format 1 does not tell what the project read. It takes a warning that names a flag for a
+    /// failure, and has the size of a type and all that a program gave in the outcome.
+    fn outcome_in_format_1(&self, check: &Check, ran: Option<&Output>, can_run: bool) -> String {
+        let is_refused = |flag: &String| {
+            let names_it =
+                |line: &str| line.contains(&format!("'{flag}'")) && !line.contains("note:");
+            flag.starts_with(['-', '/']) && self.output.lines().any(names_it)
+        };
+        if !self.passed || self.arguments.iter().any(is_refused) {
+            return FAILS.to_owned();
+        }
+        let mut outcome = PASSES.to_owned();
+        for rest in String::from_utf8_lossy(&self.built()).split("INFO:size[").skip(1) {
+            let size = rest
+                .split(|c: char| !c.is_ascii_digit())
+                .next()
+                .unwrap_or(rest)
+                .trim_start_matches('0');
+            if !size.is_empty() && !outcome.ends_with(&format!(" {size}")) {
+                outcome += &format!(", size {size}");
+            }
+        }
+        if check.runs && !can_run && check.outcome.starts_with(&outcome) {
+            return check.outcome.clone();
+        }
+        if check.runs {
+            let words = Vec::from_iter(printed(ran).split_whitespace()).join(" ");
+            outcome += &format!(", exits with {} and prints \"{words}\"", exit_code(ran));
+        }
+        outcome
+    }
+}
+
+fn output(command: &mut Command, folder: &Path) -> Option<Output> {
+    command.current_dir(folder).env("LC_ALL", "C").stdin(Stdio::null()).output().ok()
+}
+
+fn printed(ran: Option<&Output>) -> String {
+    let bytes = ran.map(|ran| [&ran.stdout[..], &ran.stderr].concat());
+    String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned()
+}
+
+fn exit_code(ran: Option<&Output>) -> String {
+    ran.and_then(|ran| ran.status.code())
+        .map_or("FAILED_TO_RUN".to_owned(), |code| code.to_string())
+}
