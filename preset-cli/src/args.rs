@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand, ValueEnum};
+use preset_author::CargoOptions;
 use preset_core::Kind;
 
 /// Check, explain, build and test CMake presets
@@ -151,24 +152,6 @@ pub(crate) struct StepOptions {
     pub(crate) name: String,
     #[command(flatten)]
     pub(crate) cargo: CargoOptions,
-}
-
-/// The options that Cargo has under the same names.
-#[derive(clap::Args, Clone, Default, PartialEq)]
-#[command(next_help_heading = "As for Cargo")]
-pub(crate) struct CargoOptions {
-    /// Enable these features of the crate
-    #[arg(long, short = 'F', value_delimiter = ',', value_name = "FEATURES")]
-    pub(crate) features: Vec<String>,
-    /// Enable all of them
-    #[arg(long)]
-    pub(crate) all_features: bool,
-    /// Leave out the default ones
-    #[arg(long)]
-    pub(crate) no_default_features: bool,
-    /// Build for this target
-    #[arg(long, value_name = "TRIPLE")]
-    pub(crate) target: Option<String>,
 }
 
 #[derive(clap::Args)]

@@ -1,18 +1,19 @@
 //! The `cargo preset` command.
 
 mod args;
-mod cargo;
-mod screen;
+
 mod standalone;
 mod verbs;
 
 use std::process::ExitCode;
 
+use preset_author::screen;
+
 /// What a verb prints on success, or why it failed.
 type Outcome = Result<String, Box<dyn std::error::Error>>;
 
 fn main() -> ExitCode {
-    if let Some(code) = verbs::freeze::shim::run() {
+    if let Some(code) = preset_freeze::shim::run() {
         return code;
     }
     match verbs::run(args::Args::of_process()).and_then(|text| Ok(screen::result(&text)?)) {

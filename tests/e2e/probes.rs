@@ -166,7 +166,7 @@ fn deciding(body: &str) -> Crate {
 #[test]
 fn every_command_and_variable_that_cmake_lists_is_sorted() {
     let sorted =
-        std::fs::read_to_string(root().join("preset-cli/src/verbs/freeze/flow/vocabulary.txt"))
+        std::fs::read_to_string(root().join("internal/preset-freeze/src/flow/vocabulary.txt"))
             .unwrap();
     let sorted: BTreeSet<&str> = sorted.split_whitespace().collect();
     for list in ["--help-command-list", "--help-variable-list"] {

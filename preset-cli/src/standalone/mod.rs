@@ -156,11 +156,6 @@ pub(crate) fn cmake_version(folder: &Path) -> Result<Option<Version>> {
     path.map(|path| preset_provider_cmake::cmake_version(&path)).transpose()
 }
 
-/// The program of this name on `PATH`.
-pub(crate) fn find_program(name: &str, folder: &Path) -> Option<PathBuf> {
-    which(name, &Env::new(std::env::vars_os()).peek("PATH")?, folder)
-}
-
 /// For each provider that would be tried, what it has to offer or why it cannot serve.
 fn forecast(request: &Request) -> Vec<(Provider, Result<String>)> {
     let mut forecast = Vec::new();

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
+use preset_author::screen::{bold, plain, plural};
 use preset_core::Diagnostic;
 use preset_shared::cache::{Cache, CachedTree};
 use preset_shared::support::Env;
 
-use crate::screen::{bold, plain, plural};
 use crate::Outcome;
 
 /// `prune` is the flag, with its size if it has one.

@@ -1,11 +1,11 @@
 //! `check`: every problem, and CMake's verdict.
 
+use preset_author::screen::{self, plural};
+use preset_author::CargoOptions;
 use preset_core::{field, Diagnostic, Error, Kind, Presets, Severity};
 use serde_json::json;
 
 use super::{pretty, vendor_maps, Site};
-use crate::args::CargoOptions;
-use crate::screen::{self, plural};
 use crate::standalone::cmake_version;
 use crate::Outcome;
 
@@ -28,7 +28,7 @@ pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome
                     problems.extend(site.as_script(options)?.rehearse(site.read()?, &name));
                 }
             }
-            problems.extend(super::freeze::shipping::warnings(&site.root, &presets)?);
+            problems.extend(preset_freeze::shipping::warnings(&site.root, &presets)?);
             let count: usize = Kind::ALL.iter().map(|&kind| presets.declared(kind).len()).sum();
             summary = format!(
                 "{} in {}: valid\n",

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use preset_author::screen::{bold, dim, plain};
+use preset_author::CargoOptions;
 use preset_core::{field, Diagnostic, Kind, Origin, Preset, Presets, Setting};
 use serde_json::Value;
 
 use super::show::settings;
 use super::{has_key, unusable, Site};
-use crate::args::CargoOptions;
-use crate::screen::{bold, dim, plain};
 use crate::standalone::Forecast;
 use crate::Outcome;
 

@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
+use preset_author::screen::{bold, dim, plain};
 use preset_core::{Declaration, Kind, Presets};
 
 use super::kind_of;
 use crate::args::Format;
-use crate::screen::{bold, dim, plain};
 use crate::Outcome;
 
 /// A tree deeper than this stops moving right, so that a long chain stays a short text.

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
+use preset_author::screen::{bold, dim, plain};
 use preset_core::{Declaration, Kind, Presets};
 use serde_json::{json, Map, Value};
 
 use super::pretty;
-use crate::screen::{bold, dim, plain};
 
 pub(super) fn run(presets: &Presets, all: bool, as_json: bool) -> String {
     if as_json {

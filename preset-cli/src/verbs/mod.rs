@@ -3,7 +3,6 @@
 mod cache;
 mod check;
 mod explain;
-pub(crate) mod freeze;
 mod graph;
 mod init;
 mod list;
@@ -13,13 +12,14 @@ mod steps;
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
+use preset_author::{cargo, screen, vendor_maps, CargoOptions};
 use preset_core::internal::absolute;
-use preset_core::{Diagnostic, Error, Host, Json, Kind, Preset, Presets, Scope};
+use preset_core::{Diagnostic, Error, Host, Kind, Preset, Presets, Scope};
 use toml_edit::DocumentMut;
 
-use crate::args::{Args, CargoOptions, Place, Verb};
+use crate::args::{Args, FreezeOptions, Place, Verb};
 use crate::standalone::Standalone;
-use crate::{cargo, screen, Outcome};
+use crate::Outcome;
 
 pub(crate) fn run(args: Args) -> Outcome {
     let site = Site::new(args.place)?;
@@ -41,7 +41,12 @@ pub(crate) fn run(args: Args) -> Outcome {
         Verb::Test(step) => steps::run(&site, Kind::Test, &step.name, &step.cargo),
         Verb::Package(step) => steps::run(&site, Kind::Package, &step.name, &step.cargo),
         Verb::Workflow(step) => steps::run(&site, Kind::Workflow, &step.name, &step.cargo),
-        Verb::Freeze(options) => freeze::run(&site, &options),
+        Verb::Freeze(FreezeOptions { check, cargo, release, profile }) => {
+            let profile = profile.or(release.then(|| "release".to_owned()));
+            let options = preset_freeze::Options { check, cargo, profile };
+            // The script may name a presets file that the command does not find.
+            Ok(preset_freeze::run(&site.root, site.read().ok().as_ref(), &options)?)
+        }
         Verb::Init(options) => init::run(&site, options),
         Verb::Cache { prune, clear } => {
             cache::run(if clear { Some(Some("0".to_owned())) } else { prune })
@@ -213,14 +218,6 @@ fn unusable(presets: &Presets, preset: &Preset) -> Option<String> {
 /// Whether any of our vendor maps has one of these keys.
 fn has_key(presets: &Presets, keys: &[&str]) -> bool {
     vendor_maps(presets).any(|map| keys.iter().any(|key| map.get(key).is_some()))
-}
-
-fn vendor_maps(presets: &Presets) -> impl Iterator<Item = &Json> {
-    let of_presets = presets
-        .declared(Kind::Configure)
-        .iter()
-        .filter_map(|preset| preset.vendor("preset-build/1"));
-    presets.vendor("preset-build/1").into_iter().chain(of_presets)
 }
 
 /// DEL is the one control character that serde_json leaves bare, and the screen would drop it.

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
+use preset_author::screen::{bold, plain};
 use preset_core::{Json, Kind, Preset, Presets, Setting, Variable};
 use serde_json::{json, Map, Value};
 
 use super::{pretty, unusable};
-use crate::screen::{bold, plain};
 
 pub(super) fn run(presets: &Presets, preset: &Preset, as_json: bool) -> String {
     let reason = unusable(presets, preset);

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use preset_author::CargoOptions;
 use preset_core::{field, Json, Kind};
 
 use super::Site;
-use crate::args::CargoOptions;
 use crate::{screen, Outcome};
 
 /// Runs a preset, and gives the paths of what it made.

@@ -9,6 +9,7 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
+use preset_author::screen::{self, bold};
 use preset_core::internal::{absolute, listing};
 use preset_core::{Diagnostic, Error};
 use preset_provider_cmake::Survey;
@@ -18,7 +19,6 @@ use self::manifest::{Additions, Source};
 use self::presets::Draft;
 use super::Site;
 use crate::args::InitOptions;
-use crate::screen::{self, bold};
 use crate::Outcome;
 
 pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {

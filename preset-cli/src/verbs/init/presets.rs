@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use preset_author::screen;
 use preset_core::internal::{listing, to_cmake};
 use preset_core::{field, Diagnostic, Kind, Preset, Presets};
 use preset_provider_cmake::Survey;
 use serde_json::{json, Map};
 
 use super::options::Options;
-use crate::screen;
 use crate::verbs::{pretty, Site};
 
 pub(super) struct Draft<'a> {

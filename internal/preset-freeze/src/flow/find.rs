@@ -8,7 +8,7 @@ use super::effects::Reach;
 use super::store::Level;
 use super::value::{has_wild, Taint, Value, WILD};
 use super::Flow;
-use crate::verbs::freeze::file_name;
+use crate::file_name;
 
 #[rustfmt::skip]
 const KEYWORDS: [&str; 33] = [

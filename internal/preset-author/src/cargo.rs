@@ -8,12 +8,28 @@ use cargo_metadata::{MetadataCommand, Package};
 use preset_core::internal::listing;
 use preset_core::{Diagnostic, Error};
 
-use crate::args::CargoOptions;
+/// The options that Cargo has under the same names.
+#[derive(clap::Args, Clone, Default, PartialEq)]
+#[command(next_help_heading = "As for Cargo")]
+pub struct CargoOptions {
+    /// Enable these features of the crate
+    #[arg(long, short = 'F', value_delimiter = ',', value_name = "FEATURES")]
+    pub features: Vec<String>,
+    /// Enable all of them
+    #[arg(long)]
+    pub all_features: bool,
+    /// Leave out the default ones
+    #[arg(long)]
+    pub no_default_features: bool,
+    /// Build for this target
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Option<String>,
+}
 
-pub(crate) const HOST: &str = env!("MACHINE_TARGET");
+pub const HOST: &str = env!("MACHINE_TARGET");
 
 /// The variables that describe this machine, which need neither tool.
-pub(crate) fn this_machine() -> Vec<(String, String)> {
+pub fn this_machine() -> Vec<(String, String)> {
     let variables = [
         ("TARGET", HOST),
         ("HOST", HOST),
@@ -26,7 +42,7 @@ pub(crate) fn this_machine() -> Vec<(String, String)> {
 }
 
 /// All the variables, for a release build of the crate at `root`. With no crate there, it has no features.
-pub(crate) fn variables(
+pub fn variables(
     root: &Path,
     is_crate: bool,
     options: &CargoOptions,
@@ -63,7 +79,7 @@ pub(crate) fn variables(
 }
 
 /// The crate at `root`, as `cargo metadata` describes it, and its target folder.
-pub(crate) fn package(root: &Path) -> Result<(Package, PathBuf), Diagnostic> {
+pub fn package(root: &Path) -> Result<(Package, PathBuf), Diagnostic> {
     let manifest = root.join("Cargo.toml");
     let mut cargo = command();
     cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path"]).arg(&manifest);
@@ -109,7 +125,7 @@ fn enabled(
     Ok(enabled)
 }
 
-pub(crate) fn command() -> Command {
+pub fn command() -> Command {
     Command::new(program("CARGO", "cargo"))
 }
 
@@ -118,7 +134,7 @@ fn program(variable: &str, default: &str) -> String {
 }
 
 /// What a command prints, if it succeeds.
-pub(crate) fn output(command: &mut Command) -> Result<String, Diagnostic> {
+pub fn output(command: &mut Command) -> Result<String, Diagnostic> {
     let name = Path::new(command.get_program())
         .file_stem()
         .unwrap_or_default()

@@ -9,7 +9,7 @@ use super::trace::Event;
 use super::value::{Source, Taint, Value, WILD};
 use super::vocabulary::Sort;
 use super::Flow;
-use crate::verbs::freeze::{file_name, CmakeBuild};
+use crate::{file_name, CmakeBuild};
 
 /// Who may have set the variables that the configured project has.
 #[derive(Default)]

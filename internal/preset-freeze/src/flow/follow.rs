@@ -80,11 +80,7 @@ impl Flow<'_> {
         };
         let Some((index, file)) = found.filter(fits) else {
             if !event.name.starts_with("end") && event.name != "else" {
-                let what = format!(
-                    "what {} does in {}",
-                    event.name,
-                    crate::verbs::freeze::file_name(&event.file)
-                );
+                let what = format!("what {} does in {}", event.name, crate::file_name(&event.file));
                 self.not_understood(&what, &Call::new(&event.name, []));
             }
             return;
@@ -119,11 +115,8 @@ impl Flow<'_> {
             // A package's file is not the same on every machine.
             if self.place(&file.path) == Place::Outside {
                 let (path, _) = self.recorded_path(&file.path, &Taint::default());
-                let look = self.probe(
-                    &crate::verbs::freeze::file_name(&file.path),
-                    Subject::File(path),
-                    Vec::new(),
-                );
+                let look =
+                    self.probe(&crate::file_name(&file.path), Subject::File(path), Vec::new());
                 self.guard_frame(top, &Taint::of(look));
             }
         }

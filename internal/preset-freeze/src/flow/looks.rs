@@ -9,7 +9,7 @@ use super::value::{LookId, Source, Taint, Value};
 use super::Flow;
 
 #[derive(Clone, PartialEq)]
-pub(in crate::verbs::freeze) enum Question {
+pub(crate) enum Question {
     /// What a replay can ask again. The subject may be a result of the check with this number.
     Probe { subject: Subject, steps: Vec<Step>, check: Option<usize> },
     /// Whether the check with this number builds.
@@ -20,32 +20,32 @@ pub(in crate::verbs::freeze) enum Question {
     Unaskable(String),
 }
 
-pub(in crate::verbs::freeze) struct Look {
+pub(crate) struct Look {
     /// What the project calls it.
-    pub(in crate::verbs::freeze) name: String,
-    pub(in crate::verbs::freeze) question: Question,
+    pub(crate) name: String,
+    pub(crate) question: Question,
     /// The file of the project that led to it.
-    pub(in crate::verbs::freeze) file: PathBuf,
+    pub(crate) file: PathBuf,
     /// The module of CMake's that took it, if one did.
-    pub(in crate::verbs::freeze) module: Option<PathBuf>,
+    pub(crate) module: Option<PathBuf>,
     /// For a search, what CMake found, where that is known. It is empty if CMake found nothing.
-    pub(in crate::verbs::freeze) found: Option<String>,
+    pub(crate) found: Option<String>,
 }
 
 /// A `try_compile` or `try_run` as the trace has it.
-pub(in crate::verbs::freeze) struct TracedCheck {
+pub(crate) struct TracedCheck {
     /// The target that CMake built for it.
-    pub(in crate::verbs::freeze) target: String,
+    pub(crate) target: String,
     /// How many earlier checks had a target of that name.
-    pub(in crate::verbs::freeze) namesakes: usize,
+    pub(crate) namesakes: usize,
     /// The variable that holds its outcome.
-    pub(in crate::verbs::freeze) variable: String,
+    pub(crate) variable: String,
     /// The patterns with which its module searches the output for a failure.
-    pub(in crate::verbs::freeze) fails_on: Vec<String>,
+    pub(crate) fails_on: Vec<String>,
     /// The patterns of the flags that its module leaves out.
-    pub(in crate::verbs::freeze) without_flags: Vec<String>,
+    pub(crate) without_flags: Vec<String>,
     /// The arguments of its program, if that is run.
-    pub(in crate::verbs::freeze) run_arguments: Option<Vec<String>>,
+    pub(crate) run_arguments: Option<Vec<String>>,
 }
 
 impl Flow<'_> {

@@ -8,8 +8,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use preset_author::cargo::output;
+
 use super::{cannot, read_text, shim, CmakeBuild, Result};
-use crate::cargo::output;
 
 /// Those of the `variables` whose being true adds nothing, and leads to no further check.
 pub(super) fn harmless(

@@ -3,16 +3,15 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use preset_author::{cargo, vendor_maps};
 use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Json, Presets, Severity};
 use preset_provider_frozen::format::StoredRecord;
 
 use super::{files_in, store, Result};
-use crate::cargo;
-use crate::verbs::vendor_maps;
 
 /// For `cargo preset check`, which has only the stored records to go by.
-pub(crate) fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
+pub fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
     let folder = presets.files().next().unwrap_or(root).with_file_name("frozen");
     let records = store::records_in(&folder)?;
     let mut needed = BTreeSet::new();

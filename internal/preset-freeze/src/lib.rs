@@ -1,4 +1,5 @@
 //! `cargo preset freeze`: records the crate's build through CMake, proves the record, and stores it.
+//! Not public API.
 
 mod account;
 mod build;
@@ -16,26 +17,34 @@ mod probes;
 mod proof;
 mod required;
 mod runner;
-pub(crate) mod shim;
-pub(super) mod shipping;
+pub mod shim;
+pub mod shipping;
 mod store;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use preset_core::Diagnostic;
+use preset_author::{screen, vendor_maps, CargoOptions};
+use preset_core::{Diagnostic, Presets};
 
 use self::build::CmakeBuild;
 use self::draft::Draft;
 use self::plan::{Combination, Plan};
 use self::runner::ScriptRunner;
 use self::store::Update;
-use super::{vendor_maps, Site};
-use crate::args::FreezeOptions;
-use crate::{screen, Outcome};
 
 type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// What to record.
+pub struct Options {
+    /// Write nothing, and fail if a record is missing or differs.
+    pub check: bool,
+    /// The one build to record, in place of those that the vendor map lists.
+    pub cargo: CargoOptions,
+    /// The one profile to record, in place of `dev` and `release`.
+    pub profile: Option<String>,
+}
 
 /// The records that have been proved, by the folder that they belong in.
 #[derive(Default)]
@@ -46,20 +55,17 @@ struct Proved {
     is_tried: bool,
 }
 
-pub(super) fn run(site: &Site, options: &FreezeOptions) -> Outcome {
-    // The script may name a presets file that the command does not find.
-    let presets = site.read().ok();
-    let runner = ScriptRunner::new(&site.root)?;
-    let key = presets.iter().flat_map(vendor_maps).find_map(|map| map.get("freeze"));
+/// Freezes the crate at `root`, and returns a line for each file of its records.
+pub fn run(root: &Path, presets: Option<&Presets>, options: &Options) -> Result<String> {
+    let runner = ScriptRunner::new(root)?;
+    let key = presets.into_iter().flat_map(vendor_maps).find_map(|map| map.get("freeze"));
     let plan = Plan::new(options, key, &runner.scratch);
     if plan.combinations.is_empty() {
         let reasons = plan.skipped.iter().map(|(target, why)| format!("{target}: {why}"));
-        return Err(reasons
-            .fold(
-                Diagnostic::error("this machine can record nothing that \"freeze\" lists"),
-                Diagnostic::note,
-            )
-            .into());
+        return Err(reasons.fold(
+            Diagnostic::error("this machine can record nothing that \"freeze\" lists"),
+            Diagnostic::note,
+        ));
     }
     // Nothing is stored until every record has been proved.
     let mut proved = Proved::default();
@@ -71,19 +77,19 @@ pub(super) fn run(site: &Site, options: &FreezeOptions) -> Outcome {
     let mut report = String::new();
     for (folder, drafts) in &proved.drafts {
         let new: Vec<_> = drafts.iter().map(|draft| (&draft.record, &draft.shared)).collect();
-        let update = Update::new(folder, &site.root, &new, &plan)?;
+        let update = Update::new(folder, root, &new, &plan)?;
         report += &match options.check {
             true => update.check(plan.missing(&Vec::from_iter(update.records())))?,
             false => update.apply()?,
         };
         let needed = drafts.iter().flat_map(|draft| draft.needed.clone()).collect();
-        shipping::left_out(&site.root, folder, needed)?
+        shipping::left_out(root, folder, needed)?
             .iter()
             .for_each(|warning| screen::diagnostic(warning));
         account::coverage(update.records(), &plan);
     }
     account::basis(&Vec::from_iter(proved.drafts.values().flatten()), &proved.assume);
-    if !proved.is_tried && !presets.as_ref().is_some_and(shipping::a_clause_tries_records) {
+    if !proved.is_tried && !presets.is_some_and(shipping::a_clause_tries_records) {
         screen::diagnostic(&shipping::never_tried());
     }
     Ok(report)

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::verbs::freeze::{parse, read_text, Result};
+use crate::{parse, read_text, Result};
 
 /// One command.
 #[derive(Deserialize)]

@@ -9,11 +9,11 @@ const ERROR: Style = AnsiColor::Red.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 const GUTTER: Style = AnsiColor::Blue.on_default().bold();
 
-pub(crate) fn bold(text: impl Display) -> String {
+pub fn bold(text: impl Display) -> String {
     paint(Style::new().bold(), text)
 }
 
-pub(crate) fn dim(text: impl Display) -> String {
+pub fn dim(text: impl Display) -> String {
     paint(Style::new().dimmed(), text)
 }
 
@@ -22,14 +22,14 @@ fn paint(style: Style, text: impl Display) -> String {
 }
 
 /// A user's text on one line, with nothing that a terminal would act on.
-pub(crate) fn plain(text: &str) -> String {
+pub fn plain(text: &str) -> String {
     text.chars()
         .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
         .collect()
 }
 
 /// A reader that has seen enough, such as `head`, is no error.
-pub(crate) fn result(text: &str) -> Result<(), preset_core::Error> {
+pub fn result(text: &str) -> Result<(), preset_core::Error> {
     let mut out = anstream::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(why) if why.kind() != ErrorKind::BrokenPipe => Err(cannot("write the result", &why)),
@@ -37,21 +37,21 @@ pub(crate) fn result(text: &str) -> Result<(), preset_core::Error> {
     }
 }
 
-pub(crate) fn cannot(what: &str, why: &io::Error) -> preset_core::Error {
+pub fn cannot(what: &str, why: &io::Error) -> preset_core::Error {
     preset_core::Diagnostic::error(format!("cannot {what}: {why}")).into()
 }
 
-pub(crate) fn note(text: &str) {
+pub fn note(text: &str) {
     _ = writeln!(anstream::stderr(), "{}: {text}", bold("note"));
 }
 
 /// A step of a long job.
-pub(crate) fn progress(text: &str) {
+pub fn progress(text: &str) {
     _ = writeln!(anstream::stderr(), "      {}", dim(text));
 }
 
 /// Colours a rendered diagnostic as rustc would.
-pub(crate) fn diagnostic(problem: &dyn Display) {
+pub fn diagnostic(problem: &dyn Display) {
     let mut style = ERROR;
     for line in problem.to_string().lines() {
         let line = match (line.split_once(": "), line.split_once(" |")) {
@@ -72,6 +72,6 @@ pub(crate) fn diagnostic(problem: &dyn Display) {
     }
 }
 
-pub(crate) fn plural(count: usize, noun: &str) -> String {
+pub fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -9,7 +9,7 @@ pub(super) const ALWAYS: &str = "";
 
 /// How much a look decides, from the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::verbs::freeze) enum Reach {
+pub(crate) enum Reach {
     Nothing,
     /// Only whether the project stops with an error of its own.
     Failure,

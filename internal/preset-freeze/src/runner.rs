@@ -8,6 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{BuildScript, DependencyKind, Message, Package};
+use preset_author::{cargo, find_program, screen};
 use preset_core::Diagnostic;
 use preset_provider_frozen::format::{Observations, PROVE, RECORD};
 use preset_shared::cache::Lock;
@@ -15,8 +16,6 @@ use preset_shared::cache::Lock;
 use super::build::read_shape;
 use super::plan::Combination;
 use super::{cannot, files_in, read_text, shim, CmakeBuild, Result};
-use crate::standalone::find_program;
-use crate::{cargo, screen};
 
 /// Flags for every build on this machine would bend the checks, and the users will not have them.
 const LEFT_OUT: [&str; 5] = ["CFLAGS", "CXXFLAGS", "CPPFLAGS", "ASMFLAGS", "LDFLAGS"];

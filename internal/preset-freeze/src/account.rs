@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use preset_author::screen;
 use preset_core::{Diagnostic, Severity};
 use preset_provider_frozen::format::Record;
 
@@ -9,7 +10,6 @@ use super::draft::Draft;
 use super::flow::Reach;
 use super::plan::Plan;
 use super::store::setting;
-use crate::screen;
 
 /// The lesser probes are named up to this number. The records have them all.
 const MOST_NAMES: usize = 30;

@@ -4,12 +4,13 @@ use std::fmt;
 use std::path::Path;
 use std::process::Command;
 
+use preset_author::cargo::HOST;
+use preset_author::CargoOptions;
 use preset_core::Json;
 use preset_provider_frozen::format::Record;
 
 use super::store::setting;
-use crate::args::{CargoOptions, FreezeOptions};
-use crate::cargo::HOST;
+use crate::Options;
 
 /// One run of the build script.
 pub(super) struct Combination {
@@ -42,11 +43,10 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(options: &FreezeOptions, key: Option<&Json>, scratch: &Path) -> Plan {
-        let profiles = match (&options.profile, options.release) {
-            (Some(profile), _) => vec![profile.as_str()],
-            (None, true) => vec!["release"],
-            (None, false) => vec!["dev", "release"],
+    pub(super) fn new(options: &Options, key: Option<&Json>, scratch: &Path) -> Plan {
+        let profiles = match &options.profile {
+            Some(profile) => vec![profile.as_str()],
+            None => vec!["dev", "release"],
         };
         let mut plan = Plan::default();
         let add = |plan: &mut Plan, cargo: &CargoOptions, compilers| {

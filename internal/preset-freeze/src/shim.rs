@@ -51,7 +51,7 @@ pub(super) fn install(scratch: &Path) -> Result<()> {
 }
 
 /// Does Ninja's job, if this program was started under that name.
-pub(crate) fn run() -> Option<ExitCode> {
+pub fn run() -> Option<ExitCode> {
     let own = PathBuf::from(env::args_os().next()?);
     let ninja = PathBuf::from(
         env::var_os(NINJA).filter(|_| own.file_stem().is_some_and(|name| name == "ninja"))?,

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use preset_author::cargo::output;
 use preset_core::internal::absolute;
 use preset_shared::support::shell::split_words;
 use serde::{Deserialize, Serialize};
 
 use super::{parse, refusal, Result};
-use crate::cargo::output;
 
 pub(super) struct Graph<'a> {
     ninja: &'a Path,

@@ -1,11 +1,11 @@
 //! What is known of a value: its text, and the looks at the machine that it depends on.
 
 /// The number of a look at the machine.
-pub(in crate::verbs::freeze) type LookId = usize;
+pub(crate) type LookId = usize;
 
 /// A set of looks.
 #[derive(Clone, Default, PartialEq)]
-pub(in crate::verbs::freeze) struct Taint(Vec<u64>);
+pub(crate) struct Taint(Vec<u64>);
 
 impl Taint {
     pub(super) fn of(look: LookId) -> Self {
@@ -29,7 +29,7 @@ impl Taint {
         self
     }
 
-    pub(in crate::verbs::freeze) fn has(&self, look: LookId) -> bool {
+    pub(crate) fn has(&self, look: LookId) -> bool {
         self.0.get(look / 64).is_some_and(|word| word & (1 << (look % 64)) != 0)
     }
 
@@ -37,7 +37,7 @@ impl Taint {
         self.0.iter().all(|&word| word == 0)
     }
 
-    pub(in crate::verbs::freeze) fn looks(&self) -> impl Iterator<Item = LookId> + '_ {
+    pub(crate) fn looks(&self) -> impl Iterator<Item = LookId> + '_ {
         (0..self.0.len() * 64).filter(|&look| self.has(look))
     }
 }

@@ -11,7 +11,7 @@ use super::effects::{file_key, Reach, ALWAYS};
 use super::store::Level;
 use super::value::{has_wild, Taint, Value, WILD};
 use super::Flow;
-use crate::verbs::freeze::{file_name, files_in, read_text};
+use crate::{file_name, files_in, read_text};
 
 /// Whose a path is.
 #[derive(Clone, Copy, PartialEq)]
