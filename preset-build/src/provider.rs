@@ -15,7 +15,7 @@ use preset_shared::{guard, Request};
 pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
     let Request { recipe, target, .. } = request;
     #[cfg(feature = "cli")]
-    if let Some(served) = frozen::handover::serve(request, asked) {
+    if let Some(served) = preset_handover::freeze::serve(request, asked) {
         return served;
     }
     let order = &recipe.order.providers;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, parse_json, to_cmake};
 use preset_core::Diagnostic;
-use preset_provider_frozen::format::{member, Handover, Lack, Places, Shape};
+use preset_handover::freeze::Handover;
+use preset_provider_frozen::format::{member, Lack, Places, Shape};
 
 use super::{cannot, Result};
 

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use preset_core::internal::to_cmake;
+use preset_handover::freeze::Observations;
 use preset_provider_frozen::format::{
-    Answer, Check, Observations, Probe, Record, Search, Step, Subject, FAILS, NOTHING,
+    Answer, Check, Probe, Record, Search, Step, Subject, FAILS, NOTHING,
 };
 
 use super::checks::{self, SeenChecks};

@@ -10,7 +10,7 @@ use cargo_metadata::diagnostic::DiagnosticLevel;
 use cargo_metadata::{BuildScript, DependencyKind, Message, Package};
 use preset_author::{cargo, find_program, screen};
 use preset_core::Diagnostic;
-use preset_provider_frozen::format::{Observations, PROVE, RECORD};
+use preset_handover::freeze::{Observations, PROVE, RECORD};
 use preset_shared::cache::Lock;
 
 use super::build::read_shape;

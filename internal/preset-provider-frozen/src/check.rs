@@ -12,8 +12,8 @@ use preset_shared::Request;
 
 use super::probe::{self, Content};
 use super::record::{Check, FAILS, PASSES};
-use super::shape::shapes;
 use super::unit::RecordReader;
+use crate::shapes;
 
 shapes! {
     /// What a check gave on this machine.
@@ -48,7 +48,7 @@ struct Attempt {
 }
 
 /// Runs the check in `folder`, which is its own.
-pub(super) fn run(
+pub fn run(
     check: &Check,
     reader: RecordReader,
     request: &Request,

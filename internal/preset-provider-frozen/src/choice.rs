@@ -17,21 +17,17 @@ use super::verdict::{self, Difference};
 use super::{fit, jobs, probe};
 
 /// A record for these settings, these sources and these families of compiler.
-pub(super) struct Candidate<'a> {
-    pub(super) stored: StoredRecord,
-    pub(super) places: super::places::Places,
-    pub(super) tools: Vec<&'a Tool>,
+pub struct Candidate<'a> {
+    pub stored: StoredRecord,
+    pub places: super::places::Places,
+    pub tools: Vec<&'a Tool>,
     /// What differs, as far as is known.
     pub(super) differences: Vec<Difference>,
 }
 
 impl<'a> Candidate<'a> {
     /// Fails if the record is damaged, or if a compiler is missing or of another family.
-    pub(super) fn new(
-        mut stored: StoredRecord,
-        all: &'a FoundTools,
-        request: &Request,
-    ) -> Result<Self> {
+    pub fn new(mut stored: StoredRecord, all: &'a FoundTools, request: &Request) -> Result<Self> {
         stored.load()?;
         let mut tools = Vec::new();
         let mut differences = Vec::new();
@@ -55,21 +51,17 @@ impl<'a> Candidate<'a> {
         Ok(Candidate { stored, places, tools, differences })
     }
 
-    pub(super) fn reader(&self) -> RecordReader<'_> {
+    pub fn reader(&self) -> RecordReader<'_> {
         RecordReader { stored: &self.stored, places: &self.places, tools: &self.tools }
     }
 
-    pub(super) fn ask_probes(&self, request: &Request) -> Vec<Answer> {
+    pub fn ask_probes(&self, request: &Request) -> Vec<Answer> {
         let no_check = |_: &str| Err(self.stored.lacks("the check of a probe"));
         let probes = self.stored.record.probes.iter();
         probes.map(|each| probe::answer(each, self.reader(), request, &no_check).into()).collect()
     }
 
-    pub(super) fn run_checks(
-        &self,
-        checks: &[&Check],
-        request: &Request,
-    ) -> Result<Vec<CheckResult>> {
+    pub fn run_checks(&self, checks: &[&Check], request: &Request) -> Result<Vec<CheckResult>> {
         let folder = request.work_dir.join("checks");
         let results: Vec<_> = checks.iter().map(|_| std::sync::OnceLock::new()).collect();
         jobs::in_parallel(checks.len(), request, &|index| {
@@ -83,7 +75,7 @@ impl<'a> Candidate<'a> {
 }
 
 /// The records that could serve, the likeliest first. Fails if there is none.
-pub(super) fn candidates<'a>(
+pub fn candidates<'a>(
     folder: &Path,
     tools: &'a FoundTools,
     sources: &Sources,
@@ -175,7 +167,7 @@ fn other_compilers(record: &Record, tools: &FoundTools, request: &Request) -> Ve
 
 /// The first candidate that agrees in everything, or else the one that differs least, if it may serve.
 /// `is_proved` tells whether an earlier run has shown that a candidate's checks build as they did.
-pub(super) fn best<'a>(
+pub fn best<'a>(
     candidates: Vec<Candidate<'a>>,
     request: &Request,
     has_cmake: &dyn Fn() -> bool,

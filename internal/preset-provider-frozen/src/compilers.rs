@@ -30,24 +30,24 @@ is GNU __GNUC__ __GNUC_MINOR__ __GNUC_PATCHLEVEL__
 pub const LANGUAGES: [&str; 4] = ["C", "CXX", "ASM", "ASM_NASM"];
 
 /// What compiles one language.
-pub(super) struct Tool {
-    pub(super) language: String,
-    pub(super) compiler: Compiler,
-    pub(super) family: String,
-    pub(super) version: Version,
+pub struct Tool {
+    pub language: String,
+    pub compiler: Compiler,
+    pub family: String,
+    pub version: Version,
     /// What this machine adds to the project's flags: the target's, and the user's.
-    pub(super) flags: Vec<String>,
+    pub flags: Vec<String>,
     /// Where it looks for headers unasked.
-    pub(super) include_dirs: Vec<PathBuf>,
+    pub include_dirs: Vec<PathBuf>,
     library_dirs: OnceLock<Vec<PathBuf>>,
 }
 
 /// The compiler of each language, found at the first need.
 #[derive(Default)]
-pub(super) struct FoundTools([OnceLock<Result<Tool>>; LANGUAGES.len()]);
+pub struct FoundTools([OnceLock<Result<Tool>>; LANGUAGES.len()]);
 
 impl FoundTools {
-    pub(super) fn get(&self, language: &str, request: &Request) -> Result<&Tool> {
+    pub fn get(&self, language: &str, request: &Request) -> Result<&Tool> {
         let index = LANGUAGES.iter().position(|known| *known == language);
         let slot = &self.0[index.ok_or_else(|| only_cmake(language))?];
         slot.get_or_init(|| Tool::find(language, request))
@@ -61,7 +61,7 @@ fn only_cmake(language: &str) -> Diagnostic {
 }
 
 impl Tool {
-    pub(super) fn find(language: &str, request: &Request) -> Result<Tool> {
+    pub fn find(language: &str, request: &Request) -> Result<Tool> {
         let Request { target, env, .. } = request;
         let (variable, flags) = match language {
             "C" => ("CC", "CFLAGS"),
@@ -133,7 +133,7 @@ impl Tool {
     }
 
     /// Where it looks for libraries unasked.
-    pub(super) fn library_dirs(&self) -> &[PathBuf] {
+    pub fn library_dirs(&self) -> &[PathBuf] {
         self.library_dirs.get_or_init(|| {
             let answer = printed(self.compiler.command().arg("-print-search-dirs"));
             let list = answer
@@ -145,7 +145,7 @@ impl Tool {
     }
 
     /// Whether the user points it at files that a check might read.
-    pub(super) fn names_folders(&self, request: &Request) -> bool {
+    pub fn names_folders(&self, request: &Request) -> bool {
         let variables =
             ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH", "LDFLAGS"];
         variables.iter().any(|name| request.env.peek(name).is_some())
@@ -155,7 +155,7 @@ impl Tool {
     }
 
     /// Its version as CMake spells it. Microsoft's 1937 is 19.37.
-    pub(super) fn cmake_version(&self) -> Version {
+    pub fn cmake_version(&self) -> Version {
         let number = self
             .version
             .to_string()
@@ -167,13 +167,13 @@ impl Tool {
     }
 
     /// Whether it takes Microsoft's options.
-    pub(super) fn is_microsofts(&self) -> bool {
+    pub fn is_microsofts(&self) -> bool {
         self.family == "MSVC"
             || (self.family == "ClangCl" && files::name(&self.compiler.program).contains("-cl"))
     }
 
     /// The compiler with none of the flags. A launcher is a CMake list.
-    pub(super) fn command(&self, is_launched: bool) -> Command {
+    pub fn command(&self, is_launched: bool) -> Command {
         let Compiler { launcher, program, leading, env, .. } = &self.compiler;
         let mut launcher = launcher.iter().filter(|_| is_launched).flat_map(|list| list.split(';'));
         let mut command = match launcher.next() {

@@ -19,21 +19,21 @@ const OPTIMISED: [&str; 3] = ["Release", "RelWithDebInfo", "MinSizeRel"];
 
 /// How a record's settings compare with this build's.
 #[derive(Default)]
-pub(super) struct Fit {
+pub struct Fit {
     /// The differences that rule it out.
-    pub(super) obstacles: Vec<String>,
+    pub obstacles: Vec<String>,
     /// The mild ones.
-    pub(super) doubts: Vec<String>,
+    pub doubts: Vec<String>,
     /// Zero for the same build type, and more for one that is further from it.
-    pub(super) distance: usize,
+    pub distance: usize,
 }
 
 /// All that CMake would be told, but for the compilers and the flags of this machine.
-pub(super) fn settings(request: &Request) -> Map<String> {
+pub fn settings(request: &Request) -> Map<String> {
     settings_with(&Places::of_folders(request, &super::tree(request)), request)
 }
 
-pub(super) fn configuration(settings: &Map<String>) -> String {
+pub fn configuration(settings: &Map<String>) -> String {
     member(settings, CONFIGURATION).cloned().unwrap_or_default()
 }
 
@@ -85,7 +85,7 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
     settings
 }
 
-pub(super) fn compare(record: &Record, here: &Map<String>, request: &Request) -> Fit {
+pub fn compare(record: &Record, here: &Map<String>, request: &Request) -> Fit {
     // Format 1 took the digest of a variable's name in the place of a long value.
     let blurred = match record.format {
         1 => settings_with(&Places::of(request, &super::tree(request)), request),
@@ -127,11 +127,7 @@ pub(super) fn compare(record: &Record, here: &Map<String>, request: &Request) ->
 }
 
 /// Fails if a file that went into the record has changed, or if the project would find a new one.
-pub(super) fn check_inputs(
-    stored: &StoredRecord,
-    places: &Places,
-    sources: &Sources,
-) -> Result<()> {
+pub fn check_inputs(stored: &StoredRecord, places: &Places, sources: &Sources) -> Result<()> {
     let fail = |message: String, help: &str| Err(Diagnostic::error(message).help(help).into());
     let record = stored.path.display();
     let again = "the crate's author can run `cargo preset freeze` again";
@@ -171,6 +167,6 @@ pub(super) fn check_inputs(
     Ok(())
 }
 
-pub(super) fn native_files(sources: &Sources) -> impl Iterator<Item = &str> {
+pub fn native_files(sources: &Sources) -> impl Iterator<Item = &str> {
     sources.names().filter(|name| is_native(name.as_ref()))
 }

@@ -4,40 +4,37 @@
 //! the settings, `probe` and `check` ask the machine again, and `verdict` weighs the differences.
 //! Then `replay` compiles, and `library` links the result. Not public API.
 
-// What the command shares with a build is `pub`, and is reached only through `format`.
-#![cfg_attr(not(feature = "cli"), allow(unreachable_pub))]
+// A plain field or method may go without a comment, as a private one does.
+#![allow(missing_docs)]
 
 #[cfg(feature = "cli")]
-mod written;
+pub mod written;
 
-mod shape;
+pub mod shape;
 
-mod places;
-mod record;
-mod stored;
+pub mod places;
+pub mod record;
+pub mod stored;
 
-mod compilers;
+pub mod compilers;
 mod unit;
 
 mod search;
 
 mod probe;
 
-mod check;
-mod fit;
+pub mod check;
+pub mod fit;
 mod jobs;
 mod verdict;
 
-mod choice;
+pub mod choice;
 
 mod archiver;
 
 mod replay;
 
 mod library;
-
-#[cfg(feature = "cli")]
-pub mod handover;
 
 use std::path::{Path, PathBuf};
 
@@ -57,7 +54,6 @@ use self::unit::RecordReader;
 pub mod format {
     pub use super::check::{Answer, CheckResult};
     pub use super::compilers::LANGUAGES;
-    pub use super::handover::{HandedCompiler, Handover, Observations, PROVE, RECORD};
     pub use super::places::Places;
     pub use super::record::*;
     pub use super::shape::{member, Lack, Map, Part, Shape};
@@ -90,7 +86,7 @@ pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Librar
     Ok(library)
 }
 
-fn build(
+pub fn build(
     chosen: &Candidate,
     sources: &Sources,
     cache: Option<&Cache>,
@@ -191,11 +187,11 @@ fn candidates<'a>(
     choice::candidates(&request.recipe.frozen_dir(), tools, sources, request)
 }
 
-fn tree(request: &Request) -> PathBuf {
+pub fn tree(request: &Request) -> PathBuf {
     request.work_dir.join("frozen")
 }
 
-fn scan(request: &Request) -> Sources {
+pub fn scan(request: &Request) -> Sources {
     let recipe = &request.recipe;
     let records = request.recipe.frozen_dir();
     let outputs: Vec<&Path> = vec![&request.work_dir, &records];

@@ -17,16 +17,16 @@ pub struct Places {
     /// The `links` key of each `dependsOn` crate, and its prefix if it built its library.
     dependencies: Vec<(String, Option<PathBuf>)>,
     /// Where those crates have their headers.
-    pub(super) dependency_dirs: Vec<PathBuf>,
+    pub dependency_dirs: Vec<PathBuf>,
     /// The same, and then the compilers' own folders. `@{include}` is the first that has the file.
-    pub(super) include_dirs: Vec<PathBuf>,
+    pub include_dirs: Vec<PathBuf>,
     /// Has the value for any other `@{env NAME}`.
     host: Host,
 }
 
 impl Places {
     /// `tree` is where the record is made or replayed.
-    pub(crate) fn of(request: &Request, tree: &Path) -> Self {
+    pub fn of(request: &Request, tree: &Path) -> Self {
         let mut places = Places::of_folders(request, tree);
         for name in variables_read(&request.recipe.preset) {
             let value = request.env.peek(name).filter(|value| value.len() >= SHORTEST_SECRET);
@@ -39,7 +39,7 @@ impl Places {
     }
 
     /// The same without the variables that the preset reads.
-    pub(super) fn of_folders(request: &Request, tree: &Path) -> Self {
+    pub fn of_folders(request: &Request, tree: &Path) -> Self {
         let Request { recipe, env, .. } = request;
         let mut named =
             vec![("crate".to_owned(), to_cmake(&recipe.root)), ("tree".to_owned(), to_cmake(tree))];
@@ -76,12 +76,12 @@ impl Places {
     }
 
     #[cfg(feature = "cli")]
-    pub(crate) fn pairs(&self) -> &[(String, String)] {
+    pub fn pairs(&self) -> &[(String, String)] {
         &self.named
     }
 
     /// Whether a word names a folder of a `dependsOn` crate that here uses the system's library.
-    pub(super) fn is_of_absent_dependency(&self, word: &str) -> bool {
+    pub fn is_of_absent_dependency(&self, word: &str) -> bool {
         let Some((name, _)) = word.split_once("@{").and_then(|(_, rest)| rest.split_once('}'))
         else {
             return false;
@@ -140,7 +140,7 @@ impl Places {
     }
 
     /// Puts each place's value for its name.
-    pub(super) fn show(&self, text: &str) -> Result<String> {
+    pub fn show(&self, text: &str) -> Result<String> {
         let mut pieces = text.split("@{");
         let mut shown = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
@@ -169,7 +169,7 @@ impl Places {
     }
 
     /// A path that must stay within the place that it starts with, whose name must start with `within`.
-    pub(super) fn path(&self, text: &str, within: &str) -> Result<PathBuf> {
+    pub fn path(&self, text: &str, within: &str) -> Result<PathBuf> {
         let is_inside = text.strip_prefix("@{").is_some_and(|rest| {
             rest.starts_with(within)
                 && !rest.starts_with('}')

@@ -4,7 +4,8 @@
 
 use preset_core::internal::Facts;
 
-use super::shape::{shapes, Map, Part};
+use super::shape::{Map, Part};
+use crate::shapes;
 
 /// The version of the format that is written. Format 1 has the same shape, less the probes.
 pub const FORMAT: i64 = 2;

@@ -30,12 +30,12 @@ pub trait Shape: Sized {
     fn write(&self) -> Written;
 }
 
-pub(super) fn lack<T>(what: &str) -> Result<T, Lack> {
+pub fn lack<T>(what: &str) -> Result<T, Lack> {
     Err(Lack(what.to_owned()))
 }
 
 /// Reads the member `key` of an object.
-pub(super) fn field<T: Shape>(json: Option<&Json>, key: &str) -> Result<T, Lack> {
+pub fn field<T: Shape>(json: Option<&Json>, key: &str) -> Result<T, Lack> {
     match json.and_then(|json| json.get(key)) {
         None => T::read(None).or_else(|_| lack(&format!("\"{key}\""))),
         value => T::read(value),
@@ -44,6 +44,7 @@ pub(super) fn field<T: Shape>(json: Option<&Json>, key: &str) -> Result<T, Lack>
 
 /// Declares structs and enums, each field or variant with its key. An empty field is left out, and
 /// a variant is an object with one member.
+#[macro_export]
 macro_rules! shapes {
     () => {};
     ($(#[$about:meta])* struct $name:ident {
@@ -51,7 +52,6 @@ macro_rules! shapes {
     } $($rest:tt)*) => {
         $(#[$about])*
         #[cfg_attr(feature = "cli", derive(Clone, PartialEq))]
-        #[allow(missing_docs)]
         pub struct $name { $($(#[$doc])* pub $field: $type,)* }
 
         impl $crate::shape::Shape for $name {
@@ -72,7 +72,6 @@ macro_rules! shapes {
     } $($rest:tt)*) => {
         $(#[$about])*
         #[cfg_attr(feature = "cli", derive(Clone, PartialEq))]
-        #[allow(missing_docs)]
         pub enum $name { $($(#[$doc])* $variant($type),)* }
 
         impl $crate::shape::Shape for $name {
@@ -93,7 +92,6 @@ macro_rules! shapes {
         shapes!($($rest)*);
     };
 }
-pub(super) use shapes;
 
 impl Shape for String {
     fn read(json: Option<&Json>) -> Result<Self, Lack> {

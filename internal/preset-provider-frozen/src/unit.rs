@@ -19,7 +19,7 @@ const LONGEST_ARGUMENTS: usize = 30_000;
 
 /// What turns a record's text into commands for this machine.
 #[derive(Clone, Copy)]
-pub(super) struct RecordReader<'a> {
+pub struct RecordReader<'a> {
     pub(super) stored: &'a StoredRecord,
     pub(super) places: &'a Places,
     pub(super) tools: &'a [&'a Tool],

@@ -23,7 +23,7 @@ pub enum Written {
 
 impl Written {
     /// An object, without the fields that are empty.
-    pub(super) fn fields(mut fields: Vec<(&str, Written)>) -> Written {
+    pub fn fields(mut fields: Vec<(&str, Written)>) -> Written {
         fields.retain(|(_, value)| match value {
             Written::Nothing => false,
             Written::List(items) => !items.is_empty(),

@@ -8,20 +8,19 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{to_cmake, Facts};
 use preset_core::{field, Diagnostic, Json};
 use preset_provider_cmake::{Cmake, Traced};
+use preset_provider_frozen::check::{Answer, CheckResult};
+use preset_provider_frozen::choice::Candidate;
+use preset_provider_frozen::compilers::{FoundTools, Tool, LANGUAGES};
+use preset_provider_frozen::places::Places;
+use preset_provider_frozen::record::{CompilerId, ConsumerFlags, LinkLine, Words};
+use preset_provider_frozen::shape::{Map, Shape};
+use preset_provider_frozen::stored::StoredRecord;
+use preset_provider_frozen::{fit, scan, shapes, tree};
 use preset_shared::library::{Language, Library, Usage};
 use preset_shared::link::Word;
 use preset_shared::recipe::Provider;
 use preset_shared::support::{files, Result};
 use preset_shared::Request;
-
-use super::check::{Answer, CheckResult};
-use super::choice::Candidate;
-use super::compilers::{FoundTools, Tool, LANGUAGES};
-use super::places::Places;
-use super::record::{CompilerId, ConsumerFlags, LinkLine, Words};
-use super::shape::{shapes, Map, Shape};
-use super::stored::StoredRecord;
-use super::{fit, scan, tree};
 
 /// Holds the package's name and, after a space, the command's folder.
 pub const RECORD: &str = "PRESET_BUILD_FREEZE";
@@ -118,7 +117,7 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
         probes: draft.ask_probes(request),
         checks: draft.run_checks(&Vec::from_iter(&draft.stored.record.checks.value), request)?,
     };
-    let library = super::build(&draft, &scan(request), None, request)?;
+    let library = preset_provider_frozen::build(&draft, &scan(request), None, request)?;
 
     // An answer that is not the same twice would never agree.
     let steady = |first: &mut Vec<Answer>, second: Vec<Answer>| {
@@ -130,7 +129,7 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
     steady(&mut seen.probes, draft.ask_probes(request));
     for (index, check) in draft.stored.record.checks.value.iter().enumerate() {
         if !check.probes.is_empty() {
-            let again = super::check::run(
+            let again = preset_provider_frozen::check::run(
                 check,
                 draft.reader(),
                 request,
