@@ -111,7 +111,7 @@ fn a_missing_assembler_and_a_foreign_message_are_named() {
 }
 
 #[test]
-fn what_cc_or_a_compiler_reads_is_watched() {
+fn what_cc_or_a_compiler_reads_shows_output() {
     let mut krate = Crate::new();
     krate.prints("1");
     krate.env("CPPFLAGS", "-DVALUE=2").prints("2");

@@ -128,7 +128,7 @@ fn a_project_that_touches_its_folder_is_fresh_the_second_time() {
 }
 
 #[test]
-fn a_variable_that_one_of_cmakes_find_modules_reads_is_watched() {
+fn a_variable_that_one_of_cmakes_find_modules_reads_shows_output() {
     let mut krate = Crate::new();
     krate.project("find_package(OpenAL)\nadd_library(lib lib.c)\nif(OPENAL_INCLUDE_DIR MATCHES sdk)\ntarget_compile_definitions(lib PRIVATE VALUE=2)\nendif()");
     preset_tests::write(&krate.beside("sdk/include/al.h"), "");

@@ -39,10 +39,10 @@ pub(super) fn coverage<'a>(records: impl Iterator<Item = &'a Record>, plan: &Pla
 }
 
 /// Says what the new records rest on. `assume` is what the author has accepted so far.
-pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
+pub(super) fn report(drafts: &[&Draft], assume: &BTreeSet<String>) {
     probes(drafts);
     assumptions(drafts, assume);
-    let is_used = |key: &String| drafts.iter().any(|draft| draft.basis.accepted.contains(key));
+    let is_used = |key: &String| drafts.iter().any(|draft| draft.probes.accepted.contains(key));
     for key in assume.iter().filter(|key| !is_used(key)) {
         screen::note(&format!("\"{key}\" in \"assume\" names nothing that decides these builds"));
     }
@@ -51,7 +51,7 @@ pub(super) fn basis(drafts: &[&Draft], assume: &BTreeSet<String>) {
 /// Names the probes, by how much each may decide.
 fn probes(drafts: &[&Draft]) {
     let mut reach: BTreeMap<&str, Reach> = BTreeMap::new();
-    for (name, own) in drafts.iter().flat_map(|draft| draft.basis.names(&draft.analysis)) {
+    for (name, own) in drafts.iter().flat_map(|draft| draft.probes.names(&draft.analysis)) {
         reach.entry(name).and_modify(|most| *most = own.max(*most)).or_insert(own);
     }
     let names = |is_major: bool| {
@@ -89,7 +89,7 @@ fn probes(drafts: &[&Draft]) {
 
 /// Warns of the assumptions, and gives the key that accepts them.
 fn assumptions(drafts: &[&Draft], assume: &BTreeSet<String>) {
-    let all: BTreeSet<_> = drafts.iter().flat_map(|draft| &draft.basis.assumptions).collect();
+    let all: BTreeSet<_> = drafts.iter().flat_map(|draft| &draft.probes.assumptions).collect();
     if all.is_empty() {
         return;
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{absolute, parse_json, to_cmake};
 use preset_core::Diagnostic;
 use preset_handover::freeze::Handover;
-use preset_provider_frozen::format::{member, Lack, Places, Shape};
+use preset_provider_frozen::format::{member, Missing, Places, Shape};
 
 use super::{cannot, Result};
 
@@ -115,7 +115,7 @@ impl CmakeBuild {
 pub(super) fn read_shape<T: Shape>(path: &Path) -> Result<T> {
     let text = std::fs::read_to_string(path).map_err(cannot("read", path))?;
     let json = parse_json(path, text).map_err(|_| unfit("it is no JSON"))?;
-    T::read(Some(&json)).map_err(|Lack(what)| unfit(&format!("it lacks {what}")))
+    T::read(Some(&json)).map_err(|Missing(what)| unfit(&format!("it lacks {what}")))
 }
 
 fn unfit(why: &str) -> Diagnostic {

@@ -15,7 +15,7 @@ use super::flow::{self, Analysis, Question, Reach};
 use super::inputs::Inputs;
 use super::ninja::Graph;
 use super::portable::{add_to_groups, Portable};
-use super::probes::Basis;
+use super::probes::Probes;
 use super::required::Required;
 use super::store::Shared;
 use super::{cannot, facts, file_name, flip, generated, refusal, CmakeBuild, Result};
@@ -24,7 +24,7 @@ use super::{cannot, facts, file_name, flip, generated, refusal, CmakeBuild, Resu
 pub(super) struct Draft {
     pub(super) record: Record,
     pub(super) shared: Shared,
-    pub(super) basis: Basis,
+    pub(super) probes: Probes,
     pub(super) analysis: Analysis,
     /// The files of the crate that a replay reads.
     pub(super) needed: BTreeSet<PathBuf>,
@@ -45,8 +45,8 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     let secrets = inputs.secrets(build, &analysis);
     let portable = &Portable { build, places: &places, secrets: &secrets, allows_outside: false };
     portable.path(&build.source, "the source folder")?;
-    let mut basis = Basis::new(&analysis, &seen, portable);
-    for (id, ..) in &basis.checks {
+    let mut probes = Probes::new(&analysis, &seen, portable);
+    for (id, ..) in &probes.checks {
         let headers = seen.headers(build, analysis.check_of(*id));
         headers.iter().for_each(|path| inputs.add(build, path));
         required.files.extend(headers);
@@ -58,12 +58,12 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
 
     let mut shared = Shared::default();
     let archives = archives(&required, portable)?;
-    let facts = facts::facts(portable, &analysis, &basis.settled, &asked, &inputs.public_text);
+    let facts = facts::facts(portable, &analysis, &probes.settled, &asked, &inputs.public_text);
     let mut record = Record {
         format: FORMAT,
         features: Vec::new(),
         settings: build.settings.clone(),
-        compilers: compilers(build, &archives, &basis)?,
+        compilers: compilers(build, &archives, &probes)?,
         assumptions: Vec::new(),
         probes: Vec::new(),
         checks: Part::default(),
@@ -85,15 +85,15 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
             shared.compact("facts", facts.of_cmake),
         ],
     };
-    find_mild_checks(&mut basis, &analysis, build, ninja)?;
-    basis.write_to(&mut record);
+    find_mild_checks(&mut probes, &analysis, build, ninja)?;
+    probes.write_to(&mut record);
     let needed = required
         .files
         .iter()
         .map(|path| build.original(path))
         .filter(|path| build.is_in_crate(path) && path.is_file());
     let needed = needed.chain(inputs.files).collect();
-    Ok(Draft { record, shared, basis, analysis, needed })
+    Ok(Draft { record, shared, probes, analysis, needed })
 }
 
 fn check_kind(build: &CmakeBuild) -> Result<()> {
@@ -121,7 +121,7 @@ fn places(build: &CmakeBuild, inputs: &Inputs, analysis: &Analysis) -> Places {
 }
 
 fn find_mild_checks(
-    basis: &mut Basis,
+    probes: &mut Probes,
     analysis: &Analysis,
     build: &CmakeBuild,
     ninja: &Path,
@@ -132,10 +132,10 @@ fn find_mild_checks(
         }
         _ => None,
     };
-    let failed = basis.checks.iter().filter(|(_, check, _)| check.outcome == FAILS);
+    let failed = probes.checks.iter().filter(|(_, check, _)| check.outcome == FAILS);
     let harmless =
         flip::harmless(&Vec::from_iter(failed.filter_map(|(id, ..)| variable(*id))), build, ninja)?;
-    for (_, check, _) in &mut basis.checks {
+    for (_, check, _) in &mut probes.checks {
         check.is_mild = check.outcome == FAILS && harmless.contains(&check.name);
     }
     Ok(())
@@ -211,8 +211,8 @@ fn usage(portable: &Portable) -> Result<Map<ConsumerFlags>> {
 }
 
 /// The compiler of each language that the build, a check or a probe has.
-fn compilers(build: &CmakeBuild, archives: &[Archive], basis: &Basis) -> Result<Map<CompilerId>> {
-    let checks = || basis.checks.iter().map(|(_, check, _)| check);
+fn compilers(build: &CmakeBuild, archives: &[Archive], probes: &Probes) -> Result<Map<CompilerId>> {
+    let checks = || probes.checks.iter().map(|(_, check, _)| check);
     let groups = archives
         .iter()
         .flat_map(|archive| &archive.groups)
@@ -229,7 +229,7 @@ fn compilers(build: &CmakeBuild, archives: &[Archive], basis: &Basis) -> Result<
                 .any(|end| name == format!("CMAKE_{language}_{end}"))
         };
         // What a C++ compiler adds to a link is told from what a C compiler does.
-        if language == "C" || basis.probes.iter().any(|(_, probe)| is_probed(&probe.name)) {
+        if language == "C" || probes.probes.iter().any(|(_, probe)| is_probed(&probe.name)) {
             used.insert(language);
         }
     }

@@ -88,7 +88,7 @@ pub fn run(root: &Path, presets: Option<&Presets>, options: &Options) -> Result<
             .for_each(|warning| screen::diagnostic(warning));
         account::coverage(update.records(), &plan);
     }
-    account::basis(&Vec::from_iter(proved.drafts.values().flatten()), &proved.assume);
+    account::report(&Vec::from_iter(proved.drafts.values().flatten()), &proved.assume);
     if !proved.is_tried && !presets.is_some_and(shipping::a_clause_tries_records) {
         screen::diagnostic(&shipping::never_tried());
     }
@@ -112,8 +112,8 @@ impl Proved {
         originals.iter().try_for_each(proof::compare)?;
 
         for (build, mut draft) in through_cmake.builds.iter().zip(drafts) {
-            draft.basis.learn(runner.observations(build)?, &draft.analysis, build)?;
-            draft.basis.write_to(&mut draft.record);
+            draft.probes.learn(runner.observations(build)?, &draft.analysis, build)?;
+            draft.probes.write_to(&mut draft.record);
             self.assume.extend(build.assume.iter().cloned());
             self.is_tried |= build.tries_records;
             let known = self.drafts.entry(build.records.clone()).or_default();

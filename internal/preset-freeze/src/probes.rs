@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use preset_core::internal::to_cmake;
 use preset_handover::freeze::Observations;
 use preset_provider_frozen::format::{
-    Answer, Check, Probe, Record, Search, Step, Subject, FAILS, NOTHING,
+    Answer, Check, Operation, Probe, Record, Search, Subject, FAILS, NOTHING,
 };
 
 use super::checks::{self, SeenChecks};
@@ -23,7 +23,7 @@ pub(super) struct Assumption {
 
 /// What a record rests on. Each probe and check has its look, in the record's order.
 #[derive(Default)]
-pub(super) struct Basis {
+pub(super) struct Probes {
     pub(super) probes: Vec<(LookId, Probe)>,
     pub(super) checks: Vec<(LookId, Check, Vec<LookId>)>,
     pub(super) assumptions: BTreeSet<Assumption>,
@@ -33,14 +33,14 @@ pub(super) struct Basis {
     pub(super) settled: BTreeSet<LookId>,
 }
 
-impl Basis {
-    pub(super) fn new(analysis: &Analysis, seen: &SeenChecks, portable: &Portable) -> Basis {
+impl Probes {
+    pub(super) fn new(analysis: &Analysis, seen: &SeenChecks, portable: &Portable) -> Probes {
         let build = portable.build;
-        let mut basis = Basis::default();
+        let mut probes = Probes::default();
         for (id, look) in analysis.looks.iter().enumerate().filter(|&(id, _)| decides(analysis, id))
         {
-            basis.settled.insert(id);
-            if is_covered(analysis, id) || basis.accept(look, analysis, build) {
+            probes.settled.insert(id);
+            if is_covered(analysis, id) || probes.accept(look, analysis, build) {
                 continue;
             }
             let outcome = match &look.question {
@@ -50,37 +50,37 @@ impl Basis {
                             Some(&analysis.looks[*owner].question)
                                 == check.map(Question::Check).as_ref()
                         };
-                        match basis.checks.iter_mut().find(is_its) {
+                        match probes.checks.iter_mut().find(is_its) {
                             Some((_, check, looks)) => {
                                 check.probes.push(probe);
                                 looks.push(id);
                             }
-                            None if check.is_none() => basis.probes.push((id, probe)),
+                            None if check.is_none() => probes.probes.push((id, probe)),
                             None => {}
                         }
                     }),
                 Question::Check(number) => {
                     checks::record(&look.name, &analysis.checks[*number], seen, portable)
-                        .map(|check| basis.checks.push((id, check, Vec::new())))
+                        .map(|check| probes.checks.push((id, check, Vec::new())))
                 }
                 Question::Program(_) => {
-                    basis.assume(look, build, format!("what the program `{}` did", look.name));
+                    probes.assume(look, build, format!("what the program `{}` did", look.name));
                     Ok(())
                 }
                 Question::Unaskable(what) => {
-                    basis.assume(look, build, what.clone());
+                    probes.assume(look, build, what.clone());
                     Ok(())
                 }
             };
             if outcome.is_err() {
-                basis.assume(
+                probes.assume(
                     look,
                     build,
                     format!("{}, which names a path of the author's machine", title(look)),
                 );
             }
         }
-        basis
+        probes
     }
 
     /// Whether the author lets a look's recorded answer stand on any machine.
@@ -270,11 +270,11 @@ fn found_nothing(probe: &Probe) -> bool {
         (Subject::Environment(name), _) => {
             std::env::var_os(name).is_none() && !name.starts_with("CARGO")
         }
-        (Subject::Check(result), Some(Step::Test(test))) => {
+        (Subject::Check(result), Some(Operation::Test(test))) => {
             result == "exitCode" && test.ends_with(" EQUAL \"0\"") && probe.answer == "false"
         }
         (Subject::Check(_), _) => false,
-        (_, Some(Step::Test(test))) => asks_for_presence(test) && probe.answer == "false",
+        (_, Some(Operation::Test(test))) => asks_for_presence(test) && probe.answer == "false",
         _ => probe.answer == NOTHING,
     }
 }
@@ -292,7 +292,12 @@ fn title(look: &Look) -> String {
 }
 
 /// A probe with no answer yet. Fails if it would give a secret away.
-fn probe(look: &Look, subject: &Subject, steps: &[Step], portable: &Portable) -> Result<Probe> {
+fn probe(
+    look: &Look,
+    subject: &Subject,
+    steps: &[Operation],
+    portable: &Portable,
+) -> Result<Probe> {
     let path = |text: &String| portable.outside_path(text);
     let paths = |texts: &[String]| texts.iter().map(path).collect::<Result<Vec<_>>>();
     let texts = |texts: &[String]| {
@@ -317,15 +322,16 @@ fn probe(look: &Look, subject: &Subject, steps: &[Step], portable: &Portable) ->
     };
     let mut steps = steps.to_vec();
     for step in &mut steps {
-        if let Step::Test(test) = step {
+        if let Operation::Test(test) = step {
             *test = portable.text(test, "")?;
         }
     }
     // The text of a file or a variable is the author's, and may be long.
     let is_public = match (&subject, steps.last()) {
-        (_, Some(Step::Test(_))) => true,
+        (_, Some(Operation::Test(_))) => true,
         (Subject::Check(result), last) => {
-            result == "exitCode" || (result == "built" && matches!(last, Some(Step::Strings(_))))
+            result == "exitCode"
+                || (result == "built" && matches!(last, Some(Operation::Strings(_))))
         }
         (Subject::Variable(name), last) => {
             last.is_some() || name.ends_with("_COMPILER_VERSION") || name == "CMAKE_CROSSCOMPILING"
@@ -336,6 +342,6 @@ fn probe(look: &Look, subject: &Subject, steps: &[Step], portable: &Portable) ->
         ) => false,
         _ => true,
     };
-    steps.extend((!is_public).then(|| Step::As("digest".to_owned())));
+    steps.extend((!is_public).then(|| Operation::As("digest".to_owned())));
     Ok(Probe { name: path(&look.name)?, subject, steps, answer: String::new(), is_mild: false })
 }

@@ -56,7 +56,7 @@ pub mod format {
     pub use super::compilers::LANGUAGES;
     pub use super::places::Places;
     pub use super::record::*;
-    pub use super::shape::{member, Lack, Map, Part, Shape};
+    pub use super::shape::{member, Map, Missing, Part, Shape};
     pub use super::stored::{digest, StoredRecord, LARGEST, SHARED};
 }
 

@@ -11,7 +11,7 @@ use preset_shared::Request;
 
 use super::compilers::Tool;
 use super::places::Places;
-use super::record::{Probe, Step, Subject, NOTHING};
+use super::record::{Operation, Probe, Subject, NOTHING};
 use super::search::Finder;
 use super::stored::digest;
 use super::unit::RecordReader;
@@ -59,14 +59,21 @@ pub(super) fn answer(
         .map_or(NOTHING.to_owned(), |bytes| reader.places.hide(&String::from_utf8_lossy(&bytes))))
 }
 
-fn apply(step: &Step, found: Content, reader: RecordReader, request: &Request) -> Result<Content> {
+fn apply(
+    step: &Operation,
+    found: Content,
+    reader: RecordReader,
+    request: &Request,
+) -> Result<Content> {
     let text = found.as_deref().map(String::from_utf8_lossy);
     // A value that the preset reads too must not be hidden, or all would have one digest.
     let folders = || Places::of_folders(request, &super::tree(request));
     let result = match (step, &found, text.as_deref()) {
-        (Step::Test(test), _, text) => Some(holds(&reader.places.show(test)?, text)?.to_string()),
-        (Step::Match(pattern), _, Some(text)) => first_match(&Pattern::new(pattern)?, text),
-        (Step::Replace(words), _, text) => {
+        (Operation::Test(test), _, text) => {
+            Some(holds(&reader.places.show(test)?, text)?.to_string())
+        }
+        (Operation::Match(pattern), _, Some(text)) => first_match(&Pattern::new(pattern)?, text),
+        (Operation::Replace(words), _, text) => {
             let [pattern, new] = &words[..] else {
                 return Err(reader.stored.lacks("a replacement"));
             };
@@ -77,7 +84,7 @@ fn apply(step: &Step, found: Content, reader: RecordReader, request: &Request) -
                 pattern.starts_with('^'),
             ))
         }
-        (Step::Strings(pattern), Some(bytes), _) => {
+        (Operation::Strings(pattern), Some(bytes), _) => {
             let pattern = Pattern::new(pattern)?;
             let runs = bytes
                 .split(|byte| !matches!(byte, b'\t' | b' '..=b'~'))
@@ -87,7 +94,7 @@ fn apply(step: &Step, found: Content, reader: RecordReader, request: &Request) -
                 .collect();
             (!matches.is_empty()).then(|| matches.join(";"))
         }
-        (Step::As(form), Some(bytes), Some(text)) => Some(match form.as_str() {
+        (Operation::As(form), Some(bytes), Some(text)) => Some(match form.as_str() {
             "hex" => bytes.iter().fold(String::new(), |hex, byte| hex + &format!("{byte:02x}")),
             "size" => bytes.len().to_string(),
             _ if text.as_bytes() != bytes => format!("digest {}", digest(bytes)),

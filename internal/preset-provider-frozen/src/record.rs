@@ -136,7 +136,7 @@ shapes! {
         name: String = "name",
         subject: Subject = "of",
         /// What the project did with the subject before it used it.
-        steps: Vec<Step> = "steps",
+        steps: Vec<Operation> = "steps",
         answer: String = "answer",
         /// Whether another answer would be a mild difference.
         is_mild: bool = "mild",
@@ -185,7 +185,7 @@ shapes! {
     }
 
     /// One thing that a project does with a value.
-    enum Step {
+    enum Operation {
         /// An `if()` expression, in which the value is `VALUE`.
         Test(String) = "if",
         /// The first match of a pattern.

@@ -10,7 +10,7 @@ use preset_core::Json;
 use super::written::Written;
 
 /// What the JSON lacks, such as `"file"` or `a string`.
-pub struct Lack(pub String);
+pub struct Missing(pub String);
 
 /// The members of an object, in order.
 pub type Map<T> = Vec<(String, T)>;
@@ -23,21 +23,21 @@ pub fn member<'a, T>(map: &'a [(String, T)], name: &str) -> Option<&'a T> {
 /// A type with a form in JSON.
 pub trait Shape: Sized {
     /// Reads a value. `None` stands for a key that was left out.
-    fn read(json: Option<&Json>) -> Result<Self, Lack>;
+    fn read(json: Option<&Json>) -> Result<Self, Missing>;
 
     /// The value as it is written.
     #[cfg(feature = "cli")]
     fn write(&self) -> Written;
 }
 
-pub fn lack<T>(what: &str) -> Result<T, Lack> {
-    Err(Lack(what.to_owned()))
+pub fn missing<T>(what: &str) -> Result<T, Missing> {
+    Err(Missing(what.to_owned()))
 }
 
 /// Reads the member `key` of an object.
-pub fn field<T: Shape>(json: Option<&Json>, key: &str) -> Result<T, Lack> {
+pub fn field<T: Shape>(json: Option<&Json>, key: &str) -> Result<T, Missing> {
     match json.and_then(|json| json.get(key)) {
-        None => T::read(None).or_else(|_| lack(&format!("\"{key}\""))),
+        None => T::read(None).or_else(|_| missing(&format!("\"{key}\""))),
         value => T::read(value),
     }
 }
@@ -55,7 +55,7 @@ macro_rules! shapes {
         pub struct $name { $($(#[$doc])* pub $field: $type,)* }
 
         impl $crate::shape::Shape for $name {
-            fn read(json: Option<&preset_core::Json>) -> Result<Self, $crate::shape::Lack> {
+            fn read(json: Option<&preset_core::Json>) -> Result<Self, $crate::shape::Missing> {
                 use $crate::shape::field;
                 Ok($name { $($field: field(json, $key)?,)* })
             }
@@ -75,11 +75,11 @@ macro_rules! shapes {
         pub enum $name { $($(#[$doc])* $variant($type),)* }
 
         impl $crate::shape::Shape for $name {
-            fn read(json: Option<&preset_core::Json>) -> Result<Self, $crate::shape::Lack> {
-                use $crate::shape::{lack, Shape};
+            fn read(json: Option<&preset_core::Json>) -> Result<Self, $crate::shape::Missing> {
+                use $crate::shape::{missing, Shape};
                 match json.and_then(|json| json.members().next()) {
                     $(Some(($key, value)) => Shape::read(Some(value)).map($name::$variant),)*
-                    _ => lack(concat!("one of", $(" \"", $key, "\"",)*)),
+                    _ => missing(concat!("one of", $(" \"", $key, "\"",)*)),
                 }
             }
 
@@ -94,8 +94,8 @@ macro_rules! shapes {
 }
 
 impl Shape for String {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
-        json.and_then(Json::as_str).map_or_else(|| lack("a string"), |text| Ok(text.to_owned()))
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
+        json.and_then(Json::as_str).map_or_else(|| missing("a string"), |text| Ok(text.to_owned()))
     }
 
     #[cfg(feature = "cli")]
@@ -105,7 +105,7 @@ impl Shape for String {
 }
 
 impl Shape for PathBuf {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
         String::read(json).map(PathBuf::from)
     }
 
@@ -116,8 +116,8 @@ impl Shape for PathBuf {
 }
 
 impl Shape for bool {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
-        json.map_or(Some(false), Json::as_bool).map_or_else(|| lack("a boolean"), Ok)
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
+        json.map_or(Some(false), Json::as_bool).map_or_else(|| missing("a boolean"), Ok)
     }
 
     #[cfg(feature = "cli")]
@@ -131,8 +131,8 @@ impl Shape for bool {
 }
 
 impl Shape for i64 {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
-        json.and_then(Json::as_i64).map_or_else(|| lack("a number"), Ok)
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
+        json.and_then(Json::as_i64).map_or_else(|| missing("a number"), Ok)
     }
 
     #[cfg(feature = "cli")]
@@ -142,7 +142,7 @@ impl Shape for i64 {
 }
 
 impl<T: Shape> Shape for Option<T> {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
         json.map_or(Ok(None), |json| T::read(Some(json)).map(Some))
     }
 
@@ -153,7 +153,7 @@ impl<T: Shape> Shape for Option<T> {
 }
 
 impl<T: Shape> Shape for Vec<T> {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
         let mut items = Vec::new();
         for item in json.map_or(&[][..], Json::items) {
             items.push(T::read(Some(item))?);
@@ -168,7 +168,7 @@ impl<T: Shape> Shape for Vec<T> {
 }
 
 impl<T: Shape> Shape for Map<T> {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
         let mut members = Vec::new();
         for (name, value) in json.into_iter().flat_map(Json::members) {
             members.push((name.to_owned(), T::read(Some(value))?));
@@ -184,11 +184,11 @@ impl<T: Shape> Shape for Map<T> {
 
 /// Each kind of fact is an object of names and values, or a list of names.
 impl Shape for Facts {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
         let mut facts = Facts::default();
         for (kind, entries) in json.into_iter().flat_map(Json::members) {
             let Some(&(fact, _)) = Fact::ALL.iter().find(|(_, word)| *word == kind) else {
-                return lack("a known kind of fact");
+                return missing("a known kind of fact");
             };
             for (name, value) in entries.members() {
                 facts.set(fact, name, &String::read(Some(value))?);
@@ -228,7 +228,7 @@ pub struct Part<T> {
 }
 
 impl<T: Shape> Shape for Part<T> {
-    fn read(json: Option<&Json>) -> Result<Self, Lack> {
+    fn read(json: Option<&Json>) -> Result<Self, Missing> {
         let file = json.and_then(Json::as_str).map(str::to_owned);
         Ok(Part {
             value: T::read(json.filter(|_| file.is_none()))?,

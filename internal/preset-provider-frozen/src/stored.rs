@@ -8,7 +8,7 @@ use preset_shared::support::files::{self, Stamp};
 use preset_shared::support::{Error, Result};
 
 use super::record::{Record, FORMAT};
-use super::shape::{Lack, Part, Shape};
+use super::shape::{Missing, Part, Shape};
 
 /// The most bytes that one file may have.
 pub const LARGEST: u64 = 16 << 20;
@@ -128,7 +128,7 @@ fn shared(name: &str, record: &Path) -> Result<String> {
 }
 
 fn shaped<T: Shape>(json: &Json, path: &Path) -> Result<T> {
-    T::read(Some(json)).map_err(|Lack(what)| damaged(path, &format!("lacks {what}")))
+    T::read(Some(json)).map_err(|Missing(what)| damaged(path, &format!("lacks {what}")))
 }
 
 fn sized(path: &Path) -> Result<String> {

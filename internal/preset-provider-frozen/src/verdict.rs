@@ -3,7 +3,7 @@
 use preset_core::Diagnostic;
 
 use super::check::{Answer, CheckResult};
-use super::record::{Check, Probe, Step, Subject, FAILS};
+use super::record::{Check, Operation, Probe, Subject, FAILS};
 
 /// One way in which the record may not be what CMake would build here.
 pub(super) struct Difference {
@@ -25,10 +25,10 @@ impl Difference {
             _ => format!("the probe {name}"),
         };
         let what = match probe.steps.first() {
-            Some(Step::Test(test)) if probe.steps.len() == 1 => {
+            Some(Operation::Test(test)) if probe.steps.len() == 1 => {
                 format!("{what}, tested as `{test}`,")
             }
-            Some(Step::Match(pattern)) => format!("{what}, searched for `{pattern}`,"),
+            Some(Operation::Match(pattern)) => format!("{what}, searched for `{pattern}`,"),
             _ => what,
         };
         match here {

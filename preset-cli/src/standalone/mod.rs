@@ -141,7 +141,7 @@ impl Standalone<'_> {
         work: impl FnOnce(&Cmake) -> Result<T>,
     ) -> Result<T> {
         let mut request = self.request(calls, presets)?;
-        request.env.is_watched = true;
+        request.env.shows_output = true;
         let outcome = work(&Cmake::of(&request)?);
         request.notes.take().iter().for_each(|note| (self.note)(note));
         outcome

@@ -35,7 +35,7 @@ impl Argument {
 }
 
 /// The value of an operator at the head of some arguments, and how many more of them it used.
-type Step = Result<Option<(bool, usize)>, Diagnostic>;
+type Reduction = Result<Option<(bool, usize)>, Diagnostic>;
 
 /// One evaluation.
 pub(super) struct Run<'a> {
@@ -116,7 +116,7 @@ impl<'a> Run<'a> {
     fn pass(
         &mut self,
         arguments: &mut VecDeque<Argument>,
-        operators: fn(&mut Self, &Argument, &[Argument]) -> Step,
+        operators: fn(&mut Self, &Argument, &[Argument]) -> Reduction,
     ) -> Result<bool, Diagnostic> {
         let before = arguments.len();
         let mut done = VecDeque::new();
@@ -133,7 +133,7 @@ impl<'a> Run<'a> {
         Ok(arguments.len() < before)
     }
 
-    fn predicate(&mut self, operator: &Argument, rest: &[Argument]) -> Step {
+    fn predicate(&mut self, operator: &Argument, rest: &[Argument]) -> Reduction {
         let Some(operand) = rest.first() else { return Ok(None) };
         let name = operand.text.as_str();
         let facts = &self.scope.facts;
@@ -167,7 +167,7 @@ impl<'a> Run<'a> {
         Ok(Some((value, 1)))
     }
 
-    fn comparison(&mut self, left: &Argument, rest: &[Argument]) -> Step {
+    fn comparison(&mut self, left: &Argument, rest: &[Argument]) -> Reduction {
         // This is what `${EMPTY} MATCHES regex` comes to.
         if left.keyword() == "MATCHES" && !rest.is_empty() {
             return Ok(Some((false, 1)));
@@ -188,7 +188,7 @@ impl<'a> Run<'a> {
         Ok(Some((value, 2)))
     }
 
-    fn negation(&mut self, operator: &Argument, rest: &[Argument]) -> Step {
+    fn negation(&mut self, operator: &Argument, rest: &[Argument]) -> Reduction {
         Ok(rest
             .first()
             .filter(|_| operator.keyword() == "NOT")
@@ -196,7 +196,7 @@ impl<'a> Run<'a> {
     }
 
     /// `AND` and `OR` rank alike.
-    fn connective(&mut self, left: &Argument, rest: &[Argument]) -> Step {
+    fn connective(&mut self, left: &Argument, rest: &[Argument]) -> Reduction {
         let [operator, right, ..] = rest else { return Ok(None) };
         Ok(match operator.keyword() {
             "AND" => Some((self.truth(left) && self.truth(right), 2)),

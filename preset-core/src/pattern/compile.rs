@@ -1,6 +1,6 @@
 //! From an expression's text to its steps, refusing exactly what CMake refuses.
 
-use super::machine::Step;
+use super::machine::Instruction;
 use super::Pattern;
 
 /// CMake has 32 slots for matches, and the first is the whole one.
@@ -18,14 +18,14 @@ pub(super) fn compile(text: &[u8]) -> Result<Pattern> {
     if !compiler.rest.is_empty() {
         return Err("`)` closes nothing");
     }
-    compiler.steps.push(Step::Accept);
+    compiler.steps.push(Instruction::Accept);
     Ok(Pattern { steps: compiler.steps, groups: compiler.groups })
 }
 
 /// A method that reads a part of the expression returns whether that part always takes a byte.
 struct Compiler<'a> {
     rest: &'a [u8],
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
     groups: usize,
     /// The size of CMake's compiled form so far.
     size: usize,
@@ -39,9 +39,9 @@ impl Compiler<'_> {
             return Err("it has more than CMake's limit of 31 groups");
         }
         self.groups += 1;
-        self.steps.push(Step::Open(group));
+        self.steps.push(Instruction::Open(group));
         let consumes = self.alternatives()?;
-        self.steps.push(Step::Close(group));
+        self.steps.push(Instruction::Close(group));
         Ok(consumes)
     }
 
@@ -56,10 +56,10 @@ impl Compiler<'_> {
             }
             self.make_optional(start, 1);
             exits.push(self.steps.len());
-            self.steps.push(Step::Jump(0));
+            self.steps.push(Instruction::Jump(0));
         }
         for exit in exits {
-            self.steps[exit] = Step::Jump(self.distance_from(exit));
+            self.steps[exit] = Instruction::Jump(self.distance_from(exit));
         }
         self.grow(NODE_BYTES)?;
         Ok(all_consume)
@@ -103,7 +103,7 @@ impl Compiler<'_> {
             return Err("one repetition follows another");
         }
         if repeat != b'?' {
-            self.steps.push(Step::Fork(-self.distance_from(start), 1));
+            self.steps.push(Instruction::Fork(-self.distance_from(start), 1));
         }
         if repeat != b'+' {
             self.make_optional(start, 0);
@@ -118,22 +118,26 @@ impl Compiler<'_> {
                 let consumes = self.group()?;
                 return self.eat(b')').then_some(consumes).ok_or("`(` is not closed");
             }
-            Some(b'^') => Step::Start,
-            Some(b'$') => Step::End,
-            Some(b'.') => Step::Class(Box::new([true; 256])),
+            Some(b'^') => Instruction::Start,
+            Some(b'$') => Instruction::End,
+            Some(b'.') => Instruction::Class(Box::new([true; 256])),
             Some(b'[') => self.class()?,
             Some(b'*' | b'+' | b'?') | None => return Err("`*`, `+` or `?` follows nothing"),
             Some(byte) => {
                 self.size += 2;
-                Step::Byte(if byte == b'\\' { self.next().ok_or("it ends in `\\`")? } else { byte })
+                Instruction::Byte(if byte == b'\\' {
+                    self.next().ok_or("it ends in `\\`")?
+                } else {
+                    byte
+                })
             }
         };
-        let consumes = !matches!(step, Step::Start | Step::End);
+        let consumes = !matches!(step, Instruction::Start | Instruction::End);
         self.steps.push(step);
         Ok(consumes)
     }
 
-    fn class(&mut self) -> Result<Step> {
+    fn class(&mut self) -> Result<Instruction> {
         let negated = self.eat(b'^');
         let mut class = Box::new([negated; 256]);
         let mut previous = None;
@@ -156,12 +160,12 @@ impl Compiler<'_> {
             previous = Some(high);
         }
         self.size += 1;
-        Ok(Step::Class(class))
+        Ok(Instruction::Class(class))
     }
 
     /// Adds a way past the steps from `start` on, and past some `more` that are yet to come.
     fn make_optional(&mut self, start: usize, more: isize) {
-        self.steps.insert(start, Step::Fork(1, 1 + self.distance_from(start) + more));
+        self.steps.insert(start, Instruction::Fork(1, 1 + self.distance_from(start) + more));
     }
 
     fn distance_from(&self, step: usize) -> isize {

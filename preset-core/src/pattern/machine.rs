@@ -8,7 +8,7 @@ use std::mem;
 use super::Captures;
 
 /// One instruction. Jumps are relative, so that the compiler can put a step before others.
-pub(super) enum Step {
+pub(super) enum Instruction {
     Byte(u8),
     /// Any of the bytes whose entry is true.
     Class(Box<[bool; 256]>),
@@ -36,7 +36,7 @@ impl Thread {
 }
 
 /// The leftmost match. `groups` counts the whole expression too.
-pub(super) fn find(steps: &[Step], groups: usize, text: &[u8]) -> Option<Captures> {
+pub(super) fn find(steps: &[Instruction], groups: usize, text: &[u8]) -> Option<Captures> {
     let mut found = None;
     // The threads that took the last byte, with the most preferred first.
     let mut advanced = Vec::new();
@@ -56,28 +56,33 @@ pub(super) fn find(steps: &[Step], groups: usize, text: &[u8]) -> Option<Capture
                 continue;
             }
             match steps[thread.step] {
-                Step::Byte(wanted) if byte == Some(wanted) => advanced.push(thread.jump(1)),
-                Step::Class(ref class) if byte.is_some_and(|byte| class[usize::from(byte)]) => {
+                Instruction::Byte(wanted) if byte == Some(wanted) => advanced.push(thread.jump(1)),
+                Instruction::Class(ref class)
+                    if byte.is_some_and(|byte| class[usize::from(byte)]) =>
+                {
                     advanced.push(thread.jump(1))
                 }
-                Step::Start if at == 0 => stack.push(thread.jump(1)),
-                Step::End if byte.is_none() => stack.push(thread.jump(1)),
-                Step::Byte(_) | Step::Class(_) | Step::Start | Step::End => {}
-                Step::Open(group) => {
+                Instruction::Start if at == 0 => stack.push(thread.jump(1)),
+                Instruction::End if byte.is_none() => stack.push(thread.jump(1)),
+                Instruction::Byte(_)
+                | Instruction::Class(_)
+                | Instruction::Start
+                | Instruction::End => {}
+                Instruction::Open(group) => {
                     thread.captures[group] = Some(at..at);
                     stack.push(thread.jump(1));
                 }
-                Step::Close(group) => {
+                Instruction::Close(group) => {
                     thread.captures[group].iter_mut().for_each(|range| range.end = at);
                     stack.push(thread.jump(1));
                 }
-                Step::Jump(distance) => stack.push(thread.jump(distance)),
-                Step::Fork(first, second) => {
+                Instruction::Jump(distance) => stack.push(thread.jump(distance)),
+                Instruction::Fork(first, second) => {
                     stack.push(thread.clone().jump(second));
                     stack.push(thread.jump(first));
                 }
                 // Only a thread that has advanced already can still do better.
-                Step::Accept => {
+                Instruction::Accept => {
                     found = Some(thread.captures);
                     break;
                 }

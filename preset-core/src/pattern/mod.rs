@@ -12,7 +12,7 @@ use crate::Diagnostic;
 
 /// A compiled regular expression in CMake's dialect.
 pub struct Pattern {
-    steps: Vec<machine::Step>,
+    steps: Vec<machine::Instruction>,
     groups: usize,
 }
 

@@ -1,7 +1,7 @@
 //! What the condition of an `if` depends on, and its value where every machine has the same.
 
 use preset_core::{Host, Scope};
-use preset_provider_frozen::format::{Step, Subject};
+use preset_provider_frozen::format::{Operation, Subject};
 
 use super::call::Call;
 use super::files::Place;
@@ -121,7 +121,7 @@ impl Flow<'_> {
         Term::Depends(
             self.after_step(
                 &operand.value,
-                Step::Test(expression.replace("\"${OTHER}\"", &literal)),
+                Operation::Test(expression.replace("\"${OTHER}\"", &literal)),
             )
             .taint,
         )
@@ -160,7 +160,7 @@ impl Flow<'_> {
     pub(super) fn first_match(&mut self, value: &Value, pattern: &Value) -> Value {
         let is_flags = value.source.is_some_and(|source| source.is_flags);
         match pattern.is_certain() && (!is_flags || is_local_pattern(&pattern.text)) {
-            true => self.after_step(value, Step::Match(pattern.text.clone())),
+            true => self.after_step(value, Operation::Match(pattern.text.clone())),
             false => Value::unknown(value.taint.clone().with(&pattern.taint)),
         }
     }
@@ -235,7 +235,7 @@ impl Flow<'_> {
             )
         };
         if keyword == "EXISTS" && argument.source.is_some_and(is_found) {
-            return self.after_step(argument, Step::Test("VALUE".to_owned())).taint;
+            return self.after_step(argument, Operation::Test("VALUE".to_owned())).taint;
         }
         let path = self.source_path(&argument.text);
         match self.place(&path) {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_provider_frozen::format::{Step, Subject};
+use preset_provider_frozen::format::{Operation, Subject};
 use preset_shared::support::sources::is_native;
 
 use super::call::Call;
@@ -268,9 +268,9 @@ impl Flow<'_> {
             .fold(call.vanished.clone(), |taint, value| taint.with(&value.taint));
         let options = call.values.len().saturating_sub(3);
         let (value, understood) = match (call.word(0), call.after("REGEX")) {
-            ("SIZE", _) => (self.after_step(&content, Step::As("size".to_owned())), 0),
+            ("SIZE", _) => (self.after_step(&content, Operation::As("size".to_owned())), 0),
             ("READ", _) if call.has("HEX") => {
-                (self.after_step(&content, Step::As("hex".to_owned())), 1)
+                (self.after_step(&content, Operation::As("hex".to_owned())), 1)
             }
             ("STRINGS", Some(pattern)) if !call.has("ENCODING") && !call.has("NEWLINE_CONSUME") => {
                 // In a built file, the bytes before a match are the compiler's, and no module reads them.
@@ -278,12 +278,14 @@ impl Flow<'_> {
                 (
                     self.after_step(
                         &content,
-                        Step::Strings(format!("{start}({}).*", pattern.text)),
+                        Operation::Strings(format!("{start}({}).*", pattern.text)),
                     ),
                     2,
                 )
             }
-            ("STRINGS", None) => (self.after_step(&content, Step::Strings(".+".to_owned())), 0),
+            ("STRINGS", None) => {
+                (self.after_step(&content, Operation::Strings(".+".to_owned())), 0)
+            }
             _ => (content, 0),
         };
         self.set(super::variables::MATCHES, Value::unknown(value.taint.clone()));
@@ -320,7 +322,7 @@ impl Flow<'_> {
                     c if ".+()|^$".contains(c) => format!("\\{c}"),
                     c => c.to_string(),
                 });
-                let steps = vec![Step::Strings(format!("^{}$", escaped.collect::<String>()))];
+                let steps = vec![Operation::Strings(format!("^{}$", escaped.collect::<String>()))];
                 taint.with(&Taint::of(self.probe(
                     &format!("{folder}/{name}"),
                     Subject::Folder(folder),

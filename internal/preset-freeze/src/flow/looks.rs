@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
-use preset_provider_frozen::format::{Step, Subject};
+use preset_provider_frozen::format::{Operation, Subject};
 
 use super::value::{LookId, Source, Taint, Value};
 use super::Flow;
@@ -11,7 +11,7 @@ use super::Flow;
 #[derive(Clone, PartialEq)]
 pub(crate) enum Question {
     /// What a replay can ask again. The subject may be a result of the check with this number.
-    Probe { subject: Subject, steps: Vec<Step>, check: Option<usize> },
+    Probe { subject: Subject, steps: Vec<Operation>, check: Option<usize> },
     /// Whether the check with this number builds.
     Check(usize),
     /// What a program does. The first word of each of its commands is given.
@@ -67,7 +67,7 @@ impl Flow<'_> {
         })
     }
 
-    pub(super) fn probe(&mut self, name: &str, subject: Subject, steps: Vec<Step>) -> LookId {
+    pub(super) fn probe(&mut self, name: &str, subject: Subject, steps: Vec<Operation>) -> LookId {
         self.look(name, Question::Probe { subject, steps, check: None })
     }
 
@@ -79,7 +79,7 @@ impl Flow<'_> {
     }
 
     /// What a step makes of a value. Where the value is a subject, the result is one too.
-    pub(super) fn after_step(&mut self, value: &Value, step: Step) -> Value {
+    pub(super) fn after_step(&mut self, value: &Value, step: Operation) -> Value {
         let look = value.source.map(|Source { look, .. }| &self.looks[look]);
         let Some(Look { name, question: Question::Probe { subject, steps, check }, .. }) = look
         else {
@@ -94,7 +94,7 @@ impl Flow<'_> {
                 | Subject::Package(_)
                 | Subject::Compiler(_)
         );
-        if is_search && step != Step::Test("VALUE".to_owned()) {
+        if is_search && step != Operation::Test("VALUE".to_owned()) {
             return Value::unknown(value.taint.clone());
         }
         let name = name.clone();

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use preset_core::internal::absolute;
-use preset_provider_frozen::format::{Step, Subject};
+use preset_provider_frozen::format::{Operation, Subject};
 
 use super::call::Call;
 use super::effects::{file_key, names_in, Reach, ALWAYS};
@@ -165,7 +165,8 @@ impl Flow<'_> {
         for id in Vec::from_iter(taint.looks()) {
             let Look { question, module: Some(_), .. } = &self.looks[id] else { continue };
             if let Question::Probe { subject: Subject::Variable(name), steps, .. } = question {
-                if let (true, [Step::Match(pattern)]) = (name.ends_with("_FLAGS"), &steps[..]) {
+                if let (true, [Operation::Match(pattern)]) = (name.ends_with("_FLAGS"), &steps[..])
+                {
                     patterns.push(pattern.clone());
                     *taint = std::mem::take(taint).without(id);
                 }
@@ -200,7 +201,7 @@ impl Flow<'_> {
                 let name = name.map_or("pkg-config", |module| &module.text);
                 let output =
                     Value::of_look(self.probe(name, subject, Vec::new()), WILD).with(&call.taint());
-                let code = self.after_step(&output, Step::Test("DEFINED VALUE".to_owned()));
+                let code = self.after_step(&output, Operation::Test("DEFINED VALUE".to_owned()));
                 (Some(output), code.taint)
             }
             _ => (None, self.run(call, &commands)),
@@ -317,7 +318,7 @@ impl Flow<'_> {
         for key in keys.iter().filter(|_| self.imagined.is_none()).collect::<Vec<_>>() {
             let in_file = |path: &str, pattern: &str| {
                 Path::new(path).exists().then(|| {
-                    (Subject::File(path.to_owned()), vec![Step::Strings(pattern.to_owned())])
+                    (Subject::File(path.to_owned()), vec![Operation::Strings(pattern.to_owned())])
                 })
             };
             let of_host = |name: &str| {
@@ -338,7 +339,7 @@ impl Flow<'_> {
                 }
                 "TOTAL_PHYSICAL_MEMORY" => in_file("/proc/meminfo", "^MemTotal.*"),
                 "HAS_FPU" | "HAS_MMX" | "HAS_SSE" | "HAS_SSE2" => {
-                    let test = Step::Match(format!(" {} ", key[4..].to_lowercase()));
+                    let test = Operation::Match(format!(" {} ", key[4..].to_lowercase()));
                     in_file("/proc/cpuinfo", "").map(|(subject, _)| (subject, vec![test]))
                 }
                 "DISTRIB_INFO" => in_file("/etc/os-release", ".+"),

@@ -1,7 +1,7 @@
 //! The commands that compute one value from others.
 
 use preset_core::internal::Pattern;
-use preset_provider_frozen::format::{Step, Subject};
+use preset_provider_frozen::format::{Operation, Subject};
 
 use super::call::Call;
 use super::condition::is_local_pattern;
@@ -57,7 +57,7 @@ impl Flow<'_> {
                         {
                             self.after_step(
                                 &input,
-                                Step::Replace(vec![pattern.text.clone(), new.text.clone()]),
+                                Operation::Replace(vec![pattern.text.clone(), new.text.clone()]),
                             )
                         }
                         (input, new) => self.edited(&input, pattern, &new.taint),
@@ -120,7 +120,7 @@ impl Flow<'_> {
         if !pattern.is_certain() || !flags.is_some_and(is_untouched) {
             return Value::unknown(input.taint.clone().with(&pattern.taint).with(replacement));
         }
-        let matched = self.after_step(input, Step::Match(pattern.text.clone())).taint;
+        let matched = self.after_step(input, Operation::Match(pattern.text.clone())).taint;
         Value { text: WILD.to_string(), ..input.clone() }.with(&matched).with(replacement)
     }
 
@@ -137,7 +137,7 @@ impl Flow<'_> {
                 .and_then(|(_, rest)| rest.trim_start_matches("01").split_whitespace().next())
             {
                 let value = self.read(name).value;
-                taint.add(&self.after_step(&value, Step::Test("VALUE".to_owned())).taint);
+                taint.add(&self.after_step(&value, Operation::Test("VALUE".to_owned())).taint);
             }
             for name in line.split('@').skip(1).filter(|name| is_name(name)) {
                 taint.add(&self.read(name).value.taint);

@@ -114,7 +114,7 @@ impl<'a> Runner<'a> {
             .stdout(log.try_clone()?)
             .stderr(log.try_clone()?)
             .spawn()?;
-        let is_command = self.planner.env.is_watched;
+        let is_command = self.planner.env.shows_output;
         if !is_command && !live::cargo_may_show() {
             return tool.wait();
         }

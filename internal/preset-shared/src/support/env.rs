@@ -17,7 +17,7 @@ pub struct Env {
     /// Whether Cargo hears what is printed, so that `cc` may name the variables that it reads.
     prints_directives: bool,
     /// Whether a person watches, as under `cargo preset build`.
-    pub is_watched: bool,
+    pub shows_output: bool,
     /// What `cc` was asked, in silence. Once all is well it is asked again, aloud.
     pub(crate) questions: Mutex<Vec<cc::Build>>,
 }
@@ -37,7 +37,7 @@ impl Env {
             of_preset: Vec::new(),
             consulted: Mutex::default(),
             prints_directives: false,
-            is_watched: false,
+            shows_output: false,
             questions: Mutex::default(),
         }
     }
