@@ -6,9 +6,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::expr::Facts;
-use crate::json::{parse_json, Data};
-use crate::source::Source;
-use crate::Json;
+use crate::json::{parse_json, quote_json};
 
 /// The result of one call of `configure`.
 #[derive(Clone, Default)]
@@ -42,38 +40,35 @@ impl Handoff {
 
     /// The record as one line of that file.
     pub fn to_line(&self) -> String {
-        let announced = self.announced.to_string();
-        let fixed = [
-            &self.package,
-            &announced,
-            &self.file,
-            &self.source_dir,
-            &self.name,
-            &self.items,
-            &self.facts.to_string(),
+        let member = |key: &str, text: &str| format!("{}:{}", quote_json(key), quote_json(text));
+        let cargo = self.cargo.iter().map(|(name, value)| format!("{{{}}}", member(name, value)));
+        let members = [
+            member("package", &self.package),
+            format!("\"announced\":{}", self.announced),
+            member("file", &self.file),
+            member("sourceDir", &self.source_dir),
+            member("name", &self.name),
+            member("items", &self.items),
+            member("facts", &self.facts.to_string()),
+            format!("\"cargo\":[{}]", Vec::from_iter(cargo).join(",")),
         ];
-        let texts =
-            fixed.into_iter().chain(self.cargo.iter().flat_map(|(name, value)| [name, value]));
-        let location = Source::new(Path::new(""), "", String::new()).at(0..0);
-        let items: Vec<String> = texts
-            .map(|text| Json::new(Data::Text(text.as_str().into()), &location).to_string())
-            .collect();
-        format!("[{}]\n", items.join(","))
+        format!("{{{}}}\n", members.join(","))
     }
 
-    /// The inverse of [`to_line`](Self::to_line).
+    /// The inverse of [`to_line`](Self::to_line). None for any other text.
     pub fn from_line(line: &str) -> Option<Self> {
         let json = parse_json(Path::new(""), line.to_owned()).ok()?;
-        let mut texts = json.items().iter().map(|item| item.text().to_owned());
+        let text = |key: &str| Some(json.get(key)?.text().to_owned());
+        let cargo = json.get("cargo")?.items().iter().flat_map(|variable| variable.members());
         Some(Handoff {
-            package: texts.next()?,
-            announced: texts.next()? == "true",
-            file: texts.next()?,
-            source_dir: texts.next()?,
-            name: texts.next()?,
-            items: texts.next()?,
-            facts: Facts::parse(&texts.next()?),
-            cargo: std::iter::from_fn(|| texts.next().zip(texts.next())).collect(),
+            package: text("package")?,
+            announced: json.get("announced")?.as_bool()?,
+            file: text("file")?,
+            source_dir: text("sourceDir")?,
+            name: text("name")?,
+            items: text("items")?,
+            facts: Facts::parse(&text("facts")?),
+            cargo: cargo.map(|(name, value)| (name.to_owned(), value.text().to_owned())).collect(),
         })
     }
 }

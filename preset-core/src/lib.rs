@@ -66,7 +66,7 @@ pub mod internal {
     pub use crate::diagnostic::{listing, suggest};
     pub use crate::expr::{Fact, Facts, Platform, Trace, SYSTEMS};
     pub use crate::handoff::Handoff;
-    pub use crate::json::parse_json;
+    pub use crate::json::{parse_json, quote_json};
     pub use crate::paths::{absolute, is_full as is_full_path, to_cmake};
     pub use crate::pattern::Pattern;
     pub use crate::schema::{cfg_name_problem, metadata_key_problem, version_problem};

@@ -7,8 +7,10 @@ use crate::diagnostic::{listing, Report};
 use crate::model::{File, Project};
 use crate::read::{self, find, Start};
 use crate::schema::Inherit;
-use crate::{paths, resolve};
-use crate::{Declaration, Diagnostic, Error, Host, Json, Kind, Location, Preset, Setting, Version};
+use crate::{
+    paths, resolve, Declaration, Diagnostic, Error, Host, Json, Kind, Location, Preset, Setting,
+    Version,
+};
 
 /// The presets of one project, which have passed every check of CMake's and of our vendor map.
 ///

@@ -6,12 +6,9 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{absolute, parse_json, to_cmake};
 use preset_core::Diagnostic;
 use preset_handover::freeze::Handover;
-use preset_provider_frozen::format::{member, Missing, Places, Shape};
+use preset_provider_frozen::format::{member, Missing, Place, Places, Shape};
 
 use super::{cannot, Result};
-
-/// The name of a place that no record may have.
-pub(super) const ELSEWHERE: &str = "elsewhere";
 
 pub(super) struct CmakeBuild {
     /// Tells apart the builds of one script.
@@ -37,17 +34,16 @@ impl CmakeBuild {
     /// `target_dir` is Cargo's, which may lie in the crate and is no part of it.
     pub(super) fn read(path: &Path, target_dir: &Path) -> Result<CmakeBuild> {
         let handover: Handover = read_shape(path)?;
-        let place = |name: &str| {
-            member(&handover.places, name)
-                .map(PathBuf::from)
-                .ok_or_else(|| unfit("it lacks a folder"))
+        let places = Places::new(handover.places.clone()).with(Place::Elsewhere, target_dir);
+        let place = |place| {
+            places.value(place).map(PathBuf::from).ok_or_else(|| unfit("it lacks a folder"))
         };
         Ok(CmakeBuild {
             name: path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-            tree: place("tree")?,
-            binary_dir: place("tree")?.join("build"),
-            root: place("crate")?,
-            places: Places::new(handover.places.clone()).with(ELSEWHERE, target_dir),
+            tree: place(Place::Tree)?,
+            binary_dir: place(Place::Tree)?.join("build"),
+            root: place(Place::Crate)?,
+            places,
             handover,
         })
     }
@@ -70,10 +66,7 @@ impl CmakeBuild {
     /// A path that starts with the name of a place, if every machine has one for it.
     pub(super) fn in_place(&self, path: &Path) -> Option<String> {
         let hidden = self.places.hide(&to_cmake(&absolute(&self.binary_dir, path)));
-        hidden
-            .strip_prefix("@{")
-            .is_some_and(|rest| !rest.starts_with(ELSEWHERE) && !rest.starts_with('}'))
-            .then_some(hidden)
+        Place::split(&hidden).is_some_and(|(place, _)| place != Place::Elsewhere).then_some(hidden)
     }
 
     /// The rest of a path that lies in a folder where a compiler looks for headers unasked.
@@ -87,7 +80,7 @@ impl CmakeBuild {
             .handover
             .places
             .iter()
-            .filter(|(name, _)| name.contains(" include "))
+            .filter(|(name, _)| matches!(Place::named(name), Some(Place::Include(..))))
             .map(|(_, folder)| Path::new(folder));
         let rests =
             of_compilers.chain(of_dependencies).filter_map(|folder| path.strip_prefix(folder).ok());
@@ -103,11 +96,14 @@ impl CmakeBuild {
     /// Whether a file is published with the crate, and is no product of a build.
     pub(super) fn is_in_crate(&self, path: &Path) -> bool {
         let hidden = self.places.hide(&to_cmake(path));
-        // The script may have made the sources, from originals in the crate.
-        hidden.starts_with("@{crate}")
-            || (hidden.starts_with("@{out}")
-                && path.starts_with(&self.source)
-                && !self.root.starts_with(&self.source))
+        match Place::split(&hidden) {
+            Some((Place::Crate, _)) => true,
+            // The script may have made the sources, from originals in the crate.
+            Some((Place::OutDir, _)) => {
+                path.starts_with(&self.source) && !self.root.starts_with(&self.source)
+            }
+            _ => false,
+        }
     }
 }
 

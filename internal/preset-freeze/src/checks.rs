@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::Diagnostic;
-use preset_provider_frozen::format::{member, Check, CheckLink, FAILS, PASSES};
+use preset_provider_frozen::format::{member, Check, CheckLink, Place, FAILS, PASSES};
 
 use super::flow::TracedCheck;
 use super::portable::{add_to_groups, Portable};
@@ -65,7 +65,7 @@ pub(super) fn record(
     let seen = seen
         .find(traced)
         .ok_or_else(|| Diagnostic::error(format!("Ninja did not build the check {name}")))?;
-    let places = portable.places.with("check", &seen.folder);
+    let places = portable.places.with(Place::Check, &seen.folder);
     let portable = &Portable { places: &places, allows_outside: true, ..*portable };
     let mut check = commands(portable, seen, name)?;
     let mut patterns = traced.fails_on.clone();
@@ -88,11 +88,13 @@ pub(super) fn record(
 /// Where a replay has a file of a check. One that is not the crate's goes with the check, since it
 /// may be gone or changed later.
 fn place(portable: &Portable, path: &Path) -> String {
-    let lasts = |path: &String| {
-        ["@{check}", "@{crate}", "@{tree}/source/"].iter().any(|start| path.starts_with(start))
+    let lasts = |path: &String| match Place::split(path) {
+        Some((Place::Check | Place::Crate, _)) => true,
+        Some((Place::Tree, rest)) => rest.starts_with("/source/"),
+        _ => false,
     };
     let lasting = portable.path(path, "").ok().filter(lasts);
-    lasting.unwrap_or_else(|| format!("@{{check}}/{}", file_name(path)))
+    lasting.unwrap_or_else(|| format!("{}/{}", Place::Check, file_name(path)))
 }
 
 /// The files of a check, and the commands that build it.
@@ -102,7 +104,7 @@ fn commands(portable: &Portable, seen: &SeenCheck, what: &str) -> Result<Check> 
         || seen.named.iter().filter(|(path, _)| path.starts_with(&portable.build.binary_dir));
     for (path, text) in seen.sources.iter().chain(named()) {
         let path = place(portable, path);
-        if path.starts_with("@{check}") && member(&check.files, &path).is_none() {
+        if Place::Check.below(&path).is_some() && member(&check.files, &path).is_none() {
             check
                 .files
                 .push((path, portable.text(text, what)?.lines().map(str::to_owned).collect()));

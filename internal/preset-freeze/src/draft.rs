@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_provider_frozen::format::{
-    digest, member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Places, Record, Words,
-    FAILS, FORMAT,
+    digest, member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Place, Places, Record,
+    Words, FAILS, FORMAT,
 };
 use preset_shared::support::sources::is_native;
 
@@ -81,7 +81,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         usage: usage(portable)?,
         facts: vec![
             Part { value: facts.asked, ..Part::default() },
-            Part { value: facts.of_project, is_compact: true, file: None },
+            Part { value: facts.of_project, ..Part::default() },
             shared.compact("facts", facts.of_cmake),
         ],
     };
@@ -117,7 +117,9 @@ fn places(build: &CmakeBuild, inputs: &Inputs, analysis: &Analysis) -> Places {
         analysis.reach[*id] > Reach::Nothing && !build.assume.iter().any(|key| key == name)
     };
     let held = inputs.private_variables(analysis).into_iter().filter(is_held);
-    held.fold(build.places.clone(), |places, (_, name, value)| places.with_variable(name, value))
+    held.fold(build.places.clone(), |places, (_, name, value)| {
+        places.with_text(Place::Variable(name), value)
+    })
 }
 
 fn find_mild_checks(

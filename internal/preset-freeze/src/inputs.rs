@@ -5,10 +5,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
-use preset_provider_frozen::format::Subject;
+use preset_provider_frozen::format::{Place, Subject};
 use preset_shared::support::shell::SHORTEST_SECRET;
 
-use super::build::ELSEWHERE;
 use super::flow::{Analysis, Question};
 use super::{files_in, CmakeBuild, Result};
 
@@ -85,7 +84,7 @@ impl Inputs {
     /// What a record must not hold, each with words for it.
     pub(super) fn secrets(&self, build: &CmakeBuild, analysis: &Analysis) -> Vec<(String, String)> {
         let mut secrets =
-            vec![(format!("@{{{ELSEWHERE}}}"), "a path in the target folder".to_owned())];
+            vec![(Place::Elsewhere.to_string(), "a path in the target folder".to_owned())];
         for (_, name, value) in self.private_variables(analysis) {
             secrets.push((value, format!("the value of the variable {name}")));
         }

@@ -10,6 +10,7 @@ mod flip;
 mod flow;
 mod generated;
 mod inputs;
+mod layout;
 mod ninja;
 mod plan;
 mod portable;

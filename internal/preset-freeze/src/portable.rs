@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_provider_frozen::format::{Group, Places, FLAGS, LANGUAGES};
+use preset_provider_frozen::format::{Group, Place, Places, FLAGS, LANGUAGES};
 
 use super::ninja::{split, Edge};
 use super::{file_name, refusal, CmakeBuild, Result};
@@ -41,8 +41,9 @@ impl Portable<'_> {
     pub(super) fn path(&self, path: &Path, what: &str) -> Result<String> {
         let path = absolute(&self.build.binary_dir, path);
         let hidden = Some(self.places.hide(&to_cmake(&path)))
-            .filter(|hidden| hidden.starts_with("@{check}"));
-        let of_system = || Some(format!("@{{include}}/{}", self.build.below_include_dirs(&path)?));
+            .filter(|hidden| matches!(Place::split(hidden), Some((Place::Check, _))));
+        let of_system =
+            || Some(format!("{}/{}", Place::AnyInclude, self.build.below_include_dirs(&path)?));
         hidden.or(self.build.in_place(&path)).or_else(of_system).ok_or_else(|| outside(what, &path))
     }
 
@@ -51,8 +52,11 @@ impl Portable<'_> {
     pub(super) fn outside_path(&self, text: &str) -> Result<String> {
         let is_secret = |text: &str| self.secrets.iter().any(|(secret, _)| text.contains(secret));
         let parent = self.build.root.parent().map_or(String::new(), to_cmake) + "/";
-        let text =
-            if is_secret(text) { text.replace(&parent, "@{crate}/../") } else { text.to_owned() };
+        let text = if is_secret(text) {
+            text.replace(&parent, &format!("{}/../", Place::Crate))
+        } else {
+            text.to_owned()
+        };
         match is_secret(&text) {
             true => Err(refusal("a path of this machine")),
             false => Ok(text),
@@ -102,7 +106,7 @@ impl Portable<'_> {
         match self.build.below_include_dirs(&path).filter(|rest| !rest.is_empty() && path.is_dir())
         {
             Some(rest) => {
-                Ok(vec![hidden.replace(&to_cmake(&path), &format!("@{{include}}/{rest}"))])
+                Ok(vec![hidden.replace(&to_cmake(&path), &format!("{}/{rest}", Place::AnyInclude))])
             }
             None if self.allows_outside => Ok(vec![self.outside_path(&hidden)?]),
             None => Err(outside(&format!("{what}, which names"), &path)),
@@ -121,9 +125,12 @@ impl Portable<'_> {
         let is_systems =
             folders.any(|folder| path.parent().is_some_and(|parent| same(parent, folder.as_ref())));
         let place = self.build.in_place(path).unwrap_or_default();
-        let in_dependency = place.split_once(" root}/").is_some_and(|(_, rest)| {
-            ["lib/", "lib64/", ""].iter().any(|folder| rest == format!("{folder}{name}"))
-        });
+        let in_dependency = match Place::split(&place) {
+            Some((Place::Root(_), rest)) => {
+                ["/lib/", "/lib64/", "/"].iter().any(|folder| rest == format!("{folder}{name}"))
+            }
+            _ => false,
+        };
         Some(match stem {
             Some(stem) if OF_TOOLCHAIN.contains(&stem) && place.is_empty() => {
                 vec![format!("-l{stem}")]
@@ -139,7 +146,7 @@ impl Portable<'_> {
                     || (in_dependency
                         && !(name.ends_with(".a") && path.with_extension("so").exists())) =>
             {
-                vec![format!("@{{library {stem}}}")]
+                vec![Place::Library(stem).to_string()]
             }
             None if is_systems && name.contains(".so.") => vec![format!("-l:{name}")],
             _ => return None,

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use preset_core::internal::to_cmake;
 use preset_handover::freeze::Observations;
 use preset_provider_frozen::format::{
-    Answer, Check, Operation, Probe, Record, Search, Subject, FAILS, NOTHING,
+    Answer, Check, CheckPart, Form, Operation, PathTest, Probe, Record, Search, Subject, FAILS,
+    NOTHING,
 };
 
 use super::checks::{self, SeenChecks};
@@ -270,8 +271,8 @@ fn found_nothing(probe: &Probe) -> bool {
         (Subject::Environment(name), _) => {
             std::env::var_os(name).is_none() && !name.starts_with("CARGO")
         }
-        (Subject::Check(result), Some(Operation::Test(test))) => {
-            result == "exitCode" && test.ends_with(" EQUAL \"0\"") && probe.answer == "false"
+        (Subject::Check(CheckPart::ExitCode), Some(Operation::Test(test))) => {
+            test.ends_with(" EQUAL \"0\"") && probe.answer == "false"
         }
         (Subject::Check(_), _) => false,
         (_, Some(Operation::Test(test))) => asks_for_presence(test) && probe.answer == "false",
@@ -312,7 +313,7 @@ fn probe(
     let subject = match subject {
         Subject::File(text) => Subject::File(path(text)?),
         Subject::Folder(text) => Subject::Folder(path(text)?),
-        Subject::Path(words) => Subject::Path(paths(words)?),
+        Subject::Path(test) => Subject::Path(PathTest { path: path(&test.path)?, ..test.clone() }),
         Subject::Library(own) => Subject::Library(search(own)?),
         Subject::Header(own) => Subject::Header(search(own)?),
         Subject::Program(own) => Subject::Program(search(own)?),
@@ -329,10 +330,9 @@ fn probe(
     // The text of a file or a variable is the author's, and may be long.
     let is_public = match (&subject, steps.last()) {
         (_, Some(Operation::Test(_))) => true,
-        (Subject::Check(result), last) => {
-            result == "exitCode"
-                || (result == "built" && matches!(last, Some(Operation::Strings(_))))
-        }
+        (Subject::Check(CheckPart::ExitCode), _) => true,
+        (Subject::Check(CheckPart::Built), Some(Operation::Strings(_))) => true,
+        (Subject::Check(_), _) => false,
         (Subject::Variable(name), last) => {
             last.is_some() || name.ends_with("_COMPILER_VERSION") || name == "CMAKE_CROSSCOMPILING"
         }
@@ -342,6 +342,6 @@ fn probe(
         ) => false,
         _ => true,
     };
-    steps.extend((!is_public).then(|| Operation::As("digest".to_owned())));
+    steps.extend((!is_public).then(|| Operation::As(Form::Digest)));
     Ok(Probe { name: path(&look.name)?, subject, steps, answer: String::new(), is_mild: false })
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use preset_author::{cargo, vendor_maps};
 use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Json, Presets, Severity};
-use preset_provider_frozen::format::StoredRecord;
+use preset_provider_frozen::format::{Place, StoredRecord};
 
 use super::{files_in, store, Result};
 
@@ -29,9 +29,7 @@ pub fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
                     .flat_map(|archive| &archive.groups)
                     .flat_map(|group| &group.sources);
                 let names = record.inputs.value.iter().map(|(name, _)| name).chain(sources);
-                needed.extend(
-                    names.filter_map(|name| Some(root.join(name.strip_prefix("@{crate}/")?))),
-                );
+                needed.extend(names.filter_map(|name| Some(root.join(Place::Crate.below(name)?))));
             }
             Err(why) => warnings.push(
                 Diagnostic::new(Severity::Warning, "a frozen record cannot be read")

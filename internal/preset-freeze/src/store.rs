@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::Diagnostic;
 use preset_provider_frozen::format::{
-    digest, member, Map, Part, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
+    digest, member, Map, Part, Place, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
 };
 use serde::Deserialize;
 
@@ -25,20 +25,12 @@ impl Shared {
     pub(super) fn lines(&mut self, title: &str, text: &str) -> Part<Vec<String>> {
         let text = text.replace('\r', "");
         let value = text.split('\n').map(str::to_owned).collect();
-        Part {
-            file: (text.len() > LONGEST_INLINE).then(|| self.add(title, text, "txt")),
-            value,
-            is_compact: false,
-        }
+        Part { file: (text.len() > LONGEST_INLINE).then(|| self.add(title, text, "txt")), value }
     }
 
     /// A value that no one reads, on one line.
     pub(super) fn compact<T: Shape>(&mut self, title: &str, value: T) -> Part<T> {
-        Part {
-            file: Some(self.add(title, value.write().compact() + "\n", "json")),
-            value,
-            is_compact: false,
-        }
+        Part { file: Some(self.add(title, value.write() + "\n", "json")), value }
     }
 
     fn add(&mut self, title: &str, text: String, extension: &str) -> String {
@@ -66,7 +58,7 @@ fn differing_files(
     record: &Record,
     shared: &Shared,
 ) -> Result<Vec<(PathBuf, String)>> {
-    let text = record.write().pretty();
+    let text = crate::layout::pretty(record)?;
     let rest = text.strip_prefix("{\n").unwrap_or(&text);
     let text = format!("{{ \"digest\": \"{}\",\n{rest}", digest(rest.as_bytes()));
     let shared =
@@ -198,7 +190,7 @@ fn name(record: &Record, number: usize) -> String {
     let compiler = compiler.map(|(_, id)| {
         format!("{}{}", id.family, id.version.split('.').next().unwrap_or_default())
     });
-    let identity = (record.settings.write().compact(), families(record).write().compact());
+    let identity = (record.settings.write(), families(record).write());
     format!(
         "{}+{}-{}-{}{}.json",
         setting(record, "target"),
@@ -242,7 +234,7 @@ fn judge(path: &Path, new: &[(&Record, &Shared)], root: &Path, plan: &Plan) -> F
     };
     let new = || new.iter().map(|(record, _)| *record);
     let has_changed = |(name, recorded): &(String, String)| {
-        name.strip_prefix("@{crate}/").is_some_and(|name| {
+        Place::Crate.below(name).is_some_and(|name| {
             !fs::read(root.join(name)).is_ok_and(|bytes| digest(&bytes) == *recorded)
         })
     };

@@ -138,7 +138,7 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
             steady(&mut seen.checks[index].answers, again.answers);
         }
     }
-    files::write(&folder.join(format!("{name}.proved")), &seen.write().compact())?;
+    files::write(&folder.join(format!("{name}.proved")), &seen.write())?;
     Ok(Library { provider: Provider::Frozen, ..library })
 }
 
@@ -214,7 +214,7 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
         tries_records: recipe.order.tries_records,
         can_run: !target.is_foreign(),
     };
-    files::write(&folder.join(format!("{name}.handover")), &handover.write().compact())?;
+    files::write(&folder.join(format!("{name}.handover")), &handover.write())?;
     // So that a cfg on the provider is the same in both runs.
     Ok(Library { provider: Provider::Frozen, ..library })
 }

@@ -10,8 +10,9 @@ use preset_shared::link::words;
 use preset_shared::support::{files, Result};
 use preset_shared::Request;
 
+use super::places::Place;
 use super::probe::{self, Content};
-use super::record::{Check, FAILS, PASSES};
+use super::record::{Check, CheckPart, FAILS, PASSES};
 use super::unit::RecordReader;
 use crate::shapes;
 
@@ -54,12 +55,15 @@ pub fn run(
     request: &Request,
     folder: &Path,
 ) -> Result<CheckResult> {
-    let places = reader.places.with("check", folder);
+    let places = reader.places.with(Place::Check, folder);
     let reader = RecordReader { places: &places, ..reader };
     files::remove(folder)?;
     files::create_dir(folder)?;
     for (path, lines) in &check.files {
-        files::write(&places.path(path, "check}")?, &places.show(&(lines.join("\n") + "\n"))?)?;
+        files::write(
+            &places.path_in(Place::Check, path)?,
+            &places.show(&(lines.join("\n") + "\n"))?,
+        )?;
     }
     let attempt = build(check, reader, request, folder)?;
     let can_run = !request.target.is_foreign();
@@ -83,16 +87,16 @@ pub fn run(
         .map(Pattern::new)
         .transpose()?;
     let is_refused = refusal.is_some_and(|pattern| pattern.find(&attempt.output).is_some());
-    let result = |name: &str| -> Result<Content> {
-        Ok(match name {
-            "output" => Some(attempt.log.clone().into_bytes()),
-            "built" => attempt.passed.then(|| attempt.built()),
+    let result = |part: &CheckPart| -> Result<Content> {
+        Ok(match part {
+            CheckPart::Output => Some(attempt.log.clone().into_bytes()),
+            CheckPart::Built => attempt.passed.then(|| attempt.built()),
             _ if attempt.passed && !can_run => {
                 return Err(Diagnostic::error("its program cannot run on this machine").into())
             }
-            "exitCode" => attempt.passed.then(|| exit_code(ran.as_ref()).into_bytes()),
-            "stdout" => ran.as_ref().map(|ran| ran.stdout.clone()),
-            _ => ran.as_ref().map(|ran| ran.stderr.clone()),
+            CheckPart::ExitCode => attempt.passed.then(|| exit_code(ran.as_ref()).into_bytes()),
+            CheckPart::Stdout => ran.as_ref().map(|ran| ran.stdout.clone()),
+            CheckPart::Stderr => ran.as_ref().map(|ran| ran.stderr.clone()),
         })
     };
     let answers =

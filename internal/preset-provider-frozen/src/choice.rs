@@ -9,7 +9,7 @@ use preset_shared::Request;
 
 use super::check::{self, Answer, CheckResult};
 use super::compilers::{FoundTools, Tool};
-use super::record::{Check, Record};
+use super::record::{Check, CheckPart, Record};
 use super::shape::member;
 use super::stored::StoredRecord;
 use super::unit::RecordReader;
@@ -56,7 +56,7 @@ impl<'a> Candidate<'a> {
     }
 
     pub fn ask_probes(&self, request: &Request) -> Vec<Answer> {
-        let no_check = |_: &str| Err(self.stored.lacks("the check of a probe"));
+        let no_check = |_: &CheckPart| Err(self.stored.lacks("the check of a probe"));
         let probes = self.stored.record.probes.iter();
         probes.map(|each| probe::answer(each, self.reader(), request, &no_check).into()).collect()
     }

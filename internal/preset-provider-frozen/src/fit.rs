@@ -132,7 +132,7 @@ pub fn check_inputs(stored: &StoredRecord, places: &Places, sources: &Sources) -
     let record = stored.path.display();
     let again = "the crate's author can run `cargo preset freeze` again";
     for (name, recorded) in &stored.record.inputs.value {
-        let path = places.path(name, "")?;
+        let path = places.path(name)?;
         match fs::read(&path) {
             Ok(bytes) if digest(&bytes) == *recorded => {}
             Ok(_) => {

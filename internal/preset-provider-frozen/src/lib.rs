@@ -7,9 +7,6 @@
 // A plain field or method may go without a comment, as a private one does.
 #![allow(missing_docs)]
 
-#[cfg(feature = "cli")]
-pub mod written;
-
 pub mod shape;
 
 pub mod places;
@@ -46,6 +43,7 @@ use preset_shared::Request;
 
 use self::choice::Candidate;
 use self::compilers::FoundTools;
+use self::places::Place;
 use self::replay::Replay;
 use self::unit::RecordReader;
 
@@ -54,7 +52,7 @@ use self::unit::RecordReader;
 pub mod format {
     pub use super::check::{Answer, CheckResult};
     pub use super::compilers::LANGUAGES;
-    pub use super::places::Places;
+    pub use super::places::{Place, Places};
     pub use super::record::*;
     pub use super::shape::{member, Map, Missing, Part, Shape};
     pub use super::stored::{digest, StoredRecord, LARGEST, SHARED};
@@ -108,7 +106,7 @@ pub fn build(
 
     let record = &reader.stored.record;
     let source_dir = recipe.presets.source_dir();
-    let inputs = record.inputs.value.iter().flat_map(|(name, _)| chosen.places.path(name, ""));
+    let inputs = record.inputs.value.iter().flat_map(|(name, _)| chosen.places.path(name));
     let is_beside =
         |path: &PathBuf| path.starts_with(&recipe.root) && !path.starts_with(source_dir);
     library.watch.extend(read.into_iter().chain(inputs).filter(is_beside));
@@ -125,7 +123,7 @@ fn replay_in_cache(cache: &Cache, chosen: &Candidate, here: &Replay) -> Result<V
         recipe.preset.name(),
         recipe.presets.source_dir(),
     )?;
-    let places = chosen.places.with("tree", &root);
+    let places = chosen.places.with(Place::Tree, &root);
     let read =
         Replay { reader: RecordReader { places: &places, ..here.reader }, tree: &root, ..*here }
             .run();
@@ -136,8 +134,8 @@ fn replay_in_cache(cache: &Cache, chosen: &Candidate, here: &Replay) -> Result<V
     here.lay_out()?;
     for archive in &chosen.stored.record.archives {
         files::copy(
-            &places.path(&archive.file, "tree}")?,
-            &chosen.places.path(&archive.file, "tree}")?,
+            &places.path_in(Place::Tree, &archive.file)?,
+            &chosen.places.path_in(Place::Tree, &archive.file)?,
         )?;
     }
     Ok(read)

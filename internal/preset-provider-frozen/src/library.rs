@@ -9,6 +9,7 @@ use preset_shared::support::Result;
 use preset_shared::Request;
 
 use super::compilers::Tool;
+use super::places::Place;
 use super::probe;
 use super::record::Words;
 use super::shape::member;
@@ -65,11 +66,11 @@ fn line(reader: RecordReader, Request { target, env, .. }: &Request) -> Result<L
         baseline: words(&recorded.baseline)?,
         archives: archives
             .iter()
-            .map(|archive| reader.places.path(&archive.file, "tree}"))
+            .map(|archive| reader.places.path_in(Place::Tree, &archive.file))
             .collect::<Result<_>>()?,
         objects: objects
             .into_iter()
-            .map(|path| reader.places.path(path, "tree}"))
+            .map(|path| reader.places.path_in(Place::Tree, path))
             .collect::<Result<_>>()?,
         ..Line::default()
     };
@@ -104,7 +105,7 @@ fn usage(reader: RecordReader, language: Language, request: &Request) -> Result<
     };
     let paths = |list: &[String]| -> Result<Vec<_>> {
         let present = list.iter().filter(|text| !places.is_of_absent_dependency(text));
-        present.map(|text| places.path(text, "")).collect()
+        present.map(|text| places.path(text)).collect()
     };
 
     let tool = tools.iter().find(|tool| tool.language == language.name());
@@ -132,9 +133,9 @@ fn usage(reader: RecordReader, language: Language, request: &Request) -> Result<
     };
     let mut include_dirs = paths(&recorded.include_dirs)?;
     // The library was the system's there, whose headers need no folder.
-    if stored.record.link.finds_library()
-        && !recorded.include_dirs.iter().any(|text| text.contains(" include "))
-    {
+    let is_of_dependency =
+        |text: &String| matches!(Place::split(text), Some((Place::Include(..), _)));
+    if stored.record.link.finds_library() && !recorded.include_dirs.iter().any(is_of_dependency) {
         include_dirs.extend_from_slice(&places.dependency_dirs);
     }
     Ok(Usage {

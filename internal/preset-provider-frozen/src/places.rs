@@ -1,5 +1,6 @@
 //! How a record names what differs from one machine to the next: `@{crate}/vendor/a.c`.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
@@ -8,6 +9,83 @@ use preset_shared::support::shell::{longest_first, SHORTEST_SECRET};
 use preset_shared::support::Result;
 use preset_shared::toolchain::library_in;
 use preset_shared::Request;
+
+/// What a record names, and leaves to each machine. It displays as the record spells it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place<'a> {
+    Crate,
+    /// Where the record is made or replayed.
+    Tree,
+    OutDir,
+    /// The folder of one check.
+    Check,
+    /// The folder of an earlier build of the script.
+    Build(usize),
+    /// The prefix of the `dependsOn` crate with this `links` key.
+    Root(&'a str),
+    /// One of its include folders.
+    Include(&'a str, usize),
+    /// The compiler's or a dependency's folder that has the file after it.
+    AnyInclude,
+    /// A library that the project found.
+    Library(&'a str),
+    /// A variable of the environment.
+    Variable(&'a str),
+    /// Cargo's target folder, which no record may name.
+    Elsewhere,
+}
+
+impl<'a> Place<'a> {
+    fn name(self) -> String {
+        match self {
+            Place::Crate => "crate".to_owned(),
+            Place::Tree => "tree".to_owned(),
+            Place::OutDir => "out".to_owned(),
+            Place::Check => "check".to_owned(),
+            Place::Build(index) => format!("build {index}"),
+            Place::Root(links) => format!("{links} root"),
+            Place::Include(links, index) => format!("{links} include {index}"),
+            Place::AnyInclude => "include".to_owned(),
+            Place::Library(name) => format!("library {name}"),
+            Place::Variable(name) => format!("env {name}"),
+            Place::Elsewhere => "elsewhere".to_owned(),
+        }
+    }
+
+    /// The inverse of [`name`](Self::name).
+    pub fn named(name: &'a str) -> Option<Self> {
+        use Place::*;
+        match name.split_once(' ') {
+            None => [Crate, Tree, OutDir, Check, AnyInclude, Elsewhere]
+                .into_iter()
+                .find(|place| place.name() == name),
+            Some(("env", name)) => Some(Variable(name)),
+            Some(("library", name)) => Some(Library(name)),
+            Some((links, "root")) => Some(Root(links)),
+            Some((first, rest)) => match rest.strip_prefix("include ") {
+                Some(index) => Some(Include(first, index.parse().ok()?)),
+                None => Some(Build(rest.parse().ok()?)),
+            },
+        }
+    }
+
+    /// The place that a text starts with, and the rest.
+    pub fn split(text: &'a str) -> Option<(Self, &'a str)> {
+        let (name, rest) = text.strip_prefix("@{")?.split_once('}')?;
+        Some((Place::named(name)?, rest))
+    }
+
+    /// What follows this place and a slash, in a path that starts so.
+    pub fn below(self, path: &'a str) -> Option<&'a str> {
+        Place::split(path).filter(|(place, _)| *place == self)?.1.strip_prefix('/')
+    }
+}
+
+impl fmt::Display for Place<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "@{{{}}}", self.name())
+    }
+}
 
 /// Each name, and its value here.
 #[derive(Clone, Default)]
@@ -31,7 +109,7 @@ impl Places {
         for name in variables_read(&request.recipe.preset) {
             let value = request.env.peek(name).filter(|value| value.len() >= SHORTEST_SECRET);
             if let Some(value) = value.filter(|value| places.hide(value) == *value) {
-                places.named.push((format!("env {name}"), value));
+                places.named.push((Place::Variable(name).name(), value));
             }
         }
         longest_first(&mut places.named);
@@ -41,21 +119,25 @@ impl Places {
     /// The same without the variables that the preset reads.
     pub fn of_folders(request: &Request, tree: &Path) -> Self {
         let Request { recipe, env, .. } = request;
-        let mut named =
-            vec![("crate".to_owned(), to_cmake(&recipe.root)), ("tree".to_owned(), to_cmake(tree))];
-        named.extend(env.peek("OUT_DIR").map(|out| ("out".to_owned(), to_cmake(out.as_ref()))));
+        let mut named = Vec::new();
+        let mut add = |place: Place, path: &Path| named.push((place.name(), to_cmake(path)));
+        add(Place::Crate, &recipe.root);
+        add(Place::Tree, tree);
+        if let Some(out_dir) = env.peek("OUT_DIR") {
+            add(Place::OutDir, out_dir.as_ref());
+        }
         for (index, folder) in request.earlier_work_dirs.iter().enumerate() {
-            named.push((format!("build {index}"), to_cmake(folder)));
+            add(Place::Build(index), folder);
         }
         let mut dependencies = Vec::new();
         let mut dependency_dirs = Vec::new();
         for dependency in &recipe.dependencies {
             let links = &dependency.links;
-            named.extend(
-                dependency.root.iter().map(|root| (format!("{links} root"), to_cmake(root))),
-            );
+            if let Some(root) = &dependency.root {
+                add(Place::Root(links), root);
+            }
             for (index, folder) in dependency.own_include_dirs().enumerate() {
-                named.push((format!("{links} include {index}"), to_cmake(folder)));
+                add(Place::Include(links, index), folder);
                 dependency_dirs.push(folder.clone());
             }
             dependencies.push((links.clone(), dependency.root.clone()));
@@ -82,14 +164,17 @@ impl Places {
 
     /// Whether a word names a folder of a `dependsOn` crate that here uses the system's library.
     pub fn is_of_absent_dependency(&self, word: &str) -> bool {
-        let Some((name, _)) = word.split_once("@{").and_then(|(_, rest)| rest.split_once('}'))
-        else {
-            return false;
-        };
-        let links = name.split(' ').next().unwrap_or(name);
-        links != name
-            && self.dependencies.iter().any(|(known, _)| known == links)
-            && self.named.iter().all(|(known, _)| known != name)
+        match word.find("@{").and_then(|at| Place::split(&word[at..])) {
+            Some((place @ (Place::Root(links) | Place::Include(links, _)), _)) => {
+                self.dependencies.iter().any(|(known, _)| known == links)
+                    && self.value(place).is_none()
+            }
+            _ => false,
+        }
+    }
+
+    pub fn value(&self, place: Place) -> Option<&String> {
+        super::shape::member(&self.named, &place.name())
     }
 
     /// A library that the project found: a `dependsOn` crate's file, or else the linker's to find.
@@ -145,18 +230,15 @@ impl Places {
         let mut shown = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
             let (name, rest) = piece.split_once('}').unwrap_or((piece, ""));
-            shown += &match self.named.iter().find(|(known, _)| known == name) {
-                Some((_, value)) => value.clone(),
-                None if name.is_empty() => "@{".to_owned(),
-                None if name == "include" => self.include_dir(rest),
-                None if name.starts_with("env ") => self
-                    .host
-                    .var(&name["env ".len()..])
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into_owned(),
-                None if name.starts_with("library ") => self.library(&name["library ".len()..]),
-                None => {
+            shown += &match (super::shape::member(&self.named, name), Place::named(name)) {
+                (Some(value), _) => value.clone(),
+                (None, None) if name.is_empty() => "@{".to_owned(),
+                (None, Some(Place::AnyInclude)) => self.include_dir(rest),
+                (None, Some(Place::Variable(name))) => {
+                    self.host.var(name).unwrap_or_default().to_string_lossy().into_owned()
+                }
+                (None, Some(Place::Library(name))) => self.library(name),
+                _ => {
                     return Err(Diagnostic::error(format!(
                         "the record names \"{name}\", which this build lacks"
                     ))
@@ -168,38 +250,31 @@ impl Places {
         Ok(shown)
     }
 
-    /// A path that must stay within the place that it starts with, whose name must start with `within`.
-    pub fn path(&self, text: &str, within: &str) -> Result<PathBuf> {
-        let is_inside = text.strip_prefix("@{").is_some_and(|rest| {
-            rest.starts_with(within)
-                && !rest.starts_with('}')
-                && rest
-                    .split_once('}')
-                    .is_some_and(|(_, path)| path.is_empty() || path.starts_with('/'))
-        });
+    /// A path that must stay within the place that it starts with.
+    pub(super) fn path(&self, text: &str) -> Result<PathBuf> {
+        self.path_in(Place::split(text).map_or(Place::Crate, |(place, _)| place), text)
+    }
+
+    /// A path that must stay within `place`.
+    pub(super) fn path_in(&self, place: Place, text: &str) -> Result<PathBuf> {
+        let is_inside = Place::split(text) == Some((place, "")) || place.below(text).is_some();
         if !is_inside || text.split(['/', '\\']).any(|part| part == "..") {
-            return Err(
-                Diagnostic::error(format!("the record's path {text} leaves its folder")).into()
-            );
+            let message = format!("the record's path {text} leaves its folder");
+            return Err(Diagnostic::error(message).into());
         }
         Ok(self.show(text)?.into())
     }
 
-    /// The same places, and a variable of the environment.
-    #[cfg(feature = "cli")]
-    pub fn with_variable(mut self, name: &str, value: String) -> Self {
-        self.named.push((format!("env {name}"), value));
-        longest_first(&mut self.named);
-        self
+    /// The same places, with this folder for `place`.
+    pub fn with(&self, place: Place, path: &Path) -> Self {
+        self.clone().with_text(place, to_cmake(path))
     }
 
-    /// The same places, with a value for `name`.
-    pub fn with(&self, name: &str, path: &Path) -> Self {
-        let mut places = self.clone();
-        places.named.retain(|(known, _)| known != name);
-        places.named.push((name.to_owned(), to_cmake(path)));
-        longest_first(&mut places.named);
-        places
+    pub fn with_text(mut self, place: Place, value: String) -> Self {
+        self.named.retain(|(known, _)| *known != place.name());
+        self.named.push((place.name(), value));
+        longest_first(&mut self.named);
+        self
     }
 }
 
@@ -231,7 +306,7 @@ mod tests {
 
     #[test]
     fn a_path_cannot_leave_its_place() {
-        assert!(places("/a").path("@{tree}/build/x.h", "tree}").is_ok());
+        assert!(places("/a").path_in(Place::Tree, "@{tree}/build/x.h").is_ok());
         for path in [
             "/etc/x",
             "x",
@@ -241,7 +316,7 @@ mod tests {
             "@{tree}x/y",
             "@{}/x",
         ] {
-            assert!(places("/a").path(path, "tree}").is_err(), "{path}");
+            assert!(places("/a").path_in(Place::Tree, path).is_err(), "{path}");
         }
     }
 }

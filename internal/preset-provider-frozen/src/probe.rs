@@ -11,7 +11,7 @@ use preset_shared::Request;
 
 use super::compilers::Tool;
 use super::places::Places;
-use super::record::{Operation, Probe, Subject, NOTHING};
+use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject, NOTHING};
 use super::search::Finder;
 use super::stored::digest;
 use super::unit::RecordReader;
@@ -24,7 +24,7 @@ pub(super) fn answer(
     probe: &Probe,
     reader: RecordReader,
     request: &Request,
-    of_check: &dyn Fn(&str) -> Result<Content>,
+    of_check: &dyn Fn(&CheckPart) -> Result<Content>,
 ) -> Result<String> {
     let text = |text: Option<String>| text.map(String::into_bytes);
     let path = |text: &str| reader.locate(text, request).map(PathBuf::from);
@@ -37,8 +37,7 @@ pub(super) fn answer(
             let entries = files::entries(&path(name)?);
             text(Some(entries.iter().flat_map(|entry| [files::name(entry), "\n"]).collect()))
         }
-        Subject::Path(words) => {
-            let [keyword, name] = &words[..] else { return Err(reader.stored.lacks("a path")) };
+        Subject::Path(PathTest { keyword, path: name }) => {
             let holds = holds(&format!("{keyword} \"${{VALUE}}\""), Some(&to_cmake(&path(name)?)))?;
             text(holds.then(|| "true".to_owned()))
         }
@@ -73,17 +72,12 @@ fn apply(
             Some(holds(&reader.places.show(test)?, text)?.to_string())
         }
         (Operation::Match(pattern), _, Some(text)) => first_match(&Pattern::new(pattern)?, text),
-        (Operation::Replace(words), _, text) => {
-            let [pattern, new] = &words[..] else {
-                return Err(reader.stored.lacks("a replacement"));
-            };
-            Some(replace_all(
-                &Pattern::new(pattern)?,
-                new,
-                text.unwrap_or_default(),
-                pattern.starts_with('^'),
-            ))
-        }
+        (Operation::Replace(Replacement { pattern, new }), _, text) => Some(replace_all(
+            &Pattern::new(pattern)?,
+            new,
+            text.unwrap_or_default(),
+            pattern.starts_with('^'),
+        )),
         (Operation::Strings(pattern), Some(bytes), _) => {
             let pattern = Pattern::new(pattern)?;
             let runs = bytes
@@ -94,11 +88,11 @@ fn apply(
                 .collect();
             (!matches.is_empty()).then(|| matches.join(";"))
         }
-        (Operation::As(form), Some(bytes), Some(text)) => Some(match form.as_str() {
-            "hex" => bytes.iter().fold(String::new(), |hex, byte| hex + &format!("{byte:02x}")),
-            "size" => bytes.len().to_string(),
-            _ if text.as_bytes() != bytes => format!("digest {}", digest(bytes)),
-            _ => format!("digest {}", digest(folders().hide(text).as_bytes())),
+        (Operation::As(form), Some(bytes), Some(text)) => Some(match form {
+            Form::Hex => bytes.iter().fold(String::new(), |hex, byte| hex + &format!("{byte:02x}")),
+            Form::Size => bytes.len().to_string(),
+            Form::Digest if text.as_bytes() != bytes => format!("digest {}", digest(bytes)),
+            Form::Digest => format!("digest {}", digest(folders().hide(text).as_bytes())),
         }),
         _ => None,
     };

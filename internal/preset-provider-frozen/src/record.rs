@@ -152,8 +152,7 @@ shapes! {
         File(String) = "file",
         /// The names in a folder.
         Folder(String) = "folder",
-        /// A keyword of `if()`, such as `EXISTS`, and the path that it tests.
-        Path(Vec<String>) = "path",
+        Path(PathTest) = "path",
         Library(Search) = "findLibrary",
         Header(Search) = "findFile",
         Program(Search) = "findProgram",
@@ -162,8 +161,22 @@ shapes! {
         PkgConfig(Vec<String>) = "pkgConfig",
         /// The compiler for a language, if there is one.
         Compiler(String) = "compiler",
-        /// A result of the check that has the probe: `output`, `built`, `exitCode`, `stdout` or `stderr`.
-        Check(String) = "check",
+        /// A result of the check that has the probe.
+        Check(CheckPart) = "check",
+    }
+
+    /// A keyword of `if()`, such as `EXISTS`, and the path that it tests.
+    pair PathTest { keyword, path }
+
+    /// What a project can read of a check.
+    words CheckPart {
+        /// What building it printed.
+        Output = "output",
+        /// The file that was built.
+        Built = "built",
+        ExitCode = "exitCode",
+        Stdout = "stdout",
+        Stderr = "stderr",
     }
 
     /// A call of `find_library` or one of its kin.
@@ -190,11 +203,19 @@ shapes! {
         Test(String) = "if",
         /// The first match of a pattern.
         Match(String) = "match",
-        /// A pattern, and what `string(REGEX REPLACE)` puts for each match.
-        Replace(Vec<String>) = "replace",
+        Replace(Replacement) = "replace",
         /// The match in each string that `file(STRINGS)` would find.
         Strings(String) = "strings",
-        /// Another form of the whole: `hex`, `size` or `digest`.
-        As(String) = "as",
+        As(Form) = "as",
+    }
+
+    /// A pattern, and what `string(REGEX REPLACE)` puts for each match.
+    pair Replacement { pattern, new }
+
+    /// Another form of a whole value.
+    words Form {
+        Hex = "hex",
+        Size = "size",
+        Digest = "digest",
     }
 }

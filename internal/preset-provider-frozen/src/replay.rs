@@ -10,6 +10,7 @@ use preset_shared::support::{depfile, Result};
 use preset_shared::toolchain::AMBIENT;
 use preset_shared::Request;
 
+use super::places::Place;
 use super::unit::{RecordReader, Unit};
 use super::{archiver, fit, jobs};
 
@@ -41,7 +42,7 @@ impl Replay<'_> {
         let mut archives = Vec::new();
         for archive in &stored.record.archives {
             let units = self.reader.units(&archive.groups, &self.tree.join("objects"), None)?;
-            archives.push((places.path(&archive.file, "tree}")?, units));
+            archives.push((places.path_in(Place::Tree, &archive.file)?, units));
         }
         let is_whole = archives.iter().all(|(file, _)| file.exists());
         if is_known && is_whole && changed.is_empty() {
@@ -113,11 +114,11 @@ impl Replay<'_> {
         let recipe = &self.request.recipe;
         files::create_dir(&self.tree.join("build"))?;
         for folder in &stored.record.folders {
-            files::create_dir(&places.path(folder, "tree}")?)?;
+            files::create_dir(&places.path_in(Place::Tree, folder)?)?;
         }
         let mut generated = Vec::new();
         for (path, lines) in &stored.record.generated {
-            let path = places.path(path, "tree}")?;
+            let path = places.path_in(Place::Tree, path)?;
             files::write(&path, &places.show(&lines.value.join("\n"))?)?;
             generated.push(path);
         }

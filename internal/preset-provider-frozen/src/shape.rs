@@ -6,9 +6,6 @@ use std::path::PathBuf;
 use preset_core::internal::{Fact, Facts};
 use preset_core::Json;
 
-#[cfg(feature = "cli")]
-use super::written::Written;
-
 /// What the JSON lacks, such as `"file"` or `a string`.
 pub struct Missing(pub String);
 
@@ -25,9 +22,15 @@ pub trait Shape: Sized {
     /// Reads a value. `None` stands for a key that was left out.
     fn read(json: Option<&Json>) -> Result<Self, Missing>;
 
-    /// The value as it is written.
+    /// The value as JSON, on one line.
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written;
+    fn write(&self) -> String;
+
+    /// The same, unless it is what a key that is left out stands for.
+    #[cfg(feature = "cli")]
+    fn write_field(&self) -> Option<String> {
+        Some(self.write()).filter(|json| !matches!(json.as_str(), "false" | "[]" | "{}"))
+    }
 }
 
 pub fn missing<T>(what: &str) -> Result<T, Missing> {
@@ -42,53 +45,77 @@ pub fn field<T: Shape>(json: Option<&Json>, key: &str) -> Result<T, Missing> {
     }
 }
 
-/// Declares structs and enums, each field or variant with its key. An empty field is left out, and
-/// a variant is an object with one member.
+/// Writes an object of the members that have a value.
+#[cfg(feature = "cli")]
+pub fn object(members: Vec<(&str, Option<String>)>) -> String {
+    let line = |(key, json): (&str, Option<String>)| Some(key.to_owned().write() + ": " + &json?);
+    format!("{{{}}}", Vec::from_iter(members.into_iter().filter_map(line)).join(", "))
+}
+
+/// Declares stored types. A `struct` is an object, whose empty fields are left out. An `enum` is an
+/// object with one member, `words` are one of several strings, and a `pair` is a list of two.
 #[macro_export]
 macro_rules! shapes {
     () => {};
+    (@ $(#[$about:meta])* $kind:ident $name:ident $body:tt
+        read($json:ident) $read:block write($own:ident) $write:block) => {
+        $(#[$about])*
+        #[cfg_attr(feature = "cli", derive(Clone, PartialEq))]
+        pub $kind $name $body
+
+        impl $crate::shape::Shape for $name {
+            fn read($json: Option<&preset_core::Json>) -> Result<Self, $crate::shape::Missing> $read
+
+            #[cfg(feature = "cli")]
+            fn write(&$own) -> String $write
+        }
+    };
     ($(#[$about:meta])* struct $name:ident {
         $($(#[$doc:meta])* $field:ident: $type:ty = $key:literal,)*
     } $($rest:tt)*) => {
-        $(#[$about])*
-        #[cfg_attr(feature = "cli", derive(Clone, PartialEq))]
-        pub struct $name { $($(#[$doc])* pub $field: $type,)* }
-
-        impl $crate::shape::Shape for $name {
-            fn read(json: Option<&preset_core::Json>) -> Result<Self, $crate::shape::Missing> {
-                use $crate::shape::field;
-                Ok($name { $($field: field(json, $key)?,)* })
-            }
-
-            #[cfg(feature = "cli")]
-            fn write(&self) -> $crate::written::Written {
-                $crate::written::Written::fields(vec![$(($key, self.$field.write()),)*])
-            }
-        }
+        shapes!(@ $(#[$about])* struct $name { $($(#[$doc])* pub $field: $type,)* }
+            read(json) { Ok($name { $($field: $crate::shape::field(json, $key)?,)* }) }
+            write(self) { $crate::shape::object(vec![$(($key, self.$field.write_field()),)*]) });
         shapes!($($rest)*);
     };
     ($(#[$about:meta])* enum $name:ident {
         $($(#[$doc:meta])* $variant:ident($type:ty) = $key:literal,)*
     } $($rest:tt)*) => {
-        $(#[$about])*
-        #[cfg_attr(feature = "cli", derive(Clone, PartialEq))]
-        pub enum $name { $($(#[$doc])* $variant($type),)* }
-
-        impl $crate::shape::Shape for $name {
-            fn read(json: Option<&preset_core::Json>) -> Result<Self, $crate::shape::Missing> {
-                use $crate::shape::{missing, Shape};
+        shapes!(@ $(#[$about])* enum $name { $($(#[$doc])* $variant($type),)* }
+            read(json) {
                 match json.and_then(|json| json.members().next()) {
-                    $(Some(($key, value)) => Shape::read(Some(value)).map($name::$variant),)*
-                    _ => missing(concat!("one of", $(" \"", $key, "\"",)*)),
+                    $(Some(($key, value)) => <$type>::read(Some(value)).map($name::$variant),)*
+                    _ => $crate::shape::missing(concat!("one of", $(" \"", $key, "\"",)*)),
                 }
             }
-
-            #[cfg(feature = "cli")]
-            fn write(&self) -> $crate::written::Written {
-                let (key, value) = match self { $($name::$variant(value) => ($key, value.write()),)* };
-                $crate::written::Written::Object(vec![(key.to_owned(), value)])
+            write(self) {
+                let member = match self { $($name::$variant(value) => ($key, Some(value.write())),)* };
+                $crate::shape::object(vec![member])
+            });
+        shapes!($($rest)*);
+    };
+    ($(#[$about:meta])* words $name:ident {
+        $($(#[$doc:meta])* $variant:ident = $word:literal,)*
+    } $($rest:tt)*) => {
+        shapes!(@ $(#[$about])* enum $name { $($(#[$doc])* $variant,)* }
+            read(json) {
+                match json.and_then(preset_core::Json::as_str) {
+                    $(Some($word) => Ok($name::$variant),)*
+                    _ => $crate::shape::missing(concat!("one of", $(" \"", $word, "\"",)*)),
+                }
             }
-        }
+            write(self) { match self { $($name::$variant => $word,)* }.to_owned().write() });
+        shapes!($($rest)*);
+    };
+    ($(#[$about:meta])* pair $name:ident { $first:ident, $second:ident } $($rest:tt)*) => {
+        shapes!(@ $(#[$about])* struct $name { pub $first: String, pub $second: String }
+            read(json) {
+                match <[String; 2]>::try_from(Vec::<String>::read(json)?) {
+                    Ok([$first, $second]) => Ok($name { $first, $second }),
+                    Err(_) => $crate::shape::missing("a list of two strings"),
+                }
+            }
+            write(self) { vec![self.$first.clone(), self.$second.clone()].write() });
         shapes!($($rest)*);
     };
 }
@@ -99,8 +126,8 @@ impl Shape for String {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        Written::Text(self.clone())
+    fn write(&self) -> String {
+        preset_core::internal::quote_json(self)
     }
 }
 
@@ -110,8 +137,8 @@ impl Shape for PathBuf {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        Written::Text(preset_core::internal::to_cmake(self))
+    fn write(&self) -> String {
+        preset_core::internal::to_cmake(self).write()
     }
 }
 
@@ -121,12 +148,8 @@ impl Shape for bool {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        if *self {
-            Written::Bare("true".to_owned())
-        } else {
-            Written::Nothing
-        }
+    fn write(&self) -> String {
+        self.to_string()
     }
 }
 
@@ -136,8 +159,8 @@ impl Shape for i64 {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        Written::Bare(self.to_string())
+    fn write(&self) -> String {
+        self.to_string()
     }
 }
 
@@ -147,8 +170,13 @@ impl<T: Shape> Shape for Option<T> {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        self.as_ref().map_or(Written::Nothing, |value| Written::Kept(Box::new(value.write())))
+    fn write(&self) -> String {
+        self.write_field().unwrap_or("null".to_owned())
+    }
+
+    #[cfg(feature = "cli")]
+    fn write_field(&self) -> Option<String> {
+        self.as_ref().map(T::write)
     }
 }
 
@@ -162,8 +190,8 @@ impl<T: Shape> Shape for Vec<T> {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        Written::List(self.iter().map(T::write).collect())
+    fn write(&self) -> String {
+        format!("[{}]", Vec::from_iter(self.iter().map(T::write)).join(", "))
     }
 }
 
@@ -177,8 +205,8 @@ impl<T: Shape> Shape for Map<T> {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        Written::Object(self.iter().map(|(name, value)| (name.clone(), value.write())).collect())
+    fn write(&self) -> String {
+        object(self.iter().map(|(name, value)| (name.as_str(), Some(value.write()))).collect())
     }
 }
 
@@ -201,17 +229,15 @@ impl Shape for Facts {
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
+    fn write(&self) -> String {
         let of_kind = |fact: Fact| {
-            let text = |text: &str| Written::Text(text.to_owned());
+            let entries = self.all(fact).map(|(name, value)| (name.to_owned(), value.to_owned()));
             match fact {
-                Fact::Variable | Fact::Cache => Written::Object(
-                    self.all(fact).map(|(name, value)| (name.to_owned(), text(value))).collect(),
-                ),
-                _ => Written::List(self.all(fact).map(|(name, _)| text(name)).collect()),
+                Fact::Variable | Fact::Cache => Map::from_iter(entries).write_field(),
+                _ => Vec::from_iter(entries.map(|(name, _)| name)).write_field(),
             }
         };
-        Written::fields(Fact::ALL.iter().map(|&(fact, kind)| (kind, of_kind(fact))).collect())
+        object(Fact::ALL.iter().map(|&(fact, kind)| (kind, of_kind(fact))).collect())
     }
 }
 
@@ -222,28 +248,18 @@ pub struct Part<T> {
     pub file: Option<String>,
     /// It is empty until that file is loaded.
     pub value: T,
-    /// Whether it is written on one line, to keep it out of a reviewer's way.
-    #[cfg(feature = "cli")]
-    pub is_compact: bool,
 }
 
 impl<T: Shape> Shape for Part<T> {
     fn read(json: Option<&Json>) -> Result<Self, Missing> {
-        let file = json.and_then(Json::as_str).map(str::to_owned);
-        Ok(Part {
-            value: T::read(json.filter(|_| file.is_none()))?,
-            file,
-            #[cfg(feature = "cli")]
-            is_compact: false,
-        })
+        match json.and_then(Json::as_str) {
+            Some(file) => Ok(Part { file: Some(file.to_owned()), value: T::read(None)? }),
+            None => Ok(Part { file: None, value: T::read(json)? }),
+        }
     }
 
     #[cfg(feature = "cli")]
-    fn write(&self) -> Written {
-        match &self.file {
-            Some(name) => name.write(),
-            None if self.is_compact => Written::Bare(self.value.write().compact()),
-            None => self.value.write(),
-        }
+    fn write(&self) -> String {
+        self.file.as_ref().map_or_else(|| self.value.write(), String::write)
     }
 }

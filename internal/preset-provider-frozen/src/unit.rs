@@ -10,7 +10,7 @@ use preset_shared::support::{files, Result};
 use preset_shared::Request;
 
 use super::compilers::Tool;
-use super::places::Places;
+use super::places::{Place, Places};
 use super::record::{CheckLink, Group, FLAGS};
 use super::stored::StoredRecord;
 
@@ -45,7 +45,9 @@ impl<'a> RecordReader<'a> {
 
     /// A path that a probe names. Cargo is to watch the variable that it may start with.
     pub(super) fn locate(&self, text: &str, request: &Request) -> Result<String> {
-        request.env.watch(text.strip_prefix("@{env ").and_then(|rest| rest.split('}').next()));
+        if let Some((Place::Variable(name), _)) = Place::split(text) {
+            request.env.watch([name]);
+        }
         self.places.show(text)
     }
 
@@ -104,7 +106,7 @@ impl<'a> RecordReader<'a> {
                 units.push(Unit {
                     tool,
                     arguments: arguments.clone(),
-                    source: self.places.path(recorded, "")?,
+                    source: self.places.path(recorded)?,
                     object,
                 });
             }
@@ -124,7 +126,7 @@ impl super::record::LinkLine {
 }
 
 fn is_found_library(word: &str) -> bool {
-    word.starts_with("@{library ")
+    matches!(Place::split(word), Some((Place::Library(_), _)))
 }
 
 impl Unit<'_> {

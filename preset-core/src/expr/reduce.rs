@@ -5,10 +5,9 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::PathBuf;
 
-use super::compare;
 use super::facts::Fact;
 use super::substitute::list_items;
-use super::{builtin, files, spelling, Scope, Trace};
+use super::{builtin, compare, files, spelling, Scope, Trace};
 use crate::boolean::{is_off, is_on};
 use crate::pattern::Pattern;
 use crate::{limits, paths, Diagnostic, Location, Severity};

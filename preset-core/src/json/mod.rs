@@ -3,7 +3,7 @@
 mod decode;
 mod parse;
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -127,6 +127,19 @@ pub fn parse_json(path: &Path, text: String) -> Result<Json, Error> {
     Ok(parse(&source, &mut Report::default())?)
 }
 
+/// A text as a JSON string. The digests of frozen records rest on this very spelling.
+pub fn quote_json(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' | '\n' | '\t' => quoted.extend(c.escape_default()),
+            c if c.is_control() => quoted += &format!("\\u{:04x}", u32::from(c)),
+            c => quoted.push(c),
+        }
+    }
+    quoted + "\""
+}
+
 impl fmt::Display for Json {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.data {
@@ -134,15 +147,7 @@ impl fmt::Display for Json {
             Data::Bool(value) => write!(f, "{value}"),
             Data::Number(value) if value.is_finite() => write!(f, "{value}"),
             Data::Number(value) => write!(f, "{:e}", f64::MAX.copysign(*value)),
-            Data::Text(text) => {
-                f.write_char('"')?;
-                text.chars().try_for_each(|c| match c {
-                    '"' | '\\' | '\n' | '\t' => write!(f, "{}", c.escape_default()),
-                    c if c.is_control() => write!(f, "\\u{:04x}", u32::from(c)),
-                    c => f.write_char(c),
-                })?;
-                f.write_char('"')
-            }
+            Data::Text(text) => f.write_str(&quote_json(text)),
             Data::Array(items) => {
                 let items: Vec<String> = items.iter().map(Json::to_string).collect();
                 write!(f, "[{}]", items.join(", "))

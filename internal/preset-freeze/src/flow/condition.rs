@@ -1,7 +1,7 @@
 //! What the condition of an `if` depends on, and its value where every machine has the same.
 
 use preset_core::{Host, Scope};
-use preset_provider_frozen::format::{Operation, Subject};
+use preset_provider_frozen::format::{CheckPart, Operation, PathTest, Subject};
 
 use super::call::Call;
 use super::files::Place;
@@ -169,9 +169,11 @@ impl Flow<'_> {
     fn as_failure_of_check(&mut self, output: &Value, pattern: &Value) -> Option<Taint> {
         let Source { look, .. } = output.source.filter(|_| self.is_in_module())?;
         match &self.looks[look].question {
-            Question::Probe { subject: Subject::Check(result), steps, check: Some(check) }
-                if result == "output" && steps.is_empty() =>
-            {
+            Question::Probe {
+                subject: Subject::Check(CheckPart::Output),
+                steps,
+                check: Some(check),
+            } if steps.is_empty() => {
                 self.checks[*check].fails_on.push(pattern.text.clone());
                 Some(output.other_taint().with(&pattern.taint))
             }
@@ -245,7 +247,8 @@ impl Flow<'_> {
             }
             Place::Crate | Place::Outside => {
                 let (path, taint) = self.recorded_path(&path, &argument.taint);
-                let subject = Subject::Path(vec![keyword.to_owned(), path.clone()]);
+                let subject =
+                    Subject::Path(PathTest { keyword: keyword.to_owned(), path: path.clone() });
                 taint.with(&Taint::of(self.probe(
                     &format!("{keyword} {path}"),
                     subject,

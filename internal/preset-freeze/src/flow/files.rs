@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_provider_frozen::format::{Operation, Subject};
+use preset_provider_frozen::format::{Form, Operation, Subject};
 use preset_shared::support::sources::is_native;
 
 use super::call::Call;
@@ -268,9 +268,9 @@ impl Flow<'_> {
             .fold(call.vanished.clone(), |taint, value| taint.with(&value.taint));
         let options = call.values.len().saturating_sub(3);
         let (value, understood) = match (call.word(0), call.after("REGEX")) {
-            ("SIZE", _) => (self.after_step(&content, Operation::As("size".to_owned())), 0),
+            ("SIZE", _) => (self.after_step(&content, Operation::As(Form::Size)), 0),
             ("READ", _) if call.has("HEX") => {
-                (self.after_step(&content, Operation::As("hex".to_owned())), 1)
+                (self.after_step(&content, Operation::As(Form::Hex)), 1)
             }
             ("STRINGS", Some(pattern)) if !call.has("ENCODING") && !call.has("NEWLINE_CONSUME") => {
                 // In a built file, the bytes before a match are the compiler's, and no module reads them.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use preset_core::internal::absolute;
-use preset_provider_frozen::format::{Operation, Subject};
+use preset_provider_frozen::format::{CheckPart, Operation, Subject};
 
 use super::call::Call;
 use super::effects::{file_key, names_in, Reach, ALWAYS};
@@ -85,13 +85,11 @@ impl Flow<'_> {
         taint: &Taint,
     ) -> Value {
         let runs = call.name.ends_with("try_run");
-        let mut result = |what: &str| {
-            let question = Question::Probe {
-                subject: Subject::Check(what.to_owned()),
-                steps: Vec::new(),
-                check: number,
-            };
-            let can_ask = self.build.can_run || matches!(what, "output" | "built");
+        let mut result = |part: CheckPart| {
+            let can_ask =
+                self.build.can_run || matches!(part, CheckPart::Output | CheckPart::Built);
+            let question =
+                Question::Probe { subject: Subject::Check(part), steps: Vec::new(), check: number };
             match number {
                 Some(_) if can_ask => Value::of_look(self.look(name, question), WILD).with(taint),
                 Some(_) => Value::unknown(
@@ -101,9 +99,12 @@ impl Flow<'_> {
                 None => Value::unknown(taint.clone()),
             }
         };
-        let [output, built] = ["output", "built"].map(&mut result);
-        let [code, stdout, stderr] =
-            if runs { ["exitCode", "stdout", "stderr"].map(result) } else { Default::default() };
+        let [output, built] = [CheckPart::Output, CheckPart::Built].map(&mut result);
+        let [code, stdout, stderr] = if runs {
+            [CheckPart::ExitCode, CheckPart::Stdout, CheckPart::Stderr].map(result)
+        } else {
+            Default::default()
+        };
 
         let printed = stdout.clone().with(&stderr.taint);
         let outputs = [

@@ -1,7 +1,7 @@
 //! The commands that compute one value from others.
 
 use preset_core::internal::Pattern;
-use preset_provider_frozen::format::{Operation, Subject};
+use preset_provider_frozen::format::{Operation, Replacement, Subject};
 
 use super::call::Call;
 use super::condition::is_local_pattern;
@@ -57,7 +57,10 @@ impl Flow<'_> {
                         {
                             self.after_step(
                                 &input,
-                                Operation::Replace(vec![pattern.text.clone(), new.text.clone()]),
+                                Operation::Replace(Replacement {
+                                    pattern: pattern.text.clone(),
+                                    new: new.text.clone(),
+                                }),
                             )
                         }
                         (input, new) => self.edited(&input, pattern, &new.taint),
