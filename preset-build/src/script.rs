@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use preset_core::internal::{absolute, Fact, Trace};
 use preset_core::{Diagnostic, Scope};
 use preset_provider_cmake::Cmake;
+use preset_shared::cache::BuildTree;
 use preset_shared::library::Library;
 use preset_shared::recipe::{clauses, dependencies, Calls, Located, Manifest, Provider, Recipe};
 use preset_shared::support::{files, Env, Notes, Result};
@@ -168,7 +169,7 @@ impl Script {
         let Request { recipe, work_dir, .. } = &self.request;
         // A tree whose links have changed is not as CMake left it.
         if recipe.is_published && cargo::settle_links(work_dir, &recipe.root, &self.out_dir)? {
-            files::remove(&work_dir.join("state"))?;
+            BuildTree::forget(work_dir)?;
         }
         directives.extend(self.request.notes.take().into_iter().map(Directive::Warning));
         directives.extend(self.request.env.consulted().into_iter().map(Directive::WatchEnv));

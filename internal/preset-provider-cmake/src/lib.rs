@@ -33,11 +33,11 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::Facts;
 use preset_core::Preset;
-use preset_shared::cache::{Cache, Lock};
+use preset_shared::cache::{BuildTree, Cache, TreeChoice};
 use preset_shared::library::Library;
 use preset_shared::recipe::Recipe;
 use preset_shared::support::sources::{Exclusions, Sources};
-use preset_shared::support::{files, Env, Notes, Result};
+use preset_shared::support::{files, Cause, Env, Notes, Result};
 use preset_shared::toolchain::{Target, AMBIENT};
 use preset_shared::Request;
 
@@ -48,7 +48,7 @@ use self::steps::{ConfiguredTree, Runner};
 pub use self::tools::cmake_version;
 use self::tools::Tools;
 pub use self::tree::reaches_above;
-use self::tree::Fingerprints;
+use self::tree::{Fingerprints, State};
 
 /// A CMake project, and all that it takes to build it on this machine.
 pub struct Cmake<'a> {
@@ -62,7 +62,7 @@ pub struct Cmake<'a> {
 }
 
 /// Something to do in a configured tree. It may be started again in another, if the first fails.
-type Work<'a> = dyn FnMut(&ConfiguredTree, Planner, &Runner) -> Result<()> + 'a;
+type Work<'a, T> = &'a dyn Fn(&ConfiguredTree, Planner, &Runner) -> Result<T>;
 
 impl<'a> Cmake<'a> {
     /// Fails if the project or CMake is missing.
@@ -89,7 +89,7 @@ impl<'a> Cmake<'a> {
 
     /// Builds the targets to link. The facts tell whether each of `asked` is a target.
     pub fn library(&self, asked: &[String]) -> Result<Library> {
-        let built = self.in_tree(asked, |tree, planner, runner| {
+        let built = self.in_tree(asked, &|tree, planner, runner| {
             library::build(tree, planner, runner, self.work_dir, &self.exclusions())
         });
         Ok(built?.0)
@@ -102,134 +102,94 @@ impl<'a> Cmake<'a> {
 
     /// What a consumer compiles with. Nothing is built.
     pub fn headers(&self) -> Result<Library> {
-        self.in_tree(&[], |tree, planner, _| library::headers(tree, planner, self.work_dir))
+        self.in_tree(&[], &|tree, planner, _| library::headers(tree, planner, self.work_dir))
     }
 
     /// The project's facts, which tell whether each of `asked` is a target.
     pub fn facts(&self, asked: &[String]) -> Result<Facts> {
-        self.in_tree(asked, |tree, planner, _| hook::facts(planner.layout, tree.inputs.aliases))
+        self.in_tree(asked, &|tree, planner, _| hook::facts(planner.layout, tree.inputs.aliases))
     }
 
     /// Builds one target. Returns its file, and the paths to watch for it.
     pub fn artifact(&self, name: &str) -> Result<(PathBuf, Vec<PathBuf>)> {
         // Only an alias takes a question, which may cost a configure step.
         let asked = Vec::from_iter(name.contains("::").then(|| name.to_owned()));
-        self.in_tree(&asked, |tree, planner, runner| {
+        self.in_tree(&asked, &|tree, planner, runner| {
             library::artifact(name, tree, planner, runner, self.work_dir, &self.exclusions())
         })
     }
 
     /// Runs a test preset.
     pub fn test(&self, preset: &Preset) -> Result<()> {
-        self.in_tree(&[], |tree, planner, runner| steps::test(preset, &tree.reply, planner, runner))
+        self.in_tree(&[], &|tree, planner, runner| {
+            steps::test(preset, &tree.reply, planner, runner)
+        })
     }
 
-    /// Gives what `work` makes of a configured tree. The steps below are compiled once for all results.
-    fn in_tree<T: Default>(
-        &self,
-        asked: &[String],
-        work: impl Fn(&ConfiguredTree, Planner, &Runner) -> Result<T>,
-    ) -> Result<T> {
-        let mut result = T::default();
-        self.with_some_generator(asked, &mut |tree, planner, runner| {
-            work(tree, planner, runner).map(|value| result = value)
-        })?;
-        Ok(result)
-    }
-
-    /// Does `work` in a configured tree. Where we chose Ninja unasked and it may be at fault, CMake's
-    /// default generator gets a turn in a tree of its own, and keeps the job if it succeeds.
-    fn with_some_generator(&self, asked: &[String], work: &mut Work) -> Result<()> {
+    /// Gives what `work` makes of a configured tree. Where we chose Ninja unasked and it may be at
+    /// fault, CMake's default generator gets a turn in a tree of its own, and keeps the job if it succeeds.
+    fn in_tree<T>(&self, asked: &[String], work: Work<T>) -> Result<T> {
         let layout = Layout::new(self.work_dir, self.recipe);
         if !self.planner(&layout).chooses_ninja() || !self.tools.has_default_generator {
-            return self.in_cache_or_here(asked, work);
+            return self.attempt(asked, work);
         }
         let folder = self.work_dir.join("default-generator");
         let tools = Tools { ninja: None, ..self.tools.clone() };
         let plain = Cmake { work_dir: &folder, tools, cache: self.cache.clone(), ..*self };
         if folder.join("chosen").exists() {
-            return plain.in_cache_or_here(asked, work);
+            return plain.attempt(asked, work);
         }
-        match self.in_cache_or_here(asked, work) {
-            Err(first) if first.generator => match plain.in_cache_or_here(asked, work) {
-                Ok(()) => files::write(&folder.join("chosen"), ""),
-                Err(second) => Err(if second.generator { first } else { second }),
+        match self.attempt(asked, work) {
+            Err(first) if first.cause == Cause::Generator => match plain.attempt(asked, work) {
+                Ok(result) => files::write(&folder.join("chosen"), "").map(|()| result),
+                Err(second) if second.cause == Cause::Generator => Err(first),
+                Err(second) => Err(second),
             },
             outcome => outcome,
         }
     }
 
-    /// Does `work` in the cache's tree, or in our own if the cache lets us down.
-    fn in_cache_or_here(&self, asked: &[String], work: &mut Work) -> Result<()> {
+    /// The same with the tools that we have.
+    fn attempt<T>(&self, asked: &[String], work: Work<T>) -> Result<T> {
+        let Cmake { recipe, notes, work_dir, .. } = *self;
         let key = self.key()?;
-        files::create_dir(self.work_dir)?;
-        if let Some(cache) = &self.cache {
-            let outcome = self.in_cache(cache, key, asked, work);
-            _ = cache.prune(cache.limit);
-            match outcome {
-                Err(error) if error.storage => {
-                    self.notes.add(&format!("building without the cache: {}", error.summary()))
-                }
-                outcome => return outcome,
-            }
-        }
-        let lock = Lock::acquire(&self.work_dir.join("lock"))?;
-        self.visit(self.work_dir, &lock, key, asked, work)
+        files::create_dir(work_dir)?;
+        let name = &format!("{}-{:016x}", files::slug(recipe.preset.name()), key.settings);
+        let choice = TreeChoice { cache: self.cache.as_ref(), name, own: work_dir, recipe, notes };
+        choice.work(&|tree| {
+            let layout = Layout::new(&tree.root, recipe);
+            let planner = self.planner(&layout);
+            let runner = Runner::new(work_dir, tree, planner, notes);
+            let mut state = State::load(tree);
+            let key = Fingerprints { tools: files::fingerprint(&(key.tools, &tree.root)), ..key };
+            let (outcome, after) = match steps::configure(
+                planner,
+                &runner,
+                &mut state,
+                key,
+                asked,
+                &self.exclusions(),
+            ) {
+                Ok(project) => (work(&project, planner, &runner), project.after.into_inner()),
+                Err(error) => (Err(error), None),
+            };
+            state.busy = runner.was_killed();
+            let recorded = match &outcome {
+                // A full disk can cut off any file without the tool noticing, so nothing is kept then.
+                Err(error) if error.cause == Cause::Storage => tree::discard_all(&layout),
+                _ => self.record(tree, state, after),
+            };
+            outcome.and_then(|result| recorded.map(|()| result))
+        })
     }
 
-    fn in_cache(
-        &self,
-        cache: &Cache,
-        key: Fingerprints,
-        asked: &[String],
-        work: &mut Work,
-    ) -> Result<()> {
-        let preset = self.recipe.preset.name();
-        let name = format!("{}-{:016x}", files::slug(preset), key.settings);
-        let (root, lock) = cache.open(&name, preset, self.recipe.presets.source_dir())?;
-        let outcome = self.visit(&root, &lock, key, asked, work);
-        if outcome.is_err() && (!lock.is_intact() || !has_room(&root)) {
-            return outcome.map_err(|error| error.of_storage(true));
-        }
-        _ = cache.close(&root);
-        outcome
-    }
-
-    /// Configures the tree at `root` if it needs it, does `work` there, and records how it went.
-    fn visit(
-        &self,
-        root: &Path,
-        lock: &Lock,
-        key: Fingerprints,
-        asked: &[String],
-        work: &mut Work,
-    ) -> Result<()> {
-        let layout = Layout::new(root, self.recipe);
-        let planner = self.planner(&layout);
-        let exclusions = self.exclusions();
-        let runner = Runner::new(self.work_dir, lock, planner, self.notes);
-
-        let mut state = tree::State::load(root);
-        let key = Fingerprints { tools: files::fingerprint(&(key.tools, root)), ..key };
-        let configured = steps::configure(planner, &runner, &mut state, key, asked, &exclusions);
-        let (outcome, after) = match configured {
-            Ok(project) => (work(&project, planner, &runner), project.after.into_inner()),
-            Err(error) => (Err(error), None),
-        };
-
-        // A full disk can cut off any file without the tool noticing, so nothing is kept then.
-        if outcome.as_ref().is_err_and(|error| error.storage) {
-            files::remove(&root.join("state"))?;
-            tree::forget_checks(&layout)?;
-            return tree::discard(&layout, tree::Stale::Everything).and(outcome);
-        }
+    /// Saves how a run went. `after` are the sources as it left them, if someone has looked.
+    fn record(&self, tree: &BuildTree, mut state: State, after: Option<Sources>) -> Result<()> {
         if !self.recipe.copy_source {
-            let scan = || Sources::scan(self.recipe.presets.source_dir(), &exclusions);
+            let scan = || Sources::scan(self.recipe.presets.source_dir(), &self.exclusions());
             state.note_writes(after.unwrap_or_else(scan));
         }
-        state.busy = runner.was_killed();
-        let saved = state.save(root);
-        outcome.and(saved)
+        state.save(tree)
     }
 
     /// What configures a tree, wherever that tree is.
@@ -271,11 +231,4 @@ impl<'a> Cmake<'a> {
         outputs.extend(self.cache.as_ref().map(|cache| cache.folder.as_path()));
         Exclusions { root: &self.recipe.root, outputs }
     }
-}
-
-/// Whether the folder is still there, on a disk that takes more.
-fn has_room(folder: &Path) -> bool {
-    let probe = folder.join("room");
-    let written = std::fs::write(&probe, vec![1; 1 << 20]).is_ok();
-    std::fs::remove_file(probe).is_ok() && written && folder.join("state").exists()
 }

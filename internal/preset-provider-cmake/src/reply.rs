@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{absolute, parse_json};
 use preset_core::{Diagnostic, Json};
 use preset_shared::link::{is_object, Toolchain};
-use preset_shared::support::{files, Error, Result};
+use preset_shared::support::{files, Cause, Error, Result};
 
 const CLIENT: &str = "client-preset-build";
 const QUERIES: [&str; 3] = ["codemodel-v2", "cmakeFiles-v1", "toolchains-v1"];
@@ -296,7 +296,7 @@ fn with_platform(text: String, platform: &str) -> String {
 
 /// A file that does not parse was cut off, so the disk is at fault.
 fn parse(path: &Path, text: String) -> Result<Json> {
-    parse_json(path, text).map_err(|problem| Error::from(problem).of_storage(true))
+    parse_json(path, text).map_err(|problem| Error::from(problem).caused_by(Cause::Storage))
 }
 
 fn missing(what: &str) -> Error {

@@ -63,7 +63,7 @@ impl Cmake<'_> {
 
     /// Builds the library, and tells what a frozen record needs beside it.
     pub fn trace(&self, asked: &[String]) -> Result<Traced> {
-        self.in_tree(asked, |project, planner, runner| {
+        self.in_tree(asked, &|project, planner, runner| {
             let mut traced = Traced::default();
             (traced.library, traced.line) =
                 library::build(project, planner, runner, self.work_dir, &self.exclusions())?;
@@ -89,7 +89,7 @@ impl Cmake<'_> {
     /// Builds what the build preset or the vendor map names, or else everything. Returns the folder.
     pub fn build_targets(&self) -> Result<PathBuf> {
         let recipe = self.recipe;
-        self.in_tree(&[], |project, planner, runner| {
+        self.in_tree(&[], &|project, planner, runner| {
             let layout = planner.layout;
             let model = project.reply.model(&planner.configuration())?;
             let wanted = match recipe.link.as_deref() {
@@ -116,7 +116,7 @@ impl Cmake<'_> {
 
     /// Builds the default targets in each configuration that a package preset names, and runs it.
     pub fn package(&self, preset: &Preset) -> Result<Vec<PathBuf>> {
-        self.in_tree(&[], |project, planner, runner| {
+        self.in_tree(&[], &|project, planner, runner| {
             let named = preset.get(field::package::CONFIGURATIONS).filter(|all| !all.is_empty());
             let configurations = named.unwrap_or_else(|| vec![planner.configuration()]);
             for configuration in &configurations {
@@ -141,7 +141,7 @@ impl Cmake<'_> {
 
     /// For `cargo preset init`.
     pub fn survey(&self) -> Result<Survey> {
-        self.in_tree(&[], |project, planner, _| {
+        self.in_tree(&[], &|project, planner, _| {
             let layout = planner.layout;
             let model = project.reply.model(&planner.configuration())?;
             let libraries = hook::libraries(layout)?.candidates;

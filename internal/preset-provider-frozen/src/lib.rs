@@ -35,7 +35,7 @@ mod library;
 
 use std::path::{Path, PathBuf};
 
-use preset_shared::cache::Cache;
+use preset_shared::cache::{BuildTree, Cache, TreeChoice};
 use preset_shared::library::Library;
 use preset_shared::support::sources::{Exclusions, Sources};
 use preset_shared::support::{files, Result};
@@ -75,9 +75,9 @@ pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Librar
     let is_proved = |candidate: &Candidate| proof(candidate).is_some_and(|file| file.exists());
     let chosen = choice::best(candidates, request, has_cmake, &is_proved)?;
     let library = build(&chosen, &sources, cache.as_ref(), request)?;
-    if let Some(file) = proof(&chosen)
-        .filter(|file| chosen.differences.is_empty() && file.with_file_name("state").exists())
-    {
+    if let Some(file) = proof(&chosen).filter(|file| {
+        chosen.differences.is_empty() && file.parent().is_some_and(BuildTree::has_state)
+    }) {
         _ = files::write(&file, "");
     }
     chosen.differences.iter().for_each(|each| request.notes.add(&verdict::warning(each)));
@@ -93,15 +93,16 @@ pub fn build(
     let reader = chosen.reader();
     let tree = &tree(request);
     let recipe = &request.recipe;
+    let name = &cache_name(chosen, request);
+    let choice = TreeChoice { cache, name, own: tree, recipe, notes: &request.notes };
     let here = Replay { request, reader, tree, sources };
-    let read = match cache.map(|cache| replay_in_cache(cache, chosen, &here)) {
-        Some(Err(error)) if error.storage => {
-            request.notes.add(&format!("building without the cache: {}", error.summary()));
-            here.run()?
+    let read = choice.work(&|held| {
+        if held.root == *tree {
+            here.run(held)
+        } else {
+            replay_in_cache(held, &here)
         }
-        Some(outcome) => outcome?,
-        None => here.run()?,
-    };
+    })?;
     let mut library = library::link(reader, request, tree)?;
 
     let record = &reader.stored.record;
@@ -116,27 +117,16 @@ pub fn build(
 }
 
 /// Compiles in a tree of the cache, and copies the archives to the tree in `OUT_DIR`.
-fn replay_in_cache(cache: &Cache, chosen: &Candidate, here: &Replay) -> Result<Vec<PathBuf>> {
-    let recipe = &here.request.recipe;
-    let (root, _lock) = cache.open(
-        &cache_name(chosen, here.request),
-        recipe.preset.name(),
-        recipe.presets.source_dir(),
-    )?;
-    let places = chosen.places.with(Place::Tree, &root);
-    let read =
-        Replay { reader: RecordReader { places: &places, ..here.reader }, tree: &root, ..*here }
-            .run();
-    _ = cache.close(&root).and_then(|()| cache.prune(cache.limit));
-    let read = read?;
-    files::remove(&here.tree.join("state"))?;
+fn replay_in_cache(cached: &BuildTree, here: &Replay) -> Result<Vec<PathBuf>> {
+    let places = &here.reader.places.with(Place::Tree, &cached.root);
+    let reader = RecordReader { places, ..here.reader };
+    let read = Replay { reader, tree: &cached.root, ..*here }.run(cached)?;
+    BuildTree::forget(here.tree)?;
     files::remove(&here.tree.join("build"))?;
     here.lay_out()?;
-    for archive in &chosen.stored.record.archives {
-        files::copy(
-            &places.path_in(Place::Tree, &archive.file)?,
-            &chosen.places.path_in(Place::Tree, &archive.file)?,
-        )?;
+    for archive in &reader.stored.record.archives {
+        let to = here.reader.places.path_in(Place::Tree, &archive.file)?;
+        files::copy(&places.path_in(Place::Tree, &archive.file)?, &to)?;
     }
     Ok(read)
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
+use preset_shared::cache::BuildTree;
 use preset_shared::support::files::{self, Stamp};
 use preset_shared::support::sources::Sources;
 use preset_shared::support::{depfile, Result};
@@ -23,13 +24,12 @@ pub(super) struct Replay<'a> {
 
 impl Replay<'_> {
     /// Brings the archives up to date. Returns the files that the compilers read.
-    pub(super) fn run(&self) -> Result<Vec<PathBuf>> {
+    pub(super) fn run(&self, held: &BuildTree) -> Result<Vec<PathBuf>> {
         let RecordReader { stored, places, .. } = self.reader;
         let key = key(self.reader, self.sources, self.request);
-        let state_file = self.tree.join("state");
-        let state = files::read(&state_file).unwrap_or_default();
+        let state = held.state();
         let read_before = state.strip_prefix(&key).and_then(|rest| rest.strip_suffix("end"));
-        files::remove(&state_file)?;
+        BuildTree::forget(self.tree)?;
         if read_before.is_none() {
             ["build", "objects", "source"]
                 .iter()
@@ -46,7 +46,7 @@ impl Replay<'_> {
         }
         let is_whole = archives.iter().all(|(file, _)| file.exists());
         if is_known && is_whole && changed.is_empty() {
-            files::write(&state_file, &state)?;
+            held.save(&state)?;
             return Ok(read_before);
         }
         let units: Vec<&Unit> = archives.iter().flat_map(|(_, units)| units).collect();
@@ -57,7 +57,7 @@ impl Replay<'_> {
 
         let read = self.files_read(&units);
         let lines = read.iter().map(|path| format!("{} {}\n", version_of(path), path.display()));
-        files::write(&state_file, &(key + &lines.collect::<String>() + "end"))?;
+        held.save(&(key + &lines.collect::<String>() + "end"))?;
         outcome.map(|()| read)
     }
 

@@ -9,11 +9,11 @@
 // Each of these uses only those before it.
 pub mod support;
 
-pub mod cache;
-
 pub mod toolchain;
 
 pub mod recipe;
+
+pub mod cache;
 
 mod request;
 

@@ -48,12 +48,12 @@ pub(crate) fn configure(
     invocation.notes.iter().for_each(|note| runner.notes.add(note));
 
     (state.key, state.busy) = (key, true);
-    files::create_dir(&layout.root)?;
+
     let kept = answer.filter(|_| stale == Stale::Nothing && hook::has_answered(layout, asked));
     if kept.is_none() {
         state.inputs = 0;
     }
-    state.save(&layout.root)?;
+    state.save(runner.tree)?;
     discard(layout, stale)?;
     take_sources(planner, &sources, state, stale)?;
 
@@ -63,7 +63,7 @@ pub(crate) fn configure(
     };
     if state.inputs == 0 {
         (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
-        state.save(&layout.root)?;
+        state.save(runner.tree)?;
     }
     runner.has_commands.set(inputs.commands);
     Ok(ConfiguredTree {

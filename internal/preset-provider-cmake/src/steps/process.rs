@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 
 use preset_core::Diagnostic;
-use preset_shared::cache::Lock;
-use preset_shared::support::{cannot, files, Error, Notes, Result};
+use preset_shared::cache::BuildTree;
+use preset_shared::support::{cannot, files, Cause, Error, Notes, Result};
 
 use super::explain::{self, Hints};
 use super::{blame, live};
@@ -46,7 +46,7 @@ impl Step {
 
 pub(crate) struct Runner<'a> {
     logs: &'a Path,
-    lock: &'a Lock,
+    pub(super) tree: &'a BuildTree,
     planner: Planner<'a>,
     hints: Hints,
     pub(crate) notes: &'a Notes,
@@ -58,14 +58,14 @@ pub(crate) struct Runner<'a> {
 impl<'a> Runner<'a> {
     pub(crate) fn new(
         logs: &'a Path,
-        lock: &'a Lock,
+        tree: &'a BuildTree,
         planner: Planner<'a>,
         notes: &'a Notes,
     ) -> Self {
         let hints = Hints::new(planner);
         Runner {
             logs,
-            lock,
+            tree,
             planner,
             hints,
             notes,
@@ -101,16 +101,20 @@ impl<'a> Runner<'a> {
         let says = |signs: &[&str]| signs.iter().any(|sign| output.contains(sign));
         self.killed.set(status.code().is_none() || says(&KILLED));
         let problem = explain::failure(step, invocation, &output, &path, &self.hints);
-        let mut error = Error::from(problem).of_storage(step != Step::Test && says(&DISK_FULL));
-        error.generator =
-            !error.storage && !self.killed.get() && self.may_blame_generator(step, &output);
-        Err(error)
+        let cause = if step != Step::Test && says(&DISK_FULL) {
+            Cause::Storage
+        } else if !self.killed.get() && self.may_blame_generator(step, &output) {
+            Cause::Generator
+        } else {
+            Cause::Work
+        };
+        Err(Error::from(problem).caused_by(cause))
     }
 
     fn start(&self, step: Step, invocation: &Invocation, log: &File) -> io::Result<ExitStatus> {
         let mut command = invocation.command();
         let mut tool = command
-            .stdin(self.lock.share())
+            .stdin(self.tree.lock.share())
             .stdout(log.try_clone()?)
             .stderr(log.try_clone()?)
             .spawn()?;

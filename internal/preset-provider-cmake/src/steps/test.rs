@@ -4,7 +4,7 @@ use std::path::Path;
 
 use preset_core::internal::to_cmake;
 use preset_core::{field, Preset};
-use preset_shared::support::{files, Result};
+use preset_shared::support::{files, Cause, Result};
 
 use super::{Builder, Runner, Step};
 use crate::plan::Planner;
@@ -26,7 +26,7 @@ pub(crate) fn test(
     let programs = programs_in_tests(&model, &planner.layout.build)?;
     builder.targets(&programs, false)?;
     match builder.default_targets(false) {
-        Err(error) if !programs.is_empty() && !error.storage => {
+        Err(error) if !programs.is_empty() && error.cause != Cause::Storage => {
             runner.notes.add("some default targets do not build; running the tests without them");
         }
         built => built?,

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use preset_shared::cache::BuildTree;
 use preset_shared::support::{cannot, files, Result};
 
 use super::Stale;
@@ -37,6 +38,13 @@ pub(crate) fn discard(layout: &Layout, stale: Stale) -> Result<()> {
             .into_iter()
             .try_for_each(|name| files::remove(&layout.root.join(name))),
     }
+}
+
+/// Keeps nothing, not even the outcomes of checks.
+pub(crate) fn discard_all(layout: &Layout) -> Result<()> {
+    BuildTree::forget(&layout.root)?;
+    forget_checks(layout)?;
+    discard(layout, Stale::Everything)
 }
 
 /// Makes the project run each of its checks again.

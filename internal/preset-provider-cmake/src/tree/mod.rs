@@ -10,7 +10,9 @@ use std::path::Path;
 
 use preset_shared::support::files;
 
-pub(crate) use self::discard::{discard, discard_objects, forget_checks, newly_generated, restore};
+pub(crate) use self::discard::{
+    discard, discard_all, discard_objects, forget_checks, newly_generated, restore,
+};
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::stale::{keeps_checks, staleness, Evidence, Previous, Stale};
 pub(crate) use self::state::{Fingerprints, State};

@@ -1,12 +1,11 @@
 //! What a tree remembers of the run that last used it.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
-use std::path::Path;
 
+use preset_shared::cache::BuildTree;
 use preset_shared::support::files::Stamp;
 use preset_shared::support::sources::{Listing, Sources};
-use preset_shared::support::{cannot, Result};
+use preset_shared::support::Result;
 
 /// Fingerprints of what configures a tree.
 #[derive(Clone, Copy, Default)]
@@ -36,10 +35,8 @@ pub(crate) struct State {
 
 impl State {
     /// A state that is missing, cut off or of another format matches no key.
-    pub(crate) fn load(root: &Path) -> State {
-        let path = root.join("state");
-        let state = std::fs::read_to_string(&path).ok().and_then(|text| State::parse(&text));
-        State { saved: Stamp::of(&path).modified, ..state.unwrap_or_default() }
+    pub(crate) fn load(tree: &BuildTree) -> State {
+        State { saved: tree.saved(), ..State::parse(&tree.state()).unwrap_or_default() }
     }
 
     fn parse(text: &str) -> Option<State> {
@@ -76,22 +73,15 @@ impl State {
         self.files = after.files;
     }
 
-    pub(crate) fn save(&self, root: &Path) -> Result<()> {
+    pub(crate) fn save(&self, tree: &BuildTree) -> Result<()> {
         let mut text = format!(
             "{} {}\0{}\0{}\0{}",
             self.key.settings, self.key.tools, self.compilers, self.inputs, self.busy
         );
-        for (path, stamp) in &self.files {
-            _ = write!(
-                text,
-                "\0{} {} {} {path}",
-                stamp.size,
-                stamp.modified,
-                self.touched.contains(path)
-            );
+        for (path, Stamp { size, modified }) in &self.files {
+            text += &format!("\0{size} {modified} {} {path}", self.touched.contains(path));
         }
-        let path = root.join("state");
-        std::fs::write(&path, text + "\0end").map_err(cannot("write", &path))
+        tree.save(&(text + "\0end"))
     }
 }
 

@@ -6,6 +6,7 @@
 //! ```
 
 mod lock;
+mod tree;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,10 +16,14 @@ use preset_core::internal::absolute;
 use preset_core::Diagnostic;
 
 pub use self::lock::Lock;
+pub use self::tree::{BuildTree, TreeChoice};
 use crate::support::{cannot, files, Env, Result};
 
 const MARK: &str = "A build tree of preset-build. It is safe to delete.";
 const DEFAULT_LIMIT: u64 = 5 << 30;
+
+/// The file in which a provider notes its last run in a tree.
+const STATE: &str = "state";
 
 /// The shared folder of build trees.
 #[derive(Clone)]
@@ -76,7 +81,7 @@ impl Cache {
     }
 
     /// Waits for the tree of this name, and marks it as ours before anything else is in it.
-    pub fn open(&self, name: &str, preset: &str, source: &Path) -> Result<(PathBuf, Lock)> {
+    fn open(&self, name: &str, preset: &str, source: &Path) -> Result<(PathBuf, Lock)> {
         let root = self.folder.join(name);
         let lock = Lock::acquire(&root.with_extension("lock"))?;
         if read_about(&root).is_none() {
@@ -89,7 +94,7 @@ impl Cache {
     }
 
     /// Records the size and the use of a tree that the caller holds.
-    pub fn close(&self, root: &Path) -> Result<()> {
+    fn measure(&self, root: &Path) -> Result<()> {
         let mut bytes = 0;
         files::walk(root, &|_| true, &mut |file| {
             bytes += file.symlink_metadata().map_or(0, |found| found.len());
@@ -124,7 +129,7 @@ impl Cache {
                 continue;
             };
             // The state goes first and the mark last, so half a tree is ours and matches nothing.
-            files::remove(&tree.path.join("state"))?;
+            files::remove(&tree.path.join(STATE))?;
             let contents = files::entries(&tree.path);
             contents
                 .iter()

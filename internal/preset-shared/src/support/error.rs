@@ -10,10 +10,18 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// Why a build failed, and what to do.
 pub struct Error {
     pub problems: Vec<Diagnostic>,
-    /// Whether the disk is at fault, so that the same work might succeed in another folder.
-    pub storage: bool,
-    /// Whether the same work might succeed under another generator.
-    pub generator: bool,
+    pub cause: Cause,
+}
+
+/// What is at fault, which tells what is worth another try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cause {
+    /// The work itself.
+    Work,
+    /// The disk. The same work might succeed in another folder.
+    Storage,
+    /// Perhaps the generator. The same work might succeed under another.
+    Generator,
 }
 
 impl Error {
@@ -24,11 +32,8 @@ impl Error {
 
     /// All the problems of several errors.
     pub fn join(errors: Vec<Error>) -> Error {
-        Error {
-            problems: errors.into_iter().flat_map(|error| error.problems).collect(),
-            storage: false,
-            generator: false,
-        }
+        let problems = errors.into_iter().flat_map(|error| error.problems).collect();
+        Error { problems, cause: Cause::Work }
     }
 
     /// Prints it and ends the build script.
@@ -37,8 +42,8 @@ impl Error {
         std::process::exit(1)
     }
 
-    pub fn of_storage(self, storage: bool) -> Self {
-        Error { storage, ..self }
+    pub fn caused_by(self, cause: Cause) -> Self {
+        Error { cause, ..self }
     }
 }
 
@@ -46,13 +51,13 @@ impl Error {
 pub fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> Error + 'a {
     move |why| {
         Error::from(Diagnostic::error(format!("cannot {verb} {}: {why}", path.display())))
-            .of_storage(true)
+            .caused_by(Cause::Storage)
     }
 }
 
 impl From<preset_core::Error> for Error {
     fn from(problems: preset_core::Error) -> Self {
-        Error { problems: problems.diagnostics().to_vec(), storage: false, generator: false }
+        Error { problems: problems.diagnostics().to_vec(), cause: Cause::Work }
     }
 }
 

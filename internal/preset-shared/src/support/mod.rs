@@ -11,6 +11,5 @@ pub mod shell;
 pub mod sources;
 
 pub use self::env::{variable_name, Env};
-pub use self::error::Error;
-pub use self::error::{cannot, Result};
+pub use self::error::{cannot, Cause, Error, Result};
 pub use self::notes::Notes;
