@@ -1,13 +1,13 @@
 //! A build script from start to end: make the recipe, have a provider serve it, and tell Cargo.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::{absolute, Fact, Trace};
 use preset_core::{Diagnostic, Scope};
 use preset_provider_cmake::Cmake;
 use preset_shared::cache::BuildTree;
 use preset_shared::library::Library;
+use preset_shared::memory::memory;
 use preset_shared::recipe::{clauses, dependencies, Calls, Located, Manifest, Provider, Recipe};
 use preset_shared::support::{files, Env, Notes, Result};
 use preset_shared::toolchain::Target;
@@ -76,7 +76,8 @@ impl Script {
 
         let scope = recipe.scope(&target, &env);
         let work_dir = out_dir.join(work_dir_name(calls, recipe.preset.name()));
-        let earlier_work_dirs = note_work_dir(&work_dir);
+        let earlier_work_dirs = memory().work_dirs.clone();
+        memory().work_dirs.push(work_dir.clone());
         let request =
             Request { earlier_work_dirs, ..Request::new(recipe, target, env, work_dir, notes) };
         Ok(Script {
@@ -192,16 +193,6 @@ fn work_dir_name(calls: &Calls, preset: &str) -> String {
     let Calls { name, presets_file, source_dir, link, defines, env, flags, .. } = calls;
     let identity = files::fingerprint(&(name, presets_file, source_dir, link, defines, env, flags));
     format!("{}-{:04x}", files::slug(preset), identity % 0x10000)
-}
-
-/// Remembers a build's folder, and returns those of the builds before it. A script may hand one
-/// project's files to the next, and a frozen record must then name them alike on every machine.
-fn note_work_dir(folder: &Path) -> Vec<PathBuf> {
-    static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-    let mut folders = FOLDERS.lock().unwrap_or_else(PoisonError::into_inner);
-    let earlier = folders.clone();
-    folders.push(folder.to_owned());
-    earlier
 }
 
 /// What an expression left open, less the names that CMake allows no target to have.

@@ -19,6 +19,8 @@ mod request;
 
 pub mod library;
 
+pub mod memory;
+
 pub mod link;
 
 pub mod guard;

@@ -1,17 +1,14 @@
 //! Writes the preset's constants, for `include!` and for the macros.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::{preset_file, preset_items, to_cmake, Facts, Handoff};
 use preset_core::Preset;
+use preset_shared::memory::memory;
 use preset_shared::recipe::Calls;
 use preset_shared::support::{files, Env, Result};
 
 use super::Directive;
-
-/// The records of this script so far. It may configure more than one preset or project.
-static RECORDS: Mutex<String> = Mutex::new(String::new());
 
 /// Returns the directive that tells the macros that the records are current.
 pub(crate) fn write_constants(
@@ -35,8 +32,8 @@ pub(crate) fn write_constants(
         facts: facts.clone(),
         cargo: [env.of_scripts(), calls.env.clone()].concat(),
     };
-    let mut records = RECORDS.lock().unwrap_or_else(PoisonError::into_inner);
+    let records = &mut memory().handoff;
     records.push_str(&record.to_line());
-    files::write(&Handoff::path(out_dir), &records)?;
+    files::write(&Handoff::path(out_dir), records)?;
     Ok(Directive::RustcEnv(Handoff::MARKER, "1"))
 }

@@ -1,17 +1,14 @@
 //! What a library links, in Cargo's words.
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 use preset_core::internal::to_cmake;
 use preset_shared::library::{Kind, Link};
+use preset_shared::memory::memory;
 use preset_shared::support::Env;
 use preset_shared::toolchain::Target;
 
 use super::directive::{Directive, SearchKind};
-
-/// The libraries that this script has named. It may build several projects.
-static NAMED: Mutex<Vec<(Kind, String)>> = Mutex::new(Vec::new());
 
 pub(crate) fn link_directives(links: &[Link], target: &Target, env: &Env) -> Vec<Directive> {
     let mut directives = Vec::new();
@@ -49,7 +46,7 @@ pub(crate) fn link_directives(links: &[Link], target: &Target, env: &Env) -> Vec
 
 /// Drops a name that an earlier build of this script linked, where rustc would reject the second.
 pub(super) fn drop_repeats(directives: &mut Vec<Directive>) {
-    let mut named = NAMED.lock().unwrap_or_else(PoisonError::into_inner);
+    let named = &mut memory().linked;
     let is_plain = |kind: Kind| matches!(kind, Kind::Shared | Kind::Framework);
     directives.retain(|directive| {
         let Directive::Link(kind, name) = directive else { return true };

@@ -1,20 +1,17 @@
 //! Gathers the libraries of a link in one folder under `OUT_DIR`, where Cargo's loader path has them.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
 use preset_core::Diagnostic;
 
 use crate::library::{Kind, Link};
+use crate::memory::memory;
 use crate::support::{archive, cannot, files, Result};
 use crate::toolchain::{quiet_cc, Target};
 
 /// An archive of ours under one of these names would hide the library from Rust's own link.
 const OF_STD: [&str; 10] =
     ["c", "m", "dl", "rt", "pthread", "util", "gcc", "gcc_s", "gcc_eh", "unwind"];
-
-/// The folder and name of each archive that this script has bundled. It may build several projects.
-static BUNDLED: Mutex<Vec<(PathBuf, String)>> = Mutex::new(Vec::new());
 
 /// The files to put in place, and what links them.
 pub struct Linkage {
@@ -210,7 +207,7 @@ impl Linkage {
 
     /// Gives each archive a name that no other library of this script has.
     pub(super) fn finish(mut self) -> Self {
-        let mut bundled = BUNDLED.lock().unwrap_or_else(PoisonError::into_inner);
+        let bundled = &mut memory().archives;
         bundled.retain(|(folder, _)| *folder != self.folder);
         let mut taken: Vec<String> = bundled.iter().map(|(_, name)| name.clone()).collect();
         taken.extend(OF_STD.map(str::to_owned));
