@@ -9,7 +9,7 @@ use preset_provider_frozen::format::Record;
 use super::draft::Draft;
 use super::flow::Reach;
 use super::plan::Plan;
-use super::store::setting;
+use super::setting;
 
 /// The lesser probes are named up to this number. The records have them all.
 const MOST_NAMES: usize = 30;

@@ -28,6 +28,7 @@ use std::{fs, io};
 
 use preset_author::{screen, vendor_maps, CargoOptions};
 use preset_core::{Diagnostic, Presets};
+use preset_provider_frozen::format::{member, Record};
 
 use self::build::CmakeBuild;
 use self::draft::Draft;
@@ -136,6 +137,11 @@ impl Proved {
 /// Why something cannot go into a record. The caller adds what the author can do about it.
 fn refusal(what: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(format!("cannot freeze {what}"))
+}
+
+/// One of a record's settings, or nothing.
+fn setting<'a>(record: &'a Record, name: &str) -> &'a str {
+    member(&record.settings, name).map_or("", |value| value)
 }
 
 fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> Diagnostic + 'a {

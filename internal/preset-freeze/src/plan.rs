@@ -9,7 +9,7 @@ use preset_author::CargoOptions;
 use preset_core::Json;
 use preset_provider_frozen::format::Record;
 
-use super::store::setting;
+use super::setting;
 use crate::Options;
 
 /// One run of the build script.

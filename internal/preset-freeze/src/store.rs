@@ -12,7 +12,7 @@ use preset_provider_frozen::format::{
 use serde::Deserialize;
 
 use super::plan::Plan;
-use super::{cannot, file_name, files_in, read_text, refusal, Result};
+use super::{cannot, file_name, files_in, read_text, refusal, setting, Result};
 
 /// A longer text is stored once for all records. A shorter one stands where a reviewer sees it change.
 const LONGEST_INLINE: usize = 32 << 10;
@@ -199,10 +199,6 @@ fn name(record: &Record, number: usize) -> String {
         &digest((identity.0 + &identity.1).as_bytes())[8..],
         if number == 1 { String::new() } else { format!("-{number}") },
     )
-}
-
-pub(super) fn setting<'a>(record: &'a Record, name: &str) -> &'a str {
-    member(&record.settings, name).map_or("", |value| value)
 }
 
 fn families(record: &Record) -> Map<String> {

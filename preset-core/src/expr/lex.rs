@@ -177,3 +177,21 @@ fn inner_quotes(text: &[u8]) -> Option<usize> {
         };
     }
 }
+
+/// The items of a CMake list, empty ones too. A `;` inside square brackets separates nothing.
+pub(super) fn list_items(list: &str) -> Vec<String> {
+    let mut items = Vec::new();
+    let mut item = String::new();
+    let mut depth = 0_isize;
+    let mut characters = list.chars().peekable();
+    while let Some(c) = characters.next() {
+        depth += isize::from(c == '[') - isize::from(c == ']');
+        match c {
+            '\\' => item.push(characters.next_if_eq(&';').unwrap_or('\\')),
+            ';' if depth == 0 => items.push(std::mem::take(&mut item)),
+            c => item.push(c),
+        }
+    }
+    items.push(item);
+    items
+}

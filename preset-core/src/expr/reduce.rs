@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::PathBuf;
 
 use super::facts::Fact;
-use super::substitute::list_items;
+use super::lex::list_items;
 use super::{builtin, compare, files, spelling, Scope, Trace};
 use crate::boolean::{is_off, is_on};
 use crate::pattern::Pattern;

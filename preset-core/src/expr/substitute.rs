@@ -1,6 +1,6 @@
 //! Replaces escapes and variable references, and splits unquoted lists.
 
-use super::lex::{Quoting, Token};
+use super::lex::{list_items, Quoting, Token};
 use super::reduce::{Argument, Run};
 use crate::{limits, Diagnostic};
 
@@ -104,22 +104,4 @@ fn substitute(text: &str, run: &mut Run) -> Result<String, Diagnostic> {
 
 fn is_name_character(c: char) -> bool {
     c.is_ascii_alphanumeric() || "/_.+-".contains(c)
-}
-
-/// The items of a CMake list, empty ones too. A `;` inside square brackets separates nothing.
-pub(super) fn list_items(list: &str) -> Vec<String> {
-    let mut items = Vec::new();
-    let mut item = String::new();
-    let mut depth = 0_isize;
-    let mut characters = list.chars().peekable();
-    while let Some(c) = characters.next() {
-        depth += isize::from(c == '[') - isize::from(c == ']');
-        match c {
-            '\\' => item.push(characters.next_if_eq(&';').unwrap_or('\\')),
-            ';' if depth == 0 => items.push(std::mem::take(&mut item)),
-            c => item.push(c),
-        }
-    }
-    items.push(item);
-    items
 }
