@@ -2,6 +2,7 @@
 
 mod args;
 
+mod script;
 mod standalone;
 mod verbs;
 

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::{pretty, vendor_maps, Site};
 use crate::standalone::cmake_version;
-use crate::Outcome;
+use crate::{script, Outcome};
 
 pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome {
     let mut problems = Vec::new();
@@ -24,7 +24,7 @@ pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome
             if problems.iter().all(|problem| problem.severity() == Severity::Warning)
                 && site.follows_cargo(Some(&presets), options)
             {
-                for name in configured_by_script(site) {
+                for name in configured_by_script(site)? {
                     problems.extend(site.as_script(options)?.rehearse(site.read()?, &name));
                 }
             }
@@ -54,32 +54,18 @@ pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome
     }
 }
 
-/// The presets that the crate's build script names outright. There are none if it makes a call that
-/// could change what a preset needs, since only running it would tell.
-fn configured_by_script(site: &Site) -> Vec<String> {
-    const CALLS: [&str; 7] = [
-        "presets_file",
-        "source_dir",
-        "constants_only",
-        "providers",
-        "system",
-        "define",
-        "build_preset",
-    ];
-    let Some(manifest) = site.manifest().filter(|_| site.file.is_none()) else { return Vec::new() };
-    let script =
-        manifest["package"].get("build").and_then(|key| key.as_str()).unwrap_or("build.rs");
-    let text = std::fs::read_to_string(site.root.join(script)).unwrap_or_default();
-    let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
-    let code = String::from_iter(code.map(str::trim));
-    if !code.contains("preset_build")
-        || CALLS.iter().any(|call| code.contains(&format!(".{call}(")))
-    {
-        return Vec::new();
-    }
-    let starts =
-        ["configure(\"", "Config::new(\""].into_iter().flat_map(|call| code.split(call).skip(1));
-    let names = Vec::from_iter(starts.filter_map(|rest| Some(rest.split_once('"')?.0.to_owned())));
+/// The presets that the crate's build script names outright, and that this host can use.
+fn configured_by_script(site: &Site) -> Result<Vec<String>, Error> {
+    let Some(manifest) = site.manifest().filter(|_| site.file.is_none()) else {
+        return Ok(Vec::new());
+    };
+    let name = manifest["package"].get("build").and_then(|key| key.as_str()).unwrap_or("build.rs");
+    let text = match std::fs::read_to_string(site.root.join(name)) {
+        Err(why) if why.kind() == std::io::ErrorKind::NotFound => return Ok(Vec::new()),
+        text => text.map_err(|why| screen::cannot(&format!("read {name}"), &why))?,
+    };
+    // It is for rustc to say what is wrong with a script that is no Rust.
+    let names = syn::parse_file(&text).map_or(Vec::new(), |file| script::named_presets(&file));
     // Of several, the script may pick one by the host.
     let is_foreign = |name: &String| {
         let presets = site.read();
@@ -87,7 +73,7 @@ fn configured_by_script(site: &Site) -> Vec<String> {
             all.declaration(Kind::Configure, name).is_ok_and(|own| own.unusable().is_some())
         })
     };
-    names.iter().filter(|name| names.len() == 1 || !is_foreign(name)).cloned().collect()
+    Ok(names.iter().filter(|name| names.len() == 1 || !is_foreign(name)).cloned().collect())
 }
 
 /// The vendor key `buildPreset` must name a build preset.

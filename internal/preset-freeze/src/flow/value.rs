@@ -1,22 +1,28 @@
 //! What is known of a value: its text, and the looks at the machine that it depends on.
 
+use fixedbitset::FixedBitSet;
+
 /// The number of a look at the machine.
 pub(crate) type LookId = usize;
 
 /// A set of looks.
-#[derive(Clone, Default, PartialEq)]
-pub(crate) struct Taint(Vec<u64>);
+#[derive(Clone, Default)]
+pub(crate) struct Taint(FixedBitSet);
+
+/// The sets' own comparison would tell equal ones apart by their room.
+impl PartialEq for Taint {
+    fn eq(&self, other: &Taint) -> bool {
+        self.looks().eq(other.looks())
+    }
+}
 
 impl Taint {
     pub(super) fn of(look: LookId) -> Self {
-        let mut words = vec![0; look / 64 + 1];
-        words[look / 64] = 1 << (look % 64);
-        Taint(words)
+        Taint(FixedBitSet::from_iter([look]))
     }
 
     pub(super) fn add(&mut self, other: &Taint) {
-        self.0.resize(self.0.len().max(other.0.len()), 0);
-        self.0.iter_mut().zip(&other.0).for_each(|(own, theirs)| *own |= theirs);
+        self.0.union_with(&other.0);
     }
 
     pub(super) fn with(mut self, other: &Taint) -> Self {
@@ -25,20 +31,22 @@ impl Taint {
     }
 
     pub(super) fn without(mut self, look: LookId) -> Self {
-        self.0.get_mut(look / 64).into_iter().for_each(|word| *word &= !(1 << (look % 64)));
+        if self.has(look) {
+            self.0.remove(look);
+        }
         self
     }
 
     pub(crate) fn has(&self, look: LookId) -> bool {
-        self.0.get(look / 64).is_some_and(|word| word & (1 << (look % 64)) != 0)
+        self.0.contains(look)
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.0.iter().all(|&word| word == 0)
+        self.0.is_clear()
     }
 
     pub(crate) fn looks(&self) -> impl Iterator<Item = LookId> + '_ {
-        (0..self.0.len() * 64).filter(|&look| self.has(look))
+        self.0.ones()
     }
 }
 
