@@ -7,7 +7,7 @@ use preset_provider_cmake::Cmake;
 use preset_provider_frozen as frozen;
 use preset_provider_system as system;
 use preset_shared::library::Library;
-use preset_shared::recipe::Provider;
+use preset_shared::recipe::{no_provider, Provider};
 use preset_shared::support::{Error, Result};
 use preset_shared::{guard, Request};
 
@@ -30,7 +30,8 @@ pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
         let served = match provider {
             Provider::System => system::provide(request),
             Provider::Frozen => frozen::provide(request, &cmake_follows),
-            _ => Cmake::of(request).and_then(|cmake| cmake.library(asked)),
+            Provider::Cmake => Cmake::of(request).and_then(|cmake| cmake.library(asked)),
+            other => Err(no_provider(other)),
         };
         let insists = recipe.variable("CMAKE_MSVC_RUNTIME_LIBRARY").is_some();
         match served.and_then(|library| {
@@ -71,6 +72,7 @@ fn none_can(mut reasons: Vec<(Provider, Error)>, by: Option<&str>) -> Error {
 /// What a consumer compiles with, found without compiling the library, for docs.rs.
 pub(crate) fn describe(request: &Request) -> Library {
     let order = &request.recipe.order.providers;
+    // As in a build, the next provider stands in for one that cannot serve.
     let installed = order
         .first()
         .filter(|&&first| first == Provider::System)
@@ -94,4 +96,30 @@ pub(crate) fn describe(request: &Request) -> Library {
             library
         },
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use preset_core::Presets;
+    use preset_shared::recipe::{Calls, Recipe};
+    use preset_shared::support::{Env, Notes};
+    use preset_shared::toolchain::Target;
+
+    use super::*;
+
+    #[test]
+    fn what_is_no_provider_is_not_taken_for_cmake() {
+        let env = Env::new([("PATH", "")]);
+        let text = r#"{ "version": 3, "configurePresets": [{ "name": "a" }] }"#;
+        let presets = Presets::parse("CMakePresets.json", text, env.host()).unwrap();
+        let target = Target::example("x86_64-unknown-linux-gnu", "x86_64-unknown-linux-gnu");
+        let calls = Calls::new("a".to_owned());
+        let mut recipe = Recipe::new(&calls, presets, "/".as_ref(), None, &target, &env).unwrap();
+        recipe.order.providers = vec![Provider::None];
+        let request = Request::new(recipe, target, env, "/".into(), Notes::default());
+        assert_eq!(
+            provide(&request, &[]).err().unwrap().summary(),
+            "\"none\" cannot supply a library"
+        );
+    }
 }

@@ -75,6 +75,7 @@ impl PresetSource {
     }
 }
 
+/// None where no script of ours has run. The macro then resolves the files itself.
 fn read_records() -> Vec<Handoff> {
     let text = env::var_os("OUT_DIR")
         .and_then(|folder| std::fs::read_to_string(Handoff::path(folder.as_ref())).ok());

@@ -20,6 +20,8 @@ mod editing;
 #[cfg(target_os = "linux")]
 mod failing;
 #[cfg(target_os = "linux")]
+mod faults;
+#[cfg(target_os = "linux")]
 mod fields;
 #[cfg(target_os = "linux")]
 mod frozen;

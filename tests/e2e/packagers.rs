@@ -114,10 +114,8 @@ fn an_installed_archive_can_stay_out_of_a_staticlib() {
     assert!(members.contains("app") && !members.contains("far.c.o"));
 }
 
-/// Runs Cargo without the power to ignore permissions, which root has.
 fn without_privileges(krate: &Crate, arguments: &[&str]) {
-    let drop = r#"[ "$(id -u)" != 0 ] || set -- setpriv --bounding-set=-dac_override,-dac_read_search,-fowner "$@"; exec "$@""#;
-    krate.command("sh").args(["-c", drop, "sh", env!("CARGO")]).args(arguments).ran().prints("42");
+    krate.cargo_without_privileges(arguments).prints("42");
 }
 
 #[test]

@@ -226,6 +226,13 @@ impl Crate {
         self.command(env!("CARGO")).arg("-v").args(arguments.split(' ')).ran()
     }
 
+    /// Runs Cargo without the power to ignore permissions, which root has.
+    #[cfg(target_os = "linux")]
+    pub fn cargo_without_privileges(&self, arguments: &[&str]) -> Ran {
+        let drop = r#"[ "$(id -u)" != 0 ] || set -- setpriv --bounding-set=-dac_override,-dac_read_search,-fowner "$@"; exec "$@""#;
+        self.command("sh").args(["-c", drop, "sh", env!("CARGO")]).args(arguments).ran()
+    }
+
     /// Runs the program, and asserts its output.
     #[track_caller]
     pub fn prints(&self, expected: &str) -> Ran {

@@ -22,6 +22,7 @@ impl Inputs {
     pub(super) fn new(build: &CmakeBuild, analysis: &Analysis) -> Result<Inputs> {
         let mut inputs = Inputs::default();
         build.inputs.iter().for_each(|path| inputs.add(build, path));
+        // A file that cannot be read stops the freeze when its digest is taken.
         let texts = inputs.files.iter().filter_map(|path| fs::read_to_string(path).ok());
         inputs.public_text =
             texts.chain(build.settings.iter().map(|(_, value)| value.clone())).collect();

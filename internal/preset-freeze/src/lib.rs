@@ -166,6 +166,11 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// Removes a file or a folder, if there is one.
+fn remove(path: &Path) -> Result<()> {
+    preset_shared::support::files::remove(path).map_err(|why| Diagnostic::error(why.summary()))
+}
+
 fn read_text(path: &Path) -> Result<String> {
     Ok(String::from_utf8_lossy(&fs::read(path).map_err(cannot("read", path))?).into_owned())
 }

@@ -58,7 +58,7 @@ impl Portable<'_> {
             text.to_owned()
         };
         match is_secret(&text) {
-            true => Err(refusal("a path of this machine")),
+            true => Err(refusal("a path of the author's machine")),
             false => Ok(text),
         }
     }
@@ -159,7 +159,7 @@ impl Portable<'_> {
         if !LANGUAGES.contains(&language) {
             return Err(refusal(format!(
                 "{}, which is in the language {language}",
-                edge.input.display()
+                file_name(&edge.input)
             ))
             .help("turn that language off in the preset, or leave this build to CMake"));
         }
@@ -183,7 +183,7 @@ impl Portable<'_> {
             if edge.compiles() {
                 return Err(refusal(format!(
                     "{}, which takes more than one command",
-                    edge.input.display()
+                    file_name(&edge.input)
                 ))
                 .help(
                     "leave this build to CMake, or have the project compile it with a plain rule",

@@ -73,12 +73,13 @@ impl Probes {
                     Ok(())
                 }
             };
-            if outcome.is_err() {
-                probes.assume(
-                    look,
-                    build,
-                    format!("{}, which names a path of the author's machine", title(look)),
-                );
+            if let Err(why) = outcome {
+                let why = portable.places.hide(why.message().trim_start_matches("cannot freeze "));
+                let what = match portable.outside_path(&why) {
+                    Ok(why) if !why.starts_with("a path") => format!("{} ({why})", title(look)),
+                    _ => format!("{}, which names a path of the author's machine", title(look)),
+                };
+                probes.assume(look, build, what);
             }
         }
         probes
@@ -302,7 +303,7 @@ fn probe(
     let path = |text: &String| portable.outside_path(text);
     let paths = |texts: &[String]| texts.iter().map(path).collect::<Result<Vec<_>>>();
     let texts = |texts: &[String]| {
-        texts.iter().map(|text| portable.text(text, "")).collect::<Result<Vec<_>>>()
+        texts.iter().map(|text| portable.text(text, "its text")).collect::<Result<Vec<_>>>()
     };
     let search = |search: &Search| -> Result<Search> {
         let prefixes = paths(&search.prefixes)?;
@@ -324,7 +325,7 @@ fn probe(
     let mut steps = steps.to_vec();
     for step in &mut steps {
         if let Operation::Test(test) = step {
-            *test = portable.text(test, "")?;
+            *test = portable.text(test, "its test")?;
         }
     }
     // The text of a file or a variable is the author's, and may be long.

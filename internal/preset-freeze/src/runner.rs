@@ -15,7 +15,7 @@ use preset_shared::cache::Lock;
 
 use super::build::read_shape;
 use super::plan::Combination;
-use super::{cannot, files_in, read_text, shim, CmakeBuild, Result};
+use super::{cannot, files_in, read_text, remove, shim, CmakeBuild, Result};
 
 /// Flags for every build on this machine would bend the checks, and the users will not have them.
 const LEFT_OUT: [&str; 5] = ["CFLAGS", "CXXFLAGS", "CPPFLAGS", "ASMFLAGS", "LDFLAGS"];
@@ -63,7 +63,7 @@ impl ScriptRunner {
         fs::create_dir_all(&folder).map_err(cannot("create", &folder))?;
         let _turn =
             Lock::acquire(&folder.join("lock")).map_err(|why| Diagnostic::error(why.summary()))?;
-        _ = fs::remove_dir_all(folder.join("runs"));
+        remove(&folder.join("runs"))?;
         // A new name makes Cargo run the script again.
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let scratch = folder.join(format!("runs/{now:x}"));
@@ -92,7 +92,7 @@ impl ScriptRunner {
         for old in self.files("handover")?.into_iter().chain(self.files("proved")?) {
             fs::remove_file(&old).map_err(cannot("remove", &old))?;
         }
-        _ = fs::remove_dir_all(self.scratch.join("checks"));
+        remove(&self.scratch.join("checks"))?;
         let directives = self.run(RECORD, combination)?;
         let mut builds = self
             .files("handover")?
@@ -212,7 +212,7 @@ impl ScriptRunner {
         let (sender, receiver) = mpsc::channel();
         let start = std::time::Instant::now();
         let built = self.scratch.join(shim::BUILD_FOLDER);
-        _ = fs::remove_file(&built);
+        remove(&built)?;
         std::thread::spawn(move || sender.send(command.output()));
         loop {
             match receiver.recv_timeout(Duration::from_secs(5)) {
@@ -227,6 +227,7 @@ impl ScriptRunner {
             }
             let log = read_text(&built)
                 .and_then(|folder| read_text(&Path::new(&folder).with_file_name("build.log")));
+            // There is no log until the build step starts.
             let count = log.ok().and_then(|log| {
                 Some(
                     log.lines()
@@ -266,6 +267,7 @@ impl ScriptRunner {
 
 impl Drop for ScriptRunner {
     fn drop(&mut self) {
+        // The next run removes what stays.
         _ = fs::remove_dir_all(&self.scratch);
     }
 }

@@ -63,6 +63,7 @@ pub fn run() -> Option<ExitCode> {
         arguments.iter().filter_map(|word| word.to_str()).find(|word| word.starts_with("cmTC_"));
     let passed = match target {
         None => {
+            // This serves only the lines of progress.
             if let Ok(folder) = env::current_dir() {
                 _ = fs::write(
                     own.with_file_name("..").join(BUILD_FOLDER),
@@ -72,6 +73,7 @@ pub fn run() -> Option<ExitCode> {
             command.status().is_ok_and(|status| status.success())
         }
         Some(target) => command.env("LC_ALL", "C").output().is_ok_and(|output| {
+            // These fail only if CMake has gone.
             _ = std::io::stdout().write_all(&output.stdout);
             _ = std::io::stderr().write_all(&output.stderr);
             let folder = own.with_file_name("../checks");
@@ -81,10 +83,11 @@ pub fn run() -> Option<ExitCode> {
                 return output.status.success()
                     || check.is_ok_and(|check| passed_before(&check, &folder));
             }
-            _ = fs::create_dir_all(&folder);
+
             if let Err(problem) = check.and_then(|check| keep(&check, &folder)) {
                 // The check itself must go as it would have. The command finds this, and stops.
-                _ = fs::write(folder.join("failure"), problem.message());
+                return fs::write(folder.join("failure"), problem.message()).is_ok()
+                    && output.status.success();
             }
             output.status.success()
         }),
@@ -94,6 +97,7 @@ pub fn run() -> Option<ExitCode> {
 
 /// Whether the kept checks have these sources, and each time passed.
 fn passed_before(check: &SeenCheck, folder: &Path) -> bool {
+    // The command has read these before, and with none the answer is the careful one.
     let mut same = kept(folder).unwrap_or_default();
     same.retain(|earlier| earlier.sources.values().eq(check.sources.values()));
     !same.is_empty() && same.iter().all(|earlier| earlier.passed)
@@ -105,6 +109,7 @@ pub(super) fn kept(folder: &Path) -> Result<Vec<SeenCheck>> {
 }
 
 fn keep(check: &SeenCheck, folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(cannot("create", folder))?;
     let path = folder.join(format!("{:06}.json", files_in(folder)?.len()));
     let text = serde_json::to_string(check).map_err(std::io::Error::from);
     text.and_then(|text| fs::write(&path, text)).map_err(cannot("write", &path))

@@ -117,7 +117,7 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
         probes: draft.ask_probes(request),
         checks: draft.run_checks(&Vec::from_iter(&draft.stored.record.checks.value), request)?,
     };
-    let library = preset_provider_frozen::build(&draft, &scan(request), None, request)?;
+    let library = preset_provider_frozen::build(&draft, &scan(request)?, None, request)?;
 
     // An answer that is not the same twice would never agree.
     let steady = |first: &mut Vec<Answer>, second: Vec<Answer>| {
@@ -183,7 +183,7 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
         source: recipe.presets.source_dir().to_owned(),
         trace,
         inputs,
-        files: scan(request).names().map(str::to_owned).collect(),
+        files: scan(request)?.names().map(str::to_owned).collect(),
         facts: library.facts.clone().unwrap_or_default(),
         compilers,
         link: LinkLine {

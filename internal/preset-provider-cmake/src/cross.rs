@@ -96,8 +96,8 @@ fn silent_toolchain(planner: Planner) -> Result<Option<[Option<String>; 2]>> {
     Ok(is_silent.then_some(compilers))
 }
 
-/// The words before a program of the target that run it here, if any do. A trial decides, since a
-/// check whose program cannot start would pass for one that failed.
+/// The words before a program of the target that run it here, if any do. A trial decides, and any
+/// failure of it means no, since a check whose program cannot start would pass for one that failed.
 fn emulator(tools: &Tools, target: &Target, env: &Env, scratch: &Path) -> Option<Vec<String>> {
     let compiler = tools.named[0].as_ref().or(tools.compilers[0].as_ref())?;
     let source = scratch.join("runs.c");

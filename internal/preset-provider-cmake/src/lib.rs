@@ -187,7 +187,7 @@ impl<'a> Cmake<'a> {
     fn record(&self, tree: &BuildTree, mut state: State, after: Option<Sources>) -> Result<()> {
         if !self.recipe.copy_source {
             let scan = || Sources::scan(self.recipe.presets.source_dir(), &self.exclusions());
-            state.note_writes(after.unwrap_or_else(scan));
+            state.note_writes(after.map_or_else(scan, Ok)?);
         }
         state.save(tree)
     }

@@ -45,7 +45,7 @@ pub(super) fn build(
         None => Line::default(),
     };
     line.has_run_path = facts.variable("CMAKE_SKIP_RPATH").map_or(true, is_off);
-    let toolchains = &line::with_arguments(&project.reply.toolchains, &facts, target);
+    let toolchains = &line::with_arguments(&project.reply.toolchains, &facts, target)?;
     let owned = &[&*layout.root, recipe.presets.source_dir(), &recipe.root];
     let linker = Linker { line: &line, target, env, toolchains, build: &layout.build, owned };
     let mut staged = linker.stage(&work_dir.join("lib"), runner.notes)?;
@@ -55,7 +55,7 @@ pub(super) fn build(
         .flat_map(|wanted| wanted.dependencies.iter().chain([&wanted.probe]))
         .collect();
     staged.watch.retain(|path| !path.starts_with(&layout.root));
-    staged.watch.extend(watched(project, planner, &read, exclusions, runner.notes));
+    staged.watch.extend(watched(project, planner, &read, exclusions, runner.notes)?);
     let [c, cxx] =
         usage::usage(planner, &model, wanted.as_ref(), &facts, work_dir, install_dir.as_deref())?;
     let library = Library {
@@ -132,7 +132,7 @@ pub(super) fn artifact(
         }
     }
     let read: Vec<&CmakeTarget> = dependencies.iter().chain([&target]).collect();
-    Ok((kept, watched(project, planner, &read, exclusions, runner.notes)))
+    Ok((kept, watched(project, planner, &read, exclusions, runner.notes)?))
 }
 
 /// A project may force a prefix of its own.
@@ -147,11 +147,12 @@ fn watched(
     targets: &[&CmakeTarget],
     exclusions: &Exclusions,
     notes: &Notes,
-) -> Vec<PathBuf> {
+) -> Result<Vec<PathBuf>> {
     let Planner { recipe, layout, tools, env, .. } = planner;
     let source_dir = recipe.presets.source_dir();
     let globs = project.inputs.globs;
-    let after = project.after.get_or_init(|| Sources::scan(source_dir, exclusions));
+    let after = Sources::scan(source_dir, exclusions)?;
+    let after = project.after.get_or_init(|| after);
     let mut written = watch::written(&project.sources, after, &project.written_before);
     if let Some(path) = written.first().filter(|_| !recipe.copy_source) {
         notes.add(&format!(
@@ -163,13 +164,13 @@ fn watched(
     written.extend(after.touched_folders(&project.sources));
     let mut paths = after.watch(&written, globs);
     let known = [source_dir, &layout.root];
-    paths.extend(watch::surroundings(&project.reply, targets, &known, exclusions, globs));
+    paths.extend(watch::surroundings(&project.reply, targets, &known, exclusions, globs)?);
     paths.push(tools.cmake.clone());
     // The script makes these sources, from originals that can only be somewhere in the crate.
     if env.peek("OUT_DIR").is_some_and(|out_dir| source_dir.starts_with(out_dir))
         && recipe.package.is_some()
     {
-        paths.extend(Sources::scan(&recipe.root, exclusions).watch(&Default::default(), globs));
+        paths.extend(Sources::scan(&recipe.root, exclusions)?.watch(&Default::default(), globs));
     }
-    paths
+    Ok(paths)
 }

@@ -20,8 +20,8 @@ pub(super) fn line(
     let language = wanted.probe.link_language.clone();
     let bare = model.target(&format!("preset-build-bare-{language}"))?;
     let mut line = Line {
-        words: link_words(&wanted.probe, target),
-        baseline: bare.map(|bare| link_words(&bare, target)).unwrap_or_default(),
+        words: link_words(&wanted.probe, target)?,
+        baseline: bare.map_or(Ok(Vec::new()), |bare| link_words(&bare, target))?,
         objects: wanted
             .objects
             .iter()
@@ -38,7 +38,7 @@ pub(super) fn line(
             TargetKind::Object => {}
             _ => continue,
         }
-        for flag in words(&dependency.compile_flags, target) {
+        for flag in words(&dependency.compile_flags, target)? {
             if !line.compile_flags.contains(&flag) {
                 line.compile_flags.push(flag);
             }
@@ -47,13 +47,13 @@ pub(super) fn line(
     Ok(line)
 }
 
-fn link_words(probe: &CmakeTarget, target: &toolchain::Target) -> Vec<Word> {
+fn link_words(probe: &CmakeTarget, target: &toolchain::Target) -> Result<Vec<Word>> {
     let mut all = Vec::new();
     for (fragment, among_libraries) in &probe.link_fragments {
-        let texts = words(std::slice::from_ref(fragment), target);
+        let texts = words([fragment], target)?;
         all.extend(texts.into_iter().map(|text| Word { text, among_libraries: *among_libraries }));
     }
-    all
+    Ok(all)
 }
 
 /// Adds the words that CMake puts after a compiler's name, which the File API leaves out.
@@ -61,13 +61,13 @@ pub(super) fn with_arguments(
     toolchains: &[Toolchain],
     facts: &Facts,
     target: &toolchain::Target,
-) -> Vec<Toolchain> {
+) -> Result<Vec<Toolchain>> {
     let mut toolchains = toolchains.to_vec();
     for toolchain in &mut toolchains {
         let variable = |name: &str| {
             facts.variable(&format!("CMAKE_{}_{name}", toolchain.language)).unwrap_or_default()
         };
-        let mut arguments = words(&[variable("COMPILER_ARG1").to_owned()], target);
+        let mut arguments = words([variable("COMPILER_ARG1")], target)?;
         let sysroot = facts.variable("CMAKE_SYSROOT_LINK").or(facts.variable("CMAKE_SYSROOT"));
         for (option, value) in [
             (variable("COMPILE_OPTIONS_TARGET"), variable("COMPILER_TARGET")),
@@ -83,5 +83,5 @@ pub(super) fn with_arguments(
         }
         toolchain.arguments = arguments;
     }
-    toolchains
+    Ok(toolchains)
 }

@@ -73,7 +73,7 @@ impl Reply {
     /// `sdk` is Apple's, for a device or its simulator.
     pub(crate) fn read(build: &Path, sdk: Option<&str>) -> Result<Reply> {
         let folder = build.join(".cmake/api/v1/reply");
-        let mut names = files::entries(&folder).into_iter();
+        let mut names = files::entries(&folder)?.into_iter();
         let index = load(
             &names
                 .rfind(|path| files::name(path).starts_with("index-"))

@@ -150,7 +150,7 @@ impl Cmake<'_> {
             Ok(Survey {
                 default: wanted::default(&libraries, &model)?,
                 likely: likely(&libraries, &model)?,
-                writes_sources: self.recipe.copy_source && differ(&project.sources, &copy()),
+                writes_sources: self.recipe.copy_source && differ(&project.sources, &copy()?),
                 archives: model
                     .named(&libraries)?
                     .into_iter()

@@ -40,7 +40,7 @@ pub(super) fn usage(
         };
         let interface =
             hook::interface(layout, &wanted.probe.name, &model.configuration, language.name());
-        let mut usage = of_probe(&probe, language, &model.configuration, facts, target);
+        let mut usage = of_probe(&probe, language, &model.configuration, facts, target)?;
         usage.include_dirs = folders(&probe.includes)?;
         usage.forced_headers =
             precompiled(&interface, &copies.join(format!("precompiled-{}.h", language.name())))?;
@@ -83,27 +83,32 @@ fn of_probe(
     configuration: &str,
     facts: &Facts,
     target: &toolchain::Target,
-) -> Usage {
+) -> Result<Usage> {
     let variable = |suffix: &str| {
         facts.variable(&format!("CMAKE_{}_{suffix}", language.name())).unwrap_or_default()
     };
-    let mut options = words(&[variable("FLAGS").to_owned()], target);
+    let mut options = words([variable("FLAGS")], target)?;
     options.retain(|flag| Usage::takes(flag, &[]));
     let of_build_type =
-        words(&[variable(&format!("FLAGS_{}", configuration.to_uppercase())).to_owned()], target);
+        words([variable(&format!("FLAGS_{}", configuration.to_uppercase()))], target)?;
     options.extend(
         of_build_type
             .into_iter()
             .filter(|flag| flag.len() > 2 && (flag.starts_with("-D") || flag.starts_with("/D"))),
     );
-    options.extend(words(&probe.compile_options, target));
+    options.extend(words(&probe.compile_options, target)?);
     options.retain(|flag| standard_in(flag).is_none());
 
-    let all = words(&probe.compile_flags, target);
+    let all = words(&probe.compile_flags, target)?;
     let standard = all.iter().rev().find_map(|flag| standard_in(flag));
     let standard_is_old = standard
         .is_some_and(|standard| year(standard) < year(variable("STANDARD_COMPUTED_DEFAULT")));
-    Usage { options, standard: standard.map(str::to_owned), standard_is_old, ..Usage::default() }
+    Ok(Usage {
+        options,
+        standard: standard.map(str::to_owned),
+        standard_is_old,
+        ..Usage::default()
+    })
 }
 
 fn standard_in(flag: &str) -> Option<&str> {

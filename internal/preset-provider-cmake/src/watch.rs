@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use preset_shared::support::sources::{Exclusions, Sources};
+use preset_shared::support::Result;
 
 use super::reply::{CmakeTarget, Reply};
 
@@ -30,7 +31,7 @@ pub(super) fn surroundings(
     known: &[&Path],
     exclusions: &Exclusions,
     globs: bool,
-) -> Vec<PathBuf> {
+) -> Result<Vec<PathBuf>> {
     let is_outside = |path: &Path| !known.iter().any(|folder| path.starts_with(folder));
     let mut watch: Vec<PathBuf> =
         reply.inputs.iter().filter(|path| is_outside(path)).cloned().collect();
@@ -50,8 +51,8 @@ pub(super) fn surroundings(
         let is_system = folder.starts_with("/usr") && !folder.starts_with(exclusions.root);
         if is_outside(folder) && !is_system && !scanned.contains(&folder) {
             scanned.push(folder);
-            watch.extend(Sources::scan(folder, exclusions).watch(&BTreeSet::new(), globs));
+            watch.extend(Sources::scan(folder, exclusions)?.watch(&BTreeSet::new(), globs));
         }
     }
-    watch
+    Ok(watch)
 }

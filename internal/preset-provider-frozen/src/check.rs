@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::Diagnostic;
-use preset_shared::link::words;
-use preset_shared::support::{files, Result};
+use preset_shared::link::split_flags;
+use preset_shared::support::{cannot, files, process, Result};
 use preset_shared::Request;
 
 use super::places::Place;
@@ -70,13 +70,13 @@ pub fn run(
     let mut ran = None;
     if check.runs && attempt.passed && can_run {
         let arguments = check.run_arguments.iter().map(|word| places.show(word));
-        ran = output(
-            Command::new(&attempt.products[0]).args(arguments.collect::<Result<Vec<_>>>()?),
-            folder,
-        );
+        let mut program = Command::new(&attempt.products[0]);
+        program.args(arguments.collect::<Result<Vec<_>>>()?).stdin(Stdio::null());
+        // For a program that cannot start, the project gets FAILED_TO_RUN.
+        ran = program.current_dir(folder).env("LC_ALL", "C").output().ok();
     }
     if reader.stored.record.format == 1 {
-        let outcome = attempt.outcome_in_format_1(check, ran.as_ref(), can_run);
+        let outcome = attempt.outcome_in_format_1(check, ran.as_ref(), can_run)?;
         return Ok(CheckResult { outcome: places.hide(&outcome), answers: Vec::new() });
     }
 
@@ -90,7 +90,7 @@ pub fn run(
     let result = |part: &CheckPart| -> Result<Content> {
         Ok(match part {
             CheckPart::Output => Some(attempt.log.clone().into_bytes()),
-            CheckPart::Built => attempt.passed.then(|| attempt.built()),
+            CheckPart::Built => attempt.passed.then(|| attempt.built()).transpose()?,
             _ if attempt.passed && !can_run => {
                 return Err(Diagnostic::error("its program cannot run on this machine").into())
             }
@@ -123,7 +123,8 @@ fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) 
         let tool = reader.tool(&link.language)?;
         let program = folder.join("check.exe");
         let mut before = reader.words(&link.flags, tool)?;
-        before.extend(words(&Vec::from_iter(request.env.get("LDFLAGS")), &request.target));
+        let of_user = request.env.get("LDFLAGS").unwrap_or_default();
+        before.extend(split_flags(&of_user, "LDFLAGS", &request.target)?);
         let after = reader.words(&link.libraries, tool)?;
         let mut command = tool.command(false);
         if tool.is_microsofts() {
@@ -148,11 +149,11 @@ fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) 
         products,
     };
     for command in &mut commands {
-        let ran = output(command, folder);
+        let ran = process::output(command.current_dir(folder).env("LC_ALL", "C"))?;
         let words = command.get_args().map(|word| word.to_string_lossy());
-        attempt.log += &format!("{}\n{}", Vec::from_iter(words).join(" "), printed(ran.as_ref()));
-        attempt.output += &printed(ran.as_ref());
-        if !ran.is_some_and(|ran| ran.status.success()) {
+        attempt.log += &format!("{}\n{}", Vec::from_iter(words).join(" "), process::printed(&ran));
+        attempt.output += &process::printed(&ran);
+        if !ran.status.success() {
             attempt.passed = false;
             break;
         }
@@ -161,25 +162,29 @@ fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) 
 }
 
 impl Attempt {
-    fn built(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        self.products.iter().flat_map(std::fs::read).for_each(|mut file| bytes.append(&mut file));
-        bytes
+    fn built(&self) -> Result<Vec<u8>> {
+        let read = |path: &PathBuf| std::fs::read(path).map_err(cannot("read", path));
+        Ok(self.products.iter().map(read).collect::<Result<Vec<_>>>()?.concat())
     }
 
     /// Format 1 does not tell what the project read. It takes a warning that names a flag for a
     /// failure, and has the size of a type and all that a program gave in the outcome.
-    fn outcome_in_format_1(&self, check: &Check, ran: Option<&Output>, can_run: bool) -> String {
+    fn outcome_in_format_1(
+        &self,
+        check: &Check,
+        ran: Option<&Output>,
+        can_run: bool,
+    ) -> Result<String> {
         let is_refused = |flag: &String| {
             let names_it =
                 |line: &str| line.contains(&format!("'{flag}'")) && !line.contains("note:");
             flag.starts_with(['-', '/']) && self.output.lines().any(names_it)
         };
         if !self.passed || self.arguments.iter().any(is_refused) {
-            return FAILS.to_owned();
+            return Ok(FAILS.to_owned());
         }
         let mut outcome = PASSES.to_owned();
-        for rest in String::from_utf8_lossy(&self.built()).split("INFO:size[").skip(1) {
+        for rest in String::from_utf8_lossy(&self.built()?).split("INFO:size[").skip(1) {
             let size = rest
                 .split(|c: char| !c.is_ascii_digit())
                 .next()
@@ -190,23 +195,15 @@ impl Attempt {
             }
         }
         if check.runs && !can_run && check.outcome.starts_with(&outcome) {
-            return check.outcome.clone();
+            return Ok(check.outcome.clone());
         }
         if check.runs {
-            let words = Vec::from_iter(printed(ran).split_whitespace()).join(" ");
+            let printed = ran.map_or(String::new(), process::printed);
+            let words = Vec::from_iter(printed.split_whitespace()).join(" ");
             outcome += &format!(", exits with {} and prints \"{words}\"", exit_code(ran));
         }
-        outcome
+        Ok(outcome)
     }
-}
-
-fn output(command: &mut Command, folder: &Path) -> Option<Output> {
-    command.current_dir(folder).env("LC_ALL", "C").stdin(Stdio::null()).output().ok()
-}
-
-fn printed(ran: Option<&Output>) -> String {
-    let bytes = ran.map(|ran| [&ran.stdout[..], &ran.stderr].concat());
-    String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned()
 }
 
 fn exit_code(ran: Option<&Output>) -> String {

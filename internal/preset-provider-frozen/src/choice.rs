@@ -87,7 +87,7 @@ pub fn candidates<'a>(
     // The differences from the record that comes nearest.
     let mut nearest: Option<(usize, Vec<String>)> = None;
     let mut is_exact = false;
-    for path in StoredRecord::paths(folder, &request.target.triple, &fit::configuration(&settings))
+    for path in StoredRecord::paths(folder, &request.target.triple, &fit::configuration(&settings))?
     {
         // A record for another build type counts only where none has this one.
         if is_exact && !StoredRecord::is_named_for(&path, &fit::configuration(&settings)) {

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use preset_core::internal::{absolute, to_cmake};
 use preset_core::{Diagnostic, Version};
-use preset_shared::link::words;
-use preset_shared::support::{files, Result};
+use preset_shared::link::split_flags;
+use preset_shared::support::{files, process, Result};
 use preset_shared::toolchain::{which, Compiler};
 use preset_shared::Request;
 
@@ -77,12 +77,12 @@ impl Tool {
             compiler: compiler(language, variable, request, scratch)?,
             family: "NASM".to_owned(),
             version: Version::new(0, 0, 0),
-            flags: words(&[target.flags(env, flags)], target),
+            flags: split_flags(&target.flags(env, flags), flags, target)?,
             include_dirs: Vec::new(),
             library_dirs: OnceLock::new(),
         };
         if language == "ASM_NASM" {
-            let answer = printed(tool.compiler.command().arg("-v"));
+            let answer = printed(tool.compiler.command().arg("-v"))?;
             let version = answer.strip_prefix("NASM version ").and_then(Version::parse);
             tool.version = version.ok_or_else(|| unknown(&tool))?;
         } else {
@@ -102,7 +102,7 @@ impl Tool {
         let mut command = self.compiler.command();
         command.arg("-E").args((!target.is_msvc()).then_some("-v"));
         // clang-cl would take a whole path, such as `/work/x.c`, for an option.
-        let answer = printed(command.arg(source).current_dir(scratch));
+        let answer = printed(command.arg(source).current_dir(scratch))?;
 
         if target.is_msvc() {
             self.include_dirs = self.microsofts_dirs("INCLUDE", env.peek("INCLUDE"));
@@ -135,7 +135,9 @@ impl Tool {
     /// Where it looks for libraries unasked.
     pub fn library_dirs(&self) -> &[PathBuf] {
         self.library_dirs.get_or_init(|| {
-            let answer = printed(self.compiler.command().arg("-print-search-dirs"));
+            // The compiler has run before. One that does not know the option has no such folders.
+            let answer =
+                printed(self.compiler.command().arg("-print-search-dirs")).unwrap_or_default();
             let list = answer
                 .lines()
                 .find_map(|line| line.strip_prefix("libraries: ="))
@@ -225,12 +227,8 @@ fn compiler(language: &str, variable: &str, request: &Request, scratch: &Path) -
     })
 }
 
-fn printed(command: &mut Command) -> String {
-    let output = command.env("LC_ALL", "C").output();
-    String::from_utf8_lossy(
-        &output.map_or(Vec::new(), |output| [output.stdout, output.stderr].concat()),
-    )
-    .into_owned()
+fn printed(command: &mut Command) -> Result<String> {
+    Ok(process::printed(&process::output(command.env("LC_ALL", "C"))?))
 }
 
 fn unknown(tool: &Tool) -> Diagnostic {

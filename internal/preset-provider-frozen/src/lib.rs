@@ -61,7 +61,7 @@ pub mod format {
 /// `has_cmake` tells whether CMake would take over from a record that is in doubt.
 pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Library> {
     let tools = FoundTools::default();
-    let sources = scan(request);
+    let sources = scan(request)?;
     let candidates = candidates(&tools, &sources, request)?;
     let cache = Cache::new(&request.env)?;
     // Checks that agreed need not be built again, unless they could read a user's files.
@@ -78,6 +78,7 @@ pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Librar
     if let Some(file) = proof(&chosen).filter(|file| {
         chosen.differences.is_empty() && file.parent().is_some_and(BuildTree::has_state)
     }) {
+        // Without this mark, the checks only run again.
         _ = files::write(&file, "");
     }
     chosen.differences.iter().for_each(|each| request.notes.add(&verdict::warning(each)));
@@ -145,7 +146,7 @@ fn cached_tree(cache: Option<&Cache>, candidate: &Candidate, request: &Request) 
 /// What a consumer compiles with. Nothing is compiled.
 pub fn headers(request: &Request) -> Result<Library> {
     let tools = FoundTools::default();
-    let sources = &scan(request);
+    let sources = &scan(request)?;
     let candidates = candidates(&tools, sources, request)?;
     let reader = candidates[0].reader();
     Replay { request, reader, tree: &tree(request), sources }.lay_out()?;
@@ -156,7 +157,7 @@ pub fn headers(request: &Request) -> Result<Library> {
 #[cfg(feature = "cli")]
 pub fn offer(request: &Request) -> Result<String> {
     let tools = FoundTools::default();
-    let candidates = candidates(&tools, &scan(request), request)?;
+    let candidates = candidates(&tools, &scan(request)?, request)?;
     Ok(format!("the record {}, if its probes agree", files::name(&candidates[0].stored.path)))
 }
 
@@ -179,7 +180,7 @@ pub fn tree(request: &Request) -> PathBuf {
     request.work_dir.join("frozen")
 }
 
-pub fn scan(request: &Request) -> Sources {
+pub fn scan(request: &Request) -> Result<Sources> {
     let recipe = &request.recipe;
     let records = request.recipe.frozen_dir();
     let outputs: Vec<&Path> = vec![&request.work_dir, &records];

@@ -54,7 +54,8 @@ fn line(reader: RecordReader, Request { target, env, .. }: &Request) -> Result<L
             words.extend(texts.into_iter().map(|text| Word { text, among_libraries }));
         }
         // As with CMake, every program gets the libraries among these.
-        let of_user = link::words(&Vec::from_iter(env.get("LDFLAGS")), target);
+        let of_user =
+            link::split_flags(&env.get("LDFLAGS").unwrap_or_default(), "LDFLAGS", target)?;
         words.splice(0..0, of_user.into_iter().map(|text| Word { text, among_libraries: false }));
         Ok(words)
     };
@@ -129,6 +130,7 @@ fn usage(reader: RecordReader, language: Language, request: &Request) -> Result<
     let compiler = match tool {
         _ if !is_named => None,
         Some(tool) => Some(tool.compiler.program.clone()),
+        // Where there is none, `cc` says so if the script does compile a shim.
         None => Tool::find(language.name(), request).ok().map(|tool| tool.compiler.program),
     };
     let mut include_dirs = paths(&recorded.include_dirs)?;

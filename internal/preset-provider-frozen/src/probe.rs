@@ -5,7 +5,7 @@ use std::process::Command;
 
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::{Diagnostic, Host, Scope};
-use preset_shared::support::{files, Result};
+use preset_shared::support::{cannot, files, Result};
 use preset_shared::toolchain::pkg_config_dirs;
 use preset_shared::Request;
 
@@ -32,9 +32,12 @@ pub(super) fn answer(
     let mut found = match &probe.subject {
         Subject::Environment(name) => text(request.env.get_even_empty(name)),
         Subject::Variable(name) => text(variable(name, reader, request)?),
-        Subject::File(name) => std::fs::read(path(name)?).ok(),
+        Subject::File(name) => match std::fs::read(path(name)?) {
+            Err(why) if path(name)?.is_file() => return Err(cannot("read", &path(name)?)(why)),
+            content => content.ok(),
+        },
         Subject::Folder(name) => {
-            let entries = files::entries(&path(name)?);
+            let entries = files::entries(&path(name)?)?;
             text(Some(entries.iter().flat_map(|entry| [files::name(entry), "\n"]).collect()))
         }
         Subject::Path(PathTest { keyword, path: name }) => {
@@ -159,11 +162,11 @@ pub(super) fn variable(
         "HOST_SYSTEM_NAME" => host.to_owned(),
         "HOST_SYSTEM_PROCESSOR" => target.host.split('-').next().unwrap_or_default().to_owned(),
         "HOST_SYSTEM_VERSION" => kernel()?,
-        "HOST_SYSTEM" => format!("{host}-{}", kernel().unwrap_or_default()),
+        "HOST_SYSTEM" => format!("{host}-{}", kernel()?),
         "SYSTEM_VERSION" if target.is_foreign() => String::new(),
         "SYSTEM_VERSION" => kernel()?,
         "SYSTEM" if target.is_foreign() => target.system_name().to_owned(),
-        "SYSTEM" => format!("{host}-{}", kernel().unwrap_or_default()),
+        "SYSTEM" => format!("{host}-{}", kernel()?),
         "CROSSCOMPILING" => target.is_foreign().to_string().to_uppercase(),
         "HOST_UNIX" => return flag(host != "Windows"),
         "HOST_WIN32" => return flag(host == "Windows"),
@@ -188,7 +191,8 @@ pub(super) fn variable(
     Ok(Some(value))
 }
 
-/// What it prints if it succeeds. CMake adds the folders below each prefix to its path.
+/// What it prints if it succeeds. As for CMake, a missing pkg-config finds nothing.
+/// CMake adds the folders below each prefix to its path.
 fn pkg_config(arguments: &[String], request: &Request) -> Content {
     let list = |name: &str| -> Vec<PathBuf> {
         request.env.get_even_empty(name).iter().flat_map(std::env::split_paths).collect()

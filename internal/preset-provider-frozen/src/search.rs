@@ -174,7 +174,8 @@ fn configuration_below(folder: &Path, name: &str, levels: &[String], depth: u8) 
     if let Some(file) = files.iter().map(|file| folder.join(file)).find(|file| file.is_file()) {
         return Some(file);
     }
-    let mut below = files::entries(folder);
+    // CMake passes over a folder that it cannot list, too.
+    let mut below = files::entries(folder).unwrap_or_default();
     below.retain(|path| files::name(path).to_lowercase().starts_with(&lower));
     below.extend(levels.iter().map(|level| folder.join(level)));
     below.retain(|path| depth > 0 && path.is_dir());

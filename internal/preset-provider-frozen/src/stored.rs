@@ -38,14 +38,14 @@ pub struct StoredRecord {
 
 impl StoredRecord {
     /// The files of the records for a target. Those for the `configuration` come first.
-    pub(super) fn paths(folder: &Path, target: &str, configuration: &str) -> Vec<PathBuf> {
-        let mut paths = files::entries(folder);
+    pub(super) fn paths(folder: &Path, target: &str, configuration: &str) -> Result<Vec<PathBuf>> {
+        let mut paths = files::entries(folder)?;
         paths.retain(|path| {
             files::name(path).starts_with(&format!("{target}+")) && files::extension(path) == "json"
         });
         let (first, rest): (Vec<_>, Vec<_>) =
             paths.into_iter().partition(|path| StoredRecord::is_named_for(path, configuration));
-        [first, rest].concat()
+        Ok([first, rest].concat())
     }
 
     pub(super) fn is_named_for(path: &Path, configuration: &str) -> bool {

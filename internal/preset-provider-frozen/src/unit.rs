@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use preset_core::internal::to_cmake;
 use preset_core::Diagnostic;
-use preset_shared::support::{files, Result};
+use preset_shared::support::{files, process, Result};
 use preset_shared::Request;
 
 use super::compilers::Tool;
@@ -192,17 +192,9 @@ pub(super) fn with_arguments(
 
 /// Runs a tool. If it fails, the error is `failure` with the start of the tool's own.
 pub(super) fn run(command: &mut Command, failure: &str) -> Result<()> {
-    let output = command.output().map_err(|why| {
-        Diagnostic::error(format!(
-            "cannot run {}: {why}",
-            Path::new(command.get_program()).display()
-        ))
-    })?;
+    let output = process::output(command)?;
     if output.status.success() {
         return Ok(());
     }
-    let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    let first = printed.lines().position(|line| line.contains("error")).unwrap_or(0);
-    let lines: Vec<&str> = printed.lines().skip(first).take(12).collect();
-    Err(Diagnostic::error(failure).note(lines.join("\n")).into())
+    Err(Diagnostic::error(failure).note(process::complaint(&output)).into())
 }

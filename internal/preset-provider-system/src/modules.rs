@@ -15,13 +15,13 @@ use super::{InstalledCopy, Requirements};
 pub(super) fn find(request: &Request, wanted: &Requirements) -> Result<InstalledCopy> {
     let Request { recipe, target, env, work_dir, notes, .. } = request;
     let modules = &recipe.system.modules;
-    let tool = PkgConfig::new(request, wanted.prefix.as_deref());
+    let tool = PkgConfig::new(request, wanted.prefix.as_deref())?;
     tool.check_allowed(modules)?;
     let name = format!("pkg-config's {}", modules[0]);
     let version = tool.text(&["--modversion"], &modules[..1])?;
     super::check_version(&name, &version, &recipe.system)?;
 
-    let toolchains = &Toolchain::of_cc(target, env, work_dir);
+    let toolchains = &Toolchain::of_cc(target, env, work_dir)?;
     let mut answer = LibsOutput {
         words: tool.words(&["--libs"], modules)?,
         implicit: toolchains.iter().flat_map(Toolchain::library_dirs).collect(),
@@ -68,7 +68,10 @@ pub(super) fn places(request: &Request, wanted: &Requirements) -> Vec<PathBuf> {
     let modules = &request.recipe.system.modules;
     let mut places = Vec::new();
     if !modules.is_empty() {
-        for folder in PkgConfig::new(request, wanted.prefix.as_deref()).folders() {
+        // A prefix that cannot be read has been told of, as the reason that no copy serves.
+        for folder in
+            PkgConfig::new(request, wanted.prefix.as_deref()).iter().flat_map(PkgConfig::folders)
+        {
             places.extend(modules.iter().map(|module| folder.join(format!("{module}.pc"))));
         }
     }

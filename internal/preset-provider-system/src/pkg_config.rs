@@ -17,16 +17,16 @@ pub(super) struct PkgConfig<'a> {
 }
 
 impl<'a> PkgConfig<'a> {
-    pub(super) fn new(request: &'a Request, prefix: Option<&Path>) -> Self {
+    pub(super) fn new(request: &'a Request, prefix: Option<&Path>) -> Result<Self> {
         let mut first = Vec::new();
         if let Some(prefix) = prefix {
             first.extend(pkg_config_dirs(prefix));
             // Debian has a folder in `lib` for each machine.
-            for machine in files::entries(&prefix.join("lib")) {
+            for machine in files::entries(&prefix.join("lib"))? {
                 first.extend(Some(machine.join("pkgconfig")).filter(|folder| folder.is_dir()));
             }
         }
-        PkgConfig { request, first }
+        Ok(PkgConfig { request, first })
     }
 
     /// Fails if a variable switches a module off, or if a cross build was not told where to look.
@@ -60,6 +60,7 @@ impl<'a> PkgConfig<'a> {
 
     /// Every folder in which it looks for a module.
     pub(super) fn folders(&self) -> Vec<PathBuf> {
+        // A pkg-config that is missing has no folders to watch.
         let own = || self.text(&["--variable=pc_path"], &["pkg-config".to_owned()]).ok();
         let last = self.variable("PKG_CONFIG_LIBDIR").or_else(own);
         self.path().into_iter().chain(last.iter().flat_map(std::env::split_paths)).collect()
@@ -78,8 +79,17 @@ impl<'a> PkgConfig<'a> {
     }
 
     pub(super) fn text(&self, options: &[&str], modules: &[String]) -> Result<String> {
-        let run =
-            |program: &str| self.command(program).args(options).arg("--").args(modules).output();
+        let path = std::env::join_paths(self.path()).map_err(|why| {
+            Diagnostic::error(format!("cannot tell pkg-config the folders of the prefix: {why}"))
+        })?;
+        let run = |program: &str| {
+            self.command(program)
+                .env("PKG_CONFIG_PATH", &path)
+                .args(options)
+                .arg("--")
+                .args(modules)
+                .output()
+        };
         let output = match self.variable("PKG_CONFIG") {
             Some(program) => run(&program),
             None => run("pkg-config").or_else(|why| run("pkgconf").map_err(|_| why)),
@@ -110,7 +120,7 @@ impl<'a> PkgConfig<'a> {
         for name in ["PKG_CONFIG_LIBDIR", "PKG_CONFIG_SYSROOT_DIR"] {
             command.envs(self.variable(name).map(|value| (name, value)));
         }
-        command.envs(std::env::join_paths(self.path()).ok().map(|path| ("PKG_CONFIG_PATH", path)));
+
         command
             .envs([("PKG_CONFIG_ALLOW_SYSTEM_LIBS", "1"), ("PKG_CONFIG_ALLOW_SYSTEM_CFLAGS", "1")]);
         command

@@ -108,7 +108,7 @@ fn one_folder(
 fn merge(folders: &[PathBuf], into: &Path, top: &Path) -> Result<()> {
     files::create_dir(into)?;
     for (index, folder) in folders.iter().enumerate() {
-        for entry in files::entries(folder) {
+        for entry in files::entries(folder)? {
             let name = files::name(&entry);
             let place = into.join(name);
             let is_output = top.starts_with(&entry)

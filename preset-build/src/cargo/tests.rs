@@ -29,7 +29,8 @@ fn plan(
         ..Toolchain::default()
     };
     let split = |text: &str| {
-        words(&[text.to_owned()], target)
+        words([text], target)
+            .unwrap()
             .into_iter()
             .map(|text| Word { text, among_libraries: false })
             .collect()

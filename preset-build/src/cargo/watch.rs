@@ -73,7 +73,8 @@ impl Watcher<'_> {
 }
 
 /// Watches for a file to appear, through an old folder with a link to it. Cargo passes over a
-/// link that leads nowhere, and sees it as new once it leads somewhere.
+/// link that leads nowhere, and sees it as new once it leads somewhere. A file system with no links
+/// does without, as Windows does.
 #[cfg(unix)]
 fn absent(path: &Path, out_dir: &Path) -> Option<Directive> {
     use preset_shared::support::files;

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use preset_core::{field, Kind, Preset, Presets, Scope, Version};
 use preset_provider_cmake::{reaches_above, Cmake, Survey};
-use preset_shared::recipe::{clauses, dependencies, Calls, Manifest, Provider, Recipe};
+use preset_shared::recipe::{
+    clauses, dependencies, no_provider, Calls, Manifest, Provider, Recipe,
+};
 use preset_shared::support::{files, Env, Notes, Result};
 use preset_shared::toolchain::{which, Target};
 use preset_shared::Request;
@@ -165,7 +167,8 @@ fn forecast(request: &Request) -> Vec<(Provider, Result<String>)> {
                 preset_provider_system::provide(request).map(|library| library.origin.concat())
             }
             Provider::Frozen => preset_provider_frozen::offer(request),
-            _ => Cmake::of(request).map(|cmake| cmake.offer()),
+            Provider::Cmake => Cmake::of(request).map(|cmake| cmake.offer()),
+            other => Err(no_provider(other)),
         };
         let serves = offer.is_ok();
         forecast.push((provider, offer));

@@ -21,7 +21,7 @@ pub(super) fn run(prune: Option<Option<String>>) -> Outcome {
         let removed = cache.prune(size.as_deref().map_or(Ok(cache.limit), Cache::parse_size)?)?;
         _ = writeln!(text, "removed {}", total(&removed));
     }
-    let trees = cache.trees();
+    let trees = cache.trees()?;
     _ = writeln!(
         text,
         "{}: {}, limit {}",

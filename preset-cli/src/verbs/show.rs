@@ -68,5 +68,12 @@ fn to_json(preset: &Preset) -> Value {
 }
 
 fn convert(json: &Json) -> Value {
-    serde_json::from_str(&json.to_string()).unwrap_or_default()
+    match json.to_string().parse() {
+        Ok(value) => value,
+        // serde_json stops a level sooner than our reader, so the deepest values go part by part.
+        Err(_) if json.items().is_empty() => {
+            json.members().map(|(key, value)| (key, convert(value))).collect()
+        }
+        Err(_) => json.items().iter().map(convert).collect(),
+    }
 }

@@ -51,6 +51,7 @@ pub(super) fn has_answered(layout: &Layout, asked: &[String]) -> bool {
     asked.iter().all(|name| text.lines().any(|line| line == name))
 }
 
+/// Nothing, for a new tree. A question that is lost is only asked again.
 fn asked_before(layout: &Layout) -> String {
     files::read(&layout.hook.join(ASKED)).unwrap_or_default()
 }
@@ -101,6 +102,7 @@ pub(super) fn interface(
     configuration: &str,
     language: &str,
 ) -> Interface {
+    // The hook writes none for a language that no consumer could have.
     let text = read(layout, &format!("{probe}-{configuration}-{language}.txt")).unwrap_or_default();
     let mut interface = Interface::default();
     for line in text.lines() {

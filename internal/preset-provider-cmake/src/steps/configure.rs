@@ -39,7 +39,7 @@ pub(crate) fn configure(
     exclusions: &Exclusions,
 ) -> Result<ConfiguredTree> {
     let Planner { recipe, layout, .. } = planner;
-    let sources = Sources::scan(recipe.presets.source_dir(), exclusions);
+    let sources = Sources::scan(recipe.presets.source_dir(), exclusions)?;
     let Leftover { answer, stale, keeps_checks } = leftover(planner, state, key, &sources);
     if !keeps_checks {
         forget_checks(layout)?;
@@ -86,6 +86,7 @@ struct Leftover {
 /// Looks at the tree, and changes nothing.
 fn leftover(planner: Planner, state: &State, key: Fingerprints, sources: &Sources) -> Leftover {
     let same_tools = state.key.tools == key.tools;
+    // A reply that cannot be read is made again.
     let answer = if same_tools && state.inputs != 0 { read(planner).ok() } else { None };
     let changed = if same_tools { sources.changes(&state.files) } else { Vec::new() };
     let came_or_went =
@@ -154,6 +155,7 @@ fn take_sources(
 
 /// Of the files that came or went, the names that an object used or may have looked for.
 fn used<'a>(planner: Planner, reply: Option<&Reply>, mut names: Vec<&'a str>) -> Vec<&'a str> {
+    // With no model to go by, each file that a compiler might read counts.
     let Some(model) = reply
         .filter(|_| !names.is_empty())
         .and_then(|reply| reply.model(&planner.configuration()).ok())
@@ -162,7 +164,8 @@ fn used<'a>(planner: Planner, reply: Option<&Reply>, mut names: Vec<&'a str>) ->
         return names;
     };
     // Microsoft's compiler does not list the source itself.
-    let targets = model.targets().ok().filter(|_| planner.target.is_msvc()).unwrap_or_default();
+    let targets = if planner.target.is_msvc() { model.targets() } else { Ok(Vec::new()) };
+    let Ok(targets) = targets else { return names };
     let sources: Vec<_> = targets.into_iter().flat_map(|target| target.sources).collect();
     Used::read(&planner.layout.build, model.generator()).among(names, &sources)
 }

@@ -72,6 +72,7 @@ pub(crate) fn restore(layout: &Layout) -> Result<()> {
             _ = fs::rename(old, &new);
         } else if kind(&new).is_some() {
             // `file(COPY)` gives a copy the time of its original, which may be older than an object.
+            // A read-only file keeps its time, as it does under plain CMake.
             _ = fs::File::options()
                 .append(true)
                 .open(&new)

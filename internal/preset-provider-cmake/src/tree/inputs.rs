@@ -28,7 +28,10 @@ pub(crate) struct Inputs {
 impl Inputs {
     pub(crate) fn new(reply: &Reply, env: &Env) -> Self {
         let mut inputs = Inputs::default();
-        reply.inputs.iter().for_each(|path| inputs.scan(&files::read(path).unwrap_or_default()));
+        // A file that has gone changes the fingerprint, and CMake then says what is wrong.
+        for text in reply.inputs.iter().flat_map(|path| files::read(path)) {
+            inputs.scan(&text);
+        }
         // Of CMake's own modules, only those that search read variables that we do not know anyway.
         let searches = |path: &&PathBuf| {
             files::name(path).contains("Find") && !files::name(path).starts_with("FindPackage")
@@ -49,9 +52,10 @@ impl Inputs {
         }
         modules.sort();
         modules.dedup();
-        modules
-            .iter()
-            .for_each(|path| inputs.scan_variables(&files::read(path).unwrap_or_default()));
+        // Not every language has both of its modules.
+        for text in modules.iter().flat_map(|path| files::read(path)) {
+            inputs.scan_variables(&text);
+        }
 
         let stamps = Vec::from_iter(reply.inputs.iter().map(|path| Stamp::of(path)));
         let values = Vec::from_iter(inputs.variables.iter().map(|name| env.get(name)));

@@ -20,6 +20,7 @@ pub(crate) use self::used::Used;
 
 /// Whether the project in this folder seems to read files above it, which a copy would lack.
 pub fn reaches_above(folder: &Path) -> bool {
+    // It is for CMake to say what is wrong with a file that cannot be read.
     let text = files::read(&folder.join("CMakeLists.txt")).unwrap_or_default();
     let mut code = text.lines().filter_map(|line| line.split('#').next());
     code.any(|line| line.contains("/..") || line.contains("../"))

@@ -10,7 +10,7 @@ use preset_shared::support::{depfile, files};
 /// Looking for more names than this may take longer than a build.
 const MOST: usize = 100;
 
-/// The files that the compilers read, by the lists that Ninja or Make keeps.
+/// The files that the compilers read, by the lists that Ninja or Make keeps. None if those cannot be read.
 pub(crate) struct Used(Option<Vec<PathBuf>>);
 
 impl Used {
@@ -18,7 +18,7 @@ impl Used {
         let names = match generator {
             "Unix Makefiles" => of_make(build),
             _ if generator.contains("Ninja") => {
-                of_ninja(&fs::read(build.join(".ninja_deps")).unwrap_or_default())
+                fs::read(build.join(".ninja_deps")).ok().and_then(|log| of_ninja(&log))
             }
             _ => None,
         };
@@ -41,6 +41,7 @@ impl Used {
         };
         for path in used.iter().chain(sources) {
             if !matches!(files::extension(path), "o" | "obj" | "gch" | "pch") {
+                // A file that has gone is known by its name, below.
                 let text = files::read(path).unwrap_or_default();
                 if let Some(name) =
                     names.iter().find(|name| **name == files::name(path) || mentions(&text, name))

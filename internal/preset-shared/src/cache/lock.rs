@@ -99,6 +99,7 @@ mod system {
     }
 
     pub(super) fn unlock(file: &File) {
+        // This fails only where the file system has no locks.
         _ = flock(file, UNLOCK);
     }
 

@@ -104,20 +104,20 @@ impl Cache {
     }
 
     /// The trees, the one used last first.
-    pub fn trees(&self) -> Vec<CachedTree> {
+    pub fn trees(&self) -> Result<Vec<CachedTree>> {
         let mut trees: Vec<CachedTree> = Vec::new();
-        for folder in files::entries(&self.folder).iter().filter(|path| files::is_folder(path)) {
+        for folder in files::entries(&self.folder)?.iter().filter(|path| files::is_folder(path)) {
             if let Some(tree) = read_about(folder) {
                 trees.insert(trees.partition_point(|other| other.used > tree.used), tree);
             }
         }
-        trees
+        Ok(trees)
     }
 
     /// Removes the trees used longest ago until the rest fit `limit`, and returns them.
     /// A tree in use stays.
     pub fn prune(&self, limit: u64) -> Result<Vec<CachedTree>> {
-        let trees = self.trees();
+        let trees = self.trees()?;
         let mut total: u64 = trees.iter().fold(0, |sum, tree| sum.saturating_add(tree.bytes));
         let mut removed = Vec::new();
         for tree in trees.into_iter().rev() {
@@ -130,12 +130,11 @@ impl Cache {
             };
             // The state goes first and the mark last, so half a tree is ours and matches nothing.
             files::remove(&tree.path.join(STATE))?;
-            let contents = files::entries(&tree.path);
-            contents
-                .iter()
-                .filter(|path| !path.ends_with("about"))
-                .try_for_each(|path| files::remove(path))?;
+            for path in files::entries(&tree.path)?.iter().filter(|path| !path.ends_with("about")) {
+                files::remove(path)?;
+            }
             files::remove(&tree.path)?;
+            // Windows keeps a file that is held, and an empty one does no harm.
             _ = fs::remove_file(&lock_file);
             total = total.saturating_sub(tree.bytes);
             removed.push(tree);
@@ -144,6 +143,7 @@ impl Cache {
     }
 }
 
+/// None for a folder without a whole mark, which is not ours to count or remove.
 fn read_about(root: &Path) -> Option<CachedTree> {
     let path = root.join("about");
     let text = fs::read_to_string(&path).ok()?;

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use super::line::{self, Item, Word};
 use crate::support::shell::split_words;
-use crate::support::{files, Env};
+use crate::support::{files, Env, Result};
 use crate::toolchain::{Compiler, Target};
 
 /// Stands for the program's own objects on the line.
@@ -30,12 +30,10 @@ pub(super) struct LinkCommand(Vec<String>);
 
 impl Toolchain {
     /// The compilers that `cc` finds, for a link that CMake has no part in.
-    pub fn of_cc(target: &Target, env: &Env, scratch: &Path) -> Vec<Toolchain> {
-        _ = files::create_dir(scratch);
-        Vec::from_iter(
-            Compiler::describe(None, false, target, env, scratch)
-                .map(|compiler| Toolchain::of("C", "", &compiler)),
-        )
+    pub fn of_cc(target: &Target, env: &Env, scratch: &Path) -> Result<Vec<Toolchain>> {
+        files::create_dir(scratch)?;
+        let compiler = Compiler::describe(None, false, target, env, scratch);
+        Ok(Vec::from_iter(compiler.map(|compiler| Toolchain::of("C", "", &compiler))))
     }
 
     pub fn of(language: &str, id: &str, compiler: &Compiler) -> Toolchain {
@@ -53,7 +51,7 @@ impl Toolchain {
         self.link_command(&[]).map_or(Vec::new(), |command| command.folders())
     }
 
-    /// None if the compiler does not tell, or rejects a flag.
+    /// None if the compiler does not tell, or rejects a flag. What CMake saw of it then stands in.
     pub(super) fn link_command(&self, flags: &[String]) -> Option<LinkCommand> {
         let mut command = Command::new(&self.compiler);
         command.args(&self.arguments).arg("-###").args(flags).arg(PROGRAM);

@@ -270,11 +270,13 @@ impl Resolver<'_> {
         let is_shared = |path: &PathBuf| {
             line::is_library(files::name(path)) && !matches!(files::extension(path), "a" | "o")
         };
+        // A folder that cannot be listed may still let a program open its files.
+        let has_shared = || files::entries(folder).map_or(true, |all| all.iter().any(is_shared));
         if !self.runtime.is_loaded_unaided(folder)
             && !folder.starts_with(build)
             && target.os != "windows"
             && !target.is_foreign()
-            && files::entries(folder).iter().any(is_shared)
+            && has_shared()
         {
             linkage.push(Link::LoaderFolder(folder.to_owned()));
             if target.is_elf() {

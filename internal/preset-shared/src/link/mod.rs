@@ -13,6 +13,7 @@ mod stage;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, is_full_path};
+use preset_core::Diagnostic;
 
 pub use self::driver::Toolchain;
 use self::line::Item;
@@ -60,10 +61,23 @@ pub struct Linker<'a> {
 }
 
 /// Splits pieces of a command as the host's shell would.
-pub fn words(fragments: &[String], target: &Target) -> Vec<String> {
-    let split =
-        |fragment: &String| split_words(fragment, target.host_is_windows()).unwrap_or_default();
-    fragments.iter().flat_map(split).collect()
+pub fn words<S: AsRef<str>>(
+    fragments: impl IntoIterator<Item = S>,
+    target: &Target,
+) -> Result<Vec<String>> {
+    let mut words = Vec::new();
+    for fragment in fragments {
+        words.extend(split_flags(fragment.as_ref(), "the build's flags", target)?);
+    }
+    Ok(words)
+}
+
+/// The same for one piece. `source` names it in an error.
+pub fn split_flags(text: &str, source: &str, target: &Target) -> Result<Vec<String>> {
+    split_words(text, target.host_is_windows()).ok_or_else(|| {
+        let problem = Diagnostic::error(format!("cannot read {source}: a quote is not closed"));
+        problem.help("write the flags as a shell would take them, as in -DOWNER=D\\'Arcy").into()
+    })
 }
 
 impl Linker<'_> {
@@ -80,7 +94,7 @@ impl Linker<'_> {
         })
     }
 
-    /// Decides what to do, and writes nothing.
+    /// Decides what to do, and stages nothing. It may run the compiler, in a folder beside `folder`.
     pub fn plan(&self, folder: &Path) -> Result<Linkage> {
         let own = self.parse(&line::difference(&self.line.words, &self.line.baseline));
         let baseline = self.parse(&self.line.baseline);

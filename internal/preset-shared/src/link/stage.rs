@@ -373,7 +373,7 @@ fn copy_other_names(library: &Path, folder: &Path) -> Result<()> {
     let (Some(beside), Ok(real)) = (library.parent(), library.canonicalize()) else {
         return Ok(());
     };
-    for other in files::entries(beside) {
+    for other in files::entries(beside)? {
         if other.canonicalize().is_ok_and(|found| found == real) {
             files::copy(&other, &folder.join(files::name(&other)))?;
         }

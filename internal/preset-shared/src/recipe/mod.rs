@@ -19,7 +19,7 @@ use self::clauses::{AppliedPreset, Clauses};
 use self::dependencies::Dependency;
 pub use self::manifest::Manifest;
 use self::providers::Order;
-pub use self::providers::Provider;
+pub use self::providers::{no_provider, Provider};
 pub use self::system::System;
 use crate::support::{files, variable_name, Env, Result};
 use crate::toolchain::Target;
@@ -60,6 +60,7 @@ pub struct Recipe {
     /// About the presets files, and the conditions of clauses.
     pub warnings: Vec<Diagnostic>,
     names_source: bool,
+    has_records: bool,
 }
 
 /// Text from the vendor map with its place, or from the builder with none.
@@ -131,6 +132,7 @@ impl Recipe {
             env: calls.env.clone(),
             depends_on: names(field::vendor::DEPENDS_ON).unwrap_or_default(),
             names_source: calls.source_dir.is_some() || presets.source_dir_location().is_some(),
+            has_records: false,
             build_preset: None,
             dependencies: Vec::new(),
             generator: None,
@@ -140,6 +142,10 @@ impl Recipe {
             presets,
             preset,
         };
+        // A crate may have a folder of that name for its own ends.
+        let is_record =
+            |path: &PathBuf| files::name(path).contains('+') && files::extension(path) == "json";
+        recipe.has_records = files::entries(&recipe.frozen_dir())?.iter().any(is_record);
         recipe.build_preset = recipe.choose_build_preset(calls, chosen.is_some())?;
         let order = recipe.apply_clauses(&holding)?;
         let order = recipe.apply_calls(calls)?.or(order);
@@ -172,11 +178,11 @@ impl Recipe {
     pub fn has(&self, provider: Provider) -> bool {
         match provider {
             Provider::System => self.system.names_anything(),
-            // A crate may have a folder of that name for its own ends.
-            Provider::Frozen => files::entries(&self.frozen_dir())
-                .iter()
-                .any(|path| files::name(path).contains('+') && files::extension(path) == "json"),
-            _ => self.names_source || self.presets.source_dir().join("CMakeLists.txt").is_file(),
+            Provider::Frozen => self.has_records,
+            Provider::Cmake => {
+                self.names_source || self.presets.source_dir().join("CMakeLists.txt").is_file()
+            }
+            Provider::None => false,
         }
     }
 
@@ -198,7 +204,7 @@ impl Recipe {
                 .help("name the project's folder with \"sourceDir\" in the vendor map")
                 .into());
         }
-        let empty = files::entries(folder).iter().all(|path| path.ends_with(".git"));
+        let empty = files::entries(folder)?.iter().all(|path| path.ends_with(".git"));
         let state = match (folder.is_dir(), empty) {
             (false, _) => "does not exist",
             (true, true) => "is empty",
@@ -323,6 +329,7 @@ impl Recipe {
     }
 
     fn choose_build_preset(&self, calls: &Calls, overridden: bool) -> Result<Option<Preset>> {
+        // A build preset of the same name is followed only if it can be, since no one asked for it.
         let namesake = || self.step_preset(Kind::Build, self.preset.name()).ok();
         match calls.build_preset.clone().or(self.preset.get(field::vendor::BUILD_PRESET)) {
             // The author's build preset need not fit the configure preset that an end user picks.

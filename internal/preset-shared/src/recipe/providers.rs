@@ -5,7 +5,7 @@ use std::fmt;
 use preset_core::internal::listing;
 use preset_core::Diagnostic;
 
-use crate::support::{Env, Result};
+use crate::support::{Env, Error, Result};
 
 /// A way to get a library. It displays as the vendor map spells it, and equals that text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -26,6 +26,11 @@ const ALL: [Provider; 3] = [Provider::System, Provider::Frozen, Provider::Cmake]
 
 /// Stands for `frozen` if the crate has records, and then `cmake`.
 const VENDORED: &str = "vendored";
+
+/// The error for the arm that a `match` in another crate must have, beside those that name a provider.
+pub fn no_provider(provider: Provider) -> Error {
+    Diagnostic::error(format!("\"{provider}\" cannot supply a library")).into()
+}
 
 impl AsRef<str> for Provider {
     fn as_ref(&self) -> &str {

@@ -76,13 +76,14 @@ fn take(file: &mut BufReader<File>, count: u64) -> io::Result<Vec<u8>> {
 }
 
 /// The libraries that a linker script such as `GROUP(liba.a -lb)` names. None for any other file.
+/// One that cannot be read is told of when it is copied or linked.
 pub(crate) fn linker_script(path: &Path) -> Option<Vec<String>> {
-    let is_short = path.metadata().ok()?.len() < 1 << 16;
-    let text = std::fs::read_to_string(Some(path).filter(|_| is_short)?).ok()?;
+    path.metadata().ok().filter(|file| file.len() < 1 << 16)?;
+    let text = std::fs::read_to_string(path).ok().filter(|text| !text.starts_with("!<"))?;
     let code: String =
         text.split("/*").map(|part| part.rsplit("*/").next().unwrap_or(part)).collect();
     let start = ["INPUT", "GROUP"].iter().filter_map(|command| code.find(command)).min()?;
     let words = code[start..].split(|c: char| c.is_whitespace() || "(),\"".contains(c));
     let is_input = |word: &&str| !matches!(*word, "" | "INPUT" | "GROUP" | "AS_NEEDED");
-    Some(words.filter(is_input).map(str::to_owned).collect()).filter(|_| !text.starts_with("!<"))
+    Some(words.filter(is_input).map(str::to_owned).collect())
 }

@@ -104,6 +104,7 @@ impl Env {
         let questions =
             std::mem::take(&mut *self.questions.lock().unwrap_or_else(PoisonError::into_inner));
         for mut build in questions.into_iter().filter(|_| self.prints_directives) {
+            // Its answer, or its failure, was dealt with when it was first asked.
             _ = build.cargo_metadata(true).emit_rerun_if_env_changed(true).try_get_compiler();
         }
     }

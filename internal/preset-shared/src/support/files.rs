@@ -44,7 +44,7 @@ pub fn copy_all(from: &Path, to: &Path) -> Result<()> {
         return copy(from, to);
     }
     create_dir(to)?;
-    for entry in entries(from) {
+    for entry in entries(from)? {
         let copy = to.join(name(&entry));
         match fs::read_link(&entry) {
             Ok(original) if cfg!(unix) => link(&original, &copy)?,
@@ -86,13 +86,16 @@ pub fn remove(path: &Path) -> Result<()> {
 }
 
 /// A project's copy of a read-only folder is read-only too, and nothing in it could be removed.
+/// Where this fails, so does the removal that follows, which then says why.
 pub fn make_writable(folder: &Path) {
     #[cfg(unix)]
     if is_folder(folder) {
         use std::os::unix::fs::PermissionsExt;
         _ = fs::set_permissions(folder, fs::Permissions::from_mode(0o755));
     }
-    entries(folder).iter().filter(|path| is_folder(path)).for_each(|path| make_writable(path));
+    for path in entries(folder).iter().flatten().filter(|path| is_folder(path)) {
+        make_writable(path);
+    }
 }
 
 pub fn create_dir(path: &Path) -> Result<()> {
@@ -103,12 +106,20 @@ fn create_parent(path: &Path) -> Result<()> {
     path.parent().map_or(Ok(()), create_dir)
 }
 
-/// The paths in a folder by name, or none if it cannot be read.
-pub fn entries(folder: &Path) -> Vec<PathBuf> {
-    let Ok(listing) = fs::read_dir(folder) else { return Vec::new() };
-    let mut paths: Vec<PathBuf> = listing.filter_map(|entry| Some(entry.ok()?.path())).collect();
+/// The paths in a folder by name. There are none if there is no such folder.
+pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::from_iter(listing(folder)?.iter().map(fs::DirEntry::path));
     paths.sort();
-    paths
+    Ok(paths)
+}
+
+pub(crate) fn listing(folder: &Path) -> Result<Vec<fs::DirEntry>> {
+    match fs::read_dir(folder).and_then(Iterator::collect) {
+        Err(why) if why.kind() != io::ErrorKind::PermissionDenied && !folder.is_dir() => {
+            Ok(Vec::new())
+        }
+        listing => listing.map_err(cannot("read", folder)),
+    }
 }
 
 /// Whether a path is a folder, and no link to one.
@@ -122,7 +133,7 @@ pub fn walk(
     enter: &dyn Fn(&Path) -> bool,
     visit: &mut dyn FnMut(&Path) -> Result<()>,
 ) -> Result<()> {
-    for path in entries(folder) {
+    for path in entries(folder)? {
         if !is_folder(&path) {
             visit(&path)?;
         } else if enter(&path) {

@@ -7,6 +7,7 @@ mod error;
 pub mod files;
 pub mod headers;
 mod notes;
+pub mod process;
 pub mod shell;
 pub mod sources;
 

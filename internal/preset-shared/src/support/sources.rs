@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
-use std::fs;
+
 use std::path::{Path, PathBuf};
 
 use crate::support::files::{self, Stamp};
@@ -38,7 +38,7 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn scan(folder: &Path, exclusions: &Exclusions) -> Sources {
+    pub fn scan(folder: &Path, exclusions: &Exclusions) -> Result<Sources> {
         let mut sources = Sources {
             folder: folder.to_owned(),
             files: Vec::new(),
@@ -47,8 +47,14 @@ impl Sources {
             unrelated: Vec::new(),
         };
         let has_rust = exclusions.root.starts_with(folder) || folder == exclusions.root.join("src");
-        sources.enter(folder, "", has_rust, exclusions, &mut Vec::from_iter(folder.canonicalize()));
-        sources
+        sources.enter(
+            folder,
+            "",
+            has_rust,
+            exclusions,
+            &mut Vec::from_iter(folder.canonicalize()),
+        )?;
+        Ok(sources)
     }
 
     fn enter(
@@ -58,9 +64,9 @@ impl Sources {
         has_rust: bool,
         exclusions: &Exclusions,
         above: &mut Vec<PathBuf>,
-    ) {
+    ) -> Result<()> {
         self.folder_stamps.push((prefix.to_owned(), Stamp::of(folder)));
-        for (entry, stamp) in entries(folder) {
+        for (entry, stamp) in entries(folder)? {
             let name = entry.strip_suffix('/').unwrap_or(&entry);
             let is_folder = name.len() < entry.len();
             let relative = [prefix, name].concat();
@@ -81,13 +87,8 @@ impl Sources {
             } else if let Ok(real) = folder.join(name).canonicalize() {
                 if !above.iter().any(|up| up.starts_with(&real)) {
                     above.push(real);
-                    self.enter(
-                        &folder.join(name),
-                        &format!("{relative}/"),
-                        has_rust,
-                        exclusions,
-                        above,
-                    );
+                    let prefix = format!("{relative}/");
+                    self.enter(&folder.join(name), &prefix, has_rust, exclusions, above)?;
                     above.pop();
                 } else if !real.starts_with(&above[0]) {
                     // Cargo would follow this link out of the project, and perhaps into `target`.
@@ -95,6 +96,7 @@ impl Sources {
                 }
             }
         }
+        Ok(())
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -159,7 +161,7 @@ impl Sources {
         };
         let mut split = BTreeSet::new();
         for path in self.outputs.iter().chain(written) {
-            folders(path).for_each(|folder| _ = split.insert(folder.to_owned()));
+            split.extend(folders(path).map(str::to_owned));
         }
         for folder in self.unrelated.iter().flat_map(|path| folders(path)) {
             if !(split.contains(folder) || globs && has_sources(folder)) {
@@ -184,10 +186,11 @@ impl Sources {
     }
 }
 
-/// The names in a folder, in order, each folder's with a slash at its end. Links are followed.
-fn entries(folder: &Path) -> Listing {
+/// The names in a folder, in order, each folder's with a slash at its end. Links are followed, and
+/// one that leads nowhere is no file.
+fn entries(folder: &Path) -> Result<Listing> {
     let mut entries = Vec::new();
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+    for entry in files::listing(folder)? {
         let found = match entry.metadata() {
             Ok(found) if found.is_symlink() => entry.path().metadata(),
             found => found,
@@ -198,7 +201,7 @@ fn entries(folder: &Path) -> Listing {
         }
     }
     entries.sort_unstable_by(|one, other| one.0.cmp(&other.0));
-    entries
+    Ok(entries)
 }
 
 /// The folders above a relative path, from `""` down.

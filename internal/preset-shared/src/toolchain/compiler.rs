@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::PoisonError;
 
 use super::Target;
 use crate::support::Env;
@@ -51,6 +52,7 @@ pub fn quiet_cc(target: &Target, scratch: &Path) -> cc::Build {
 
 impl Compiler {
     /// What `cc` knows of a compiler: the one at `program`, or else the one that it would choose.
+    /// None where it knows of none. CMake then looks for itself, and a frozen build says so.
     pub fn describe(
         program: Option<&Path>,
         cpp: bool,
@@ -70,7 +72,7 @@ impl Compiler {
         if let Some(program) = program {
             build.compiler(program);
         }
-        env.questions.lock().into_iter().for_each(|mut all| all.push(build.clone()));
+        env.questions.lock().unwrap_or_else(PoisonError::into_inner).push(build.clone());
         let tool = build.try_get_compiler().ok()?;
         let text = |word: &std::ffi::OsStr| word.to_string_lossy().into_owned();
 
@@ -81,6 +83,7 @@ impl Compiler {
             command.get_args().skip(usize::from(launcher.is_some())).map(text).collect();
         let (leading, flags) = words.split_at(words.len().saturating_sub(tool.args().len()));
         let user = target.flags(env, if cpp { "CXXFLAGS" } else { "CFLAGS" });
+        // With this variable, `cc` has failed above if a quote is not closed.
         let escaped =
             env.get("CC_SHELL_ESCAPED_FLAGS").and_then(|_| shlex::split(&user)).unwrap_or_default();
         let user: Vec<&str> =

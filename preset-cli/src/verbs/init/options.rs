@@ -28,6 +28,7 @@ impl Options {
             .collect();
         files.sort();
         files.insert(0, project.join("CMakeLists.txt"));
+        // These only give hints. It is for CMake to say what is wrong with a file that cannot be read.
         let bytes = files
             .iter()
             .flat_map(|file| fs::read(file).unwrap_or_default().into_iter().chain(*b"\n"));

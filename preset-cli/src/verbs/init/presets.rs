@@ -28,7 +28,13 @@ pub(super) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub(super) fn new(site: &'a Site, project: &Path, defines: &[(String, String)]) -> Self {
-        let own = Presets::read(project.join("CMakePresets.json"), &site.host).ok();
+        let file = project.join("CMakePresets.json");
+        let own = Presets::read(&file, &site.host).inspect_err(|why| {
+            if file.exists() {
+                screen::note(&format!("the project's own presets are passed over:\n{why}"));
+            }
+        });
+        let own = own.ok();
         let parent =
             own.as_ref().and_then(|own| Some((best_preset(own)?, own.schema_version().into())));
         let is_free = |name: &&str| {
