@@ -14,8 +14,8 @@ from statistics import median
 from .contenders import OURS, THEIRS, Crate
 from .tools import ROOT, output, run, target_dir
 
-RELEASE: str = "644548c"
-RELEASED: str = "preset-build 0.1.1"
+RELEASE: str = "db222af"
+RELEASED: str = "preset-build 0.1.2"
 
 
 @dataclass(frozen=True)

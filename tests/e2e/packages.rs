@@ -6,14 +6,17 @@ use std::path::{Path, PathBuf};
 use preset_tests::{root, Crate, Run};
 use serde_json::json;
 
-const CRATES: [&str; 8] = [
+const CRATES: [&str; 11] = [
     "preset-core",
     "preset-shared",
     "preset-provider-cmake",
     "preset-provider-frozen",
     "preset-provider-system",
+    "preset-handover",
     "preset-build",
     "preset-macros",
+    "preset-author",
+    "preset-freeze",
     "preset-cli",
 ];
 const VERSION: &str = "0.1.2";

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use preset_tests::{root, Crate, Run};
 use serde_json::json;
 
-/// The commits that count as releases 0.1.0 and 0.1.1.
-pub(crate) const RELEASES: [&str; 2] = ["577b2bb", "644548c"];
+use crate::frozen::set_cmake;
+
+/// The commits that count as releases 0.1.0, 0.1.1 and 0.1.2.
+pub(crate) const RELEASES: [&str; 3] = ["577b2bb", "644548c", "db222af"];
 
 /// Makes each of these functions a test for each release.
 macro_rules! for_each_release {
@@ -23,6 +25,12 @@ macro_rules! for_each_release {
             fn release_0_1_1() {
                 super::$test(super::RELEASES[1]);
             }
+
+            #[test]
+            #[ignore = "slow"]
+            fn release_0_1_2() {
+                super::$test(super::RELEASES[2]);
+            }
         }
     )*};
 }
@@ -33,6 +41,15 @@ for_each_release![
     the_command_gives_the_released_json_for_the_released_presets_files,
     a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread,
 ];
+
+/// Release 0.1.2 wrote that record, which stands for those that users have stored. It is never made anew.
+#[test]
+fn a_record_of_format_2_still_serves_and_still_notices_another_machine() {
+    let mut krate = Crate::new();
+    krate.remove("vendor").copy(&root().join("tests/format-2"), ".");
+    assert!(!set_cmake(&mut krate, false).prints("42").err.contains("warning"));
+    krate.env("FORMAT_2_MODE", "other").fails(&["the environment variable FORMAT_2_MODE"]);
+}
 
 /// The workspace as it was released, out of this repository's history.
 pub(crate) fn released(krate: &Crate, release: &str) -> PathBuf {
@@ -55,7 +72,8 @@ fn with_todays_crates(krate: &Crate, release: &str) -> PathBuf {
     let folder = released(krate, release);
     let manifest = std::fs::read_to_string(folder.join("Cargo.toml")).unwrap();
     let crates = r#""preset-core", "preset-build", "preset-macros", "preset-cli", "#;
-    let mut manifest = manifest.replace(crates, "").replace(", \"tests\"]", "]");
+    let mut manifest =
+        manifest.replace(crates, "").replace("\"preset-*\", ", "").replace(", \"tests\"]", "]");
     manifest = manifest
         .replace("\"=0.1.", "\"0.1.")
         .replace("path = \"", &format!("path = \"{}/", root().display()));
