@@ -1,91 +1,175 @@
-//! The folders of each library form layers, and none imports one above it.
+//! The modules of each crate form layers, and so do the crates.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use preset_tests::root;
+use preset_tests::{root, Run};
+use syn::visit::{self, Visit};
 
-fn sources(path: &Path) -> Vec<PathBuf> {
-    let Ok(entries) = fs::read_dir(path) else { return vec![path.with_extension("rs")] };
-    let paths = entries.map(|entry| entry.unwrap().path());
-    let code = paths.filter(|path| path.is_dir() || path.extension().unwrap() == "rs");
-    code.flat_map(|path| sources(&path)).collect()
-}
+/// Each crate, and its modules from the lowest up.
+const LAYERS: [(&str, &str); 11] = [
+    (
+        "preset-core",
+        "boolean keyword paths version kind host source diagnostic json pattern schema preset \
+         model read resolve presets expr constants handoff",
+    ),
+    ("internal/preset-shared", "support toolchain recipe cache request library memory link guard"),
+    (
+        "internal/preset-provider-cmake",
+        "tools plan cross hook reply tree wanted steps headers line usage watch library standalone",
+    ),
+    (
+        "internal/preset-provider-frozen",
+        "shape places record stored compilers unit search probe check fit jobs verdict choice \
+         archiver replay library",
+    ),
+    ("internal/preset-provider-system", "pkg_config modules package"),
+    ("internal/preset-handover", "freeze"),
+    ("preset-build", "provider cargo script error output system config"),
+    ("preset-macros", "arguments track source condition item expand"),
+    ("internal/preset-author", "screen cargo"),
+    (
+        "internal/preset-freeze",
+        "build ninja shim plan layout store flow inputs portable required generated checks probes \
+         facts flip draft proof runner shipping account",
+    ),
+    ("preset-cli", "args script standalone verbs"),
+];
 
-/// The first name of each path that follows `prefix`, outside comments and tests.
-fn imports(text: &str, prefix: &str) -> Vec<String> {
-    let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
-    let code: String = code.filter(|line| !line.trim_start().starts_with("//")).collect();
-    let first = |path: &str| {
-        path.trim().chars().take_while(|c| c.is_alphanumeric() || *c == '_').collect::<String>()
-    };
-    let mut names = Vec::new();
-    for rest in code.split(prefix).skip(1) {
-        match rest.strip_prefix('{') {
-            Some(list) => names.extend(list.split('}').next().unwrap().split(',').map(first)),
-            None => names.push(first(rest)),
+/// The paths that a file names outside its tests.
+#[derive(Default)]
+struct Paths(Vec<Vec<String>>);
+
+impl Paths {
+    fn of(file: &Path) -> Vec<Vec<String>> {
+        let mut paths = Paths::default();
+        paths.visit_file(&syn::parse_file(&fs::read_to_string(file).unwrap()).unwrap());
+        paths.0
+    }
+
+    fn add(&mut self, before: &[String], tree: &syn::UseTree) {
+        let with = |name: &syn::Ident| [before, &[name.to_string()]].concat();
+        match tree {
+            syn::UseTree::Path(path) => self.add(&with(&path.ident), &path.tree),
+            syn::UseTree::Name(name) => self.0.push(with(&name.ident)),
+            syn::UseTree::Rename(name) => self.0.push(with(&name.ident)),
+            syn::UseTree::Glob(_) => self.0.push(before.to_vec()),
+            syn::UseTree::Group(group) => {
+                group.items.iter().for_each(|tree| self.add(before, tree))
+            }
         }
     }
-    names
 }
 
-#[track_caller]
-fn assert_layers(folder: &str, order: &str) {
-    let folder = root().join(folder);
-    let order: Vec<&str> = order.split(' ').collect();
-    let top = ["lib.rs", "mod.rs"].map(|name| fs::read_to_string(folder.join(name)));
-    let top = top.into_iter().flatten().next().unwrap();
+impl Visit<'_> for Paths {
+    fn visit_item_use(&mut self, item: &syn::ItemUse) {
+        self.add(&[], &item.tree);
+    }
 
-    // What the top file exports counts as its home module.
-    let mut homes: BTreeMap<String, &str> = order.iter().map(|&name| (name.into(), name)).collect();
-    for &module in &order {
-        homes.extend(
-            imports(&top, &format!("use crate::{module}::")).into_iter().map(|name| (name, module)),
-        );
+    fn visit_path(&mut self, path: &syn::Path) {
+        self.0.push(path.segments.iter().map(|part| part.ident.to_string()).collect());
+        visit::visit_path(self, path);
     }
-    for entry in fs::read_dir(&folder).unwrap() {
-        let name = entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned();
-        assert!(["lib", "mod"].contains(&&*name) || order.contains(&&*name), "{name} has no layer");
-    }
-    for (rank, module) in order.iter().enumerate() {
-        for file in sources(&folder.join(module)).iter().filter(|file| !file.ends_with("tests.rs"))
-        {
-            let text = fs::read_to_string(file).unwrap();
-            let mut names = imports(&text, "crate::");
-            if file.parent().unwrap() == folder || file.ends_with(format!("{module}/mod.rs")) {
-                names.extend(imports(&text, "super::"));
+
+    /// `pub(super)` imports nothing.
+    fn visit_visibility(&mut self, _: &syn::Visibility) {}
+
+    /// An inline module has the tests, or only names what its file does.
+    fn visit_item_mod(&mut self, _: &syn::ItemMod) {}
+}
+
+fn sources(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] });
+    files.filter(|path| path.extension().unwrap() == "rs" && !path.ends_with("tests.rs")).collect()
+}
+
+/// For each module of a crate, the paths that it names, from the crate's root.
+fn imports(krate: &str) -> BTreeMap<Vec<String>, BTreeSet<Vec<String>>> {
+    let folder = root().join(krate).join("src");
+    let mut all = BTreeMap::new();
+    for file in sources(&folder) {
+        let within = file.strip_prefix(&folder).unwrap().with_extension("");
+        let mut module =
+            Vec::from_iter(within.iter().map(|part| part.to_str().unwrap().to_owned()));
+        module.retain(|part| !["lib", "main", "mod"].contains(&part.as_str()));
+        let from_root = |path: Vec<String>| {
+            let ups = path.iter().take_while(|part| *part == "super").count();
+            match path[0].as_str() {
+                "crate" => Some(path[1..].to_vec()),
+                "self" => Some([&module, &path[1..]].concat()),
+                "super" => Some([&module[..module.len() - ups], &path[ups..]].concat()),
+                _ => None,
             }
-            for used in names.iter().filter_map(|name| homes.get(name)) {
-                assert!(order[..=rank].contains(used), "{} imports {used}", file.display());
+        };
+        let named = Paths::of(&file).into_iter().filter_map(from_root).collect();
+        all.insert(module, named);
+    }
+    all
+}
+
+#[test]
+fn no_module_imports_one_above_it() {
+    let mut faults = Vec::new();
+    for (krate, order) in LAYERS {
+        let order = Vec::from_iter(order.split(' '));
+        let imports = imports(krate);
+        // What the top file imports counts as its home module.
+        let home = |path: &[String]| {
+            let is_it = |import: &&Vec<String>| import.len() > 1 && import.last() == path.first();
+            let top = imports[&Vec::new()].iter().find(is_it).map_or(path, Vec::as_slice);
+            let rank = |path: &[String]| {
+                order.iter().position(|name| path.first().is_some_and(|own| own == name))
+            };
+            rank(path).or(rank(top))
+        };
+        for (module, named) in imports.iter().filter(|(module, _)| !module.is_empty()) {
+            let rank = order.iter().position(|name| *name == module[0]);
+            assert!(rank.is_some(), "{krate}: {} has no layer", module[0]);
+            let above = named.iter().filter(|path| home(path) > rank);
+            faults.extend(above.map(|path| format!("{krate}: {module:?} imports {path:?}")));
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn no_two_files_import_each_other() {
+    for (krate, _) in LAYERS {
+        let imports = imports(krate);
+        let names = |one: &Vec<String>, other: &Vec<String>| {
+            !one.starts_with(other)
+                && !other.starts_with(one)
+                && imports[one].iter().any(|path| path.starts_with(other))
+        };
+        for one in imports.keys() {
+            for other in imports.keys() {
+                assert!(
+                    !(names(one, other) && names(other, one)),
+                    "{krate}: {one:?} and {other:?}"
+                );
             }
         }
     }
 }
 
 #[test]
-fn preset_core_has_layers() {
-    let order = "boolean keyword paths version kind host source diagnostic json pattern schema \
-                 preset model read resolve presets expr constants handoff";
-    assert_layers("preset-core/src", order);
+fn every_crate_has_its_layers() {
+    let folders = [root(), &root().join("internal")].map(|folder| fs::read_dir(folder).unwrap());
+    let mut crates =
+        BTreeSet::from_iter(folders.into_iter().flatten().map(|entry| entry.unwrap().path()));
+    crates.retain(|path| path.file_name().unwrap().to_str().unwrap().starts_with("preset-"));
+    assert_eq!(crates, LAYERS.iter().map(|(krate, _)| root().join(krate)).collect());
 }
 
 #[test]
-fn preset_build_has_layers() {
-    assert_layers("preset-build/src", "provider cargo script error output system config");
-}
-
-#[test]
-fn what_the_providers_share_has_layers() {
-    assert_layers(
-        "internal/preset-shared/src",
-        "support cache toolchain recipe request library link guard",
-    );
-}
-
-#[test]
-fn the_cmake_provider_has_layers() {
-    let order =
-        "tools plan cross hook reply tree wanted steps headers line usage watch library standalone";
-    assert_layers("internal/preset-provider-cmake/src", order);
+fn a_user_compiles_nothing_that_only_an_author_needs() {
+    let tree = ["tree", "--package=preset-build", "--edges=normal,build", "--prefix=none"];
+    let printed = Command::new(env!("CARGO")).args(tree).current_dir(root()).ran().ok().out;
+    let names = BTreeSet::from_iter(printed.lines().filter_map(|line| line.split(' ').next()));
+    let expected = "cc find-msvc-tools preset-build preset-core preset-provider-cmake \
+                    preset-provider-frozen preset-provider-system preset-shared shlex";
+    assert_eq!(Vec::from_iter(names).join(" "), expected);
 }
