@@ -6,7 +6,7 @@ use preset_core::Diagnostic;
 use preset_provider_cmake::Cmake;
 use preset_provider_frozen as frozen;
 use preset_provider_system as system;
-use preset_shared::library::Library;
+use preset_shared::library::{Library, Usage};
 use preset_shared::recipe::{no_provider, Provider};
 use preset_shared::support::{Error, Result};
 use preset_shared::{guard, Request};
@@ -71,31 +71,22 @@ fn none_can(mut reasons: Vec<(Provider, Error)>, by: Option<&str>) -> Error {
 
 /// What a consumer compiles with, found without compiling the library, for docs.rs.
 pub(crate) fn describe(request: &Request) -> Library {
-    let order = &request.recipe.order.providers;
     // As in a build, the next provider stands in for one that cannot serve.
-    let installed = order
-        .first()
-        .filter(|&&first| first == Provider::System)
-        .and_then(|_| system::provide(request).ok());
-    let described =
-        installed.map_or_else(|| Cmake::of(request).and_then(|cmake| cmake.headers()), Ok);
-    described.or_else(|reason| frozen::headers(request).map_err(|_| reason)).unwrap_or_else(
-        |reason| {
-            request.notes.add(&format!(
-                "under DOCS_RS the include folders are a guess: {}",
-                reason.summary()
-            ));
-            let source = request.recipe.presets.source_dir();
-            let mut library = Library::default();
-            library.c.include_dirs =
-                [source.join("include"), source.join("src"), source.to_owned()]
-                    .into_iter()
-                    .filter(|folder| folder.is_dir())
-                    .collect();
-            library.cxx = library.c.clone();
-            library
-        },
-    )
+    if request.recipe.order.providers.first() == Some(&Provider::System) {
+        if let Ok(library) = system::provide(request) {
+            return library;
+        }
+    }
+    let of_cmake = Cmake::of(request).and_then(|cmake| cmake.headers());
+    of_cmake.or_else(|why| frozen::headers(request).map_err(|_| why)).unwrap_or_else(|why| {
+        let why = why.summary();
+        request.notes.add(&format!("under DOCS_RS the include folders are a guess: {why}"));
+        let source = request.recipe.presets.source_dir();
+        let mut include_dirs = vec![source.join("include"), source.join("src"), source.to_owned()];
+        include_dirs.retain(|folder| folder.is_dir());
+        let usage = Usage { include_dirs, ..Usage::default() };
+        Library { c: usage.clone(), cxx: usage, ..Library::default() }
+    })
 }
 
 #[cfg(test)]

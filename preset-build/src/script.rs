@@ -29,9 +29,10 @@ pub(crate) struct Script {
 
 pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
     let mut script = Script::new(calls, env.printing_directives(!calls.silent))?;
-    let library = match script.has_library && !script.is_docs() {
-        true => provider::provide(&script.request, &script.targets_in_cfgs())?,
-        false => Library::default(),
+    let library = if script.has_library && !script.is_docs() {
+        provider::provide(&script.request, &script.targets_in_cfgs())?
+    } else {
+        Library::default()
     };
     script.learn(&library);
 
@@ -80,14 +81,8 @@ impl Script {
         memory().work_dirs.push(work_dir.clone());
         let request =
             Request { earlier_work_dirs, ..Request::new(recipe, target, env, work_dir, notes) };
-        Ok(Script {
-            request,
-            scope,
-            has_library,
-            provider: Provider::None,
-            out_dir,
-            silent: calls.silent,
-        })
+        let silent = calls.silent;
+        Ok(Script { request, scope, has_library, provider: Provider::None, out_dir, silent })
     }
 
     /// A configured project replaces what the preset told. An installed copy only adds to it.
@@ -95,9 +90,11 @@ impl Script {
         self.provider = library.provider;
         match &library.facts {
             Some(facts) if facts.has(Fact::Configured, "") => self.scope.learn(facts),
-            Some(facts) => facts
-                .all(Fact::Variable)
-                .for_each(|(name, value)| self.scope.set_default(name, value)),
+            Some(facts) => {
+                for (name, value) in facts.all(Fact::Variable) {
+                    self.scope.set_default(name, value);
+                }
+            }
             None => {}
         }
         add_script_variables(&mut self.scope, self.provider, &self.request.env);

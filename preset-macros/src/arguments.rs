@@ -22,9 +22,12 @@ impl Arguments {
     /// Reads `"a", "b", file = "c"`, in which every part is optional.
     pub(crate) fn parse(input: TokenStream, usage: &str) -> Result<Self> {
         let has_call = input.clone().into_iter().any(|token| token.to_string() == "!");
-        Arguments::read.parse2(input).map_err(|error| match has_call {
-            true => Error::new(error.span(), NO_CALLS),
-            false => misuse(error.span(), usage),
+        Arguments::read.parse2(input).map_err(|error| {
+            if has_call {
+                Error::new(error.span(), NO_CALLS)
+            } else {
+                misuse(error.span(), usage)
+            }
         })
     }
 

@@ -109,9 +109,10 @@ impl Question<'_> {
             cases.push((value, self.split(platform, &rest)?));
         }
         cases.retain(|(_, case)| *case != otherwise);
-        Ok(match cases.is_empty() {
-            true => otherwise,
-            false => Condition::Depends(axis.key, cases, Box::new(otherwise)),
+        Ok(if cases.is_empty() {
+            otherwise
+        } else {
+            Condition::Depends(axis.key, cases, Box::new(otherwise))
         })
     }
 

@@ -117,9 +117,10 @@ fn sample_files() -> tempfile::TempDir {
 
 fn nested_regex(rng: &mut Rng, depth: u32) -> String {
     let piece = |rng: &mut Rng| {
-        let atom = match depth > 0 && chance(rng, 40) {
-            true => format!("({})", nested_regex(rng, depth - 1)),
-            false => word(rng, "a a a b b b c . [ab] [^a] ^ $").to_owned(),
+        let atom = if depth > 0 && chance(rng, 40) {
+            format!("({})", nested_regex(rng, depth - 1))
+        } else {
+            word(rng, "a a a b b b c . [ab] [^a] ^ $").to_owned()
         };
         atom + pick(rng, &["", "", "", "", "", "*", "+", "?"])
     };
@@ -157,7 +158,9 @@ fn case(folder: &Path, expression: &str) -> Outcome {
     scope.set_base(folder);
     // A script has no targets or tests, which is the one case where we can know that.
     scope.assume_empty_project();
-    VARIABLES.iter().for_each(|(name, value)| scope.define(name, value));
+    for (name, value) in VARIABLES.iter() {
+        scope.define(name, value);
+    }
     let ours = match scope.evaluate(expression) {
         Ok(true) => "true",
         Ok(false) => "false",

@@ -20,7 +20,9 @@ fn generated_projects_read_as_in_cmake() {
         let scratch = tempfile::tempdir().unwrap();
         let folder = scratch.path().canonicalize().unwrap().join("project");
         let files = generate::project(rng);
-        files.iter().for_each(|(path, text)| write(&folder.join(path), text));
+        for (path, text) in files.iter() {
+            write(&folder.join(path), text);
+        }
         project(&folder).map_err(|difference| {
             files.iter().fold(difference, |all, (path, text)| format!("{all}\n{path}: {text}"))
         })

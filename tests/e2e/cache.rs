@@ -111,7 +111,9 @@ fn the_size_bound_and_the_command_remove_only_our_trees() {
     let mut krate = cached();
     let strangers =
         ["cache/mine.txt", "cache/preset-build-1/mine/about"].map(|path| krate.beside(path));
-    strangers.iter().for_each(|path| write(path, "keep"));
+    for path in strangers.iter() {
+        write(path, "keep");
+    }
     krate.prints("1");
     let old = trees(&krate).remove(0);
     let bytes: u64 =

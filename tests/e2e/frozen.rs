@@ -196,7 +196,9 @@ fn a_record_that_is_damaged_or_newer_is_never_misread() {
             set_cmake(&mut krate, true).prints(&format!("{USUAL} cmake")).says(&[reason]);
         }
         krate.remove("frozen");
-        whole.iter().for_each(|(path, text)| _ = krate.file(path, text));
+        for (path, text) in whole.iter() {
+            krate.file(path, text);
+        }
     }
     // Git may change the line ends.
     for path in whole.keys().map(String::as_str).chain(["vendor/CMakeLists.txt"]) {
@@ -400,12 +402,13 @@ fn generated_projects_are_frozen_to_the_same_code_or_refused_by_name() {
             return Some(Ok(()));
         }
         let ran = set_cmake(&mut krate, false).cargo("run");
-        Some(match ran.out.trim() == expected {
-            true => Ok(()),
-            false => Err(format!(
+        Some(if ran.out.trim() == expected {
+            Ok(())
+        } else {
+            Err(format!(
                 "seed {seed}: CMake prints {expected}\n{}\n{}{}",
                 frozen.err, ran.out, ran.err
-            )),
+            ))
         })
     });
     assert_eq!(found.len(), 0);

@@ -73,9 +73,10 @@ fn case(seed: u64, attribute: &dyn Fn(&str, &str) -> String) -> String {
     let is_passed = place == "HERE" && random.bool();
     let twin = |number: &str, attribute: String| {
         let item = item.replace("PUB", visibility).replace('N', number);
-        match is_passed {
-            true => format!("macro_rules! pass{number} {{ ($i:item) => {{ {attribute} $i }} }} pass{number}! {{ {item} }}"),
-            false => format!("{before} {attribute} {item}"),
+        if is_passed {
+            format!("macro_rules! pass{number} {{ ($i:item) => {{ {attribute} $i }} }} pass{number}! {{ {item} }}")
+        } else {
+            format!("{before} {attribute} {item}")
         }
     };
     let twins = [

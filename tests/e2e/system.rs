@@ -199,9 +199,13 @@ fn each_variable_of_the_pkg_config_crate_has_its_effect() {
         [&*judge, "fn main() { preset_build::configure(\"release\"); }"].map(|script| {
             krate.file("build.rs", script);
             cases.map(|variables| {
-                variables.iter().for_each(|(name, value)| _ = krate.env(name, value));
+                for (name, value) in variables.iter() {
+                    krate.env(name, value);
+                }
                 krate.cargo("check").ok();
-                variables.iter().for_each(|(name, _)| _ = krate.env(name, ""));
+                for (name, _) in variables.iter() {
+                    krate.env(name, "");
+                }
                 let output = krate.output("output");
                 ["lib=static=far\n", "lib=far\n"]
                     .map(|line| output.replace("dylib=", "").contains(line))

@@ -311,9 +311,12 @@ impl Crate {
 /// All that is below a folder. Links are not followed.
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().map(Result::unwrap);
-    let below = |entry: fs::DirEntry| match entry.file_type().unwrap().is_dir() {
-        true => [vec![entry.path()], files_in(&entry.path())].concat(),
-        false => vec![entry.path()],
+    let below = |entry: fs::DirEntry| {
+        if entry.file_type().unwrap().is_dir() {
+            [vec![entry.path()], files_in(&entry.path())].concat()
+        } else {
+            vec![entry.path()]
+        }
     };
     entries.flat_map(below).collect()
 }

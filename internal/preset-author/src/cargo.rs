@@ -142,9 +142,10 @@ pub fn output(command: &mut Command) -> Result<String, Diagnostic> {
         .into_owned();
     let output =
         command.output().map_err(|why| Diagnostic::error(format!("cannot run {name}: {why}")))?;
-    match output.status.success() {
-        true => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
-        false => Err(Diagnostic::error(format!("{name} failed"))
-            .note(String::from_utf8_lossy(&output.stderr).trim())),
+    if output.status.success() {
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    } else {
+        Err(Diagnostic::error(format!("{name} failed"))
+            .note(String::from_utf8_lossy(&output.stderr).trim()))
     }
 }

@@ -114,7 +114,9 @@ fn commands(portable: &Portable, seen: &SeenCheck, what: &str) -> Result<Check> 
         for (path, _) in named() {
             let from = portable.places.hide(&to_cmake(path));
             let to = place(portable, path);
-            words.iter_mut().for_each(|word| *word = word.replace(&from, &to));
+            for word in &mut words {
+                *word = word.replace(&from, &to);
+            }
         }
         words
     };

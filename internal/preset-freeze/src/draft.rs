@@ -48,13 +48,15 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     let mut probes = Probes::new(&analysis, &seen, portable);
     for (id, ..) in &probes.checks {
         let headers = seen.headers(build, analysis.check_of(*id));
-        headers.iter().for_each(|path| inputs.add(build, path));
+        for path in &headers {
+            inputs.add(build, path);
+        }
         required.files.extend(headers);
     }
     let carried = generated::among(&required.files, build);
-    generated::origins(&carried, &required, &graph, build)?
-        .iter()
-        .for_each(|path| inputs.add(build, path));
+    for path in &generated::origins(&carried, &required, &graph, build)? {
+        inputs.add(build, path);
+    }
 
     let mut shared = Shared::default();
     let archives = archives(&required, portable)?;

@@ -21,7 +21,9 @@ pub(super) struct Inputs {
 impl Inputs {
     pub(super) fn new(build: &CmakeBuild, analysis: &Analysis) -> Result<Inputs> {
         let mut inputs = Inputs::default();
-        build.inputs.iter().for_each(|path| inputs.add(build, path));
+        for path in &build.inputs {
+            inputs.add(build, path);
+        }
         // A file that cannot be read stops the freeze when its digest is taken.
         let texts = inputs.files.iter().filter_map(|path| fs::read_to_string(path).ok());
         inputs.public_text =

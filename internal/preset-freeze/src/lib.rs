@@ -80,14 +80,15 @@ pub fn run(root: &Path, presets: Option<&Presets>, options: &Options) -> Result<
     for (folder, drafts) in &proved.drafts {
         let new: Vec<_> = drafts.iter().map(|draft| (&draft.record, &draft.shared)).collect();
         let update = Update::new(folder, root, &new, &plan)?;
-        report += &match options.check {
-            true => update.check(plan.missing(&Vec::from_iter(update.records())))?,
-            false => update.apply()?,
+        report += &if options.check {
+            update.check(plan.missing(&Vec::from_iter(update.records())))?
+        } else {
+            update.apply()?
         };
         let needed = drafts.iter().flat_map(|draft| draft.needed.clone()).collect();
-        shipping::left_out(root, folder, needed)?
-            .iter()
-            .for_each(|warning| screen::diagnostic(warning));
+        if let Some(warning) = &shipping::left_out(root, folder, needed)? {
+            screen::diagnostic(warning);
+        }
         account::coverage(update.records(), &plan);
     }
     account::report(&Vec::from_iter(proved.drafts.values().flatten()), &proved.assume);

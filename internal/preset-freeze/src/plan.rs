@@ -186,7 +186,9 @@ fn working_compiler(
         .out_dir(scratch)
         .cargo_metadata(false)
         .cargo_warnings(false);
-    program.into_iter().for_each(|program| _ = build.compiler(program));
+    if let Some(program) = program {
+        build.compiler(program);
+    }
     let tool = build.try_get_compiler().map_err(|why| why.to_string())?;
     // `cc` falls back on this machine's GCC, which builds for no other system or C library.
     let is_hosts =

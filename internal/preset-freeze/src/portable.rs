@@ -57,9 +57,10 @@ impl Portable<'_> {
         } else {
             text.to_owned()
         };
-        match is_secret(&text) {
-            true => Err(refusal("a path of the author's machine")),
-            false => Ok(text),
+        if is_secret(&text) {
+            Err(refusal("a path of the author's machine"))
+        } else {
+            Ok(text)
         }
     }
 

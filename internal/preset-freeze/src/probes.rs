@@ -343,6 +343,6 @@ fn probe(
         ) => false,
         _ => true,
     };
-    steps.extend((!is_public).then(|| Operation::As(Form::Digest)));
+    steps.extend((!is_public).then_some(Operation::As(Form::Digest)));
     Ok(Probe { name: path(&look.name)?, subject, steps, answer: String::new(), is_mild: false })
 }

@@ -52,9 +52,10 @@ fn members(path: &Path) -> Result<Vec<(String, Vec<u8>)>> {
     for member in ArchiveFile::parse(&*bytes).map_err(unread)?.members() {
         let member = member.map_err(unread)?;
         let name = String::from_utf8_lossy(member.name()).into_owned();
-        let data = match member.is_thin() {
-            true => fs::read(path.with_file_name(&name)).map_err(cannot("read", name.as_ref()))?,
-            false => member.data(&*bytes).map_err(unread)?.to_vec(),
+        let data = if member.is_thin() {
+            fs::read(path.with_file_name(&name)).map_err(cannot("read", name.as_ref()))?
+        } else {
+            member.data(&*bytes).map_err(unread)?.to_vec()
         };
         members.push((name, data));
     }

@@ -38,7 +38,9 @@ impl<'a> Required<'a> {
             words.extend(edge.words()?);
             required.files.insert(edge.input.clone());
         }
-        words.iter().for_each(|word| required.add_named(word, build));
+        for word in &words {
+            required.add_named(word, build);
+        }
         required.add_headers(&compilations, build)?;
         required.add_for_consumers(build);
 
@@ -147,8 +149,9 @@ fn check_header(build: &CmakeBuild, header: &Path) -> Result<()> {
         header.starts_with(folder)
             || ends.any(|end| Path::new(folder).join(end).canonicalize().ok() == real)
     };
-    match folders.any(leads_there) {
-        true => Ok(()),
-        false => Err(outside("the header", header)),
+    if folders.any(leads_there) {
+        Ok(())
+    } else {
+        Err(outside("the header", header))
     }
 }

@@ -56,7 +56,9 @@ pub(super) fn prepare(
                 .target_flags
                 .iter_mut()
                 .find(|flag| flag.strip_prefix("--target=") == Some(&target.triple));
-            long.into_iter().for_each(|flag| *flag = format!("--target={short}"));
+            if let Some(flag) = long {
+                *flag = format!("--target={short}");
+            }
         }
     }
     if target.is_foreign() && target.os == target.host_os() {

@@ -31,9 +31,10 @@ pub(super) fn build(
 
     let builder = Builder::new(planner, runner, &model);
     builder.recipe(&model, wanted.as_ref())?;
-    let install_dir = match recipe.install {
-        true => Some(steps::install(&builder, work_dir, &configured_prefix(&facts, layout))?),
-        false => None,
+    let install_dir = if recipe.install {
+        Some(steps::install(&builder, work_dir, &configured_prefix(&facts, layout))?)
+    } else {
+        None
     };
 
     let mut line = match &wanted {
@@ -81,14 +82,8 @@ pub(super) fn headers(
     let model = project.reply.model(&planner.configuration())?;
     let wanted =
         Wanted::new(recipe.link.as_deref(), &hook::libraries(layout)?, &model, &layout.hook)?;
-    let [c, cxx] = usage::usage(
-        planner,
-        &model,
-        wanted.as_ref(),
-        &hook::facts(layout, false)?,
-        work_dir,
-        None,
-    )?;
+    let facts = hook::facts(layout, false)?;
+    let [c, cxx] = usage::usage(planner, &model, wanted.as_ref(), &facts, work_dir, None)?;
     Ok(Library { c, cxx, ..Library::default() })
 }
 

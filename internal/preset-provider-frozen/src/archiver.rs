@@ -29,9 +29,10 @@ pub(super) fn make(file: &Path, units: &[Unit], request: &Request) -> Result<()>
             .map_err(|why| Diagnostic::error(format!("{failure}: {why}")))?;
         let is_microsofts =
             target.is_msvc() && !files::name(command.get_program().as_ref()).contains("llvm-ar");
-        match is_microsofts {
-            true => command.arg("-nologo").arg(format!("-out:{}", to_cmake(file))),
-            false => command.env("ZERO_AR_DATE", "1").arg("cqs").arg(file),
+        if is_microsofts {
+            command.arg("-nologo").arg(format!("-out:{}", to_cmake(file)))
+        } else {
+            command.env("ZERO_AR_DATE", "1").arg("cqs").arg(file)
         };
         match target.host_os() {
             "macos" => _ = command.args(batch),

@@ -81,7 +81,9 @@ pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Librar
         // Without this mark, the checks only run again.
         _ = files::write(&file, "");
     }
-    chosen.differences.iter().for_each(|each| request.notes.add(&verdict::warning(each)));
+    for each in &chosen.differences {
+        request.notes.add(&verdict::warning(each));
+    }
     Ok(library)
 }
 

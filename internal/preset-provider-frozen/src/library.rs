@@ -60,19 +60,13 @@ fn line(reader: RecordReader, Request { target, env, .. }: &Request) -> Result<L
         Ok(words)
     };
     let archives = &reader.stored.record.archives;
-    let objects = recorded.objects.as_ref();
+    let in_tree = |path: &String| reader.places.path_in(Place::Tree, path);
     let mut line = Line {
         language: tool.language.clone(),
         words: words(&recorded.words)?,
         baseline: words(&recorded.baseline)?,
-        archives: archives
-            .iter()
-            .map(|archive| reader.places.path_in(Place::Tree, &archive.file))
-            .collect::<Result<_>>()?,
-        objects: objects
-            .into_iter()
-            .map(|path| reader.places.path_in(Place::Tree, path))
-            .collect::<Result<_>>()?,
+        archives: archives.iter().map(|each| in_tree(&each.file)).collect::<Result<_>>()?,
+        objects: recorded.objects.iter().map(in_tree).collect::<Result<_>>()?,
         ..Line::default()
     };
     for group in archives.iter().flat_map(|archive| &archive.groups) {
@@ -112,20 +106,13 @@ fn usage(reader: RecordReader, language: Language, request: &Request) -> Result<
     let tool = tools.iter().find(|tool| tool.language == language.name());
     let mut options: Vec<String> = Vec::new();
     if let Some(tool) = tool {
-        options.extend(
-            tool.flags
-                .iter()
-                .filter(|flag| Usage::takes(flag, &tool.compiler.target_flags))
-                .cloned(),
-        );
+        options.clone_from(&tool.flags);
+        options.retain(|flag| Usage::takes(flag, &tool.compiler.target_flags));
     }
     options.extend(texts(&recorded.options)?);
     let variable = if language == Language::C { "CC" } else { "CXX" };
-    let is_named = request
-        .recipe
-        .variable(&format!("CMAKE_{}_COMPILER", language.name()))
-        .or(request.recipe.environment(variable))
-        .is_some();
+    let of_cache = request.recipe.variable(&format!("CMAKE_{}_COMPILER", language.name()));
+    let is_named = of_cache.or(request.recipe.environment(variable)).is_some();
     // A shim may be in a language of which the record has no source.
     let compiler = match tool {
         _ if !is_named => None,
@@ -165,21 +152,10 @@ fn facts(reader: RecordReader, request: &Request) -> Result<Facts> {
             }
         }
     }
-    let mut names = [
-        "HOST_SYSTEM_NAME",
-        "HOST_SYSTEM_PROCESSOR",
-        "HOST_UNIX",
-        "HOST_WIN32",
-        "HOST_APPLE",
-        "HOST_LINUX",
-    ]
-    .map(|name| format!("CMAKE_{name}"))
-    .to_vec();
+    let of_host = ["SYSTEM_NAME", "SYSTEM_PROCESSOR", "UNIX", "WIN32", "APPLE", "LINUX"];
+    let mut names = of_host.map(|name| format!("CMAKE_HOST_{name}")).to_vec();
     for Tool { language, .. } in reader.tools {
-        names.extend([
-            format!("CMAKE_{language}_COMPILER"),
-            format!("CMAKE_{language}_COMPILER_VERSION"),
-        ]);
+        names.extend(["", "_VERSION"].map(|end| format!("CMAKE_{language}_COMPILER{end}")));
     }
     for name in names {
         if let Some(value) = probe::variable(&name, reader, request)? {

@@ -75,12 +75,10 @@ fn apply(
             Some(holds(&reader.places.show(test)?, text)?.to_string())
         }
         (Operation::Match(pattern), _, Some(text)) => first_match(&Pattern::new(pattern)?, text),
-        (Operation::Replace(Replacement { pattern, new }), _, text) => Some(replace_all(
-            &Pattern::new(pattern)?,
-            new,
-            text.unwrap_or_default(),
-            pattern.starts_with('^'),
-        )),
+        (Operation::Replace(Replacement { pattern, new }), _, text) => {
+            let text = text.unwrap_or_default();
+            Some(replace_all(&Pattern::new(pattern)?, new, text, pattern.starts_with('^')))
+        }
         (Operation::Strings(pattern), Some(bytes), _) => {
             let pattern = Pattern::new(pattern)?;
             let runs = bytes
@@ -104,7 +102,9 @@ fn apply(
 
 fn holds(expression: &str, value: Option<&str>) -> Result<bool> {
     let mut scope = Scope::new(&Host::default());
-    value.into_iter().for_each(|value| scope.define("VALUE", value));
+    if let Some(value) = value {
+        scope.define("VALUE", value);
+    }
     Ok(scope.evaluate(expression)?)
 }
 
@@ -127,14 +127,10 @@ fn replace_all(pattern: &Pattern, replacement: &str, text: &str, is_anchored: bo
         let mut bytes = replacement.bytes().peekable();
         while let Some(byte) = bytes.next() {
             match bytes.next_if(|digit| byte == b'\\' && digit.is_ascii_digit()) {
-                Some(digit) => replaced.extend(
-                    groups
-                        .get(usize::from(digit - b'0'))
-                        .cloned()
-                        .flatten()
-                        .iter()
-                        .flat_map(|range| &rest.as_bytes()[range.clone()]),
-                ),
+                Some(digit) => {
+                    let group = groups.get(usize::from(digit - b'0')).cloned().flatten();
+                    replaced.extend_from_slice(&rest.as_bytes()[group.unwrap_or(0..0)]);
+                }
                 None => replaced.push(byte),
             }
         }

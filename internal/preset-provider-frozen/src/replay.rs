@@ -8,7 +8,7 @@ use preset_shared::cache::BuildTree;
 use preset_shared::support::files::{self, Stamp};
 use preset_shared::support::sources::Sources;
 use preset_shared::support::{depfile, Result};
-use preset_shared::toolchain::AMBIENT;
+use preset_shared::toolchain::{Compiler, AMBIENT};
 use preset_shared::Request;
 
 use super::places::Place;
@@ -91,19 +91,16 @@ impl Replay<'_> {
         for unit in units {
             names.insert(unit.source.to_string_lossy().into_owned());
             match files::read(&unit.depfile()) {
-                Ok(list) => list.lines().for_each(|line| _ = lines.insert(line.to_owned())),
+                Ok(list) => lines.extend(list.lines().map(str::to_owned)),
                 Err(_) => lacks_list |= unit.object.exists(),
             }
         }
-        lines.iter().flat_map(|line| depfile::names(line)).for_each(|name| _ = names.insert(name));
+        names.extend(lines.iter().flat_map(|line| depfile::names(line)));
         let mut read: Vec<PathBuf> =
             names.iter().map(|name| self.tree.join("build").join(name)).collect();
         if lacks_list {
-            read.extend(
-                self.sources
-                    .names()
-                    .map(|name| self.request.recipe.presets.source_dir().join(name)),
-            );
+            let folder = self.request.recipe.presets.source_dir();
+            read.extend(self.sources.names().map(|name| folder.join(name)));
         }
         read
     }
@@ -139,26 +136,18 @@ impl Replay<'_> {
 pub(super) fn key(reader: RecordReader, sources: &Sources, request: &Request) -> String {
     let mut tools = Vec::new();
     for tool in reader.tools {
-        let program = &tool.compiler.program;
-        tools.push((
-            program,
-            Stamp::of(program),
-            tool.version,
-            &tool.compiler.leading,
-            &tool.flags,
-        ));
+        let Compiler { program, leading, .. } = &tool.compiler;
+        tools.push((program, Stamp::of(program), tool.version, leading, &tool.flags));
     }
     let ambient: Vec<_> = AMBIENT.iter().map(|name| request.env.get(name)).collect();
     let names: Vec<&str> = fit::native_files(sources).collect();
     // A package that comes or goes gives one of these folders a new time.
     let mut folders = [&reader.places.include_dirs, reader.library_dirs()].concat();
     for folder in &reader.places.include_dirs {
+        // A compiler's folder may be missing, and then has none.
         let below = std::fs::read_dir(folder).into_iter().flatten().flatten();
-        folders.extend(
-            below
-                .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
-                .map(|entry| entry.path()),
-        );
+        let below = below.filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()));
+        folders.extend(below.map(|entry| entry.path()));
     }
     let times: Vec<Stamp> = folders.iter().map(|folder| Stamp::of(folder)).collect();
     let record = (env!("CARGO_PKG_VERSION"), &reader.stored.digest, &request.recipe.root);

@@ -60,13 +60,10 @@ impl Finder<'_> {
     /// The file that configures a package of one of the names.
     pub(super) fn package(&self) -> Result<Option<String>> {
         let mut folders = self.folders("CMAKE_FRAMEWORK_PATH", &[], &[])?;
-        for prefix in self.list("PATH").iter().filter(|_| !self.search.no_default_path) {
-            folders.extend(
-                prefix
-                    .parent()
-                    .filter(|_| files::name(prefix).ends_with("bin"))
-                    .map(Path::to_owned),
-            );
+        if !self.search.no_default_path {
+            let programs =
+                self.list("PATH").into_iter().filter(|path| files::name(path).ends_with("bin"));
+            folders.extend(programs.filter_map(|path| Some(path.parent()?.to_owned())));
         }
         let mut levels = self.lib_names();
         levels.extend(["share", "cmake", "CMake"].map(str::to_owned));

@@ -85,13 +85,8 @@ impl<'a> RecordReader<'a> {
             let tool = self.tool(&group.language)?;
             let mut arguments = self.words(&group.arguments, tool)?;
             // The library may have been the system's there, and be a `dependsOn` crate's here.
-            for folder in self
-                .places
-                .dependency_dirs
-                .iter()
-                .filter(|_| finds_library)
-                .map(|path| to_cmake(path))
-            {
+            let folders = if finds_library { &self.places.dependency_dirs[..] } else { &[] };
+            for folder in folders.iter().map(|path| to_cmake(path)) {
                 if !arguments.iter().any(|word| word.ends_with(&folder)) {
                     arguments.push(format!("-I{folder}"));
                 }
@@ -103,12 +98,8 @@ impl<'a> RecordReader<'a> {
                 let (parent, name) = recorded.rsplit_once('/').unwrap_or(("", recorded));
                 let object = folder
                     .join(format!("{:016x}/{name}.{ending}", files::fingerprint(&(key, parent))));
-                units.push(Unit {
-                    tool,
-                    arguments: arguments.clone(),
-                    source: self.places.path(recorded)?,
-                    object,
-                });
+                let source = self.places.path(recorded)?;
+                units.push(Unit { tool, arguments: arguments.clone(), source, object });
             }
         }
         Ok(units)
@@ -134,12 +125,8 @@ impl Unit<'_> {
     pub(super) fn command(&self, is_check: bool) -> Result<Command> {
         files::create_dir(self.object.parent().unwrap_or(&self.object))?;
         let mut command = self.tool.command(!is_check);
-        with_arguments(
-            &mut command,
-            &self.arguments,
-            &self.object.with_extension("rsp"),
-            self.tool.is_microsofts(),
-        )?;
+        let file = self.object.with_extension("rsp");
+        with_arguments(&mut command, &self.arguments, &file, self.tool.is_microsofts())?;
         let object = to_cmake(&self.object);
         let source = to_cmake(&self.source);
         if self.tool.is_microsofts() {

@@ -145,10 +145,9 @@ impl LibsOutput<'_> {
                     .into())
                 }
             };
-            words
-                .iter_mut()
-                .filter(|word| word.strip_prefix("-l") == Some(&name))
-                .for_each(|word| word.clone_from(&archive));
+            for word in words.iter_mut().filter(|word| word.strip_prefix("-l") == Some(&name)) {
+                word.clone_from(&archive);
+            }
         }
         self.words = words;
         Ok(())

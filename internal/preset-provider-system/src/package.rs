@@ -87,7 +87,9 @@ pub(super) fn places(
     let Some(name) = &recipe.system.package else { return Vec::new() };
     let lists = root_variables(name).into_iter().filter_map(|name| target.var(env, &name));
     let mut prefixes = Vec::from_iter(wanted.prefix.clone());
-    lists.for_each(|list| prefixes.extend(std::env::split_paths(&list)));
+    for list in lists {
+        prefixes.extend(std::env::split_paths(&list));
+    }
     prefixes.extend(["/usr/local", "/usr"].map(PathBuf::from));
 
     let machine = format!("lib/{}", target.triple.replace("-unknown-", "-"));

@@ -149,9 +149,10 @@ pub(crate) fn clang_args(
         // A word that is no option is the argument of the one before it.
         let takes_argument = is_kept
             && arguments.last().is_some_and(|last| last.starts_with("-i") || last.len() == 2);
-        is_kept = match word.starts_with('-') {
-            true => FOR_PARSING.iter().any(|start| word.starts_with(start)),
-            false => takes_argument,
+        is_kept = if word.starts_with('-') {
+            FOR_PARSING.iter().any(|start| word.starts_with(start))
+        } else {
+            takes_argument
         };
         arguments.extend(is_kept.then_some(word));
     }

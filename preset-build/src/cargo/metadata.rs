@@ -83,9 +83,10 @@ fn one_folder(
         if !seen.contains(&folder) {
             seen.push(folder);
             let is_in_crate = folder.starts_with(&recipe.root) && !folder.starts_with(&out_dir);
-            folders.push(match recipe.is_published && is_in_crate {
-                true => headers::copy(folder, &recipe.root, &copies, headers::SOURCES)?,
-                false => folder.clone(),
+            folders.push(if recipe.is_published && is_in_crate {
+                headers::copy(folder, &recipe.root, &copies, headers::SOURCES)?
+            } else {
+                folder.clone()
             });
         }
     }
@@ -130,9 +131,10 @@ fn merge(folders: &[PathBuf], into: &Path, top: &Path) -> Result<()> {
                 .map(|folder| folder.join(name))
                 .filter(|other| other.is_dir())
                 .collect();
-            match same.len() == 1 && cfg!(unix) {
-                true => files::link(&entry, &place)?,
-                false => merge(&same, &place, top)?,
+            if same.len() == 1 && cfg!(unix) {
+                files::link(&entry, &place)?
+            } else {
+                merge(&same, &place, top)?
             }
         }
     }

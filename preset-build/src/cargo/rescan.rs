@@ -63,9 +63,12 @@ fn stage_of<'a>(links: &'a [Link], target: &Target) -> Option<&'a Path> {
 /// A linker looks for a plain file beside the script first.
 fn script(links: &[Link], after: &[&str], target: &Target) -> String {
     let mut inputs = Vec::new();
-    let shared = |name: &str| match target.is_elf() {
-        true => format!("AS_NEEDED(-l{name})"),
-        false => format!("-l{name}"),
+    let shared = |name: &str| {
+        if target.is_elf() {
+            format!("AS_NEEDED(-l{name})")
+        } else {
+            format!("-l{name}")
+        }
     };
     for link in links {
         match link {

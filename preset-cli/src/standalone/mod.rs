@@ -145,7 +145,9 @@ impl Standalone<'_> {
         let mut request = self.request(calls, presets)?;
         request.env.shows_output = true;
         let outcome = work(&Cmake::of(&request)?);
-        request.notes.take().iter().for_each(|note| (self.note)(note));
+        for note in &request.notes.take() {
+            (self.note)(note);
+        }
         outcome
     }
 }

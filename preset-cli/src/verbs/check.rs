@@ -38,7 +38,9 @@ pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome
         }
         Err(error) => problems.extend_from_slice(error.diagnostics()),
     }
-    problems.iter().for_each(|problem| screen::diagnostic(&format!("{problem}\n\n")));
+    for problem in &problems {
+        screen::diagnostic(&format!("{problem}\n\n"));
+    }
 
     let faults = problems.iter().filter(|problem| problem.severity() != Severity::Warning).count();
     if as_json {

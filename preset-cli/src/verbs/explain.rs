@@ -84,7 +84,9 @@ fn values(presets: &Presets, preset: &Preset, wanted: Option<&str>) -> Outcome {
         );
     }
     let mut written: HashMap<String, Vec<&Setting>> = HashMap::new();
-    history.iter().for_each(|setting| written.entry(setting.name()).or_default().push(setting));
+    for setting in &history {
+        written.entry(setting.name()).or_default().push(setting);
+    }
 
     let mut rows: Vec<Row> = Vec::new();
     rows.extend(settings(preset).map(|one| Row {

@@ -56,7 +56,9 @@ fn kin<'a>(all: &'a [Declaration], name: Option<&'a str>) -> Vec<&'a Declaration
 fn tree(kind: Kind, all: &[&Declaration]) -> String {
     let mut children: HashMap<&str, Vec<&Declaration>> = HashMap::new();
     for preset in all {
-        preset.inherits().for_each(|parent| children.entry(parent).or_default().push(preset));
+        for parent in preset.inherits() {
+            children.entry(parent).or_default().push(preset);
+        }
     }
     let roots = all.iter().copied().filter(|preset| preset.inherits().next().is_none());
     // A preset, what stands before it, and what stands before its children.

@@ -60,9 +60,13 @@ pub(crate) fn run(args: Args) -> Outcome {
 }
 
 fn eval(mut scope: Scope, defines: &[(String, String)], expression: &str) -> Outcome {
-    defines.iter().for_each(|(name, value)| scope.define(name, value));
+    for (name, value) in defines {
+        scope.define(name, value);
+    }
     let trace = scope.trace(expression)?;
-    trace.warnings.iter().for_each(|warning| screen::diagnostic(warning));
+    for warning in &trace.warnings {
+        screen::diagnostic(warning);
+    }
     Ok(format!("{}\n", trace.certain()?))
 }
 
@@ -107,7 +111,9 @@ impl Site {
     /// Reads the presets, and shows the warnings.
     fn presets(&self) -> Result<Presets, Error> {
         let presets = self.read()?;
-        presets.warnings().iter().for_each(|warning| screen::diagnostic(warning));
+        for warning in presets.warnings() {
+            screen::diagnostic(warning);
+        }
         Ok(presets)
     }
 
@@ -151,16 +157,19 @@ impl Site {
 
     /// With what Cargo would tell the crate's build script, if it has a say.
     fn as_cargo(&self, presets: &Presets, options: &CargoOptions) -> Result<Standalone<'_>, Error> {
-        match self.follows_cargo(Some(presets), options) {
-            true => self.as_script(options),
-            false => Ok(self.standalone()),
+        if self.follows_cargo(Some(presets), options) {
+            self.as_script(options)
+        } else {
+            Ok(self.standalone())
         }
     }
 
     fn as_script(&self, options: &CargoOptions) -> Result<Standalone<'_>, Error> {
         let cargo = cargo::variables(&self.root, self.manifest().is_some(), options)?;
         // The `cc` crate reads these from the process.
-        cargo.iter().for_each(|(name, value)| std::env::set_var(name, value));
+        for (name, value) in &cargo {
+            std::env::set_var(name, value);
+        }
         Ok(Standalone { cargo, ..self.standalone() })
     }
 

@@ -12,12 +12,16 @@ pub(super) fn run(presets: &Presets, preset: &Preset, as_json: bool) -> String {
     let reason = unusable(presets, preset);
     if as_json {
         let mut json = to_json(preset);
-        reason.into_iter().for_each(|reason| json["unusable"] = reason.into());
+        if let Some(reason) = reason {
+            json["unusable"] = reason.into();
+        }
         return pretty(&json);
     }
     let mut text =
         format!("{}\n", bold(format!("{} preset \"{}\"", preset.kind(), plain(preset.name()))));
-    reason.iter().for_each(|reason| _ = writeln!(text, "  cannot be used here: {}", plain(reason)));
+    if let Some(reason) = &reason {
+        _ = writeln!(text, "  cannot be used here: {}", plain(reason));
+    }
     for setting in settings(preset) {
         _ = writeln!(text, "  {} = {}", plain(&setting.name()), setting.value());
     }

@@ -70,7 +70,9 @@ pub fn preset_modules(
         |name: &str| built.iter().rev().find(|built| built.0 == name).map(|built| built.1);
     let declared = presets.declared(Kind::Configure).iter().filter(|preset| !preset.is_hidden());
     let mut reads = presets.project.reads.clone();
-    declared.for_each(|preset| reads.extend(preset.reads.iter().cloned()));
+    for preset in declared {
+        reads.extend(preset.reads.iter().cloned());
+    }
 
     let names = presets.usable(Kind::Configure);
     let doc = "The names of the usable configure presets, in CMake's order.";

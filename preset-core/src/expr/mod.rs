@@ -194,9 +194,10 @@ impl Scope {
 
     fn set_platform(&mut self, prefix: &str, system: &str) {
         for (name, holds) in platform::system_flags(system) {
-            match holds {
-                true => self.facts.set(Fact::Variable, &format!("{prefix}{name}"), "1"),
-                false => self.facts.remove(Fact::Variable, &format!("{prefix}{name}")),
+            if holds {
+                self.facts.set(Fact::Variable, &format!("{prefix}{name}"), "1")
+            } else {
+                self.facts.remove(Fact::Variable, &format!("{prefix}{name}"))
             }
         }
     }

@@ -208,9 +208,9 @@ impl<'a> Run<'a> {
         let text = self.text(subject).to_owned();
         let pattern = Pattern::new(&regex.text).map_err(|why| why.at(&regex.location))?;
         // CMake empties the variables of the last match; it does not remove them.
-        self.matches.iter_mut().for_each(|(name, value)| {
+        for (name, value) in &mut self.matches {
             *value = if name == "CMAKE_MATCH_COUNT" { "0".to_owned() } else { String::new() };
-        });
+        }
         let Some(groups) = pattern.find(&text) else { return Ok(false) };
         let mut count = String::new();
         for (number, range) in groups.into_iter().take(10).enumerate() {
@@ -291,13 +291,10 @@ impl<'a> Run<'a> {
 
     fn leave_open(&mut self, operator: &Argument, operand: &Argument, configured: bool) -> bool {
         let question = format!("`{} {}`", operator.text, operand.text);
-        let problem = match configured {
-            true => {
-                Diagnostic::error(format!("only CMake can answer {question}: it may be an alias"))
-            }
-            false => {
-                Diagnostic::error(format!("only a configured CMake project can answer {question}"))
-            }
+        let problem = if configured {
+            Diagnostic::error(format!("only CMake can answer {question}: it may be an alias"))
+        } else {
+            Diagnostic::error(format!("only a configured CMake project can answer {question}"))
         };
         let help = "ask in the \"cfg\" vendor key or with `Output::eval`, \
                     in a crate that builds the project";

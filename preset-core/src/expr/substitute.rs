@@ -96,9 +96,10 @@ fn substitute(text: &str, run: &mut Run) -> Result<String, Diagnostic> {
             (c, _) => out.push(c),
         }
     }
-    match open.is_empty() {
-        true => Ok(out),
-        false => Err(Diagnostic::error("a reference has no closing brace")),
+    if open.is_empty() {
+        Ok(out)
+    } else {
+        Err(Diagnostic::error("a reference has no closing brace"))
     }
 }
 

@@ -45,9 +45,10 @@ impl File {
                 let problem = Diagnostic::error(format!("cannot read {name}: {why}"));
                 let help =
                     "if its folder is a submodule, run `git submodule update --init --recursive`";
-                match include.is_some() && is_unpopulated(path.parent()) {
-                    true => problem.help(help),
-                    false => problem,
+                if include.is_some() && is_unpopulated(path.parent()) {
+                    problem.help(help)
+                } else {
+                    problem
                 }
             }
         };
@@ -68,9 +69,12 @@ impl File {
             let problem = Diagnostic::new(Severity::Incompatible, message).at(&source.at(0..0));
             report.push(problem.help("save it as UTF-8"));
         }
-        let root = json::parse(&source, report).map_err(|problem| match decoded.lossy {
-            true => problem.note("the file has bytes that are not UTF-8").help("save it as UTF-8"),
-            false => problem,
+        let root = json::parse(&source, report).map_err(|problem| {
+            if decoded.lossy {
+                problem.note("the file has bytes that are not UTF-8").help("save it as UTF-8")
+            } else {
+                problem
+            }
         })?;
         if let Some(at) = source.text.find(char::REPLACEMENT_CHARACTER).filter(|_| decoded.lossy) {
             let message = "the file has bytes that are not UTF-8, perhaps text in Windows-1252";
@@ -150,6 +154,8 @@ impl FileSet {
     }
 
     pub(crate) fn extend(&mut self, other: &FileSet) {
-        self.0.iter_mut().zip(other.0).for_each(|(own, other)| *own |= other);
+        for (own, other) in self.0.iter_mut().zip(other.0) {
+            *own |= other;
+        }
     }
 }

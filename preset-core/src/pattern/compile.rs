@@ -174,9 +174,10 @@ impl Compiler<'_> {
 
     fn grow(&mut self, bytes: usize) -> Result<()> {
         self.size += bytes;
-        match self.size < PROGRAM_BYTES {
-            true => Ok(()),
-            false => Err("it compiles to more than CMake's limit of 64 KiB"),
+        if self.size < PROGRAM_BYTES {
+            Ok(())
+        } else {
+            Err("it compiles to more than CMake's limit of 64 KiB")
         }
     }
 

@@ -73,7 +73,9 @@ pub(super) fn find(steps: &[Instruction], groups: usize, text: &[u8]) -> Option<
                     stack.push(thread.jump(1));
                 }
                 Instruction::Close(group) => {
-                    thread.captures[group].iter_mut().for_each(|range| range.end = at);
+                    if let Some(range) = &mut thread.captures[group] {
+                        range.end = at;
+                    }
                     stack.push(thread.jump(1));
                 }
                 Instruction::Jump(distance) => stack.push(thread.jump(distance)),

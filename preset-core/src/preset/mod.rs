@@ -90,7 +90,9 @@ impl Preset {
         let of_settings = self.reads.iter().map(|(_, name)| name.as_str());
         let mut names = BTreeSet::new();
         names.extend(of_settings);
-        self.cache.values().for_each(|variable| names.extend(variable.reads()));
+        for variable in self.cache.values() {
+            names.extend(variable.reads());
+        }
         names
     }
 

@@ -146,9 +146,10 @@ impl Reader<'_> {
         let file = &self.project.files[from];
         let expanded = expand_include(include, file, &self.project, self.host);
         let expanded = expanded.map_err(|problem| self.report.push(problem)).ok()?;
-        let spelling = match paths::is_full(&expanded.text, cfg!(windows)) {
-            true => expanded.text,
-            false => format!("{}/{}", file.folder, expanded.text),
+        let spelling = if paths::is_full(&expanded.text, cfg!(windows)) {
+            expanded.text
+        } else {
+            format!("{}/{}", file.folder, expanded.text)
         };
         let unset = expanded.reads.iter().find(|name| self.host.var(name).is_none());
         if let Some(name) = unset.filter(|_| !Path::new(&spelling).is_file()) {

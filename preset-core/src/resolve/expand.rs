@@ -65,9 +65,10 @@ impl<'a> Expander<'a> {
 
     /// An entry's value with its macros expanded, and what they drew on.
     pub(super) fn entry(&mut self, entry: &'a Entry) -> Result<(Json, Expanded), Stop> {
-        match entry.field.expands {
-            true => self.value(&entry.value, entry.is("environment").then(|| entry.key())),
-            false => Ok((entry.value.clone(), Expanded::default())),
+        if entry.field.expands {
+            self.value(&entry.value, entry.is("environment").then(|| entry.key()))
+        } else {
+            Ok((entry.value.clone(), Expanded::default()))
         }
     }
 

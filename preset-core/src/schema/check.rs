@@ -223,9 +223,10 @@ impl Checker<'_> {
         if self.report.is_full() {
             return;
         }
-        let problem = match ignored {
-            true => Diagnostic::new(Severity::Warning, format!("CMake ignores {key} in {what}")),
-            false => Diagnostic::error(format!("unknown field {key} in {what}")),
+        let problem = if ignored {
+            Diagnostic::new(Severity::Warning, format!("CMake ignores {key} in {what}"))
+        } else {
+            Diagnostic::error(format!("unknown field {key} in {what}"))
         };
         let known = rows.iter().map(|&(name, _)| name);
         let mut problem = problem.at(key.location()).suggesting(key.text(), known.clone());

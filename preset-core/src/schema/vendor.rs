@@ -48,9 +48,9 @@ fn check_values(holder: &Json, report: &mut Report) {
     }
     let version = holder.get("system").and_then(|system| system.get("version"));
     if let Some(version) = version.filter(|json| json.as_str().is_some()) {
-        version_problem(version.text())
-            .into_iter()
-            .for_each(|problem| report.push(problem.at(version.location())));
+        if let Some(problem) = version_problem(version.text()) {
+            report.push(problem.at(version.location()));
+        }
     }
 }
 

@@ -230,9 +230,12 @@ impl Flow<'_> {
         let unquoted = call.values.iter().zip(&call.is_quoted).filter(|(_, &is_quoted)| !is_quoted);
         let count = unquoted.fold(
             Value::plain(call.values.len().to_string()).with(&call.vanished),
-            |count, (value, _)| match super::value::has_wild(&value.text) {
-                true => Value::unknown(count.taint),
-                false => count.with(&value.taint),
+            |count, (value, _)| {
+                if super::value::has_wild(&value.text) {
+                    Value::unknown(count.taint)
+                } else {
+                    count.with(&value.taint)
+                }
             },
         );
         parameters.insert("ARGC".to_owned(), count);
@@ -245,7 +248,9 @@ impl Flow<'_> {
             frame.parameters = Some(parameters);
         } else {
             self.enter_scope();
-            parameters.into_iter().for_each(|(name, value)| self.set(&name, value));
+            for (name, value) in parameters {
+                self.set(&name, value);
+            }
             let folder = function.file.parent().map(preset_core::internal::to_cmake);
             self.set("CMAKE_CURRENT_FUNCTION_LIST_DIR", Value::plain(folder.unwrap_or_default()));
         }

@@ -63,9 +63,10 @@ impl Flow<'_> {
         let outcome = combine(&mut terms.iter().peekable());
         let is_wrong =
             outcome.holds.zip(is_taken).is_some_and(|(holds, is_taken)| holds != is_taken);
-        match is_wrong || !call.vanished.is_empty() {
-            true => Outcome { taint: all, holds: None },
-            false => outcome,
+        if is_wrong || !call.vanished.is_empty() {
+            Outcome { taint: all, holds: None }
+        } else {
+            outcome
         }
     }
 
@@ -99,15 +100,10 @@ impl Flow<'_> {
         let may_be_name = !is_quoted || self.build.variable("CMAKE_MAJOR_VERSION") == "3";
         let Found { value, is_set } =
             if may_be_name { self.read(&argument.text) } else { Found::default() };
-        match !is_quoted
-            && (is_set || value.source.is_some() || super::value::has_wild(&value.text))
-        {
-            true => Operand { value: value.with(&argument.taint), is_variable: true, is_set },
-            false => Operand {
-                value: argument.clone().with(&value.taint),
-                is_variable: false,
-                is_set: true,
-            },
+        if !is_quoted && (is_set || value.source.is_some() || super::value::has_wild(&value.text)) {
+            Operand { value: value.with(&argument.taint), is_variable: true, is_set }
+        } else {
+            Operand { value: argument.clone().with(&value.taint), is_variable: false, is_set: true }
         }
     }
 
@@ -159,9 +155,10 @@ impl Flow<'_> {
     /// The first match of a pattern in a value.
     pub(super) fn first_match(&mut self, value: &Value, pattern: &Value) -> Value {
         let is_flags = value.source.is_some_and(|source| source.is_flags);
-        match pattern.is_certain() && (!is_flags || is_local_pattern(&pattern.text)) {
-            true => self.after_step(value, Operation::Match(pattern.text.clone())),
-            false => Value::unknown(value.taint.clone().with(&pattern.taint)),
+        if pattern.is_certain() && (!is_flags || is_local_pattern(&pattern.text)) {
+            self.after_step(value, Operation::Match(pattern.text.clone()))
+        } else {
+            Value::unknown(value.taint.clone().with(&pattern.taint))
         }
     }
 
@@ -321,7 +318,9 @@ fn negated(terms: &mut Terms) -> Outcome {
         Some(Term::Fixed(expression, texts)) => {
             let mut scope = Scope::new(&Host::default());
             for (name, text) in ["VALUE", "OTHER"].iter().zip(texts) {
-                text.iter().for_each(|text| scope.define(name, text));
+                if let Some(text) = text {
+                    scope.define(name, text);
+                }
             }
             Outcome { taint: Taint::default(), holds: scope.evaluate(expression).ok() }
         }

@@ -63,7 +63,9 @@ impl Effects {
         let mut most = vec![Reach::Nothing; count];
         for effect in self.of_all_parts(roots) {
             for (taint, reach) in effect.by_reach.iter().zip(REACHES) {
-                taint.looks().for_each(|look| most[look] = most[look].max(reach));
+                for look in taint.looks() {
+                    most[look] = most[look].max(reach);
+                }
             }
         }
         most

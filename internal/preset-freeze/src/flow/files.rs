@@ -101,7 +101,9 @@ impl Flow<'_> {
             }
             (_, Ok(files)) => {
                 self.read.extend(self.imagined.is_none().then_some(path));
-                files.iter().for_each(|file| self.write_file(&file_name(file), &taint));
+                for file in &files {
+                    self.write_file(&file_name(file), &taint);
+                }
             }
         }
     }
@@ -154,11 +156,13 @@ impl Flow<'_> {
             }
             _ => {}
         }
-        call.after("PROGRAM_ARGS")
-            .into_iter()
-            .for_each(|name| self.write(name, value.clone(), Level::Here));
+        if let Some(name) = call.after("PROGRAM_ARGS") {
+            self.write(name, value.clone(), Level::Here);
+        }
         let level = if call.has("CACHE") { Level::Cache } else { Level::Here };
-        call.values.first().into_iter().for_each(|name| self.write(name, value.clone(), level));
+        if let Some(name) = call.values.first() {
+            self.write(name, value.clone(), level);
+        }
     }
 
     fn real_path(&mut self, text: &str) -> Taint {
@@ -176,9 +180,9 @@ impl Flow<'_> {
         let named = call.values.get(1).cloned().unwrap_or_default();
         let unknown = Value::unknown(taint.clone());
         for keyword in ["RESULT", "RESULT_VARIABLE", "STATUS", "LOG"] {
-            call.after(keyword)
-                .into_iter()
-                .for_each(|name| self.write(name, unknown.clone(), Level::Here));
+            if let Some(name) = call.after(keyword) {
+                self.write(name, unknown.clone(), Level::Here);
+            }
         }
         match verb {
             "READ" | "STRINGS" | "SIZE" => {
@@ -216,15 +220,16 @@ impl Flow<'_> {
             }
             "WRITE" | "APPEND" => self.write_file(&named.text, &taint),
             "TOUCH" | "TOUCH_NOCREATE" | "REMOVE" | "REMOVE_RECURSE" => {
-                call.from(1).iter().for_each(|path| self.write_file(&path.text, &taint));
+                for path in call.from(1) {
+                    self.write_file(&path.text, &taint);
+                }
             }
             "GENERATE" | "CONFIGURE" => self.generate(call),
             "RENAME" | "COPY_FILE" | "CREATE_LINK" => self.copy(&named, Some(call.word(2)), &taint),
             "COPY" | "INSTALL" => {
-                call.lists(verb, &["DESTINATION"])
-                    .concat()
-                    .iter()
-                    .for_each(|source| self.copy(source, None, &taint));
+                for source in &call.lists(verb, &["DESTINATION"]).concat() {
+                    self.copy(source, None, &taint);
+                }
             }
             "ARCHIVE_EXTRACT" => {
                 let archive = self.source_path(call.after("INPUT").map_or("", |input| &input.text));

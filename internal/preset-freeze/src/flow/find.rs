@@ -64,10 +64,9 @@ impl Flow<'_> {
         }
         let look = self.probe(&variable.text, subject, Vec::new());
         // The cache has only the result of the last search for a variable.
-        self.looks
-            .iter_mut()
-            .filter(|other| other.name == variable.text)
-            .for_each(|other| other.found = None);
+        for other in self.looks.iter_mut().filter(|other| other.name == variable.text) {
+            other.found = None;
+        }
         let cached =
             self.build.facts.get(Fact::Cache, &variable.text).filter(|_| level == Level::Cache);
         self.looks[look].found =

@@ -126,7 +126,9 @@ impl Flow<'_> {
         if let Some((names, items, other)) = starts.and_then(|block| block.iteration.as_mut()) {
             let names = names.clone();
             let item = items.pop().unwrap_or(other.clone());
-            names.iter().for_each(|name| self.set(name, item.clone()));
+            for name in &names {
+                self.set(name, item.clone());
+            }
         }
     }
 
@@ -136,7 +138,9 @@ impl Flow<'_> {
                 return;
             }
             let Block { guards, propagates, .. } = blocks.pop().unwrap_or_default();
-            guards.iter().for_each(|guard| self.close_guard(guard));
+            for guard in &guards {
+                self.close_guard(guard);
+            }
             if let Some(names) = propagates {
                 self.propagate(&names);
                 self.leave_scope();
@@ -153,10 +157,9 @@ impl Flow<'_> {
 
     fn open_block(&mut self, mut block: Block, taint: &Taint) {
         block.guards.extend(self.open_guard(taint));
-        self.frames
-            .last_mut()
-            .into_iter()
-            .for_each(|frame| frame.blocks.push(std::mem::take(&mut block)));
+        if let Some(frame) = self.frames.last_mut() {
+            frame.blocks.push(std::mem::take(&mut block));
+        }
     }
 
     /// An `if` or an `elseif`. If it depends on the machine, the other way is imagined.
@@ -263,7 +266,9 @@ impl Flow<'_> {
         'frames: for frame in self.frames.iter().rev() {
             let Some((file, index)) = &frame.at else { break };
             for block in frame.blocks.iter().rev() {
-                block.guards.iter().for_each(|guard| taint.add(&guard.taint));
+                for guard in &block.guards {
+                    taint.add(&guard.taint);
+                }
                 if block.is_loop {
                     let names =
                         block.iteration.as_ref().map_or(Vec::new(), |(names, ..)| names.clone());
@@ -278,7 +283,9 @@ impl Flow<'_> {
                     }
                 }
             }
-            frame.guards.iter().for_each(|guard| taint.add(&guard.taint));
+            for guard in &frame.guards {
+                taint.add(&guard.taint);
+            }
             left_out.push((
                 file.clone(),
                 index + 1..file.commands.len(),
@@ -313,9 +320,9 @@ impl Flow<'_> {
             self.decide_everything(&content);
         }
         self.run_file(&path, call, Frame { words: vec![name.text], ..Frame::default() });
-        call.after("RESULT_VARIABLE")
-            .into_iter()
-            .for_each(|name| self.write(name, Value::unknown(content.clone()), Level::Here));
+        if let Some(name) = call.after("RESULT_VARIABLE") {
+            self.write(name, Value::unknown(content.clone()), Level::Here);
+        }
     }
 
     /// The file of a module, from the project's folders or else from CMake's.
@@ -335,12 +342,16 @@ impl Flow<'_> {
         let names = ["CMAKE_CURRENT_LIST_FILE", "CMAKE_CURRENT_LIST_DIR"];
         let before = names.map(|name| self.read(name).value.text);
         let own = [to_cmake(path), to_cmake(path.parent().unwrap_or(path))];
-        names.iter().zip(own).for_each(|(name, text)| self.set_builtin(name, text));
+        for (name, text) in names.iter().zip(own) {
+            self.set_builtin(name, text);
+        }
         self.in_frame(frame, |flow| match call.depth {
             Some(depth) => flow.follow(depth + 1),
             None => flow.imagine_file(path),
         });
-        names.iter().zip(before).for_each(|(name, text)| self.set_builtin(name, text));
+        for (name, text) in names.iter().zip(before) {
+            self.set_builtin(name, text);
+        }
     }
 
     pub(super) fn enable_languages(&mut self, command: &str, call: &Call) {

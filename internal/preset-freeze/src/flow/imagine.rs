@@ -51,7 +51,9 @@ impl Flow<'_> {
         });
         read(self);
         let Some(Imagined { returns, breaks, .. }) = self.imagined.take() else { return };
-        self.frames.last_mut().into_iter().for_each(|frame| frame.at.clone_from(&at));
+        if let Some(frame) = self.frames.last_mut() {
+            frame.at.clone_from(&at);
+        }
         self.imagined_targets.clear();
 
         if returns {
@@ -94,7 +96,9 @@ impl Flow<'_> {
             .filter(|(name, text)| before.get(*name) != Some(text))
             .map(|(name, _)| name.clone())
             .collect();
-        changed.iter().for_each(|name| self.forget_text(name));
+        for name in &changed {
+            self.forget_text(name);
+        }
     }
 
     /// The arms of an `if`, from the one at `index`.
@@ -131,17 +135,23 @@ impl Flow<'_> {
         names: &[String],
         items: Option<Vec<Value>>,
     ) {
-        self.imagined.iter_mut().for_each(|imagined| imagined.loops += 1);
+        if let Some(imagined) = &mut self.imagined {
+            imagined.loops += 1;
+        }
         // The second unknown round sees that what the first one wrote is no longer known.
         let unknown = || vec![self.fresh_unknown(), self.fresh_unknown()];
         for item in items.filter(|items| items.len() <= MOST_ROUNDS).unwrap_or_else(unknown) {
-            names.iter().for_each(|name| {
+            for name in names {
                 _ = self.imagined_texts().insert(name.clone(), Some(item.text.clone()))
-            });
+            }
             self.imagine_conditionally(file, body.clone());
         }
-        names.iter().for_each(|name| self.forget_text(name));
-        self.imagined.iter_mut().for_each(|imagined| imagined.loops -= 1);
+        for name in names {
+            self.forget_text(name);
+        }
+        if let Some(imagined) = &mut self.imagined {
+            imagined.loops -= 1;
+        }
     }
 
     fn imagine_range(&mut self, file: &Rc<ListFile>, range: Range<usize>) {

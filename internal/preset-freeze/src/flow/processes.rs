@@ -68,9 +68,10 @@ impl Flow<'_> {
             .into_iter()
             .chain(runs.then_some((&call.values[0], code)))
         {
-            match call.has("NO_CACHE") {
-                true => self.write(name, value, Level::Here),
-                false => self.cache_entry(name, value, true),
+            if call.has("NO_CACHE") {
+                self.write(name, value, Level::Here)
+            } else {
+                self.cache_entry(name, value, true)
             }
         }
     }
@@ -123,9 +124,9 @@ impl Flow<'_> {
             ("COPY_FILE_ERROR", Value::unknown(taint.clone())),
         ];
         for (keyword, value) in outputs {
-            call.after(keyword)
-                .into_iter()
-                .for_each(|name| self.write(name, value.clone(), Level::Here));
+            if let Some(name) = call.after(keyword) {
+                self.write(name, value.clone(), Level::Here);
+            }
         }
         if let Some(copy) = call.after("COPY_FILE").filter(|_| self.imagined.is_none()) {
             self.built_files.insert(
@@ -151,9 +152,9 @@ impl Flow<'_> {
                 taint.add(&self.read(&value.text).value.taint);
             }
             if index >= 2 && !value.text.contains('\n') {
-                names_in(&value.text)
-                    .filter(|name| self.effects.knows(name))
-                    .for_each(|name| taint.add(&self.effects.taint(&name)));
+                for name in names_in(&value.text).filter(|name| self.effects.knows(name)) {
+                    taint.add(&self.effects.taint(&name));
+                }
             }
         }
         taint
@@ -215,7 +216,9 @@ impl Flow<'_> {
             .iter()
             .filter_map(|keyword| call.after(keyword))
             .collect();
-        files.iter().for_each(|file| self.write_file(&file.text, &taint));
+        for file in &files {
+            self.write_file(&file.text, &taint);
+        }
         if output.is_none() && !self.is_portable(&commands) {
             taint.add(&self.control());
             self.programs.add(&taint);

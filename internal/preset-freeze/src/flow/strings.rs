@@ -181,7 +181,9 @@ impl Flow<'_> {
             ),
             "LENGTH" | "GET" | "JOIN" | "SUBLIST" | "FIND" => (last, unknown),
             "POP_BACK" | "POP_FRONT" => {
-                (2..=last).for_each(|index| self.output(call, index, unknown.clone()));
+                for index in 2..=last {
+                    self.output(call, index, unknown.clone());
+                }
                 (1, unknown)
             }
             "TRANSFORM" => (call.position("OUTPUT_VARIABLE").map_or(1, |at| at + 1), unknown),

@@ -50,7 +50,9 @@ impl ListFile {
             };
             let is_arm = matches!(name, "elseif" | "else");
             if is_arm || name.strip_prefix("end").is_some_and(opens) {
-                open.pop().into_iter().for_each(|start| commands[start].end = index);
+                if let Some(start) = open.pop() {
+                    commands[start].end = index;
+                }
             }
             open.extend((is_arm || opens(name)).then_some(index));
             commands.push(Command { end: index, ..command });

@@ -59,14 +59,16 @@ impl Flow<'_> {
         let Directory { definitions, targets, .. } = self.directories.pop().unwrap_or_default();
         if !targets.is_empty() {
             let taint = self.shaping_taint().with(&definitions);
-            targets.iter().for_each(|target| self.affect(target, Reach::Detail, &taint));
+            for target in &targets {
+                self.affect(target, Reach::Detail, &taint);
+            }
         }
         if self.directories.is_empty() {
             let libraries = ["C", "CXX"]
                 .map(|language| self.stored(&format!("CMAKE_{language}_STANDARD_LIBRARIES")));
-            libraries
-                .iter()
-                .for_each(|found| self.affect(ALWAYS, Reach::Contents, &found.value.taint));
+            for found in &libraries {
+                self.affect(ALWAYS, Reach::Contents, &found.value.taint);
+            }
         }
     }
 
@@ -160,9 +162,9 @@ impl Flow<'_> {
             "set_property" => self.set_property(call),
             "set_target_properties" | "set_source_files_properties" => {
                 let at = call.position("PROPERTIES").unwrap_or(call.values.len());
-                call.from(at + 1).chunks(2).for_each(|pair| {
+                for pair in call.from(at + 1).chunks(2) {
                     self.set_property_of(&call.values[..at], pair, &call.vanished)
-                });
+                }
             }
             _ if command.starts_with("get_") => self.get_property(command, call),
             _ => self.not_understood(&format!("what the command {command} does"), call),
@@ -192,10 +194,9 @@ impl Flow<'_> {
             let folders =
                 self.directories.iter().map(|each| format!("directory {}", each.source.display()));
             self.effects.add_parts(name, Vec::from_iter(folders));
-            self.directories
-                .last_mut()
-                .into_iter()
-                .for_each(|directory| directory.targets.push(name.to_owned()));
+            if let Some(directory) = self.directories.last_mut() {
+                directory.targets.push(name.to_owned());
+            }
         }
     }
 

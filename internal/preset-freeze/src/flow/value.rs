@@ -142,7 +142,9 @@ impl Value {
                 }
                 _ => {}
             }
-            texts.last_mut().into_iter().for_each(|text| text.push(c));
+            if let Some(text) = texts.last_mut() {
+                text.push(c);
+            }
         }
         texts.retain(|text| !text.is_empty());
         let source = self.source.filter(|source| source.is_flags || texts.len() == 1);

@@ -33,12 +33,16 @@ impl Flow<'_> {
 
     pub(super) fn enter_scope(&mut self) {
         self.store.enter();
-        self.imagined.iter_mut().for_each(|imagined| imagined.texts.push(Default::default()));
+        if let Some(imagined) = &mut self.imagined {
+            imagined.texts.push(Default::default());
+        }
     }
 
     pub(super) fn leave_scope(&mut self) {
         self.store.leave();
-        self.imagined.iter_mut().for_each(|imagined| _ = imagined.texts.pop());
+        if let Some(imagined) = &mut self.imagined {
+            imagined.texts.pop();
+        }
     }
 
     pub(super) fn expand(&mut self, pieces: &[Piece]) -> Value {
@@ -96,9 +100,10 @@ impl Flow<'_> {
     /// A variable as far as the project has written it.
     pub(super) fn stored(&self, name: &str) -> Found {
         let plain = self.store.get(name, Level::Here);
-        match plain.is_set {
-            true => plain,
-            false => behind(plain, self.store.get(name, Level::Cache)),
+        if plain.is_set {
+            plain
+        } else {
+            behind(plain, self.store.get(name, Level::Cache))
         }
     }
 
@@ -238,14 +243,14 @@ impl Flow<'_> {
             !word.is_empty()
                 && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c) || is_wild(c))
         };
-        match name.starts_with(is_wild) && self.is_in_module() {
-            true => self
-                .words_for_module()
+        if name.starts_with(is_wild) && self.is_in_module() {
+            self.words_for_module()
                 .iter()
                 .filter(is_name)
                 .map(|word| format!("{word}{name}"))
-                .collect(),
-            false => vec![name.to_owned()],
+                .collect()
+        } else {
+            vec![name.to_owned()]
         }
     }
 

@@ -64,15 +64,13 @@ impl Planner<'_> {
             }
         }
         self.other_languages(has_toolchain, invocation);
+        if has_toolchain || self.target.is_msvc() {
+            return;
+        }
+        let path = self.env.peek("PATH").unwrap_or_default();
         for (variable, name) in [("AR", "CMAKE_AR"), ("RANLIB", "CMAKE_RANLIB")] {
-            let program = self
-                .target
-                .var(self.env, variable)
-                .filter(|_| !has_toolchain && !self.target.is_msvc());
-            let path = self.env.peek("PATH").unwrap_or_default();
-            if let Some(program) =
-                program.and_then(|program| which(&program, &path, &self.recipe.root))
-            {
+            let program = self.target.var(self.env, variable);
+            if let Some(program) = program.and_then(|name| which(&name, &path, &self.recipe.root)) {
                 cache.set_default(name, to_cmake(&program));
             }
         }
@@ -90,18 +88,12 @@ impl Planner<'_> {
                     && Path::new(&fortran).is_file())
                 .then_some(fortran)
             };
-            self.fill_in(
-                invocation,
-                variable,
-                self.target.var(self.env, variable).or_else(beside_c),
-            );
-            let flags_of_target =
-                Some(self.target.flags(self.env, flags)).filter(|all| !all.is_empty());
-            self.fill_in(
-                invocation,
-                flags,
-                flags_of_target.filter(|all| Some(all) != self.env.peek(flags).as_ref()),
-            );
+            let program = self.target.var(self.env, variable).or_else(beside_c);
+            self.fill_in(invocation, variable, program);
+            let all = self.target.flags(self.env, flags);
+            if !all.is_empty() && Some(&all) != self.env.peek(flags).as_ref() {
+                self.fill_in(invocation, flags, Some(all));
+            }
         }
     }
 
@@ -113,8 +105,7 @@ impl Planner<'_> {
         invocation: &mut Invocation,
         cache: &mut Variables,
     ) {
-        let Some(compiler) = compiler.filter(|_| self.recipe.environment(variable).is_none())
-        else {
+        let (Some(compiler), None) = (compiler, self.recipe.environment(variable)) else {
             return;
         };
         let program = to_cmake(&compiler.program);
@@ -164,12 +155,8 @@ impl Planner<'_> {
             of_preset.map(|entry| self.relocate(entry.value())),
             cache.take(&format!("CMAKE_{language}_FLAGS")),
         ];
-        let parts: Vec<&str> = parts
-            .iter()
-            .flatten()
-            .map(|part| part.trim())
-            .filter(|part| !part.is_empty())
-            .collect();
+        let mut parts = Vec::from_iter(parts.iter().flatten().map(|part| part.trim()));
+        parts.retain(|part| !part.is_empty());
         if !parts.is_empty() {
             self.lend(variable, parts.join(" "), invocation);
             cache.set_for_hook(&format!("{language}_FLAGS"), parts.join(" "));

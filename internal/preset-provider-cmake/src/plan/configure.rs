@@ -20,16 +20,10 @@ impl Planner<'_> {
 
         let mut cache = Variables::default();
         for variable in recipe.preset.cache_variables() {
-            cache.set(
-                variable.name(),
-                variable.cache_type().unwrap_or(""),
-                self.relocate(variable.value()),
-            );
-            for name in variable.reads() {
-                invocation
-                    .secrets
-                    .extend(self.env.peek(name).map(|value| (name.to_owned(), value)));
-            }
+            let value = self.relocate(variable.value());
+            cache.set(variable.name(), variable.cache_type().unwrap_or(""), value);
+            let secret = |name: &str| Some((name.to_owned(), self.env.peek(name)?));
+            invocation.secrets.extend(variable.reads().filter_map(secret));
         }
         if let Some(file) = recipe.toolchain_file(self.target, self.env)? {
             let name = "CMAKE_TOOLCHAIN_FILE";
@@ -75,16 +69,13 @@ impl Planner<'_> {
         if self.tools.version >= Version::new(4, 0, 0) && !cache.has(floor) {
             self.fill_in(invocation, floor, self.env.get(floor).or(Some("3.5".to_owned())));
         }
-        self.fill_in(
-            invocation,
-            "CMAKE_PREFIX_PATH",
-            self.target.var(self.env, "CMAKE_PREFIX_PATH"),
-        );
+        let prefixes = self.target.var(self.env, "CMAKE_PREFIX_PATH");
+        self.fill_in(invocation, "CMAKE_PREFIX_PATH", prefixes);
     }
 
     /// Sets an environment variable where the preset is silent.
     pub(super) fn fill_in(&self, invocation: &mut Invocation, name: &str, value: Option<String>) {
-        if let Some(value) = value.filter(|_| self.recipe.environment(name).is_none()) {
+        if let (Some(value), None) = (value, self.recipe.environment(name)) {
             invocation.set(name, value);
         }
     }
@@ -93,25 +84,17 @@ impl Planner<'_> {
         if let Some(own) = cache.take("CMAKE_PROJECT_INCLUDE") {
             cache.set_for_hook("PROJECT_INCLUDE", own);
         }
-        cache.set(
-            "CMAKE_PROJECT_INCLUDE",
-            "FILEPATH",
-            to_cmake(&self.layout.hook.join("hook.cmake")),
-        );
+        let hook = to_cmake(&self.layout.hook.join("hook.cmake"));
+        cache.set("CMAKE_PROJECT_INCLUDE", "FILEPATH", hook);
         if !self.recipe.is_published && self.tools.trace.is_none() {
             cache.set_for_hook("KEEP_CHECKS", "ON");
         }
         if let Some(link) = &self.recipe.link {
-            cache.set_for_hook(
-                "LINK",
-                link.iter().map(|name| name.text.as_str()).collect::<Vec<_>>().join(";"),
-            );
+            let names = Vec::from_iter(link.iter().map(|name| name.text.as_str()));
+            cache.set_for_hook("LINK", names.join(";"));
         }
-        if self
-            .env
-            .peek("CARGO_ENCODED_RUSTFLAGS")
-            .is_some_and(|flags| flags.contains("linker-plugin-lto"))
-        {
+        let rust_flags = self.env.peek("CARGO_ENCODED_RUSTFLAGS");
+        if rust_flags.is_some_and(|flags| flags.contains("linker-plugin-lto")) {
             cache.set_for_hook("LLVM_LTO", "ON");
         }
     }

@@ -85,7 +85,9 @@ impl Invocation {
     pub(crate) fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).current_dir(&self.folder);
-        self.removed.iter().for_each(|name| _ = command.env_remove(name));
+        for name in &self.removed {
+            command.env_remove(name);
+        }
         command.envs(&self.env);
         command
     }
@@ -101,9 +103,10 @@ impl fmt::Display for Invocation {
             .iter()
             .filter(|(name, _)| !self.private.contains(*name) && *name != "MAKEFLAGS");
         for (name, value) in shown {
-            match cfg!(windows) {
-                true => write!(f, "set \"{name}={}\" && ", self.conceal(value).trim_matches('"'))?,
-                false => write!(f, "{name}={} ", self.conceal(value))?,
+            if cfg!(windows) {
+                write!(f, "set \"{name}={}\" && ", self.conceal(value).trim_matches('"'))?
+            } else {
+                write!(f, "{name}={} ", self.conceal(value))?
             }
         }
         f.write_str(&quote(&self.program.to_string_lossy()))?;

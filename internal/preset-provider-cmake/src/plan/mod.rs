@@ -108,9 +108,10 @@ impl Planner<'_> {
         }
         let from = to_cmake(original);
         let to = to_cmake(&self.layout.source);
-        match value == from {
-            true => to,
-            false => value.replace(&format!("{from}/"), &format!("{to}/")),
+        if value == from {
+            to
+        } else {
+            value.replace(&format!("{from}/"), &format!("{to}/"))
         }
     }
 

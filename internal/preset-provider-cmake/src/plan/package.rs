@@ -34,9 +34,10 @@ impl Planner<'_> {
         let folder = PathBuf::from(
             self.path_from_binary_dir(&preset.get(PACKAGE_DIRECTORY).unwrap_or_default()),
         );
-        let folder = match folder.starts_with(&self.layout.build) {
-            true => folder,
-            false => self.layout.build.join(folder.file_name().unwrap_or_default()),
+        let folder = if folder.starts_with(&self.layout.build) {
+            folder
+        } else {
+            self.layout.build.join(folder.file_name().unwrap_or_default())
         };
         run.option("-B", Some(to_cmake(&folder)));
         run

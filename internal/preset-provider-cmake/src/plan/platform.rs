@@ -53,11 +53,11 @@ impl Planner<'_> {
             "Android" if !cache.has("CMAKE_ANDROID_NDK") => {
                 cache.set_default("CMAKE_SYSTEM_VERSION", "1")
             }
-            "WASI" => self
-                .env
-                .get("WASI_SYSROOT")
-                .into_iter()
-                .for_each(|path| cache.set_default("CMAKE_SYSROOT", path)),
+            "WASI" => {
+                if let Some(path) = self.env.get("WASI_SYSROOT") {
+                    cache.set_default("CMAKE_SYSROOT", path)
+                }
+            }
             _ => {}
         }
     }
@@ -79,9 +79,10 @@ impl Planner<'_> {
 
     /// What `CMAKE_SYSTEM_PROCESSOR` is in a native build on the target, since projects test for that.
     fn processor(&self) -> &str {
-        match self.target.arch == "aarch64" && self.target.triple.starts_with("arm64") {
-            true => self.triple_arch(),
-            false => self.target.platform().processor(),
+        if self.target.arch == "aarch64" && self.target.triple.starts_with("arm64") {
+            self.triple_arch()
+        } else {
+            self.target.platform().processor()
         }
     }
 

@@ -115,9 +115,10 @@ impl Planner<'_> {
     /// A relative file is one of the build tree, as in CTest, unless the sources have it.
     fn input_path(&self, file: &str) -> String {
         let in_sources = self.layout.source.join(file);
-        match in_sources.is_file() {
-            true => preset_core::internal::to_cmake(&in_sources),
-            false => file.to_owned(),
+        if in_sources.is_file() {
+            preset_core::internal::to_cmake(&in_sources)
+        } else {
+            file.to_owned()
         }
     }
 }

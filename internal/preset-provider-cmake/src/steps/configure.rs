@@ -45,7 +45,9 @@ pub(crate) fn configure(
         forget_checks(layout)?;
     }
     let invocation = planner.configure()?;
-    invocation.notes.iter().for_each(|note| runner.notes.add(note));
+    for note in &invocation.notes {
+        runner.notes.add(note);
+    }
 
     (state.key, state.busy) = (key, true);
 

@@ -84,7 +84,9 @@ impl<'a> Runner<'a> {
     }
 
     pub(crate) fn run(&self, step: Step, invocation: &Invocation) -> Result<()> {
-        invocation.notes.iter().for_each(|note| self.notes.add(note));
+        for note in &invocation.notes {
+            self.notes.add(note);
+        }
         for folder in invocation.reports.iter().filter_map(|report| report.parent()) {
             files::create_dir(folder)?;
         }
@@ -125,9 +127,10 @@ impl<'a> Runner<'a> {
         // A reader that has gone away does not stop the tool.
         live::follow(tool, &self.log(step), &|line| {
             let line = self.hints.conceal(line);
-            _ = match is_command && step == Step::Test {
-                true => io::stdout().write_all(line.as_bytes()),
-                false => io::stderr().write_all(line.as_bytes()),
+            _ = if is_command && step == Step::Test {
+                io::stdout().write_all(line.as_bytes())
+            } else {
+                io::stderr().write_all(line.as_bytes())
             }
         })
     }

@@ -71,15 +71,8 @@ impl Inputs {
     fn scan(&mut self, text: &str) {
         self.scan_variables(text);
         let has = |words: &[&str]| words.iter().any(|word| text.contains(word));
-        self.globs |= has(&[
-            "GLOB ",
-            "GLOB\n",
-            "GLOB\r",
-            "GLOB\t",
-            "GLOB_RECURSE",
-            "aux_source_directory",
-            "AUX_SOURCE_DIRECTORY",
-        ]);
+        self.globs |= has(&["GLOB ", "GLOB\n", "GLOB\r", "GLOB\t", "GLOB_RECURSE"])
+            || has(&["aux_source_directory", "AUX_SOURCE_DIRECTORY"]);
         self.aliases |= has(&["ALIAS"]);
         self.commands |= has(&["add_custom_", "ADD_CUSTOM_", "ExternalProject"]);
         for (at, _) in text.match_indices('(') {

@@ -58,11 +58,10 @@ impl Toolchain {
         let output = command.stdin(Stdio::null()).env("LC_ALL", "C").output().ok()?;
         let text = String::from_utf8_lossy(&output.stderr);
         let is_link = |line: &&str| line.starts_with(' ') && line.contains(PROGRAM);
-        let line = text
-            .lines()
-            .rfind(is_link)
-            .filter(|_| output.status.success() && !text.contains("error: "))?;
-        Some(LinkCommand(split_words(line, false)?.split_off(1)))
+        if !output.status.success() || text.contains("error: ") {
+            return None;
+        }
+        Some(LinkCommand(split_words(text.lines().rfind(is_link)?, false)?.split_off(1)))
     }
 
     /// For a compiler that tells only while it links, as zig does. `scratch` gets the program.
@@ -74,13 +73,8 @@ impl Toolchain {
         let source = scratch.join(if self.language == "CXX" { "main.cpp" } else { "main.c" });
         files::write(&source, "int main(void) { return 0; }\n").ok()?;
         let mut command = Command::new(&self.compiler);
-        command
-            .args(&self.arguments)
-            .arg("-v")
-            .args(flags)
-            .arg(&source)
-            .arg("-o")
-            .arg(scratch.join("main"));
+        command.args(&self.arguments).arg("-v").args(flags).arg(&source);
+        command.arg("-o").arg(scratch.join("main"));
         let output = command.stdin(Stdio::null()).current_dir(scratch).output().ok()?;
         let text = String::from_utf8_lossy(&output.stderr);
         let is_link =

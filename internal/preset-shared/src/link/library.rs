@@ -106,10 +106,10 @@ impl Resolver<'_> {
         } else if let Some(words) = linker_script(path).filter(|_| !is_implicit) {
             self.script(&words, folder, mode, linkage);
         } else if matches!(files::extension(path), "a" | "lib") && (!is_import || mode.whole) {
-            match is_implicit {
-                // The system's archives stay where they are: some are linker scripts.
-                true => self.system_archive(&linkage.stem(name), mode, linkage),
-                false => linkage.bundle(path, mode.whole),
+            if is_implicit {
+                self.system_archive(&linkage.stem(name), mode, linkage)
+            } else {
+                linkage.bundle(path, mode.whole)
             }
         } else if is_owned {
             let stem = linkage.own_shared(path, &Vec::from_iter(dll_of(path)));
@@ -183,13 +183,10 @@ impl Resolver<'_> {
         let name = files::name(path);
         let folder = path.parent().unwrap_or(path);
         // What CMake's program does not load from a folder is a stub, as for a GPU's driver.
+        let mut loaded = self.run_path.iter().chain(&linkage.used_folders);
         let is_stub = files::name(folder) == "stubs"
             || (self.linker.line.has_run_path
-                && !self
-                    .run_path
-                    .iter()
-                    .chain(&linkage.used_folders)
-                    .any(|known| files::is_same(known, folder)));
+                && !loaded.any(|known| files::is_same(known, folder)));
         if is_stub && dynamic.soname.as_ref().map_or(true, |soname| soname == name) {
             return self.search(folder, linkage);
         }
@@ -201,22 +198,16 @@ impl Resolver<'_> {
         linkage.refer(path, dynamic.soname.as_deref().unwrap_or(name));
         let mut pending = vec![dynamic];
         while let Some(Dynamic { needed, run_path, .. }) = pending.pop() {
-            let folders = run_path
-                .iter()
-                .chain(self.run_path)
-                .chain(self.folders)
-                .map(PathBuf::as_path)
-                .chain([folder]);
-            let folders = folders.filter(|folder| {
+            let named = run_path.iter().chain(self.run_path).chain(self.folders);
+            let folders = named.map(PathBuf::as_path).chain([folder]).filter(|folder| {
                 !self.runtime.is_loaded_unaided(folder) && files::name(folder) != "stubs"
             });
             for name in &needed {
                 let file =
                     folders.clone().map(|folder| folder.join(name)).find(|file| file.is_file());
-                pending.extend(
-                    file.filter(|file| linkage.refer(file, name))
-                        .and_then(|file| Dynamic::read(&file)),
-                );
+                if let Some(file) = file.filter(|file| linkage.refer(file, name)) {
+                    pending.extend(Dynamic::read(&file));
+                }
             }
         }
     }

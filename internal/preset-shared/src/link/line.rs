@@ -191,9 +191,10 @@ impl<'a> Reader<'a> {
     /// A place relative to the program, such as `$ORIGIN`, is no folder that we could name.
     fn loader_folders(&mut self, flag: &str, list: &str) {
         for folder in list.split(':').filter(|folder| !folder.is_empty()) {
-            self.items.push(match folder.starts_with('/') {
-                true => Item::LoaderFolder(folder.to_owned()),
-                false => Item::LinkerOption(vec![flag.to_owned(), folder.to_owned()]),
+            self.items.push(if folder.starts_with('/') {
+                Item::LoaderFolder(folder.to_owned())
+            } else {
+                Item::LinkerOption(vec![flag.to_owned(), folder.to_owned()])
             });
         }
     }
@@ -241,9 +242,10 @@ impl<'a> Reader<'a> {
         }
         // These mean the same to both, and a linker that rustc runs itself can take them too.
         let is_shared = matches!(token.text, "-u" | "-e" | "-z") || token.text.starts_with("-T");
-        match token.for_linker || is_shared || !token.text.starts_with('-') {
-            true => Item::LinkerOption(words),
-            false => Item::DriverOption(words),
+        if token.for_linker || is_shared || !token.text.starts_with('-') {
+            Item::LinkerOption(words)
+        } else {
+            Item::DriverOption(words)
         }
     }
 }

@@ -84,7 +84,9 @@ impl Linker<'_> {
     /// Puts the libraries into `folder`. The result has what links them, and the files to watch.
     pub fn stage(&self, folder: &Path, notes: &Notes) -> Result<Library> {
         let linkage = self.plan(folder)?;
-        linkage.notes.iter().for_each(|note| notes.add(note));
+        for note in &linkage.notes {
+            notes.add(note);
+        }
         Ok(Library {
             files: linkage.stage(self.target)?,
             watch: linkage.inputs(),
@@ -149,18 +151,19 @@ impl Linker<'_> {
         }
         // A folder whose libraries were taken has served, and the rest of it could hide another crate's.
         searched.retain(|folder| !(self.target.is_elf() && linkage.has_taken_from(folder)));
-        searched.iter().for_each(|folder| libraries.search(folder, &mut linkage));
+        for folder in &searched {
+            libraries.search(folder, &mut linkage);
+        }
         libraries.indirect(&mut linkage);
         runtime.libraries(&mut linkage);
         Ok(linkage.finish())
     }
 
     fn parse(&self, words: &[Word]) -> Vec<Item> {
-        match self.target.is_msvc() {
-            true => line::parse_microsoft(words),
-            false => {
-                line::parse(words, &|path| self.built().any(|file| *file == self.resolve(path)))
-            }
+        if self.target.is_msvc() {
+            line::parse_microsoft(words)
+        } else {
+            line::parse(words, &|path| self.built().any(|file| *file == self.resolve(path)))
         }
     }
 
@@ -178,9 +181,10 @@ impl Linker<'_> {
 
     /// A static program must not be handed a shared library.
     fn system_kind(&self) -> Kind {
-        match self.target.is_static_linux() {
-            true => Kind::Archive,
-            false => Kind::Shared,
+        if self.target.is_static_linux() {
+            Kind::Archive
+        } else {
+            Kind::Shared
         }
     }
 }

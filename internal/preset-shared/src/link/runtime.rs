@@ -73,18 +73,11 @@ impl<'a> Runtime<'a> {
                 choices.extend_from_slice(words);
             }
         }
+        let links = |toolchain: &&Toolchain| toolchain.language == linker.line.language;
         let toolchain =
-            linker.toolchains.iter().find(|toolchain| toolchain.language == linker.line.language);
-        let toolchain = toolchain.filter(|_| !linker.target.is_msvc());
-        Runtime {
-            linker,
-            toolchain,
-            machine,
-            flags,
-            choices,
-            scratch: folder.with_file_name("driver"),
-            plain: OnceCell::new(),
-        }
+            if linker.target.is_msvc() { None } else { linker.toolchains.iter().find(links) };
+        let scratch = folder.with_file_name("driver");
+        Runtime { linker, toolchain, machine, flags, choices, scratch, plain: OnceCell::new() }
     }
 
     /// Emscripten's compiler is no driver of the usual kind, and is also what rustc links with.
@@ -222,11 +215,8 @@ impl<'a> Runtime<'a> {
         let has = |start: &str| self.choices.iter().any(|flag| flag.starts_with(start));
         let mut names: Vec<&str> = Vec::new();
         if has("-fopenmp") {
-            names.push(if toolchain.id == "GNU" || has("-fopenmp=libgomp") {
-                "gomp"
-            } else {
-                "omp"
-            });
+            let is_gnus = toolchain.id == "GNU" || has("-fopenmp=libgomp");
+            names.push(if is_gnus { "gomp" } else { "omp" });
         }
         if has("-pthread") && !matches!(self.linker.target.os.as_str(), "android" | "emscripten") {
             names.push("pthread");
@@ -268,8 +258,10 @@ impl<'a> Runtime<'a> {
     /// `CXXSTDLIB` in any spelling, if `name` is a C++ runtime. An empty one asks for none.
     fn cxx_override(&self, name: &str) -> Option<String> {
         let Linker { target, env, .. } = self.linker;
-        let spellings = Some(target.spellings("CXXSTDLIB")).filter(|_| is_cxx_runtime(name))?;
-        spellings.iter().find_map(|name| env.get_even_empty(name))
+        if !is_cxx_runtime(name) {
+            return None;
+        }
+        target.spellings("CXXSTDLIB").iter().find_map(|name| env.get_even_empty(name))
     }
 
     fn static_runtime(&self, name: &str, linkage: &mut Linkage) {
@@ -329,9 +321,10 @@ impl<'a> Runtime<'a> {
     fn folders(&self) -> Vec<PathBuf> {
         let known: Vec<PathBuf> =
             self.linker.toolchains.iter().flat_map(|toolchain| toolchain.folders.clone()).collect();
-        match known.is_empty() || self.linker.target.rustc_runs_linker {
-            true => [self.plain().map(LinkCommand::folders).unwrap_or_default(), known].concat(),
-            false => known,
+        if known.is_empty() || self.linker.target.rustc_runs_linker {
+            [self.plain().map(LinkCommand::folders).unwrap_or_default(), known].concat()
+        } else {
+            known
         }
     }
 
@@ -342,9 +335,10 @@ impl<'a> Runtime<'a> {
         let knows = |toolchain: &Toolchain| toolchain.folders.iter().any(|known| known == folder);
         let is_usual =
             |toolchain: &Toolchain| ["C", "CXX", &line.language].contains(&&*toolchain.language);
-        match toolchains.iter().any(knows) {
-            true => toolchains.iter().any(|toolchain| is_usual(toolchain) && knows(toolchain)),
-            false => self.is_implicit(folder),
+        if toolchains.iter().any(knows) {
+            toolchains.iter().any(|toolchain| is_usual(toolchain) && knows(toolchain))
+        } else {
+            self.is_implicit(folder)
         }
     }
 
@@ -367,19 +361,8 @@ impl<'a> Runtime<'a> {
 }
 
 fn chooses_machine(flag: &str) -> bool {
-    let starts = [
-        "-m",
-        "--target",
-        "-target",
-        "--sysroot",
-        "-isysroot",
-        "-arch",
-        "-B",
-        "-specs",
-        "--specs",
-        "--gcc-",
-    ];
-    starts.iter().any(|start| flag.starts_with(start))
+    let starts = "-m --target -target --sysroot -isysroot -arch -B -specs --specs --gcc-";
+    starts.split(' ').any(|start| flag.starts_with(start))
 }
 
 fn chooses_runtime(flag: &str) -> bool {

@@ -241,13 +241,8 @@ impl Linkage {
     /// The files that it takes in.
     pub(super) fn inputs(&self) -> Vec<PathBuf> {
         let archived = self.archives.iter().flat_map(|archive| &archive.inputs);
-        self.copies
-            .iter()
-            .chain(&self.references)
-            .map(|(from, _)| from)
-            .chain(archived)
-            .cloned()
-            .collect()
+        let placed = self.copies.iter().chain(&self.references).map(|(from, _)| from);
+        placed.chain(archived).cloned().collect()
     }
 
     /// Puts the files in place. Returns one for each of the project's libraries, in link order.
@@ -278,28 +273,20 @@ impl Linkage {
 
         let mut staged = Vec::new();
         for link in &self.links {
-            if let Some((name, parts)) = self
-                .merged
-                .as_ref()
-                .filter(|(name, _)| *link == Link::Library(Kind::Bundled, name.clone()))
-            {
-                let parts = Vec::from_iter(
-                    parts.iter().map(|part| self.folder.join(self.archive_file(part))),
-                );
-                self.merge(name, &parts, target)?;
-                staged.extend(parts);
-                continue;
+            let Link::Library(kind, name) = link else { continue };
+            match (kind, &self.merged) {
+                (Kind::Bundled, Some((merged, parts))) if merged == name => {
+                    let parts = Vec::from_iter(parts.iter().map(|part| self.archive_file(part)));
+                    self.merge(name, &parts, target)?;
+                    staged.extend(parts);
+                }
+                (Kind::Bundled | Kind::WholeBundled, _) => staged.push(self.archive_file(name)),
+                (Kind::Shared, _) => {
+                    let file = self.shared.iter().find(|file| self.stem(file) == *name);
+                    staged.extend(file.map(|file| self.folder.join(file)));
+                }
+                _ => {}
             }
-            let file = match link {
-                Link::Library(Kind::Bundled | Kind::WholeBundled, name) => {
-                    Some(self.archive_file(name))
-                }
-                Link::Library(Kind::Shared, name) => {
-                    self.shared.iter().find(|file| self.stem(file) == *name).cloned()
-                }
-                _ => None,
-            };
-            staged.extend(file.map(|file| self.folder.join(file)));
         }
         Ok(staged)
     }
@@ -310,7 +297,7 @@ impl Linkage {
         let members = match archive::thin_members(first)? {
             _ if archive.is_loose => archive.inputs.clone(),
             Some(members) => members,
-            None => return files::copy(first, &self.folder.join(self.archive_file(&archive.name))),
+            None => return files::copy(first, &self.archive_file(&archive.name)),
         };
         self.make_archive(&archive.name, &members, target)
     }
@@ -321,11 +308,8 @@ impl Linkage {
         files::create_dir(&scratch)?;
         for part in parts {
             for member in archive::members(part, u64::MAX)?.unwrap_or_default() {
-                let path = scratch.join(format!(
-                    "{}-{}",
-                    members.len(),
-                    files::name(member.name.as_ref())
-                ));
+                let name = files::name(member.name.as_ref());
+                let path = scratch.join(format!("{}-{name}", members.len()));
                 std::fs::write(&path, member.data).map_err(cannot("write", &path))?;
                 members.push(path);
             }
@@ -343,8 +327,8 @@ impl Linkage {
         })?)
     }
 
-    fn archive_file(&self, name: &str) -> String {
-        self.file_name(name, if self.msvc { "lib" } else { "a" })
+    fn archive_file(&self, name: &str) -> PathBuf {
+        self.folder.join(self.file_name(name, if self.msvc { "lib" } else { "a" }))
     }
 
     /// `libz.so.1` gives `z`.
@@ -352,10 +336,8 @@ impl Linkage {
         let endings = [".dll.a", ".a", ".lib", ".dylib", ".tbd", ".so"];
         let stem = endings.iter().find_map(|ending| name.strip_suffix(ending));
         let stem = stem.or(name.split(".so.").next()).unwrap_or(name);
-        stem.strip_prefix("lib")
-            .filter(|rest| !self.msvc && !rest.is_empty())
-            .unwrap_or(stem)
-            .to_owned()
+        let bare = stem.strip_prefix("lib").filter(|rest| !self.msvc && !rest.is_empty());
+        bare.unwrap_or(stem).to_owned()
     }
 
     pub(super) fn file_name(&self, stem: &str, extension: &str) -> String {

@@ -38,12 +38,10 @@ impl Clauses<'_> {
         let clauses = match &preset {
             Some(preset) => preset.get(field::vendor::WHEN).unwrap_or_default(),
             None if self.presets.declaration(Kind::Configure, name).is_err() => Vec::new(),
-            None => self
-                .presets
-                .vendor("preset-build/1")
-                .and_then(|map| map.get("when"))
-                .map(|list| list.items().to_vec())
-                .unwrap_or_default(),
+            None => {
+                let list = self.presets.vendor("preset-build/1").and_then(|map| map.get("when"));
+                list.map_or(Vec::new(), |list| list.items().to_vec())
+            }
         };
         let mut chosen = None;
         for clause in &clauses {
@@ -140,10 +138,8 @@ pub fn add_cargo_variables(scope: &mut Scope, env: &Env) {
             let is_flag = value().is_empty()
                 && !name.starts_with("CARGO_CFG_TARGET_")
                 && name != "CARGO_CFG_FEATURE";
-            scope.set_default(
-                name,
-                &if is_flag { "1".to_owned() } else { value().replace(',', ";") },
-            );
+            let value = if is_flag { "1".to_owned() } else { value().replace(',', ";") };
+            scope.set_default(name, &value);
         }
     }
 }

@@ -22,13 +22,8 @@ impl Manifest {
     }
 
     pub(super) fn features(&self, env: &Env) -> Option<Vec<String>> {
-        Some(
-            self.package(env)?
-                .get("features")?
-                .members()
-                .map(|(name, _)| name.to_owned())
-                .collect(),
-        )
+        let features = self.package(env)?.get("features")?.members();
+        Some(features.map(|(name, _)| name.to_owned()).collect())
     }
 
     /// Whether a dependency has this `links` key. Only the manifest of one at a path can be read,
@@ -43,11 +38,8 @@ impl Manifest {
                 _ if text("kind").is_some() || name.starts_with("preset_") => {}
                 Some(path) => {
                     let theirs = describe(path.as_ref(), env)?;
-                    if theirs
-                        .get("links")
-                        .and_then(Json::as_str)
-                        .is_some_and(|key| key.eq_ignore_ascii_case(links))
-                    {
+                    let key = theirs.get("links").and_then(Json::as_str);
+                    if key.is_some_and(|key| key.eq_ignore_ascii_case(links)) {
                         return Some(true);
                     }
                 }

@@ -210,9 +210,10 @@ impl Recipe {
             (true, true) => "is empty",
             (true, false) => "has no CMakeLists.txt",
         };
-        let help = match empty {
-            true => "if it is a submodule, run `git submodule update --init --recursive`",
-            false => "set \"sourceDir\" to the folder of the project's top CMakeLists.txt",
+        let help = if empty {
+            "if it is a submodule, run `git submodule update --init --recursive`"
+        } else {
+            "set \"sourceDir\" to the folder of the project's top CMakeLists.txt"
         };
         let problem = Diagnostic::error(format!("the source folder {} {state}", folder.display()));
         Err(problem.at(self.presets.source_dir_location()).help(help).into())

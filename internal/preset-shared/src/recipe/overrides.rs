@@ -17,11 +17,8 @@ impl Recipe {
         let order = |list: &Json, by: &str| {
             let names: Vec<String> = Located::all(list).into_iter().map(|name| name.text).collect();
             let place = list.location();
-            Order::new(
-                &names,
-                &format!("{by} at {}:{}", place.file_name(), place.line()),
-                has_records,
-            )
+            let by = format!("{by} at {}:{}", place.file_name(), place.line());
+            Order::new(&names, &by, has_records)
         };
         let mut chosen = self
             .preset
@@ -32,14 +29,14 @@ impl Recipe {
                 match key {
                     "link" => self.link.get_or_insert_with(Vec::new).extend(Located::all(value)),
                     "dependsOn" => self.depends_on.extend(Located::all(value)),
-                    "metadata" => value
-                        .members()
-                        .for_each(|(key, value)| self.set_metadata(key, value.into())),
+                    "metadata" => {
+                        for (key, value) in value.members() {
+                            self.set_metadata(key, value.into());
+                        }
+                    }
                     "providers" => {
-                        chosen = Some(order(
-                            value,
-                            &format!("the clause {}", clause.get("if").unwrap_or(clause)),
-                        ))
+                        let by = format!("the clause {}", clause.get("if").unwrap_or(clause));
+                        chosen = Some(order(value, &by));
                     }
                     "install" => self.install = value.as_bool() == Some(true),
                     "system" => self.system.update(value),
@@ -73,11 +70,8 @@ impl Recipe {
         self.depends_on.extend(calls.depends_on.iter().map(Located::from));
         self.install = calls.install.unwrap_or(self.install);
         self.copy_source = calls.copy_source.unwrap_or(self.copy_source);
-        calls
-            .providers
-            .as_ref()
-            .map(|names| Order::new(names, "build.rs", self.has(Provider::Frozen)))
-            .transpose()
+        let order = |names: &Vec<String>| Order::new(names, "build.rs", self.has_records);
+        calls.providers.as_ref().map(order).transpose()
     }
 
     fn set_metadata(&mut self, key: &str, value: Located) {

@@ -74,9 +74,10 @@ impl Target {
 
     /// The words that make a compiler include a header before each source.
     pub fn forced_include(&self, header: &Path) -> Vec<String> {
-        match self.is_msvc() {
-            true => vec![format!("-FI{}", to_cmake(header))],
-            false => vec!["-include".to_owned(), to_cmake(header)],
+        if self.is_msvc() {
+            vec![format!("-FI{}", to_cmake(header))]
+        } else {
+            vec!["-include".to_owned(), to_cmake(header)]
         }
     }
 

@@ -169,9 +169,9 @@ impl<'a> Draft<'a> {
         }
         file["vendor"] = json!({ "preset-build/1": vendor });
         preset["cacheVariables"] = json!({ "CMAKE_BUILD_TYPE": "Release" });
-        self.options
-            .iter()
-            .for_each(|(name, value)| preset["cacheVariables"][name] = value.clone());
+        for (name, value) in &self.options {
+            preset["cacheVariables"][name] = value.clone();
+        }
         file["configurePresets"] = json!([preset]);
         pretty(&file)
     }
