@@ -5,9 +5,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_provider_frozen::format::{
-    digest, member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Place, Places, Record,
-    Words, FAILS, FORMAT,
+    member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Place, Places, Record, Words,
+    FAILS, FORMAT,
 };
+use preset_shared::support::files;
 use preset_shared::support::sources::is_native;
 
 use super::checks::SeenChecks;
@@ -147,7 +148,10 @@ fn find_mild_checks(
 
 fn digests(inputs: &Inputs, portable: &Portable) -> Result<Map<String>> {
     let entry = |path: &PathBuf| {
-        Ok((portable.path(path, "")?, digest(&fs::read(path).map_err(cannot("read", path))?)))
+        Ok((
+            portable.path(path, "")?,
+            files::digest(&fs::read(path).map_err(cannot("read", path))?),
+        ))
     };
     inputs.files.iter().map(entry).collect()
 }

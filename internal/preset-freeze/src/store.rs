@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 use preset_core::Diagnostic;
 use preset_provider_frozen::format::{
-    digest, member, Map, Part, Place, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
+    member, Map, Part, Place, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
 };
+use preset_shared::support::files;
 use serde::Deserialize;
 
 use super::plan::Plan;
@@ -34,8 +35,11 @@ impl Shared {
     }
 
     fn add(&mut self, title: &str, text: String, extension: &str) -> String {
-        let name =
-            format!("{}-{}.{extension}", StoredRecord::plain(title), digest(text.as_bytes()));
+        let name = format!(
+            "{}-{}.{extension}",
+            StoredRecord::plain(title),
+            files::digest(text.as_bytes())
+        );
         self.0.insert(name.clone(), text);
         name
     }
@@ -60,7 +64,7 @@ fn differing_files(
 ) -> Result<Vec<(PathBuf, String)>> {
     let text = crate::layout::pretty(record)?;
     let rest = text.strip_prefix("{\n").unwrap_or(&text);
-    let text = format!("{{ \"digest\": \"{}\",\n{rest}", digest(rest.as_bytes()));
+    let text = format!("{{ \"digest\": \"{}\",\n{rest}", files::digest(rest.as_bytes()));
     let shared =
         shared.0.iter().map(|(name, text)| (path.with_file_name(SHARED).join(name), text.clone()));
     let mut files: Vec<_> = shared.chain([(path.to_owned(), text)]).collect();
@@ -196,7 +200,7 @@ fn name(record: &Record, number: usize) -> String {
         setting(record, "target"),
         StoredRecord::plain(setting(record, "configuration")),
         StoredRecord::plain(&compiler.unwrap_or_default()),
-        &digest((identity.0 + &identity.1).as_bytes())[8..],
+        &files::digest((identity.0 + &identity.1).as_bytes())[8..],
         if number == 1 { String::new() } else { format!("-{number}") },
     )
 }
@@ -231,7 +235,7 @@ fn judge(path: &Path, new: &[(&Record, &Shared)], root: &Path, plan: &Plan) -> F
     let new = || new.iter().map(|(record, _)| *record);
     let has_changed = |(name, recorded): &(String, String)| {
         Place::Crate.below(name).is_some_and(|name| {
-            !fs::read(root.join(name)).is_ok_and(|bytes| digest(&bytes) == *recorded)
+            !fs::read(root.join(name)).is_ok_and(|bytes| files::digest(&bytes) == *recorded)
         })
     };
     let lists_others = |new: &Record| {

@@ -84,7 +84,7 @@ pub(super) fn headers(
         Wanted::new(recipe.link.as_deref(), &hook::libraries(layout)?, &model, &layout.hook)?;
     let facts = hook::facts(layout, false)?;
     let [c, cxx] = usage::usage(planner, &model, wanted.as_ref(), &facts, work_dir, None)?;
-    Ok(Library { c, cxx, ..Library::default() })
+    Ok(Library { c, cxx, facts: Some(facts), ..Library::default() })
 }
 
 fn origin(toolchain: &Toolchain, planner: Planner) -> String {

@@ -3,6 +3,7 @@
 use std::fs;
 
 use preset_core::{field, Diagnostic, Variable};
+use preset_shared::support::files;
 use preset_shared::support::sources::{is_native, Sources};
 use preset_shared::support::Result;
 use preset_shared::Request;
@@ -10,7 +11,7 @@ use preset_shared::Request;
 use super::places::Places;
 use super::record::Record;
 use super::shape::{member, Map};
-use super::stored::{digest, StoredRecord};
+use super::stored::StoredRecord;
 
 const CONFIGURATION: &str = "configuration";
 
@@ -41,7 +42,8 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
     let Request { recipe, target, env, .. } = request;
     let mut settings = Vec::new();
     let mut set = |name: String, value: String| settings.push((name, value));
-    let concealed = |value: &str| format!("digest {}", digest(places.hide(value).as_bytes()));
+    let concealed =
+        |value: &str| format!("digest {}", files::digest(places.hide(value).as_bytes()));
     let value_of = |variable: &Variable| match variable.reads().next() {
         Some(_) => concealed(variable.value()),
         None => places.hide(variable.value()),
@@ -134,7 +136,7 @@ pub fn check_inputs(stored: &StoredRecord, places: &Places, sources: &Sources) -
     for (name, recorded) in &stored.record.inputs.value {
         let path = places.path(name)?;
         match fs::read(&path) {
-            Ok(bytes) if digest(&bytes) == *recorded => {}
+            Ok(bytes) if files::digest(&bytes) == *recorded => {}
             Ok(_) => {
                 return fail(
                     format!("{} has changed since {record} was made", path.display()),

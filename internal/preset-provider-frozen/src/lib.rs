@@ -55,7 +55,7 @@ pub mod format {
     pub use super::places::{Place, Places};
     pub use super::record::*;
     pub use super::shape::{member, Map, Missing, Part, Shape};
-    pub use super::stored::{digest, StoredRecord, LARGEST, SHARED};
+    pub use super::stored::{StoredRecord, LARGEST, SHARED};
 }
 
 /// `has_cmake` tells whether CMake would take over from a record that is in doubt.

@@ -13,7 +13,7 @@ use super::compilers::Tool;
 use super::places::Places;
 use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject, NOTHING};
 use super::search::Finder;
-use super::stored::digest;
+
 use super::unit::RecordReader;
 
 /// What a subject holds, if it is there at all.
@@ -92,8 +92,8 @@ fn apply(
         (Operation::As(form), Some(bytes), Some(text)) => Some(match form {
             Form::Hex => bytes.iter().fold(String::new(), |hex, byte| hex + &format!("{byte:02x}")),
             Form::Size => bytes.len().to_string(),
-            Form::Digest if text.as_bytes() != bytes => format!("digest {}", digest(bytes)),
-            Form::Digest => format!("digest {}", digest(folders().hide(text).as_bytes())),
+            Form::Digest if text.as_bytes() != bytes => format!("digest {}", files::digest(bytes)),
+            Form::Digest => format!("digest {}", files::digest(folders().hide(text).as_bytes())),
         }),
         _ => None,
     };

@@ -8,7 +8,7 @@ use preset_shared::toolchain::which;
 use preset_shared::Request;
 
 use super::record::Search;
-use super::stored::digest;
+
 use super::unit::RecordReader;
 
 /// Where CMake looks on a Unix system, after all that the user names.
@@ -81,7 +81,11 @@ impl Finder<'_> {
     /// Any other path may be the author's secret.
     fn elsewhere(&self, path: &Path) -> String {
         let hidden = self.reader.places.hide(&to_cmake(path));
-        format!("{} in the folder with digest {}", files::name(path), digest(hidden.as_bytes()))
+        format!(
+            "{} in the folder with digest {}",
+            files::name(path),
+            files::digest(hidden.as_bytes())
+        )
     }
 
     fn first(&self, folders: &[PathBuf], is_it: &dyn Fn(&Path) -> bool) -> Option<PathBuf> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::parse_json;
 use preset_core::{Diagnostic, Json};
-use preset_shared::support::files::{self, Stamp};
+use preset_shared::support::files::{self, digest, Stamp};
 use preset_shared::support::{Error, Result};
 
 use super::record::{Record, FORMAT};
@@ -15,17 +15,6 @@ pub const LARGEST: u64 = 16 << 20;
 
 /// The folder of what records share.
 pub const SHARED: &str = "files";
-
-/// FNV-1a of all but carriage returns, which git may add or remove. It is part of the format.
-pub fn digest(bytes: &[u8]) -> String {
-    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
-    for &byte in bytes {
-        if byte != b'\r' {
-            hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        }
-    }
-    format!("{hash:016x}")
-}
 
 /// A record, and the file that it is in.
 #[allow(missing_docs)]
@@ -154,14 +143,4 @@ fn edited(path: &Path) -> Error {
 fn damaged(path: &Path, how: &str) -> Error {
     let problem = Diagnostic::error(format!("{} {how}", path.display()));
     problem.help("the crate's author can run `cargo preset freeze` again").into()
-}
-
-#[cfg(test)]
-mod tests {
-    /// The value is from the test vectors that FNV's authors publish.
-    #[test]
-    fn the_digest_is_fnv_and_line_ends_do_not_count() {
-        assert_eq!(super::digest(b"foobar"), "85944171f73967e8");
-        assert_eq!(super::digest(b"a\r\nb"), super::digest(b"a\nb"));
-    }
 }

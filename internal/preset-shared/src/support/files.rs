@@ -180,10 +180,31 @@ pub fn fingerprint(value: &impl std::hash::Hash) -> u64 {
         .hash_one(value)
 }
 
+/// FNV-1a of all but carriage returns, which git may add or remove. It is part of the stored formats.
+pub fn digest(bytes: &[u8]) -> String {
+    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+    for &byte in bytes {
+        if byte != b'\r' {
+            hash = (hash ^ byte as u64).wrapping_mul(0x100_0000_01b3);
+        }
+    }
+    format!("{hash:016x}")
+}
+
 /// Any text as a short part of a file name.
 pub fn slug(text: &str) -> String {
     text.chars()
         .take(24)
         .map(|c| if c.is_ascii_alphanumeric() || c == '_' { c } else { '-' })
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    /// The value is from the test vectors that FNV's authors publish.
+    #[test]
+    fn the_digest_is_fnv_and_line_ends_do_not_count() {
+        assert_eq!(super::digest(b"foobar"), "85944171f73967e8");
+        assert_eq!(super::digest(b"a\r\nb"), super::digest(b"a\nb"));
+    }
 }
