@@ -7,7 +7,7 @@ use preset_core::internal::to_cmake;
 use preset_shared::recipe::Calls;
 use preset_shared::support::Env;
 
-use crate::{script, Error, Output, System};
+use crate::{script, Bindings, Error, Output, System};
 
 /// Options for a build, where [`configure`](crate::configure) is not enough.
 ///
@@ -217,6 +217,16 @@ impl Config {
     /// ```
     pub fn system(&mut self, system: System) -> &mut Self {
         self.calls.system = Some(system.0);
+        self
+    }
+
+    /// What the Rust bindings are made from. It replaces the vendor map's `bindings`.
+    ///
+    /// ```no_run
+    /// preset_build::Config::new("release").bindings(preset_build::Bindings::new("codec.h")).build();
+    /// ```
+    pub fn bindings(&mut self, bindings: Bindings) -> &mut Self {
+        self.calls.bindings = Some(bindings.0);
         self
     }
 

@@ -24,6 +24,7 @@
 //! | `link` | `["ssl", "crypto"]` | The CMake targets to build and link |
 //! | `features` | `{ "simd": "CODEC_SIMD" }` | A Cargo feature sets a cache variable to `ON` or `OFF` |
 //! | `cfg` | `{ "wide": "BLOCK GREATER 32" }` | A cfg is set where a CMake `if()` expression holds |
+//! | `bindings` | `{ "header": "codec.h" }` | The C header whose Rust bindings the crate ships, as for [`Bindings`] |
 //! | `system` | `{ "pkgConfig": "codec", "version": "1.2...<2" }` | How to find an installed copy, as for [`System`] |
 //! | `providers` | `["system", "vendored"]` | Where to get the library from, in order |
 //! | `when` | `[{ "if": "WIN32", "link": "extra" }]` | Settings that apply only where an expression holds |
@@ -40,9 +41,11 @@
 //! [`Config`] sets the same things from code, and [`Output`] has what bindgen or a C shim needs.
 
 // Each of these uses only those before it. docs/architecture.md has the path through them.
-mod provider;
-
 mod cargo;
+
+mod bind;
+
+mod provider;
 
 mod script;
 
@@ -50,6 +53,7 @@ mod error;
 
 mod output;
 
+mod bindings;
 mod system;
 
 mod config;
@@ -69,6 +73,7 @@ pub use preset_core::{field, Preset, Variable};
 #[doc(inline)]
 pub use preset_shared::recipe::Provider;
 
+pub use crate::bindings::Bindings;
 pub use crate::config::Config;
 pub use crate::error::Error;
 pub use crate::output::Output;

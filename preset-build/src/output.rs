@@ -82,7 +82,7 @@ impl Output {
     /// let arguments: Vec<String> = preset_build::configure("release").clang_args();
     /// ```
     pub fn clang_args(&self) -> Vec<String> {
-        consumer::clang_args(self.for_consumers(), Language::C, self.sysroot())
+        self.clang_args_for(Language::C)
     }
 
     /// The same for a C++ header, with `-x c++` and the C++ standard.
@@ -91,7 +91,7 @@ impl Output {
     /// let arguments: Vec<String> = preset_build::configure("release").cxx_clang_args();
     /// ```
     pub fn cxx_clang_args(&self) -> Vec<String> {
-        consumer::clang_args(self.for_consumers(), Language::Cxx, self.sysroot())
+        self.clang_args_for(Language::Cxx)
     }
 
     /// A [`cc::Build`] for a shim, with what CMake would give a C consumer of the linked targets.
@@ -231,8 +231,9 @@ impl Output {
         })
     }
 
-    fn sysroot(&self) -> Option<&str> {
-        self.script.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty())
+    fn clang_args_for(&self, language: Language) -> Vec<String> {
+        let sysroot = self.script.scope.variable("CMAKE_SYSROOT").filter(|path| !path.is_empty());
+        consumer::clang_args(self.for_consumers(), language, sysroot, &self.script.request.target)
     }
 
     fn link_after_shim(&self) -> support::Result<()> {

@@ -11,15 +11,20 @@ use preset_shared::recipe::{no_provider, Provider};
 use preset_shared::support::{Error, Result};
 use preset_shared::{guard, Request};
 
+use crate::bind::Binder;
+
 /// The library from the first provider that can serve. Its facts tell whether each of `asked` is a target.
 pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
     let Request { recipe, target, .. } = request;
     #[cfg(feature = "cli")]
-    if let Some(served) = preset_handover::freeze::serve(request, asked) {
+    if let Some(served) = for_author(request, asked) {
         return served;
     }
+    let binder = Binder::new(request)?;
     let order = &recipe.order.providers;
     let mut reasons = Vec::new();
+    // An installed copy that no shipped bindings fit. bindgen may yet make it serve.
+    let mut unbound = None;
     for (index, &provider) in order.iter().enumerate() {
         let known = OnceLock::new();
         let cmake_follows = || {
@@ -34,24 +39,75 @@ pub(crate) fn provide(request: &Request, asked: &[String]) -> Result<Library> {
             other => Err(no_provider(other)),
         };
         let insists = recipe.variable("CMAKE_MSVC_RUNTIME_LIBRARY").is_some();
-        match served.and_then(|library| {
-            guard::check(&library.files, &library.origin, target, insists).map(|()| library)
-        }) {
-            Ok(mut library) => {
-                if order[..=index].contains(&Provider::Frozen) && recipe.has(Provider::Frozen) {
-                    library.watch.push(recipe.frozen_dir());
-                }
-                if order[..index].contains(&Provider::System) {
-                    library.awaited = system::awaited(request);
-                }
-                library.watch.sort();
-                library.watch.dedup();
-                return Ok(Library { provider, ..library });
+        let checked = |library: Library| {
+            guard::check(&library.files, &library.origin, target, insists)?;
+            Ok(Library { provider, ..library })
+        };
+        let mut library = match served.and_then(checked) {
+            Ok(library) => library,
+            Err(reason) => {
+                reasons.push((provider, reason));
+                continue;
             }
-            Err(reason) => reasons.push((provider, reason)),
+        };
+        if let Some(binder) = &binder {
+            match (binder.shipped(&mut library), provider) {
+                (Ok(Ok(())), _) => {}
+                (Ok(Err(misfit)), Provider::System) => {
+                    reasons.push((provider, misfit.into()));
+                    unbound = Some(library);
+                    continue;
+                }
+                (Err(reason), Provider::System) => {
+                    reasons.push((provider, reason));
+                    continue;
+                }
+                // The other vendored provider would have the same headers.
+                (Ok(Err(misfit)), _) => binder.generated(&mut library, Some(misfit.into()))?,
+                (Err(reason), _) => return Err(reason),
+            }
         }
+        if order[..=index].contains(&Provider::Frozen) && recipe.has(Provider::Frozen) {
+            library.watch.push(recipe.frozen_dir());
+        }
+        if order[..index].contains(&Provider::System) {
+            library.awaited = system::awaited(request);
+        }
+        library.watch.sort();
+        library.watch.dedup();
+        return Ok(library);
     }
-    Err(none_can(reasons, recipe.order.by.as_deref()))
+    let failure = none_can(reasons, recipe.order.by.as_deref());
+    match binder.zip(unbound) {
+        Some((binder, mut library)) => {
+            binder.generated(&mut library, Some(failure)).map(|()| library)
+        }
+        None => Err(failure),
+    }
+}
+
+/// The library, if `cargo preset` is at work on this package. The crate is not compiled then, but
+/// its script may read `bindings.rs`.
+#[cfg(feature = "cli")]
+fn for_author(request: &Request, asked: &[String]) -> Option<Result<Library>> {
+    let job = |settings: &_, library: &_| crate::bind::job(request, settings, library);
+    let served = preset_handover::freeze::serve(request, asked)
+        .or_else(|| preset_handover::bindings::serve(request, asked, &job))?;
+    // The old bindings may be missing or damaged: the command is how an author mends that.
+    let written = match Binder::new(request) {
+        Ok(None) => Ok(()),
+        Ok(Some(binder)) if binder.unchecked().is_ok_and(|is_written| is_written) => Ok(()),
+        _ => crate::bind::write(&[], request),
+    };
+    Some(written.and(served))
+}
+
+/// Writes the bindings without building the library, for docs.rs.
+pub(crate) fn bind_for_docs(request: &Request) -> Result<()> {
+    match Binder::new(request)? {
+        Some(binder) if !binder.unchecked()? => binder.generated(&mut describe(request), None),
+        _ => Ok(()),
+    }
 }
 
 /// One error with each provider's reason.

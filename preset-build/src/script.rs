@@ -32,6 +32,9 @@ pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
     let library = if script.has_library && !script.is_docs() {
         provider::provide(&script.request, &script.targets_in_cfgs())?
     } else {
+        if script.has_library {
+            provider::bind_for_docs(&script.request)?;
+        }
         Library::default()
     };
     script.learn(&library);

@@ -119,6 +119,14 @@ pub(crate) enum Verb {
     Package(StepOptions),
     /// Run the steps of a workflow preset
     Workflow(StepOptions),
+    /// Write the crate's Rust bindings to bindings/, so that its users need no libclang
+    Bindings {
+        /// Write nothing, and fail if anything differs
+        #[arg(long)]
+        check: bool,
+        #[command(flatten)]
+        cargo: CargoOptions,
+    },
     /// Record the crate's build in frozen/, so that its users need no CMake
     Freeze(FreezeOptions),
     /// Make the current crate a -sys crate for a CMake project; never overwrites
@@ -180,7 +188,10 @@ pub(crate) struct InitOptions {
     /// Set a cache variable, in the preset too
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = definition)]
     pub(crate) defines: Vec<(String, String)>,
-    /// Generate bindings for this header with bindgen
+    /// Make bindings for this C header that the crate ships; needs libclang here alone
+    #[arg(long, value_name = "HEADER", conflicts_with = "bindgen")]
+    pub(crate) bindings: Option<PathBuf>,
+    /// Run bindgen on this C or C++ header in every build instead
     #[arg(long, value_name = "HEADER")]
     pub(crate) bindgen: Option<PathBuf>,
     /// Leave preset-macros out

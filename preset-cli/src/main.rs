@@ -14,7 +14,9 @@ use preset_author::screen;
 type Outcome = Result<String, Box<dyn std::error::Error>>;
 
 fn main() -> ExitCode {
-    if let Some(code) = preset_freeze::shim::run() {
+    if let Some(code) =
+        preset_freeze::shim::run().or_else(preset_bindings_generate::command::try_flags)
+    {
         return code;
     }
     match verbs::run(args::Args::of_process()).and_then(|text| Ok(screen::result(&text)?)) {

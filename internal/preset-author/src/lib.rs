@@ -6,6 +6,10 @@
 pub mod cargo;
 pub mod screen;
 
+pub mod builds;
+pub mod package;
+pub mod script;
+
 use std::path::{Path, PathBuf};
 
 use preset_core::{Json, Kind, Presets};

@@ -3,12 +3,12 @@
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::{absolute, parse_json, to_cmake};
-use preset_core::Diagnostic;
+use preset_author::script::{read_shape, unfit};
+use preset_core::internal::{absolute, to_cmake};
 use preset_handover::freeze::Handover;
-use preset_provider_frozen::format::{member, Missing, Place, Places, Shape};
+use preset_provider_frozen::format::{member, Place, Places};
 
-use super::{cannot, Result};
+use super::Result;
 
 pub(super) struct CmakeBuild {
     /// Tells apart the builds of one script.
@@ -105,16 +105,4 @@ impl CmakeBuild {
             _ => false,
         }
     }
-}
-
-/// Reads a file that the build script left for the command.
-pub(super) fn read_shape<T: Shape>(path: &Path) -> Result<T> {
-    let text = std::fs::read_to_string(path).map_err(cannot("read", path))?;
-    let json = parse_json(path, text).map_err(|_| unfit("it is no JSON"))?;
-    T::read(Some(&json)).map_err(|Missing(what)| unfit(&format!("it lacks {what}")))
-}
-
-fn unfit(why: &str) -> Diagnostic {
-    Diagnostic::error(format!("cannot read what the build script handed over: {why}"))
-        .help("use the same version of preset-build and of cargo-preset")
 }

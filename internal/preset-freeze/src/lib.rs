@@ -129,7 +129,10 @@ impl Proved {
                 draft.record.features.clear();
                 known.push(draft);
             }
-            known[index].record.features.push(plan::feature_set(&combination.cargo));
+            known[index]
+                .record
+                .features
+                .push(preset_author::builds::feature_set(&combination.cargo));
         }
         Ok(())
     }

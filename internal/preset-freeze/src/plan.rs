@@ -2,8 +2,8 @@
 
 use std::fmt;
 use std::path::Path;
-use std::process::Command;
 
+use preset_author::builds::{feature_set, feature_sets, texts, working_compiler};
 use preset_author::cargo::HOST;
 use preset_author::CargoOptions;
 use preset_core::Json;
@@ -65,13 +65,8 @@ impl Plan {
             return plan;
         }
 
-        let texts =
-            |list: &[Json]| Vec::from_iter(list.iter().filter_map(Json::as_str).map(str::to_owned));
         let targets = listed("targets").map_or(vec![HOST.to_owned()], texts);
-        let sets = listed("features").map_or(vec![vec!["default".to_owned()]], |sets| {
-            sets.iter().map(|set| texts(set.items())).collect()
-        });
-        let sets: Vec<CargoOptions> = sets.into_iter().map(with_features).collect();
+        let sets = listed("features").map_or(vec![CargoOptions::default()], feature_sets);
         for target in &targets {
             match compilers_for(target, scratch) {
                 Ok(all) => {
@@ -143,23 +138,6 @@ impl Plan {
     }
 }
 
-fn with_features(mut features: Vec<String>) -> CargoOptions {
-    let no_default_features = !features.iter().any(|name| name == "default");
-    features.retain(|name| name != "default");
-    CargoOptions { features, no_default_features, ..CargoOptions::default() }
-}
-
-/// The features that Cargo's flags ask for, as a record names them.
-pub(super) fn feature_set(options: &CargoOptions) -> String {
-    let mut names: Vec<&str> =
-        options.features.iter().flat_map(|list| list.split_whitespace()).collect();
-    names.extend((!options.no_default_features).then_some("default"));
-    names.extend(options.all_features.then_some("all features"));
-    names.sort();
-    names.dedup();
-    names.join(", ")
-}
-
 /// The usual compiler for a target, and the other of GCC and Clang if that builds for it too.
 fn compilers_for(target: &str, scratch: &Path) -> Result<Vec<Option<[&'static str; 2]>>, String> {
     let usual = working_compiler(target, None, scratch)?;
@@ -170,44 +148,4 @@ fn compilers_for(target: &str, scratch: &Path) -> Result<Vec<Option<[&'static st
     };
     let other = other.filter(|[c, _]| working_compiler(target, Some(c), scratch).is_ok());
     Ok([None].into_iter().chain(other.map(Some)).collect())
-}
-
-fn working_compiler(
-    target: &str,
-    program: Option<&str>,
-    scratch: &Path,
-) -> Result<cc::Tool, String> {
-    let mut build = cc::Build::new();
-    build
-        .target(target)
-        .host(HOST)
-        .opt_level(0)
-        .debug(false)
-        .out_dir(scratch)
-        .cargo_metadata(false)
-        .cargo_warnings(false);
-    if let Some(program) = program {
-        build.compiler(program);
-    }
-    let tool = build.try_get_compiler().map_err(|why| why.to_string())?;
-    // `cc` falls back on this machine's GCC, which builds for no other system or C library.
-    let is_hosts =
-        tool.is_like_gnu() && ["cc", "gcc"].iter().any(|name| tool.path() == Path::new(name));
-    if is_hosts && target.split('-').skip(2).ne(HOST.split('-').skip(2)) {
-        return Err("there is no C compiler for it".to_owned());
-    }
-    // A compiler for a system must also have that system's C library.
-    let is_hosted = !target.contains("-none") && !target.ends_with("-unknown");
-    let source = scratch.join("main.c");
-    let text = format!(
-        "{}int main(void) {{ return 0; }}\n",
-        if is_hosted { "#include <stdio.h>\n" } else { "" }
-    );
-    std::fs::write(&source, text).map_err(|why| why.to_string())?;
-    let mut command: Command = tool.to_command();
-    match command.args((!is_hosted).then_some("-c")).arg(&source).current_dir(scratch).output() {
-        Ok(output) if output.status.success() => Ok(tool),
-        Ok(_) => Err(format!("{} cannot build a program for it", tool.path().display())),
-        Err(_) => Err(format!("there is no {}", tool.path().display())),
-    }
 }

@@ -1,35 +1,25 @@
-//! Has Cargo run the crate's real build script, so that its builder calls count.
+//! Runs the crate's build script twice: through CMake, and from the new records.
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Output};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use cargo_metadata::diagnostic::DiagnosticLevel;
-use cargo_metadata::{BuildScript, DependencyKind, Message, Package};
+use cargo_metadata::BuildScript;
+use preset_author::script::{read_shape, Script};
 use preset_author::{cargo, find_program, screen};
 use preset_core::Diagnostic;
 use preset_handover::freeze::{Observations, PROVE, RECORD};
-use preset_shared::cache::Lock;
 
-use super::build::read_shape;
 use super::plan::Combination;
 use super::{cannot, files_in, read_text, remove, shim, CmakeBuild, Result};
-
-/// Flags for every build on this machine would bend the checks, and the users will not have them.
-const LEFT_OUT: [&str; 5] = ["CFLAGS", "CXXFLAGS", "CPPFLAGS", "ASMFLAGS", "LDFLAGS"];
 
 pub(super) struct ScriptRunner {
     /// The folder of this run, which goes with it.
     pub(super) scratch: PathBuf,
     pub(super) ninja: PathBuf,
-    root: PathBuf,
-    target_dir: PathBuf,
-    package: Package,
-    /// The feature of preset-build with which the script does its part.
-    feature: String,
-    _turn: Lock,
+    script: Script,
 }
 
 /// What a run of the script left.
@@ -41,16 +31,7 @@ pub(super) struct ScriptRun {
 
 impl ScriptRunner {
     pub(super) fn new(root: &Path) -> Result<ScriptRunner> {
-        let (package, target_dir) = cargo::package(root)?;
-        let name = &package.name;
-        let mut dependencies = package.dependencies.iter();
-        let ours = dependencies
-            .find(|each| each.name == "preset-build" && each.kind == DependencyKind::Build);
-        let ours = ours.ok_or_else(|| {
-            Diagnostic::error(format!(
-                "{name} does not have preset-build among its [build-dependencies]"
-            ))
-        })?;
+        let script = Script::new(root, "preset-freeze")?;
         let ninja = ["ninja", "ninja-build"].iter().find_map(|name| find_program(name, root));
         let ninja = ninja.ok_or_else(|| {
             Diagnostic::error("freezing needs Ninja").help(
@@ -59,31 +40,8 @@ impl ScriptRunner {
             )
         })?;
 
-        let folder = target_dir.join("preset-freeze").join(name);
-        fs::create_dir_all(&folder).map_err(cannot("create", &folder))?;
-        let _turn =
-            Lock::acquire(&folder.join("lock")).map_err(|why| Diagnostic::error(why.summary()))?;
-        remove(&folder.join("runs"))?;
-        // A new name makes Cargo run the script again.
-        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        let scratch = folder.join(format!("runs/{now:x}"));
-        shim::install(&scratch)?;
-
-        let feature = format!("{}/cli", ours.rename.as_deref().unwrap_or("preset-build"));
-        for name in LEFT_OUT.iter().filter(|name| std::env::var_os(name).is_some()) {
-            screen::note(&format!(
-                "{name} is left out; flags that a target needs belong in TARGET_{name}"
-            ));
-        }
-        Ok(ScriptRunner {
-            scratch,
-            ninja,
-            root: root.to_owned(),
-            target_dir: folder,
-            package,
-            feature,
-            _turn,
-        })
+        shim::install(&script.scratch)?;
+        Ok(ScriptRunner { scratch: script.scratch.clone(), ninja, script })
     }
 
     /// Builds through CMake.
@@ -97,7 +55,7 @@ impl ScriptRunner {
         let mut builds = self
             .files("handover")?
             .iter()
-            .map(|path| CmakeBuild::read(path, &self.target_dir))
+            .map(|path| CmakeBuild::read(path, &self.script.folder))
             .collect::<Result<Vec<_>>>()?;
         builds.sort_by_key(|build| build.name.len());
         if builds.is_empty() {
@@ -166,44 +124,16 @@ impl ScriptRunner {
         read_shape(&self.scratch.join(format!("{}.proved", build.name)))
     }
 
-    /// The crate itself need not compile, as it cannot where the target's Rust library is missing.
     fn command(&self, variable: &str, combination: &Combination) -> Command {
         let Combination { profile, cargo: options, compilers } = combination;
-        let mut command = cargo::command();
-        command.args([
-            "check",
-            "--quiet",
-            "--keep-going",
-            "--message-format=json",
-            "--profile",
-            profile,
-        ]);
-        command
-            .arg("--target-dir")
-            .arg(&self.target_dir)
-            .current_dir(&self.root)
-            .stdin(Stdio::null());
-        command.args(
-            options.features.iter().chain([&self.feature]).map(|name| format!("--features={name}")),
-        );
-        command.args(options.all_features.then_some("--all-features"));
-        command.args(options.no_default_features.then_some("--no-default-features"));
-        command.args(options.target.iter().map(|target| format!("--target={target}")));
+        let mut command = self.script.command(options, profile, variable, &self.scratch);
+        command.arg("--target-dir").arg(&self.script.folder).env(shim::NINJA, &self.ninja);
         for (name, program) in ["CC", "CXX"].iter().zip(compilers.iter().flatten()) {
             command.env(
                 format!("{name}_{}", options.target.as_deref().unwrap_or(cargo::HOST)),
                 program,
             );
         }
-        for name in LEFT_OUT.iter().chain(&["DOCS_RS", RECORD, PROVE]) {
-            command.env_remove(name);
-        }
-        if std::env::var_os("SOURCE_DATE_EPOCH").is_none() {
-            command.env("SOURCE_DATE_EPOCH", "315532800");
-        }
-        command
-            .env(variable, format!("{} {}", self.package.name, self.scratch.display()))
-            .env(shim::NINJA, &self.ninja);
         command
     }
 
@@ -243,31 +173,6 @@ impl ScriptRunner {
     }
 
     fn run(&self, variable: &str, combination: &Combination) -> Result<BuildScript> {
-        let output = self.watch(self.command(variable, combination))?;
-        let mut of_rustc = String::new();
-        for message in Message::parse_stream(&output.stdout[..]) {
-            match message.map_err(cannot("read", "Cargo's messages".as_ref()))? {
-                Message::BuildScriptExecuted(ran) if ran.package_id == self.package.id => {
-                    return Ok(ran)
-                }
-                Message::CompilerMessage(told) if told.message.level == DiagnosticLevel::Error => {
-                    of_rustc.extend(told.message.rendered)
-                }
-                _ => {}
-            }
-        }
-        let of_cargo = String::from_utf8_lossy(&output.stderr);
-        let reason = match of_cargo.split_once("--- stderr") {
-            Some((_, of_script)) => of_script.replace("\n  ", "\n"),
-            None => of_rustc + &of_cargo,
-        };
-        Err(Diagnostic::error("the build script failed").note(reason.trim()))
-    }
-}
-
-impl Drop for ScriptRunner {
-    fn drop(&mut self) {
-        // The next run removes what stays.
-        _ = fs::remove_dir_all(&self.scratch);
+        self.script.outcome(&self.watch(self.command(variable, combination))?)
     }
 }

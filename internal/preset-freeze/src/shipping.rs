@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use preset_author::{cargo, vendor_maps};
-use preset_core::internal::to_cmake;
+use preset_author::{package, vendor_maps};
 use preset_core::{Diagnostic, Json, Presets, Severity};
 use preset_provider_frozen::format::{Place, StoredRecord};
 
@@ -67,42 +66,6 @@ pub(super) fn left_out(
     folder: &Path,
     mut needed: BTreeSet<PathBuf>,
 ) -> Result<Option<Diagnostic>> {
-    if !root.join("Cargo.toml").is_file() {
-        return Ok(None);
-    }
-    let mut command = cargo::command();
-    command
-        .args(["package", "--list", "--allow-dirty", "--offline", "--exclude-lockfile"])
-        .current_dir(root);
-    let listed = match cargo::output(&mut command) {
-        Ok(listed) => listed.replace('\\', "/"),
-        Err(why) => {
-            let problem = Diagnostic::new(
-                Severity::Warning,
-                "cannot tell whether the crate's package would have its frozen records",
-            );
-            return Ok(Some(why.remarks().fold(problem, Diagnostic::note)));
-        }
-    };
-    let listed: BTreeSet<&str> = listed.lines().collect();
     needed.extend(files_in(folder)?.into_iter().filter(|path| store::is_ours(path)));
-    let names = needed.iter().filter_map(|path| path.strip_prefix(root).ok()).map(to_cmake);
-    let missing: Vec<String> = names.filter(|name| !listed.contains(name.as_str())).collect();
-    let Some(first) = missing.first() else { return Ok(None) };
-    let others =
-        if missing.len() > 1 { format!(" and {} more", missing.len() - 1) } else { String::new() };
-    let problem = Diagnostic::new(
-        Severity::Warning,
-        format!("`cargo package` would leave out {first}{others}, which a frozen build needs"),
-    );
-    let problem = missing
-        .iter()
-        .skip(1)
-        .take(9)
-        .fold(problem, |problem, name| problem.note(format!("also {name}")));
-    Ok(Some(
-        problem.help(
-            "add them to `include` in Cargo.toml, or take them out of `exclude` and .gitignore",
-        ),
-    ))
+    Ok(package::left_out(root, &needed, "a frozen build"))
 }

@@ -84,14 +84,7 @@ shapes! {
 
 /// The library, if the command is at work on this package.
 pub fn serve(request: &Request, asked: &[String]) -> Option<Result<Library>> {
-    let package = request.env.peek("CARGO_PKG_NAME")?;
-    let folder = |variable: &str| {
-        // Only this package is to run again when the value changes.
-        let value = request.env.peek(variable)?;
-        let folder = value.strip_prefix(&package)?.strip_prefix(' ')?;
-        request.env.watch([RECORD, PROVE]);
-        Some(PathBuf::from(folder))
-    };
+    let folder = |variable| crate::folder_in(variable, request);
     // The name of a build's folder may differ between the two runs, and its place in the script does not.
     let name = &request.earlier_work_dirs.len().to_string();
     match (folder(RECORD), folder(PROVE)) {

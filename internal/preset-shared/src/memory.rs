@@ -18,6 +18,8 @@ pub struct Memory {
     pub linked: Vec<(Kind, String)>,
     /// The file for the macros, which has a line for each build.
     pub handoff: String,
+    /// The text of `bindings.rs`, which has a module for each build.
+    pub bindings: String,
 }
 
 pub fn memory() -> MutexGuard<'static, Memory> {
@@ -26,6 +28,7 @@ pub fn memory() -> MutexGuard<'static, Memory> {
         archives: Vec::new(),
         linked: Vec::new(),
         handoff: String::new(),
+        bindings: String::new(),
     });
     MEMORY.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -138,6 +138,7 @@ pub(crate) fn clang_args(
     library: &Library,
     language: Language,
     sysroot: Option<&str>,
+    target: &Target,
 ) -> Vec<String> {
     let usage = library.usage(language);
     let mut arguments: Vec<String> =
@@ -160,6 +161,8 @@ pub(crate) fn clang_args(
         arguments.extend(["-include".to_owned(), to_cmake(header)]);
     }
     arguments.extend(sysroot.map(|path| format!("--sysroot={path}")));
+    // Clang hides every function there, and bindgen passes over hidden ones.
+    arguments.extend(target.arch.starts_with("wasm").then(|| "-fvisibility=default".to_owned()));
 
     let standard = usage
         .standard

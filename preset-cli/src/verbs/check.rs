@@ -28,6 +28,7 @@ pub(super) fn run(site: &Site, as_json: bool, options: &CargoOptions) -> Outcome
                     problems.extend(site.as_script(options)?.rehearse(site.read()?, &name));
                 }
             }
+            problems.extend(super::bindings::problems(&site.root, &presets)?);
             problems.extend(preset_freeze::shipping::warnings(&site.root, &presets)?);
             let count: usize = Kind::ALL.iter().map(|&kind| presets.declared(kind).len()).sum();
             summary = format!(

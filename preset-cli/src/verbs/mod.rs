@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 use preset_author::{cargo, screen, vendor_maps, CargoOptions};
+use preset_bindings_generate::command as bindings;
 use preset_core::internal::absolute;
 use preset_core::{Diagnostic, Error, Host, Kind, Preset, Presets, Scope};
 use toml_edit::DocumentMut;
@@ -41,6 +42,10 @@ pub(crate) fn run(args: Args) -> Outcome {
         Verb::Test(step) => steps::run(&site, Kind::Test, &step.name, &step.cargo),
         Verb::Package(step) => steps::run(&site, Kind::Package, &step.name, &step.cargo),
         Verb::Workflow(step) => steps::run(&site, Kind::Workflow, &step.name, &step.cargo),
+        Verb::Bindings { check, cargo } => {
+            // The script may name a presets file that the command does not find.
+            Ok(bindings::run(&site.root, site.read().ok().as_ref(), &cargo, check)?)
+        }
         Verb::Freeze(FreezeOptions { check, cargo, release, profile }) => {
             let profile = profile.or(release.then(|| "release".to_owned()));
             let options = preset_freeze::Options { check, cargo, profile };

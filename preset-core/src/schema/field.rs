@@ -261,6 +261,7 @@ table! {
         METADATA: Json = "vendor.preset-build/1.metadata", Map(&Text);
         SYSTEM: Json = "vendor.preset-build/1.system", SYSTEM_COPY;
         PROVIDERS: Vec<String> = "vendor.preset-build/1.providers", PROVIDER_LIST, keeps_empty();
+        BINDINGS: Json = "vendor.preset-build/1.bindings", BINDING;
         FREEZE: Json = "vendor.preset-build/1.freeze", FREEZING;
         WHEN: Vec<Json> = "vendor.preset-build/1.when", List(&CLAUSE), keeps_empty();
     }
@@ -275,6 +276,15 @@ const SYSTEM_COPY: Shape = Record(&[
     Field::new("version", Name),
     Field::new("static", Bool),
     Field::new("bundle", Bool),
+]);
+
+const BINDING: Shape = Record(&[
+    Field::new("header", OneOrMore),
+    Field::new("args", TEXTS),
+    Field::new("stripPrefix", OneOrMore),
+    Field::new("macroTypes", Map(&Name)),
+    Field::new("targets", List(&Name)),
+    Field::new("features", List(&List(&Name))),
 ]);
 
 const FREEZING: Shape = Record(&[
@@ -293,6 +303,7 @@ const CLAUSE: Shape = Record(&[
     Field::new("providers", PROVIDER_LIST),
     Field::new("install", Bool),
     Field::new("system", SYSTEM_COPY),
+    Field::new("bindings", BINDING),
     Field::new("preset", Name),
 ]);
 

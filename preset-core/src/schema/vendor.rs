@@ -16,6 +16,11 @@ pub(crate) fn check_vendor(holder: &Json, report: &mut Report) -> Vec<Written> {
             // CMake does not look inside, so "$comment" is welcome in every version.
             let mut checker = Checker { version: NEWEST, report };
             written = checker.check(&table, &format!("vendor.{NAME}"), &key.to_string(), map);
+            // A clause has only the keys that it replaces.
+            if let Some(key) = map.get("bindings").filter(|key| key.get("header").is_none()) {
+                report
+                    .push(Diagnostic::error("\"bindings\" needs a \"header\"").at(key.location()));
+            }
             for holder in [map].into_iter().chain(map.get("when").map_or(&[][..], Json::items)) {
                 check_values(holder, report);
             }

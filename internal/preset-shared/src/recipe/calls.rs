@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use preset_core::internal::{cfg_name_problem, metadata_key_problem, version_problem};
 use preset_core::Diagnostic;
 
-use super::System;
+use super::{Bindings, System};
 
 /// Each field is the method of that name.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +24,7 @@ pub struct Calls {
     pub depends_on: Vec<String>,
     pub metadata: Vec<(String, String)>,
     pub system: Option<System>,
+    pub bindings: Option<Bindings>,
     pub providers: Option<Vec<String>>,
     /// `cflag` and its kin: a cache variable, and one flag to add to it.
     pub flags: Vec<(&'static str, String)>,

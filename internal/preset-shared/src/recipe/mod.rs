@@ -1,5 +1,6 @@
 //! What to build: the presets, features, builder calls and an end user's overrides, as one value.
 
+mod bindings;
 mod calls;
 pub mod clauses;
 pub mod dependencies;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::absolute;
 use preset_core::{field, Diagnostic, Json, Kind, Location, Preset, Presets, Scope};
 
+pub use self::bindings::Bindings;
 pub use self::calls::Calls;
 use self::clauses::{AppliedPreset, Clauses};
 use self::dependencies::Dependency;
@@ -45,6 +47,7 @@ pub struct Recipe {
     pub install: bool,
     pub copy_source: bool,
     pub system: System,
+    pub bindings: Option<Bindings>,
     pub order: Order,
     /// The variables of `Config::env`, which every command gets.
     pub env: Vec<(String, String)>,
@@ -128,6 +131,7 @@ impl Recipe {
             install: preset.get(field::vendor::INSTALL).unwrap_or(false),
             copy_source: preset.get(field::vendor::COPY_SOURCE).unwrap_or(false),
             system: System::default(),
+            bindings: None,
             order: Order::default(),
             env: calls.env.clone(),
             depends_on: names(field::vendor::DEPENDS_ON).unwrap_or_default(),
@@ -186,9 +190,15 @@ impl Recipe {
         }
     }
 
-    /// Where `cargo preset freeze` keeps its records: beside the presets file.
+    /// Where `cargo preset freeze` keeps its records.
     pub fn frozen_dir(&self) -> PathBuf {
-        self.presets.files().next().unwrap_or(&self.root).with_file_name("frozen")
+        self.beside_presets("frozen")
+    }
+
+    /// A path from the folder of the presets file.
+    pub fn beside_presets(&self, path: &str) -> PathBuf {
+        let folder = self.presets.files().next().and_then(Path::parent);
+        absolute(folder.unwrap_or(&self.root), path.as_ref())
     }
 
     /// Fails if the CMake project is not there.
@@ -361,6 +371,10 @@ fn merge(map: Option<Json>, calls: &[(String, String)]) -> Vec<(String, Located)
 }
 
 impl Located {
+    fn texts(json: &Json) -> Vec<String> {
+        Located::all(json).into_iter().map(|each| each.text).collect()
+    }
+
     /// A string, or each string of a list.
     fn all(json: &Json) -> Vec<Located> {
         match json.as_str() {

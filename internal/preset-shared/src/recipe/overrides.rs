@@ -3,7 +3,7 @@
 
 use preset_core::{field, Diagnostic, Json};
 
-use super::{Calls, Located, Order, Provider, Recipe};
+use super::{Bindings, Calls, Located, Order, Provider, Recipe};
 use crate::support::shell::{quote_word, split_words};
 use crate::support::{variable_name, Env, Result};
 
@@ -13,9 +13,12 @@ impl Recipe {
         if let Some(system) = self.preset.get(field::vendor::SYSTEM) {
             self.system.update(&system);
         }
+        if let Some(bindings) = self.preset.get(field::vendor::BINDINGS) {
+            self.bindings.get_or_insert_with(Bindings::default).update(&bindings);
+        }
         let has_records = self.has(Provider::Frozen);
         let order = |list: &Json, by: &str| {
-            let names: Vec<String> = Located::all(list).into_iter().map(|name| name.text).collect();
+            let names = Located::texts(list);
             let place = list.location();
             let by = format!("{by} at {}:{}", place.file_name(), place.line());
             Order::new(&names, &by, has_records)
@@ -40,6 +43,7 @@ impl Recipe {
                     }
                     "install" => self.install = value.as_bool() == Some(true),
                     "system" => self.system.update(value),
+                    "bindings" => self.bindings.get_or_insert_with(Bindings::default).update(value),
                     _ => {}
                 }
             }
@@ -67,6 +71,7 @@ impl Recipe {
         if let Some(system) = &calls.system {
             self.system = system.clone();
         }
+        self.bindings = calls.bindings.clone().or(self.bindings.take());
         self.depends_on.extend(calls.depends_on.iter().map(Located::from));
         self.install = calls.install.unwrap_or(self.install);
         self.copy_source = calls.copy_source.unwrap_or(self.copy_source);

@@ -2,6 +2,8 @@
 
 use preset_core::{Json, Location};
 
+use super::Located;
+
 /// The `system` of the vendor map, or of the build script.
 #[derive(Clone, Debug, Default)]
 pub struct System {
@@ -19,13 +21,11 @@ pub struct System {
 impl System {
     /// Takes the keys that a `system` object has.
     pub(super) fn update(&mut self, json: &Json) {
-        let texts =
-            |value: &Json| super::Located::all(value).into_iter().map(|name| name.text).collect();
         for (key, value) in json.members() {
             match key {
-                "pkgConfig" => self.modules = texts(value),
+                "pkgConfig" => self.modules = Located::texts(value),
                 "package" => self.package = value.as_str().map(str::to_owned),
-                "link" => self.targets = texts(value),
+                "link" => self.targets = Located::texts(value),
                 "version" => {
                     self.version = value.as_str().map(str::to_owned);
                     self.version_location = Some(value.location().clone());

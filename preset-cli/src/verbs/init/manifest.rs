@@ -73,7 +73,7 @@ pub(super) fn read(root: &Path) -> Result<DocumentMut, Error> {
 pub(super) struct Additions {
     pub(super) links: Option<String>,
     /// The files and folders that the package needs, in case it has a list of those.
-    pub(super) included: [String; 4],
+    pub(super) included: Vec<String>,
     pub(super) macros: bool,
     pub(super) bindgen: bool,
 }

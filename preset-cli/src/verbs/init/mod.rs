@@ -7,7 +7,7 @@ mod presets;
 
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use preset_author::screen::{self, bold};
 use preset_core::internal::{absolute, listing};
@@ -26,8 +26,14 @@ pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
     let project = absolute(&site.root, &options.project);
     let manifest = manifest::read(root)?;
     let script_name = check_room(root, &project, &manifest)?;
-    let header =
-        options.bindgen.map(|header| bindgen::Header::find(&header, root, &project)).transpose()?;
+    let find =
+        |name: Option<PathBuf>| name.map(|name| bindgen::Header::find(&name, root, &project));
+    let (header, shipped) =
+        (find(options.bindgen).transpose()?, find(options.bindings).transpose()?);
+    if let Some(header) = shipped.as_ref().filter(|header| header.is_cxx) {
+        let problem = Diagnostic::error(format!("{} is no C header", header.name));
+        return Err(problem.help("for C++, use `--bindgen`").into());
+    }
 
     let mut draft = Draft::new(site, &project, &options.defines);
     let survey = draft.survey()?;
@@ -35,6 +41,7 @@ pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
         manifest["package"].get("name").and_then(|name| name.as_str()).unwrap_or_default();
     let (link, is_guess) = choose(options.link, &survey, package)?;
     (draft.link, draft.copy_source) = (link, survey.writes_sources);
+    draft.header = shipped.map(|header| header.name);
 
     let plain = format!("fn main() {{\n    preset_build::configure({:?});\n}}\n", draft.name);
     let script = header.as_ref().map_or(plain, |header| header.script(&draft.name));
@@ -44,10 +51,17 @@ pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
         .unwrap_or("src/lib.rs")
         .to_owned();
     let crlf = fs::read_to_string(root.join("Cargo.toml")).is_ok_and(|text| text.contains("\r\n"));
+    let mut included =
+        ["CMakePresets.json", "frozen", &script_name, &presets::relative(root, &project)]
+            .map(str::to_owned)
+            .to_vec();
+    if let Some(name) = &draft.header {
+        included.push("bindings".to_owned());
+        included.extend(root.join(name).is_file().then(|| name.clone()));
+    }
     let additions = Additions {
         links: links_key(package, &draft.link[0], is_guess),
-        included: ["CMakePresets.json", "frozen", &script_name, &presets::relative(root, &project)]
-            .map(str::to_owned),
+        included,
         macros: !options.no_macros,
         bindgen: header.is_some(),
     };
@@ -61,12 +75,25 @@ pub(super) fn run(site: &Site, options: InitOptions) -> Outcome {
     for entry in added {
         _ = writeln!(text, "{} {entry} in Cargo.toml.", bold("Added"));
     }
-    if header.is_some() {
-        bindgen::export(&root.join(&library))?;
+    let addition =
+        header.map(|_| bindgen::EXPORT).or(draft.header.as_ref().map(|_| bindgen::INCLUDE));
+    if let Some(addition) = addition {
+        bindgen::export(&root.join(&library), addition)?;
         _ = writeln!(text, "{} the bindings to {library}.", bold("Added"));
     }
     text += &summary(&draft, &survey, is_guess);
-    text += if header.is_some() {
+    if draft.header.is_some() {
+        // What was written stands, even if the bindings now fail.
+        screen::result(&text)?;
+        let made =
+            super::bindings::run(root, site.read().ok().as_ref(), &Default::default(), false);
+        text = made.map_err(|why| {
+            format!(
+                "{why}\n\nThe crate is set up. Once that is mended, run `cargo preset bindings`."
+            )
+        })?;
+    }
+    text += if addition.is_some() {
         "Run `cargo build`.\n"
     } else {
         "Declare its functions in an `unsafe extern \"C\"` block, and run `cargo build`.\n"

@@ -17,6 +17,8 @@ pub(super) struct Draft<'a> {
     pub(super) name: String,
     pub(super) link: Vec<String>,
     pub(super) copy_source: bool,
+    /// The `header` of the vendor map's `bindings`.
+    pub(super) header: Option<String>,
     project: PathBuf,
     declared: Options,
     /// The project's folder from the crate.
@@ -62,6 +64,7 @@ impl<'a> Draft<'a> {
             name,
             link: Vec::new(),
             copy_source: false,
+            header: None,
             project: project.to_owned(),
             folder: relative(&site.root, project),
             parent,
@@ -166,6 +169,9 @@ impl<'a> Draft<'a> {
         }
         if self.copy_source {
             vendor["copySource"] = true.into();
+        }
+        if let Some(header) = &self.header {
+            vendor["bindings"] = json!({ "header": header });
         }
         file["vendor"] = json!({ "preset-build/1": vendor });
         preset["cacheVariables"] = json!({ "CMAKE_BUILD_TYPE": "Release" });
