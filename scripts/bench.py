@@ -11,9 +11,8 @@ from pathlib import Path
 from statistics import geometric_mean, median
 
 from .contenders import OURS, THEIRS, Crate, Library, measure
-from .frozen import cli
 from .real import vendor
-from .tools import ROOT, run, target_dir
+from .tools import ROOT, cli, run, target_dir
 
 BARE: str = "bare CMake"
 NATIVE: str = "Native step"

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .real import CRATES, vendor
+from .real import CRATES, vendor, with_sources
 from .tools import ROOT, environment
 
 OURS: str = "preset-build"
@@ -84,13 +84,20 @@ class Crate:
         self.cargo("fetch")
 
     @staticmethod
-    def of(library: Library, helper: str, folder: Path) -> Crate:
-        crate = Crate(
-            folder, helper, 'preset_build::configure("release");' if helper == OURS else cmake_script(library)
-        )
+    def of(library: Library, helper: str, folder: Path, binds: bool = False) -> Crate:
+        """Unless it `binds` the header, the crate has the bindings among its sources, unchecked."""
+        presets, original = library.presets(), with_sources(library.name)
+        script = 'preset_build::configure("release");' if helper == OURS else cmake_script(library, binds)
+        crate = Crate(folder, helper, script)
         vendor(library.name, folder)
-        shutil.copy(CRATES / library.name / "src/main.rs", folder / "src")
-        presets = library.presets()
+        shutil.copy(original / "src/main.rs", folder / "src")
+        shutil.copytree(original / "bindings", folder / "bindings")
+        if not binds:
+            del presets["vendor"]["preset-build/1"]["bindings"]
+            crate.replace("src/main.rs", 'concat!(env!("OUT_DIR"), "/bindings.rs")', '"../bindings/preset-build.rs"')
+            crate.replace("src/main.rs", "", "#![allow(warnings)]\n")
+        elif helper == THEIRS:
+            crate.edit("Cargo.toml", 'bindgen = "0.73"\n').cargo("fetch")
         presets["vendor"]["preset-build/1"]["features"] = {"extra": library.option}
         (folder / "CMakePresets.json").write_text(json.dumps(presets))
         return crate
@@ -116,8 +123,14 @@ class Crate:
         return self
 
 
-def cmake_script(library: Library) -> str:
-    """As the cmake crate's documentation teaches it, with the preset's options and the sources watched."""
+def cmake_script(library: Library, binds: bool) -> str:
+    """As the documentation of the cmake crate and of bindgen teach it, with the preset's options and the sources watched."""
+    key = library.presets()["vendor"]["preset-build/1"]["bindings"]
+    bindgen = f"""
+        bindgen::builder().header_contents("all.h", "#include <{Path(key["header"]).name}>")
+            .clang_arg(format!("-I{{}}/include", prefix.display())).allowlist_file(".*/out/include/.*")
+            .prepend_enum_name({json.dumps("args" not in key)}).generate().unwrap()
+            .write_to_file(std::env::var("OUT_DIR").unwrap() + "/bindings.rs").unwrap();"""
     defines = "".join(f'.define("{name}", "{value}")' for name, value in library.variables().items())
     return f"""
         let extra = if cfg!(feature = "extra") {{ "ON" }} else {{ "OFF" }};
@@ -127,4 +140,4 @@ def cmake_script(library: Library) -> str:
             .define("{library.option}", extra).build();
         println!("cargo:rustc-link-search=native={{}}/lib", prefix.display());
         println!("cargo:rustc-link-lib=static={library.archive}");
-        println!("cargo:rerun-if-changed=vendor");"""
+        println!("cargo:rerun-if-changed=vendor");{bindgen if binds else ""}"""

@@ -40,13 +40,6 @@ class Subject:
         shutil.rmtree(self.folder, ignore_errors=True)
         if self.name in MIGRATED:
             migrate(self.name, fresh_copy(self.name, MIGRATED[self.name].version, self.folder))
-            # Cargo reserves the first two. The crate's own list of files lacks ours.
-            for name in ["Cargo.toml.orig", ".cargo_vcs_info.json", ".cargo-ok"]:
-                (self.author / name).unlink(missing_ok=True)
-            manifest = (self.author / "Cargo.toml").read_text()
-            (self.author / "Cargo.toml").write_text(
-                manifest.replace("\ninclude = [", '\ninclude = ["/frozen", "/*.json",')
-            )
         else:
             real_crate(self.name, self.author)
         presets = json.loads((self.author / "CMakePresets.json").read_text())

@@ -12,19 +12,17 @@ import tempfile
 import time
 from pathlib import Path
 
-from .real import CRATES, SOURCES, vendor
-from .tools import ROOT, environment, link, output, run, target_dir
+from .real import SOURCES, vendor, with_sources
+from .tools import ROOT, cli, environment, link, output, run, target_dir
 
 # All that an end user's PATH has, beside Rust.
 COMPILERS: list[str] = ["cc", "c++", "as", "ld", "ar", "nasm"]
 
+# With this, bindgen finds no libclang.
+NO_LIBCLANG: dict[str, str] = {"LIBCLANG_PATH": os.devnull}
+
 # A package asks the registry for preset-build.
 PATCH: str = f"patch.crates-io.preset-build.path={json.dumps(str(ROOT / 'preset-build'))}"
-
-
-def cli() -> Path:
-    run("cargo", "build", "--quiet", "--package", "preset-cli")
-    return target_dir() / "debug/cargo-preset"
 
 
 def bare_path(folder: Path) -> str:
@@ -37,7 +35,7 @@ def bare_path(folder: Path) -> str:
 
 def real_crate(name: str, crate: Path) -> Path:
     """A copy of the crate for the library `name` that stands by itself."""
-    shutil.copytree(CRATES / name, crate, ignore=shutil.ignore_patterns("vendor*"))
+    shutil.copytree(with_sources(name), crate, ignore=shutil.ignore_patterns("vendor*"))
     vendor(name, crate)
     (crate / "Cargo.toml").write_text(
         f'[package]\nname = "{name}"\nversion = "0.1.0"\nedition = "2021"\n[workspace]\n'
@@ -67,7 +65,7 @@ def build_as_user(crate: Path, path: str) -> None:
     """Run the program with this PATH. Fails unless a record serves, with no warning."""
     folder = target_dir() / "frozen"
     cargo = ["cargo", "--config", PATCH]
-    variables = {**os.environ, "PATH": path, "CARGO_TARGET_DIR": str(folder)}
+    variables = {**os.environ, "PATH": path, "CARGO_TARGET_DIR": str(folder), **NO_LIBCLANG}
     for old in folder.glob(f"debug/build/{crate.name.rsplit('-', 1)[0]}-*"):
         shutil.rmtree(old)
     ran = subprocess.run([*cargo, "run"], cwd=crate, env=variables, stderr=subprocess.PIPE, text=True)

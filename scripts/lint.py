@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 
+from .real import LARGE, SOURCES, with_sources
 from .tools import ROOT, install, run, target_dir
 
 RUFF: str = "ruff-0.17.8"
@@ -16,9 +17,11 @@ MYPY: list[str] = [
     "typing_extensions-4.16.0",
 ]
 
-LIBRARIES: list[str] = [f"--package=preset-{name}" for name in ["core", "shared", "provider*", "build", "macros"]]
+LIBRARIES: list[str] = [
+    f"--package=preset-{name}" for name in ["core", "shared", "provider*", "bindings-check", "build", "macros"]
+]
 
-# Each workspace, and its environment. Under DOCS_RS, the crates for real libraries need no sources.
+# Each workspace, and its environment. Under DOCS_RS, the real libraries are not built.
 WORKSPACES: dict[str, dict[str, str]] = {
     ".": {},
     "examples/bindgen": {},
@@ -32,6 +35,8 @@ def lint() -> None:
     run(install(RUFF) / "ruff", "check", "--quiet")
     run(install(RUFF) / "ruff", "format", "--check", "--quiet")
     run(sys.executable, "-m", "mypy", PYTHONPATH=str(install(*MYPY).parent))
+    for name in SOURCES | LARGE:
+        with_sources(name)
     clippy = ["cargo", "clippy", "--quiet", "--workspace", "--all-targets", "--target-dir", str(target_dir())]
     for folder, variables in WORKSPACES.items():
         run("cargo", "fmt", "--all", "--check", cwd=ROOT / folder)

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import cuda
+from .frozen import NO_LIBCLANG, PATCH, packaged
 from .real import download
-from .tools import ROOT, apt_install, output, run, target_dir
+from .tools import ROOT, apt_install, cli, output, run, target_dir
 
 OURS: Path = ROOT / "tests/migrated"
 
@@ -36,8 +37,8 @@ class Published:
     """Cargo's arguments, each after any `NAME=value` words and before the provider that must have served."""
     script: str = "build.rs"
     """The file that ours replaces."""
-    kept: list[str] = field(default_factory=list)
-    """How the items of that file start which make the bindings, and stay."""
+    binds: list[str] | None = None
+    """The arguments for each run of `cargo preset bindings`, if its script runs bindgen."""
     edits: list[tuple[str, str, str]] = field(default_factory=list)
     """A file, a text in it, and what replaces that."""
     wrapper: tuple[str, str] | None = None
@@ -52,12 +53,12 @@ MIGRATED: dict[str, Published] = {
         "0.11.0",
         [
             f"test --lib -- {PAHO_SKIPS} cmake",
-            f"test --lib --no-default-features --features bundled,build_bindgen -- {PAHO_SKIPS} cmake",
+            f"test --lib --no-default-features --features bundled -- {PAHO_SKIPS} cmake",
             # Debian's 1.3.12 does not export one function, which one test calls.
             "RUSTFLAGS=-Clink-arg=-Wl,--defsym=MQTTProperties_len=0 "
             f"test --lib --no-default-features --features ssl -- {PAHO_SKIPS} --skip test_properties_default system",
         ],
-        kept=["use std::{", "const PAHO_MQTT_C_VERSION", "fn pointer_width", "mod bindings"],
+        binds=[""],
         wrapper=("paho-mqtt", "0.14.0"),
     ),
     "rdkafka-sys": Published("4.11.1", ["test cmake", "test --features ssl,zstd,libz-static cmake"]),
@@ -67,28 +68,25 @@ MIGRATED: dict[str, Published] = {
         script="build/cmake.rs",
         edits=[
             ("build/build.rs", "extern crate cmake;", "extern crate preset_build;"),
-            ("build/bindgen.rs", 'self.out_dir.join("include")', 'self.mbedtls_src.join("include")'),
+            ("build/build.rs", "extern crate bindgen;", ""),
+            ("build/build.rs", '#[path = "bindgen.rs"]\nmod mod_bindgen;', ""),
+            ("build/build.rs", "cfg.bindgen();", ""),
+            ("src/lib.rs", "/mod-bindings.rs", "/bindings.rs"),
+            ("src/lib.rs", "pub use bindings::*;", ""),
         ],
+        binds=["--features=time,zlib,debug"],
         wrapper=("mbedtls", "0.13.6"),
     ),
     "sundials-sys": Published(
         "0.6.2",
         [
-            "test system",
-            "SUNDIALS_SYS_PROVIDERS=cmake test cmake",
+            # The bindings are for version 7, so Debian's 6 is turned away. With bindgen, it serves.
+            "test cmake",
+            "SUNDIALS_SYS_PROVIDERS=system test --features preset-build/bindgen system",
             "test --features build_libraries,static_libraries,cvodes,nvecpthreads cmake",
             "DOCS_RS=1 doc --no-deps --features build_libraries none",
         ],
-        kept=[
-            "use std::{",
-            "use bindgen",
-            "struct ParseSignedConstants",
-            "impl bindgen",
-            "struct IgnoreMacros",
-            "impl IgnoreMacros",
-            "fn generate_bindings",
-            "fn get_sundials_version_major",
-        ],
+        binds=[""],
     ),
     "glfw-sys": Published(
         "8.0.0",
@@ -98,30 +96,25 @@ MIGRATED: dict[str, Published] = {
             "run --example version cmake",
             "run --example version --no-default-features --features x11,dynamic-link,bindgen cmake",
         ],
-        kept=["enum TargetOs", "struct Features", "impl Default for Features", "fn generate_bindings"],
+        binds=[""],
     ),
     "whisper-rs-sys": Published(
         "0.15.0",
         ["run cmake", "run --features dynamic-backends cmake", "run --features cuda cmake"],
         edits=[("Cargo.toml", "[features]\n", "[features]\ndynamic-backends = []\n")],
+        binds=[""],
         ggml="whisper.cpp/ggml",
     ),
     "llama-cpp-sys-2": Published(
         "0.1.161",
         ["run --features common cmake", "run --features dynamic-backends cmake", "run --features cuda cmake"],
+        binds=[""],
         ggml="llama.cpp/ggml",
     ),
 }
 
 # An end user's arguments that make ggml quick to build: no optimisation, one CPU variant and one GPU.
 QUICK_GGML: str = "-DCMAKE_BUILD_TYPE=None -DGGML_CPU_ALL_VARIANTS=OFF -DCMAKE_CUDA_ARCHITECTURES=75 -DGGML_CCACHE=OFF"
-
-
-def items(text: str, starts: list[str]) -> str:
-    """The top-level items of Rust code that start in one of these ways, with their attributes."""
-    names = "|".join(map(re.escape, starts))
-    pattern = rf"^(?:#\[[^\n]*\n)*(?:{names})(?:[^\n]*;$|.*?^}};?$)"
-    return "".join(f"\n{item}\n" for item in re.findall(pattern, text, re.M | re.S)) if starts else ""
 
 
 def lines(text: str) -> int:
@@ -142,19 +135,35 @@ def migrate(name: str, crate: Path) -> str:
     """Put our files in. Returns a row with the lines before and after."""
     published, ours = MIGRATED[name], (OURS / name / "build.rs").read_text()
     theirs = (crate / published.script).read_text()
-    kept = items(theirs, published.kept)
-    (crate / published.script).write_text(ours + kept)
+    (crate / published.script).write_text(ours)
     presets = Path(shutil.copy(OURS / name / "CMakePresets.json", crate)).read_text()
     for file, old, new in published.edits:
         (crate / file).write_text((crate / file).read_text().replace(old, new))
 
     manifest = (crate / "Cargo.toml").read_text()
-    manifest = re.sub(r"\[build-dependencies\.cmake\]\n(.+\n)*", "", manifest).replace('["cmake"]', "[]")
+    manifest = re.sub(r"\[build-dependencies\.(cmake|bindgen)\]\n(.+\n)*", "", manifest)
+    manifest = re.sub(r'= \["(cmake|bindgen|dep:bindgen)"\]', "= []", manifest)
+    # The crate's own list of files lacks ours.
+    manifest = manifest.replace("\ninclude = [", '\ninclude = ["/bindings", "/frozen", "/*.json",')
     path = json.dumps(str(ROOT / "preset-build"))
     (crate / "Cargo.toml").write_text(
         f'{manifest}\n[build-dependencies.preset-build]\nversion = "0.1"\npath = {path}\n'
     )
-    return f"| {name} {published.version} | {lines(theirs)} | {lines(ours)} | {lines(kept)} | {lines(presets)} |"
+    # Cargo reserves the first two.
+    for file in ["Cargo.toml.orig", ".cargo_vcs_info.json", ".cargo-ok"]:
+        (crate / file).unlink(missing_ok=True)
+    for arguments in published.binds or []:
+        run(cli(), "bindings", *arguments.split(), cwd=crate, CARGO_TARGET_DIR=str(target_dir() / "migrated/target"))
+    return f"| {name} {published.version} | {lines(theirs)} | {lines(ours)} | {lines(presets)} |"
+
+
+def as_package(crate: Path) -> None:
+    """Replace a crate by what `cargo package` makes of it."""
+    unpacked = packaged(crate, crate.with_name("package"))
+    shutil.rmtree(crate)
+    unpacked.rename(crate)
+    with open(crate / "Cargo.toml", "a") as manifest:
+        manifest.write("\n[workspace]\n")
 
 
 def caller(name: str, crate: Path, folder: Path, optional: list[str], enabled: list[str]) -> Path:
@@ -204,9 +213,11 @@ def test(name: str, crate: Path, line: str, machine: dict[str, str]) -> None:
     folder = target_dir() / "migrated" / ("target" if expected != "system" else "target-system")
     arguments = words[len(variables) :]
     variables.update(machine, CARGO_PROFILE_DEV_DEBUG="0", CARGO_TARGET_DIR=str(folder))
-    run("cargo", "--quiet", *arguments, cwd=crate, **variables)
+    variables.update({} if "preset-build/bindgen" in arguments else NO_LIBCLANG)
+    cargo = ["cargo", "--quiet", "--config", PATCH]
+    run(*cargo, *arguments, cwd=crate, **variables)
     again = {"test": ["test", "--no-run"], "run": ["build"]}.get(arguments[0], arguments[:1])
-    messages = output("cargo", "--quiet", *again, "--message-format=json", *arguments[1:], cwd=crate, **variables)
+    messages = output(*cargo, *again, "--message-format=json", *arguments[1:], cwd=crate, **variables)
     if (served := provider_in(messages, name)) != expected:
         sys.exit(f"error: {name} was served by {served}, and not by {expected}")
     if '"fresh":false' in messages:
@@ -218,11 +229,12 @@ def migrated(names: list[str]) -> None:
         sys.exit(f"error: there is no crate {', '.join(unknown)}\n  = help: the crates are {', '.join(MIGRATED)}")
     apt_install(PACKAGES)
     folder = target_dir() / "migrated"
-    rows = ["| Crate | Their script | Our script | Their bindings code, kept | Our JSON |", "|---|--:|--:|--:|--:|"]
+    rows = ["| Crate | Their script | Our script | Our JSON |", "|---|--:|--:|--:|"]
     for name in names or MIGRATED:
         published = MIGRATED[name]
         crate = fresh_copy(name, published.version, folder)
         rows.append(migrate(name, crate))
+        as_package(crate)
         if published.wrapper:
             patch = f"[patch.crates-io]\n{name}.path = {json.dumps(str(crate))}\n"
             crate = fresh_copy(*published.wrapper, folder)

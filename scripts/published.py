@@ -9,10 +9,10 @@ from statistics import geometric_mean, median
 
 from .contenders import measure
 from .distributions import Subject
-from .frozen import PATCH, cli
+from .frozen import PATCH
 from .migrated import MIGRATED
 from .real import LARGE
-from .tools import run, target_dir
+from .tools import cli, run, target_dir
 
 NAMES: list[str] = ["nlopt", "paho-mqtt-sys", "rdkafka-sys", *LARGE]
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
+from functools import cache
 from pathlib import Path
 
-from .tools import ROOT, output, run, target_dir
+from .tools import ROOT, apt_install, cli, output, run, target_dir
 
 CRATES: Path = ROOT / "tests/real"
 
@@ -46,8 +47,16 @@ def vendor(name: str, crate: Path) -> None:
     (crate / "vendor.partial").rename(crate / "vendor")
 
 
+@cache
+def with_sources(name: str) -> Path:
+    """The crate for the library `name`, with its sources and with bindings for this machine."""
+    if not (CRATES / name / "vendor").exists():
+        vendor(name, CRATES / name)
+    apt_install(["libclang-dev"])
+    run(cli(), "bindings", cwd=CRATES / name, CARGO_TARGET_DIR=str(target_dir() / "real"))
+    return CRATES / name
+
+
 def real(names: list[str]) -> None:
     for name in names or SOURCES:
-        if not (CRATES / name / "vendor").exists():
-            vendor(name, CRATES / name)
-        run("cargo", "run", "--target-dir", target_dir() / "real", cwd=CRATES / name)
+        run("cargo", "run", "--target-dir", target_dir() / "real", cwd=with_sources(name))

@@ -11,8 +11,7 @@ from statistics import median
 from typing import Callable
 
 from .contenders import OURS, Cost, Crate, measure
-from .frozen import cli
-from .tools import run, target_dir
+from .tools import cli, run, target_dir
 
 RUNS: int = 11
 MACRO_RUNS: int = 101

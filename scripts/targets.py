@@ -11,11 +11,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import wine
-from .frozen import cli
 from .platforms import FOLDER, prepare
 from .real import CRATES, vendor
 from .rust_targets import rust_for
-from .tools import ROOT, apt_install, environment, run, script, target_dir, unpack
+from .tools import ROOT, apt_install, cli, environment, run, script, target_dir, unpack
 
 CRATE: Path = ROOT / "tests/targets"
 LIBRARIES: list[str] = ["c", "cxx", "asm", "shared"]

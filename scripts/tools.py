@@ -54,6 +54,11 @@ def target_dir() -> Path:
     return Path(json.loads(output("cargo", "metadata", "--no-deps", "--format-version=1"))["target_directory"])
 
 
+def cli() -> Path:
+    run("cargo", "build", "--quiet", "--package", "preset-cli")
+    return target_dir() / "debug/cargo-preset"
+
+
 def require(programs: list[str], advice: str) -> None:
     if missing := [program for program in programs if not shutil.which(program)]:
         sys.exit(f"error: cannot find {', '.join(missing)}\n  = help: {advice}")

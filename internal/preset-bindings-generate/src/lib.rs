@@ -26,6 +26,9 @@ mod generate;
 #[cfg(feature = "cli")]
 pub mod command;
 
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
+
 use std::path::PathBuf;
 
 use preset_bindings_check::stored::Item;
@@ -38,7 +41,9 @@ use preset_shared::support::Result;
 pub fn for_build(job: &Job, prefix: &str, watch: &mut Vec<PathBuf>) -> Result<Fitted> {
     let generated = generate::generate(job)?;
     watch.extend(generated.files);
-    prove(&generated.items, job, prefix)
+    let mut fitted = prove(&generated.items, job, prefix)?;
+    fitted.left_out.extend(generated.left_out.into_iter().map(|(name, _)| name));
+    Ok(fitted)
 }
 
 /// Checks new items with the real compiler, which may read a header otherwise than libclang.

@@ -23,6 +23,7 @@ static UNSUPPORTED: LazyLock<Regex> = LazyLock::new(|| {
 
 /// What is wrong, and the word that it is in.
 pub(crate) struct Fault<'a> {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command shows a place"))]
     pub(crate) word: &'a str,
     pub(crate) problem: Diagnostic,
 }

@@ -1,6 +1,4 @@
-extern "C" {
-    fn SHA256(data: *const u8, length: usize, digest: *mut u8) -> *mut u8;
-}
+include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
 
 fn main() {
     let mut digest = [0; 32];

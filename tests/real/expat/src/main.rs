@@ -1,14 +1,10 @@
-use std::ffi::{c_char, c_int, c_void};
-
-extern "C" {
-    fn XML_ParserCreate(encoding: *const c_char) -> *mut c_void;
-    fn XML_Parse(parser: *mut c_void, text: *const u8, length: c_int, is_last: c_int) -> c_int;
-}
+include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
 
 fn is_well_formed(text: &str) -> bool {
     // SAFETY: the text comes with its length, and the encoding is optional.
     unsafe {
-        XML_Parse(XML_ParserCreate(std::ptr::null()), text.as_ptr(), text.len() as c_int, 1) == 1
+        XML_Parse(XML_ParserCreate(std::ptr::null()), text.as_ptr().cast(), text.len() as _, 1)
+            == XML_Status_XML_STATUS_OK
     }
 }
 

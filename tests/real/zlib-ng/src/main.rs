@@ -1,7 +1,4 @@
-extern "C" {
-    fn zng_compress(to: *mut u8, room: &mut usize, from: *const u8, length: usize) -> i32;
-    fn zng_uncompress(to: *mut u8, room: &mut usize, from: *const u8, length: usize) -> i32;
-}
+include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
 
 fn main() {
     let text = "one line of build.rs ".repeat(500).into_bytes();
