@@ -19,7 +19,7 @@ const CRATES: [&str; 11] = [
     "preset-freeze",
     "preset-cli",
 ];
-const VERSION: &str = "0.1.2";
+const VERSION: &str = "0.1.3";
 
 /// A crate that uses the macro and may reach the registry, and an empty folder for what it uses.
 /// That folder is new each time, as Cargo takes two archives at one path for the same.
