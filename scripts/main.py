@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Callable
 
 from .bench import LIBRARIES, bench
+from .bindings import PARTS, bindings
 from .compilation import compilation
 from .conformance import conformance
 from .distributions import NAMES, distributions
@@ -119,6 +120,14 @@ def main() -> int:
         "bench", "race the cmake crate", lambda given: bench(given.library or list(LIBRARIES), given.rounds)
     )
     options.add_argument("--library", action="append", choices=LIBRARIES)
+    options.add_argument("--rounds", type=int, default=3)
+    options = command(
+        "bindings",
+        "judge the check on generated headers, and race the cmake crate with bindgen",
+        lambda given: bindings(given.part, given.cases, given.rounds),
+    )
+    options.add_argument("--part", action="append", choices=PARTS)
+    options.add_argument("--cases", type=int, default=300)
     options.add_argument("--rounds", type=int, default=3)
     options = command("compilation", "time what every user compiles first", lambda given: compilation(given.rounds))
     options.add_argument("--rounds", type=int, default=9)

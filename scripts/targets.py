@@ -12,12 +12,13 @@ from pathlib import Path
 
 from . import wine
 from .platforms import FOLDER, prepare
-from .real import CRATES, vendor
+from .real import with_sources
 from .rust_targets import rust_for
 from .tools import ROOT, apt_install, cli, environment, run, script, target_dir, unpack
 
 CRATE: Path = ROOT / "tests/targets"
 LIBRARIES: list[str] = ["c", "cxx", "asm", "shared"]
+BINDINGS: str = "bindings"
 REAL: list[str] = ["zlib-ng", "libjpeg-turbo"]
 FROZEN: str = "frozen"
 WINDOWS_HOST: str = "windows-host"
@@ -136,9 +137,7 @@ def outcome(name: str, toolchain: dict[str, str], library: str) -> str:
         printed = from_record(name, toolchain)
         return "ran" if printed.endswith(f" is {zlib.adler32(b'frozen')}\n") else f"FAILED: {printed}"
     if library in REAL:
-        if not (CRATES / library / "vendor").exists():
-            vendor(library, CRATES / library)
-        printed = cargo(name, toolchain, CRATES / library)
+        printed = cargo(name, toolchain, with_sources(library))
         return "ran" if printed.startswith(library) else f"FAILED: {printed}"
     # The program exits with 0 only if the library gives 42.
     printed = cargo(name, toolchain, CRATE, "--no-default-features", f"--features={library}" + ",std" * target.has_std)
@@ -151,7 +150,7 @@ def targets(names: list[str]) -> None:
     toolchains = prepare()
     write_runners()
     run("cargo", "fetch", "--quiet", cwd=CRATE)
-    columns = [*LIBRARIES, *REAL, FROZEN]
+    columns = [*LIBRARIES, BINDINGS, *REAL, FROZEN]
     rows = ["| Target | " + " | ".join(columns) + " |", "|---" * (len(columns) + 1) + "|"]
     for name in names:
         if name == WINDOWS_HOST:
@@ -160,7 +159,8 @@ def targets(names: list[str]) -> None:
             )
         else:
             cells = [
-                outcome(name, toolchains[name], each) for each in (columns if TARGETS[name].builds_real else LIBRARIES)
+                outcome(name, toolchains[name], each)
+                for each in (columns if TARGETS[name].builds_real else [*LIBRARIES, BINDINGS])
             ]
         rows.append(f"| {name} | " + " | ".join(cells + [""] * (len(columns) - len(cells))) + " |")
         print(rows[-1], file=sys.stderr)

@@ -9,7 +9,7 @@ use preset_tests::{root, Run};
 use syn::visit::{self, Visit};
 
 /// Each crate, and its modules from the lowest up.
-const LAYERS: [(&str, &str); 11] = [
+const LAYERS: [(&str, &str); 13] = [
     (
         "preset-core",
         "boolean keyword paths version kind host source diagnostic json pattern schema preset \
@@ -26,10 +26,16 @@ const LAYERS: [(&str, &str); 11] = [
          archiver replay library",
     ),
     ("internal/preset-provider-system", "pkg_config modules package"),
-    ("internal/preset-handover", "freeze"),
-    ("preset-build", "provider cargo script error output system config"),
+    ("internal/preset-bindings-check", "stored job compile probe constant symbol fit"),
+    ("internal/preset-handover", "bindings freeze"),
+    ("preset-build", "cargo bind provider script error output bindings system config"),
     ("preset-macros", "arguments track source condition item expand"),
-    ("internal/preset-author", "screen cargo"),
+    ("internal/preset-author", "screen cargo builds package script"),
+    (
+        "internal/preset-bindings-generate",
+        "settings libclang header macros spelling piece raw record claims print rename generate \
+         command tests",
+    ),
     (
         "internal/preset-freeze",
         "build ninja shim plan layout store flow inputs portable required generated checks probes \
@@ -169,7 +175,8 @@ fn a_user_compiles_nothing_that_only_an_author_needs() {
     let tree = ["tree", "--package=preset-build", "--edges=normal,build", "--prefix=none"];
     let printed = Command::new(env!("CARGO")).args(tree).current_dir(root()).ran().ok().out;
     let names = BTreeSet::from_iter(printed.lines().filter_map(|line| line.split(' ').next()));
-    let expected = "cc find-msvc-tools preset-build preset-core preset-provider-cmake \
+    let expected =
+        "cc find-msvc-tools preset-bindings-check preset-build preset-core preset-provider-cmake \
                     preset-provider-frozen preset-provider-system preset-shared shlex";
     assert_eq!(Vec::from_iter(names).join(" "), expected);
 }

@@ -10,6 +10,7 @@ mod macros;
 
 // These need a POSIX shell, GNU's linker or Debian's packages.
 #[cfg(target_os = "linux")]
+mod bindings;
 mod cache;
 #[cfg(target_os = "linux")]
 mod command;

@@ -6,16 +6,18 @@ use std::path::{Path, PathBuf};
 use preset_tests::{root, Crate, Run};
 use serde_json::json;
 
-const CRATES: [&str; 11] = [
+const CRATES: [&str; 13] = [
     "preset-core",
     "preset-shared",
     "preset-provider-cmake",
     "preset-provider-frozen",
     "preset-provider-system",
+    "preset-bindings-check",
     "preset-handover",
+    "preset-author",
+    "preset-bindings-generate",
     "preset-build",
     "preset-macros",
-    "preset-author",
     "preset-freeze",
     "preset-cli",
 ];

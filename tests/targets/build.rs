@@ -5,5 +5,8 @@ fn main() {
             config.define("KIND", name);
         }
     }
+    if cfg!(feature = "bindings") {
+        config.presets_file("../../examples/bindings/CMakePresets.json");
+    }
     config.build();
 }

@@ -48,6 +48,12 @@ pub fn with_value(rust: &str, value: &Value, fixed: &str) -> Result<String, Stri
     Ok(format!("{before}{head}: {kind} = {text};"))
 }
 
+/// A fixed type, which may be `usize`, `isize`, `ulong` or `ilong`, by its width on a variant's machine.
+pub fn sized(fixed: &str, machine: &[String]) -> String {
+    let long = if machine[1] == "windows" { "32" } else { &machine[0] };
+    fixed.replace("size", &machine[0]).replace("long", long)
+}
+
 /// The number as a type such as `u32` has it, if no bit is lost. As in C, -1 may stand for all ones.
 fn wrapped(number: i128, name: &str) -> Option<i128> {
     let bits = name.get(1..)?.parse::<u32>().ok().filter(|bits| (8..=64).contains(bits))?;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use preset_shared::support::Result;
 
 use crate::compile::{read_pair, Answer, Compile, Compiled};
-use crate::constant::{with_value, Value};
+use crate::constant::{sized, with_value, Value};
 use crate::probe::{self, Meaning, Plain};
 use crate::stored::{Claim, Item, Keyword};
 use crate::symbol::{self, External};
@@ -79,7 +79,13 @@ impl<'a> Checker<'a> {
                 Some(claim) if claim.keyword == Keyword::Native && !is_native => {
                     fates.push(Fate::Foreign)
                 }
-                _ => match judge(item, meanings, &compiled.answers[*start..], &compiled) {
+                _ => match judge(
+                    item,
+                    meanings,
+                    &compiled.answers[*start..],
+                    &compiled,
+                    &self.job.variant.machine,
+                ) {
                     Ok(fate) => fates.push(fate),
                     Err(why) => return Ok(Err(format!("`{}`: {why}", c_name(item)))),
                 },
@@ -121,6 +127,7 @@ fn judge(
     meanings: &[Meaning],
     answers: &[Answer],
     compiled: &Compiled,
+    machine: &[String],
 ) -> std::result::Result<Fate, String> {
     let (mut rust, mut expansion) = (item.rust.clone(), None);
     for (meaning, answer) in meanings.iter().zip(answers) {
@@ -160,7 +167,7 @@ fn judge(
                     _ if number(bytes, 1) == 1 => Value::Integer((bits as i64).into()),
                     _ => Value::Integer(bits.into()),
                 };
-                rust = with_value(&rust, &value, detail)?;
+                rust = with_value(&rust, &value, &sized(detail, machine))?;
             }
             (Meaning::Call, Ok(bytes)) => {
                 let text = String::from_utf8_lossy(bytes).replace(['\0', ' '], "");

@@ -45,7 +45,7 @@ pub(crate) fn generate(job: &Job) -> Result<Generated> {
 
     let all = piece::cut(raw.items);
     let macro_type = |(names, kind): &(String, String)| {
-        settings::pattern(names).ok().zip(IntegerType::new(kind, &job.variant.machine))
+        settings::pattern(names).ok().zip(IntegerType::new(kind))
     };
     let claims = Claims {
         header,
@@ -78,7 +78,7 @@ pub(crate) fn generate(job: &Job) -> Result<Generated> {
             let function = other_names.iter().find(|(name, _)| *name == subject);
             piece.link_to(function.map_or(&subject, |(_, function)| function));
         }
-        items.push(print::print(piece).map_err(Diagnostic::error)?);
+        items.push(print::print(piece, &job.variant.machine).map_err(Diagnostic::error)?);
     }
     Ok(Generated { items, left_out, files })
 }

@@ -1,6 +1,6 @@
 //! Prints a piece as Rust that a person can read, in which a header's comments stay comments.
 
-use preset_bindings_check::constant::with_value;
+use preset_bindings_check::constant::{sized, with_value};
 use preset_bindings_check::stored;
 use syn::visit_mut::VisitMut;
 use syn::{parse_quote, Attribute, Expr, Lit, Meta};
@@ -8,7 +8,7 @@ use syn::{parse_quote, Attribute, Expr, Lit, Meta};
 use crate::piece::Piece;
 
 /// Fails with the reason if a constant cannot have its value.
-pub(crate) fn print(mut piece: Piece) -> Result<stored::Item, String> {
+pub(crate) fn print(mut piece: Piece, machine: &[String]) -> Result<stored::Item, String> {
     for item in piece.items_mut() {
         Comments.visit_item_mut(item);
     }
@@ -17,7 +17,7 @@ pub(crate) fn print(mut piece: Piece) -> Result<stored::Item, String> {
     // An empty line would end the item in the stored file.
     let mut rust = Vec::from_iter(text.lines().filter(|line| !line.is_empty())).join("\n");
     if let Some((value, claim)) = piece.value.zip(piece.claims.first()) {
-        rust = with_value(&rust, &value, &claim.detail)
+        rust = with_value(&rust, &value, &sized(&claim.detail, machine))
             .map_err(|why| format!("`{}`: {why}", claim.subject))?;
     }
     Ok(stored::Item { claims: piece.claims, rust })

@@ -54,7 +54,7 @@ pub(crate) fn faults(settings: &Bindings) -> Vec<Fault<'_>> {
     }
     for (names, kind) in &settings.macro_types {
         patterns.push((names, names));
-        if IntegerType::new(kind, &[]).is_none() {
+        if IntegerType::new(kind).is_none() {
             let problem = Diagnostic::error(format!("{kind:?} is no integer type of Rust"))
                 .help("name one such as \"u32\", \"usize\" or \"c_int\"");
             faults.push(Fault { word: kind, problem });
@@ -75,24 +75,22 @@ pub(crate) fn faults(settings: &Bindings) -> Vec<Fault<'_>> {
 /// A type that `macroTypes` names.
 pub(crate) struct IntegerType {
     pub(crate) rust: syn::Type,
-    /// The primitive type of the same range, such as `u32`.
+    /// Its sign and width, as in `u32` or `ilong`.
     pub(crate) range: String,
 }
 
 impl IntegerType {
-    /// `machine` is that of a variant.
-    pub(crate) fn new(text: &str, machine: &[String]) -> Option<Self> {
+    pub(crate) fn new(text: &str) -> Option<Self> {
         let name = text.rsplit("::").next()?;
-        let pointer = machine.first().map_or("64", String::as_str);
-        let long = if machine.iter().any(|part| part == "windows") { "32" } else { pointer };
         let range = match name {
-            "i8" | "i16" | "i32" | "i64" | "u8" | "u16" | "u32" | "u64" => name.to_owned(),
-            "isize" | "usize" => name.replace("size", pointer),
+            "i8" | "i16" | "i32" | "i64" | "isize" | "u8" | "u16" | "u32" | "u64" | "usize" => {
+                name.to_owned()
+            }
             _ => {
                 let name = name.strip_prefix("c_")?;
                 let (sign, name) = name.strip_prefix('u').map_or(('i', name), |name| ('u', name));
                 let sizes = [("char", "8"), ("schar", "8"), ("short", "16"), ("int", "32")];
-                let mut sizes = sizes.into_iter().chain([("long", long), ("longlong", "64")]);
+                let mut sizes = sizes.into_iter().chain([("long", "long"), ("longlong", "64")]);
                 format!("{sign}{}", sizes.find(|(known, _)| *known == name)?.1)
             }
         };

@@ -1,6 +1,15 @@
 //! Exits with 0 if the library that a feature chose gives 42.
 #![cfg_attr(not(feature = "std"), no_std, no_main)]
 
+#[cfg(feature = "bindings")]
+include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
+
+#[cfg(feature = "bindings")]
+unsafe fn value() -> i64 {
+    area([square(6), shape { kind: kind::TRIANGLE, width: 3, height: 4 }].as_ptr(), 2)
+}
+
+#[cfg(not(feature = "bindings"))]
 extern "C" {
     #[cfg_attr(feature = "c", link_name = "c_value")]
     #[cfg_attr(feature = "cxx", link_name = "cxx_value")]

@@ -1,0 +1,3 @@
+fn main() {
+    preset_build::configure("release");
+}
