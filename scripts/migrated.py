@@ -17,7 +17,7 @@ from .tools import ROOT, apt_install, cli, output, run, target_dir
 OURS: Path = ROOT / "tests/migrated"
 
 PACKAGES: list[str] = """
-    libclang-dev pkg-config libssl-dev zlib1g-dev libsundials-dev libpaho-mqtt-dev libx11-dev libxrandr-dev
+    libclang-dev pkg-config libssl-dev zlib1g-dev libsundials-dev libx11-dev libxrandr-dev
     libxinerama-dev libxcursor-dev libxi-dev libwayland-dev libxkbcommon-dev
 """.split()
 
@@ -25,6 +25,9 @@ PACKAGES: list[str] = """
 MBEDTLS_TESTS: str = "--lib " + " ".join(
     f"--test {name}" for name in ["bignum", "ec", "hkdf", "mbedtls_self_tests", "pbkdf", "rsa", "save_restore"]
 )
+
+# What the wrapper asks of its -sys crate. They change its structs.
+MBEDTLS_FEATURES: str = "std,aesni,time,padlock,trusted_cert_callback,threading"
 
 # On a busy machine, this test drops its client in the library's own thread, which then waits for itself.
 PAHO_SKIPS: str = "--skip test_with_client_id"
@@ -54,9 +57,6 @@ MIGRATED: dict[str, Published] = {
         [
             f"test --lib -- {PAHO_SKIPS} cmake",
             f"test --lib --no-default-features --features bundled -- {PAHO_SKIPS} cmake",
-            # Debian's 1.3.12 does not export one function, which one test calls.
-            "RUSTFLAGS=-Clink-arg=-Wl,--defsym=MQTTProperties_len=0 "
-            f"test --lib --no-default-features --features ssl -- {PAHO_SKIPS} --skip test_properties_default system",
         ],
         binds=[""],
         wrapper=("paho-mqtt", "0.14.0"),
@@ -74,7 +74,8 @@ MIGRATED: dict[str, Published] = {
             ("src/lib.rs", "/mod-bindings.rs", "/bindings.rs"),
             ("src/lib.rs", "pub use bindings::*;", ""),
         ],
-        binds=["--features=time,zlib,debug"],
+        binds=[f"--no-default-features --features={MBEDTLS_FEATURES}{more}" for more in ["", ",zlib"]]
+        + ["--features=default"],
         wrapper=("mbedtls", "0.13.6"),
     ),
     "sundials-sys": Published(

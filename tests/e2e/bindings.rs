@@ -157,7 +157,7 @@ fn damaged_or_missing_bindings_are_named_before_anything_is_built() {
 #[test]
 fn docs_rs_gets_the_bindings_unchecked() {
     let mut krate = example();
-    krate.remove("vendor").env("DOCS_RS", "1").env("CC", "none").cargo("check").ok();
+    krate.env("DOCS_RS", "1").env("CC", "none").remove("vendor").cargo("check").ok();
     assert!(krate.output("bindings.rs").contains("pub fn area("));
 }
 
@@ -338,7 +338,15 @@ fn the_feature_bindgen_serves_where_nothing_fits_or_is_shipped() {
 fn the_examples_bindings_are_what_the_command_makes() {
     let mut krate = example();
     krate.env("LIBCLANG_PATH", "");
-    // With no zig, the other three are skipped and stay.
-    let ran = krate.cli(&["bindings", "--check"]).ok();
-    ran.says(&["aarch64-apple-darwin is skipped", "[3/3]"]);
+    // Where there is no zig, three are skipped and stay.
+    krate
+        .cli(&["bindings", "--check"])
+        .ok()
+        .says(&["] aarch64-unknown-linux-gnu", "] x86_64-pc-windows-gnu"]);
+    set_key(
+        &krate,
+        "bindings",
+        json!({ "header": "shapes.h", "targets": ["x86_64-unknown-haiku"] }),
+    );
+    krate.cli(&["bindings"]).fails(&["x86_64-unknown-haiku is skipped", "zig"]);
 }

@@ -135,10 +135,24 @@ fn judge(
         match (meaning, answer) {
             (Meaning::Present | Meaning::Value, Err(_)) => return Ok(Fate::Missing),
             (Meaning::Present | Meaning::Holds(_), Ok(_)) => {}
-            (
-                Meaning::Holds(what) | Meaning::Same(what) | Meaning::Bits { name: what, .. },
-                Err(why),
-            ) => return Err(format!("{what}, but the compiler says: {why}")),
+            (Meaning::Holds(what), Err(why)) => {
+                return Err(format!("{what}, but the compiler says: {why}"))
+            }
+            (_, Err(why)) => return Err(format!("the compiler says: {why}")),
+            (Meaning::MoreFields, Ok(bytes)) if number(bytes, 0) == 0 => {}
+            (Meaning::MoreFields, Ok(_)) => {
+                return Err("it has more fields here than in the bindings".to_owned())
+            }
+            (Meaning::Sign(what), Ok(bytes)) => {
+                let sign = |index| if number(bytes, index) == 1 { "signed" } else { "unsigned" };
+                if sign(0) != sign(1) {
+                    return Err(format!(
+                        "{what} is {} in the bindings, and {} here",
+                        sign(0),
+                        sign(1)
+                    ));
+                }
+            }
             (Meaning::Same(what), Ok(bytes)) => {
                 let [ours, theirs] = [0, 1].map(|index| number(bytes, index) as i64);
                 if ours != theirs {
@@ -173,7 +187,6 @@ fn judge(
                 let text = String::from_utf8_lossy(bytes).replace(['\0', ' '], "");
                 expansion = (!bytes.is_empty()).then_some(text);
             }
-            (Meaning::Call, Err(why)) => return Err(format!("a macro hides it: {why}")),
         }
     }
     Ok(Fate::Kept { rust, expansion })

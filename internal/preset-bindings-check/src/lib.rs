@@ -71,11 +71,15 @@ pub fn choose(
         return Ok(Err(Diagnostic::error(message).help(stored::REGENERATE)));
     };
     let mut problem = Diagnostic::error(format!("the bindings do not fit the headers: {first}"));
-    problem = problem.note(format!("this build is for {}", wanted.target));
+
     for (index, (why, targets)) in reasons.iter_mut().enumerate() {
         targets.dedup();
-        let why = if index == 0 { "that is so" } else { why.as_str() };
-        problem = problem.note(format!("with the bindings for {}, {why}", targets.join(" and ")));
+        let targets = targets.join(" and ");
+        problem = problem.note(if index == 0 {
+            format!("those are for {targets}, and this build is for {}", wanted.target)
+        } else {
+            format!("nor do those for {targets}: {why}")
+        });
     }
     Ok(Err(problem))
 }

@@ -21,6 +21,10 @@ pub(crate) enum Meaning {
     Holds(String),
     /// Its two numbers are what the bindings and the headers have for the thing that the text names.
     Same(String),
+    /// Its two numbers tell whether that thing is signed in the bindings, and in the headers.
+    Sign(String),
+    /// Its number is 1 if the record has a field that the bindings lack.
+    MoreFields,
     /// Its bytes are a record with only this bit-field set.
     Bits { name: String, start: usize, width: usize },
     /// Its bytes are the constant. If it is rejected, there is none of that kind.
@@ -31,12 +35,13 @@ pub(crate) enum Meaning {
 
 /// The probes for an item, in the order in which their answers count.
 pub(crate) fn probes(item: &Item, plain: &Plain) -> Vec<(Meaning, String)> {
-    use Meaning::{Holds, Present, Same};
+    use Meaning::{Holds, Present, Same, Sign};
 
     let mut probes = Vec::new();
     let Some(Claim { subject: owner, .. }) = item.claims.first() else { return probes };
     let exists = |it: &str| (Present, format!("enum {{ @ = sizeof({it}) }};"));
     let same = |what: &str, ours: &str, theirs: &str| (Same(what.into()), read_pair(ours, theirs));
+    let sign = |what: &str, ours: &str, theirs: &str| (Sign(what.into()), read_pair(ours, theirs));
     let of_kind = |wanted: Keyword| item.claims.iter().filter(move |it| it.keyword == wanted);
     for Claim { keyword, subject, detail } in &item.claims {
         // With no `default`, the compiler's message has the type that it found.
@@ -73,11 +78,7 @@ pub(crate) fn probes(item: &Item, plain: &Plain) -> Vec<(Meaning, String)> {
                     exists(subject),
                     same("the size", &format!("sizeof({detail})"), &format!("sizeof({subject})")),
                     // Microsoft's compiler makes every enum an `int`, with the same bits.
-                    same(
-                        "whether it is signed",
-                        &ours,
-                        &format!("PB_MICROSOFT ? {ours} : {theirs}"),
-                    ),
+                    sign("it", &ours, &format!("PB_MICROSOFT ? {ours} : {theirs}")),
                 ]);
             }
             Keyword::Member => {
@@ -105,8 +106,8 @@ pub(crate) fn probes(item: &Item, plain: &Plain) -> Vec<(Meaning, String)> {
                 let bits =
                     Meaning::Bits { name: subject.clone(), start: number(), width: number() };
                 probes.push((bits, read(&format!("{owner} @"), &format!("{{.{subject} = -1}}"))));
-                let (meaning, probe) = same(
-                    &format!("whether {subject} is signed"),
+                let (meaning, probe) = sign(
+                    subject,
                     if detail.ends_with(" signed") { "1" } else { "0" },
                     &format!("(__typeof__(((void)0, (({owner} *)0)->{subject})))-1 < 0"),
                 );
@@ -115,12 +116,12 @@ pub(crate) fn probes(item: &Item, plain: &Plain) -> Vec<(Meaning, String)> {
             Keyword::Count => {
                 // The initializer after that of the last field starts a second element.
                 let list = format!("static {owner} @1[] = {{[0].{subject} = {detail}, 0}};");
-                let more = read_pair("0", "sizeof @1 == sizeof *@1");
-                probes.push((Same("whether it has more fields".to_owned()), list + &more));
+                let more = read_pair("sizeof @1 == sizeof *@1", "0");
+                probes.push((Meaning::MoreFields, list + &more));
             }
             Keyword::Char => {
                 let ours = if plain.is_char_signed { "1" } else { "0" };
-                probes.push(same("whether `char` is signed", ours, IS_CHAR_SIGNED));
+                probes.push(sign("`char`", ours, IS_CHAR_SIGNED));
             }
             Keyword::Equal => probes.push(same(subject, detail, subject)),
             Keyword::Native | Keyword::Source => {}

@@ -83,7 +83,7 @@ impl<'a> Claims<'_, 'a> {
             let is_stream = header.stream().is_some() && declaration_of(meaning) == header.stream();
             // What uses such an alias claims all that it means.
             if let (Some(text), false) =
-                (header.spell_meaning(meaning), is_stream || header.is_reserved(typedef))
+                (header.spell(meaning), is_stream || header.is_reserved(typedef))
             {
                 piece.claim(Keyword::Alias, name, text);
             }

@@ -1,6 +1,6 @@
 //! What the headers declare, as libclang tells it.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use clang::diagnostic::Severity;
@@ -41,6 +41,7 @@ pub(crate) struct Header<'a> {
     pub(crate) untagged: HashMap<(PathBuf, usize), Vec<Entity<'a>>>,
     /// How C can name each record and enum, where it can.
     names: HashMap<Entity<'a>, String>,
+    tagged: HashSet<Entity<'a>>,
     /// The library's own headers, as libclang spells them.
     pub(crate) own_files: BTreeSet<PathBuf>,
 }
@@ -68,18 +69,31 @@ impl<'a> Header<'a> {
         }
 
         let mut header = Header::default();
+        let mut vendored = Vec::new();
+        if let Some(project) = &job.unused_project {
+            let enter = |folder: &Path| !files::name(folder).starts_with('.');
+            files::walk(project, &enter, &mut |file| {
+                vendored.push(file.to_owned());
+                Ok(())
+            })?;
+        }
         let top = unit.get_entity().get_children();
         for &entity in &top {
             header.add(entity);
             if entity.get_kind() == EntityKind::InclusionDirective {
-                header.add_if_own(entity, job, reading);
+                header.add_if_own(entity, job, reading, &vendored);
             }
         }
-        // A type with no tag is named after what is declared with it, by a `typedef` if one can.
-        for typedef in top.iter().filter(|entity| entity.get_kind() == EntityKind::TypedefDecl) {
+        // A type with no tag is named by its first `typedef`. So is a type of the system, whose
+        // tag is another in each C library.
+        for &typedef in top.iter().rev().filter(|it| it.get_kind() == EntityKind::TypedefDecl) {
             let declared = typedef.get_typedef_underlying_type().and_then(declaration_of);
-            if let Some((declared, name)) = declared.zip(name_of(*typedef)) {
-                header.names.entry(declared).or_insert(name);
+            let Some((declared, name)) = declared.zip(name_of(typedef)) else { continue };
+            let is_systems = !header.is_own(typedef) && !header.is_own(declared);
+            let is_better =
+                !header.is_reserved(typedef) && (is_systems || !header.tagged.contains(&declared));
+            if is_better || !header.names.contains_key(&declared) {
+                header.names.insert(declared, name);
             }
         }
         for &entity in &top {
@@ -122,6 +136,7 @@ impl<'a> Header<'a> {
         let tag = name_of(entity).filter(|tag| spelt == Some(format!("{keyword} {tag}")));
         match (tag, place_of(entity)) {
             (Some(tag), _) => {
+                self.tagged.insert(defined);
                 self.names.insert(defined, format!("{keyword} {tag}"));
                 self.tags.extend((kind != EntityKind::EnumDecl).then_some((tag, defined)));
             }
@@ -141,7 +156,7 @@ impl<'a> Header<'a> {
         if let Some(inner) = kind.get_pointee_type().or(kind.get_element_type()) {
             return self.name_within(inner, &format!("{expression}[0]"));
         }
-        if let Some(declared) = declaration_of(kind).filter(|it| !self.has_tag(*it)) {
+        if let Some(declared) = declaration_of(kind).filter(|it| !self.tagged.contains(it)) {
             self.names.entry(declared).or_insert(format!("__typeof__({expression})"));
             self.name_fields(kind, expression);
         }
@@ -158,18 +173,21 @@ impl<'a> Header<'a> {
         }
     }
 
-    fn has_tag(&self, declared: Entity<'a>) -> bool {
-        self.names.get(&declared).is_some_and(|name| name.contains(' ') && !name.contains('('))
-    }
-
     /// How C can name a record or an enum.
     pub(crate) fn c_name(&self, declared: Entity<'a>) -> Option<String> {
         self.names.get(&declared).cloned()
     }
 
-    /// A header is the library's if it is in one of its folders. So is one that the crate names,
-    /// with those that this includes from beside itself: an installed copy lies among other libraries.
-    fn add_if_own(&mut self, directive: Entity<'a>, job: &Job, reading: &Reading) {
+    /// A header is the library's if it is in one of its folders, or the crate names it. An installed
+    /// copy lies among other libraries, so what such a header includes counts only if it is beside
+    /// it, or has a namesake among the `vendored` files.
+    fn add_if_own(
+        &mut self,
+        directive: Entity<'a>,
+        job: &Job,
+        reading: &Reading,
+        vendored: &[PathBuf],
+    ) {
         let (Some(file), Some((includer, _))) = (directive.get_file(), place_of(directive)) else {
             return;
         };
@@ -182,9 +200,14 @@ impl<'a> Header<'a> {
             Some(folder) == includer.parent() && (is_quoted || !is_system(folder))
         });
         let is_of_crate = is_in(&includer, &job.folder) && (is_quoted || job.is_installed);
+        // That may be a template, such as `config.h.in`.
+        let is_namesake = |name: String| {
+            vendored.iter().any(|it| it.ends_with(&name) || it.with_extension("").ends_with(&name))
+        };
+        let has_namesake = || directive.get_name().is_some_and(is_namesake);
         if directive.is_in_main_file()
             || job.own_dirs.iter().any(|folder| is_in(&file, folder) && !is_system(folder))
-            || (self.own_files.contains(&includer) && (is_beside || is_of_crate))
+            || (self.own_files.contains(&includer) && (is_beside || is_of_crate || has_namesake()))
         {
             self.own_files.insert(file);
         }

@@ -29,18 +29,12 @@ impl<'a> Header<'a> {
         self.function(self.plain(kind), "@".to_owned(), true)
     }
 
-    /// The same for what a `typedef` means.
-    pub(crate) fn spell_meaning(&self, kind: Type<'a>) -> Option<String> {
-        let canonical = kind.get_canonical_type();
-        self.spell(if declaration_of(kind).is_some() { canonical } else { kind })
-    }
-
     /// The type with no `typedef` at its top, unless that is one which stays.
     fn plain(&self, mut kind: Type<'a>) -> Type<'a> {
         loop {
             let next = match kind.get_kind() {
                 TypeKind::Elaborated => kind.get_elaborated_type(),
-                TypeKind::Typedef if self.stays(kind) => return kind,
+                TypeKind::Typedef if stays(kind) => return kind,
                 TypeKind::Typedef => {
                     kind.get_declaration().and_then(|it| it.get_typedef_underlying_type())
                 }
@@ -52,17 +46,6 @@ impl<'a> Header<'a> {
                 None => return kind.get_canonical_type(),
             }
         }
-    }
-
-    /// The system's records have other tags in each C library, and the same `typedef`.
-    fn stays(&self, kind: Type<'a>) -> bool {
-        let Some((typedef, name)) = kind.get_declaration().and_then(|it| Some((it, name_of(it)?)))
-        else {
-            return false;
-        };
-        let is_systems =
-            declaration_of(kind).is_some() && !self.is_own(typedef) && !self.is_reserved(typedef);
-        is_systems || PORTABLE.contains(&name.as_str()) || VA_LIST.contains(&name.as_str())
     }
 
     /// `inner` is the declarator so far. An array hands its qualifiers to its elements.
@@ -132,6 +115,11 @@ impl<'a> Header<'a> {
         }
         self.declare(kind.get_result_type()?, format!("{inner}({})", parameters.join(", ")), "")
     }
+}
+
+fn stays(typedef: Type) -> bool {
+    let name = typedef.get_declaration().and_then(name_of);
+    name.is_some_and(|name| PORTABLE.contains(&name.as_str()) || VA_LIST.contains(&name.as_str()))
 }
 
 /// Whether Rust has no type that a function takes or returns as C does this one.

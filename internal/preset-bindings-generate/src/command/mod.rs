@@ -96,10 +96,23 @@ fn refuse(problems: Vec<Diagnostic>) -> Result<()> {
 impl Harvest {
     /// Most headers are there once the project is configured. If that fails, it is built too.
     fn add(&mut self, script: &Script, build: &Build, build_type: Option<&str>) -> Result<()> {
-        let follows_profile = self.attempt(script, build, build_type, CONFIGURE).or_else(|_| {
-            screen::progress("building the project, which may make a header");
-            self.attempt(script, build, build_type, BUILD)
-        })?;
+        let follows_profile = match self.attempt(script, build, build_type, CONFIGURE) {
+            Err(first)
+                if ["build script failed", "file not found"]
+                    .iter()
+                    .any(|cause| first.to_string().contains(cause)) =>
+            {
+                screen::progress("building the project, which may make a header");
+                self.attempt(script, build, build_type, BUILD).map_err(|second| {
+                    if first.summary() == second.summary() {
+                        second
+                    } else {
+                        Error::join(vec![first, second])
+                    }
+                })?
+            }
+            outcome => outcome?,
+        };
         // A header may then be another in a release build.
         if follows_profile && build_type.is_none() {
             self.add(script, build, Some("Release"))?;
