@@ -1,7 +1,7 @@
 impl super::BuildConfig {
     pub fn cmake(&self) {
         let mut bindings = preset_build::Bindings::new("mbedtls/platform.h")
-            .args(["--allowlist-item", "(?i)mbedtls_.*", "--blocklist-item", "mbedtls_time_t|(?i)mbedtls_.*vsnprintf"])
+            .args(["--allowlist-item", "(?i)mbedtls_.*", "--blocklist-item", "mbedtls_.*vsnprintf"])
             .args(["--use-core", "--ctypes-prefix", "::types::raw_types", "--raw-line", "use types::*;"])
             .args(["--no-derive-debug", "--with-derive-default", "--no-prepend-enum-name", "--translate-enum-integer-types"])
             .args(["--default-macro-constant-type", "signed", "--no-doc-comments"])
