@@ -39,7 +39,7 @@ const LAYERS: [(&str, &str); 13] = [
     (
         "internal/preset-freeze",
         "build ninja shim plan layout store flow inputs portable required generated checks probes \
-         facts flip draft proof runner shipping account",
+         facts experiment draft proof runner shipping account",
     ),
     ("preset-cli", "args script standalone verbs"),
 ];

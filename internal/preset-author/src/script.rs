@@ -17,6 +17,12 @@ use crate::{cargo, screen, CargoOptions};
 /// Flags for every build on this machine would bend the result, and the users will not have them.
 const LEFT_OUT: [&str; 5] = ["CFLAGS", "CXXFLAGS", "CPPFLAGS", "ASMFLAGS", "LDFLAGS"];
 
+/// The same holds for these, which say how this machine packages any crate.
+const OF_PACKAGERS: [&str; 3] = ["DOCS_RS", "PRESET_BUILD_CMAKE_ARGS", "CONDA_BUILD"];
+
+/// The time that a project sees, unless the author has set one: the start of 1980.
+pub const EPOCH: (&str, &str) = ("SOURCE_DATE_EPOCH", "315532800");
+
 /// One command's turn at a crate's script.
 pub struct Script {
     /// The folder of this run, which goes with it.
@@ -82,11 +88,11 @@ impl Script {
         command.args(options.all_features.then_some("--all-features"));
         command.args(options.no_default_features.then_some("--no-default-features"));
         command.args(options.target.iter().map(|target| format!("--target={target}")));
-        for name in LEFT_OUT.iter().chain(&VARIABLES).chain(&["DOCS_RS"]) {
+        for name in LEFT_OUT.iter().chain(&VARIABLES).chain(&OF_PACKAGERS) {
             command.env_remove(name);
         }
-        if std::env::var_os("SOURCE_DATE_EPOCH").is_none() {
-            command.env("SOURCE_DATE_EPOCH", "315532800");
+        if std::env::var_os(EPOCH.0).is_none() {
+            command.env(EPOCH.0, EPOCH.1);
         }
         command.env(variable, format!("{} {}", self.package.name, folder.display()));
         command

@@ -9,6 +9,7 @@ use preset_provider_frozen::format::Record;
 use super::draft::Draft;
 use super::flow::Reach;
 use super::plan::Plan;
+use super::probes::Topic;
 use super::setting;
 
 /// The lesser probes are named up to this number. The records have them all.
@@ -50,27 +51,24 @@ pub(super) fn report(drafts: &[&Draft], assume: &BTreeSet<String>) {
 
 /// Names the probes, by how much each may decide.
 fn probes(drafts: &[&Draft]) {
-    let mut reach: BTreeMap<&str, Reach> = BTreeMap::new();
-    for (name, own) in drafts.iter().flat_map(|draft| draft.probes.names(&draft.analysis)) {
-        reach.entry(name).and_modify(|most| *most = own.max(*most)).or_insert(own);
+    let mut topics: BTreeMap<&str, &Topic> = BTreeMap::new();
+    for topic in drafts.iter().flat_map(|draft| &draft.topics) {
+        let known = topics.entry(&topic.name).or_insert(topic);
+        *known = if topic.reach > known.reach { topic } else { known };
     }
-    let names = |is_major: bool| {
-        Vec::from_iter(
-            reach
-                .iter()
-                .filter(|(_, &own)| (own == Reach::Contents) == is_major)
-                .map(|(name, _)| *name),
-        )
-    };
-    let major = names(true);
-    let minor = names(false);
+    let (major, minor): (Vec<&Topic>, Vec<&Topic>) =
+        topics.into_values().partition(|it| it.reach == Reach::Contents);
+    let minor = Vec::from_iter(minor.iter().map(|topic| topic.name.as_str()));
     if !major.is_empty() {
+        let line = |Topic { name, file, setting, .. }: &&Topic| match setting {
+            Some(setting) => format!("\n  {name}, in {file}; {setting} settles it"),
+            None => format!("\n  {name}, in {file}"),
+        };
         screen::note(&format!(
             "these probes may decide a source or a library:{}\n  \
-             another answer takes CMake, unless the vendor map accepts yours, \
-             as with \"freeze\": {{ \"assume\": [{:?}] }}",
-            wrapped(&major),
-            major[major.len() - 1],
+             a user with another answer needs CMake, unless the preset's \"cacheVariables\" settle \
+             the probe, or \"assume\" in \"freeze\" names it",
+            major.iter().map(line).collect::<String>(),
         ));
     }
     if !minor.is_empty() {

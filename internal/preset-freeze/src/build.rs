@@ -33,7 +33,9 @@ impl Deref for CmakeBuild {
 impl CmakeBuild {
     /// `target_dir` is Cargo's, which may lie in the crate and is no part of it.
     pub(super) fn read(path: &Path, target_dir: &Path) -> Result<CmakeBuild> {
-        let handover: Handover = read_shape(path)?;
+        let mut handover: Handover = read_shape(path)?;
+        // CMake lists a target's dependencies in no fixed order.
+        handover.archives.sort();
         let places = Places::new(handover.places.clone()).with(Place::Elsewhere, target_dir);
         let place = |place| {
             places.value(place).map(PathBuf::from).ok_or_else(|| unfit("it lacks a folder"))
@@ -51,6 +53,12 @@ impl CmakeBuild {
     /// A variable of the configured project, or nothing.
     pub(super) fn variable(&self, name: &str) -> &str {
         self.facts.variable(name).unwrap_or_default()
+    }
+
+    /// Whether CMake was told a variable that is no setting of the record: a replay has its own.
+    pub(super) fn is_of_machine(&self, name: &str) -> bool {
+        self.command.iter().any(|word| word.starts_with(&format!("-D{name}=")))
+            && member(&self.settings, &format!("cache variable {name}")).is_none()
     }
 
     /// What this machine adds to the project's flags for a language.

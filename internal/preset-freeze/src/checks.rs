@@ -33,8 +33,14 @@ impl SeenChecks {
     }
 
     /// CMake draws a target's name by lot, so two checks may have the same.
+    pub(super) fn number(&self, traced: &TracedCheck) -> Option<usize> {
+        (0..self.0.len())
+            .filter(|&number| self.0[number].target == traced.target)
+            .nth(traced.namesakes)
+    }
+
     fn find(&self, traced: &TracedCheck) -> Option<&SeenCheck> {
-        self.0.iter().filter(|seen| seen.target == traced.target).nth(traced.namesakes)
+        self.0.get(self.number(traced)?)
     }
 
     /// The files that the checks read besides their own, or that one of them did.

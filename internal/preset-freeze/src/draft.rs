@@ -12,14 +12,15 @@ use preset_shared::support::files;
 use preset_shared::support::sources::is_native;
 
 use super::checks::SeenChecks;
-use super::flow::{self, Analysis, Question, Reach};
+use super::experiment::Laboratory;
+use super::flow::{self, Analysis, Reach};
 use super::inputs::Inputs;
 use super::ninja::Graph;
 use super::portable::{add_to_groups, Portable};
-use super::probes::Probes;
+use super::probes::{Probes, Topic};
 use super::required::Required;
 use super::store::Shared;
-use super::{cannot, facts, file_name, flip, generated, refusal, CmakeBuild, Result};
+use super::{cannot, facts, file_name, generated, refusal, CmakeBuild, Result};
 
 /// A record, and what the author is to be told of it.
 pub(super) struct Draft {
@@ -27,6 +28,8 @@ pub(super) struct Draft {
     pub(super) shared: Shared,
     pub(super) probes: Probes,
     pub(super) analysis: Analysis,
+    /// Its probes, as the author is told of them.
+    pub(super) topics: Vec<Topic>,
     /// The files of the crate that a replay reads.
     pub(super) needed: BTreeSet<PathBuf>,
 }
@@ -39,7 +42,10 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     let seen = SeenChecks::read(build, scratch)?;
     let asked = facts::asked_names(build)?;
     let carried = generated::among(required.files.iter().chain(&seen.headers(build, None)), build);
-    let analysis = flow::analyse(build, &carried, &asked)?;
+    let mut analysis = flow::analyse(build, &carried, &asked)?;
+    let folders = required.folders.clone();
+    let mut laboratory = Laboratory::new(build, ninja, &carried, &folders)?;
+    laboratory.confirm(&mut analysis, &seen)?;
 
     let mut inputs = Inputs::new(build, &analysis)?;
     let places = places(build, &inputs, &analysis);
@@ -47,6 +53,12 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     let portable = &Portable { build, places: &places, secrets: &secrets, allows_outside: false };
     portable.path(&build.source, "the source folder")?;
     let mut probes = Probes::new(&analysis, &seen, portable);
+    for (id, check, _) in &mut probes.checks {
+        check.is_mild = check.outcome == FAILS
+            && analysis.reach[*id] == Reach::Contents
+            && laboratory.is_harmless_if_true(&check.name)?;
+    }
+    laboratory.close()?;
     for (id, ..) in &probes.checks {
         let headers = seen.headers(build, analysis.check_of(*id));
         for path in &headers {
@@ -75,7 +87,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         removed: removed(build),
         folders: required
             .folders
-            .iter()
+            .union(&required.passed_folders)
             .map(|folder| portable.path(folder, ""))
             .collect::<Result<_>>()?,
         generated: generated::contents(&carried, portable, &mut shared)?,
@@ -88,7 +100,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
             shared.compact("facts", facts.of_cmake),
         ],
     };
-    find_mild_checks(&mut probes, &analysis, build, ninja)?;
+
     probes.write_to(&mut record);
     let needed = required
         .files
@@ -96,7 +108,8 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         .map(|path| build.original(path))
         .filter(|path| build.is_in_crate(path) && path.is_file());
     let needed = needed.chain(inputs.files).collect();
-    Ok(Draft { record, shared, probes, analysis, needed })
+    let topics = probes.looks().map(|id| Topic::new(id, &analysis, build)).collect();
+    Ok(Draft { record, shared, probes, analysis, topics, needed })
 }
 
 fn check_kind(build: &CmakeBuild) -> Result<()> {
@@ -123,27 +136,6 @@ fn places(build: &CmakeBuild, inputs: &Inputs, analysis: &Analysis) -> Places {
     held.fold(build.places.clone(), |places, (_, name, value)| {
         places.with_text(Place::Variable(name), value)
     })
-}
-
-fn find_mild_checks(
-    probes: &mut Probes,
-    analysis: &Analysis,
-    build: &CmakeBuild,
-    ninja: &Path,
-) -> Result<()> {
-    let variable = |id: usize| match analysis.looks[id].question {
-        Question::Check(_) if analysis.reach[id] == Reach::Contents => {
-            Some(analysis.looks[id].name.as_str())
-        }
-        _ => None,
-    };
-    let failed = probes.checks.iter().filter(|(_, check, _)| check.outcome == FAILS);
-    let harmless =
-        flip::harmless(&Vec::from_iter(failed.filter_map(|(id, ..)| variable(*id))), build, ninja)?;
-    for (_, check, _) in &mut probes.checks {
-        check.is_mild = check.outcome == FAILS && harmless.contains(&check.name);
-    }
-    Ok(())
 }
 
 fn digests(inputs: &Inputs, portable: &Portable) -> Result<Map<String>> {

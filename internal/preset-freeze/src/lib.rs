@@ -5,8 +5,8 @@ mod account;
 mod build;
 mod checks;
 mod draft;
+mod experiment;
 mod facts;
-mod flip;
 mod flow;
 mod generated;
 mod inputs;
@@ -106,7 +106,7 @@ impl Proved {
         let mut originals = Vec::new();
         for build in &through_cmake.builds {
             screen::progress("finding the probes that decide the build");
-            originals.extend(proof::originals(build)?);
+            originals.extend(proof::originals(build, &runner.ninja)?);
             let draft = draft::draft(build, &runner.scratch, &runner.ninja)?;
             store::write(&runner.draft_path(build), &draft.record, &draft.shared)?;
             drafts.push(draft);

@@ -86,7 +86,9 @@ impl Portable<'_> {
                 continue;
             }
             rest = after;
-            carried.extend(self.word(word, what)?);
+            if !(word.starts_with("--sysroot=") && self.build.is_of_machine("CMAKE_SYSROOT")) {
+                carried.extend(self.word(word, what)?);
+            }
         }
         Ok(carried)
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use preset_core::internal::to_cmake;
+use preset_core::internal::{is_off, to_cmake, Fact};
 use preset_handover::freeze::Observations;
 use preset_provider_frozen::format::{
     Answer, Check, CheckPart, Form, Operation, PathTest, Probe, Record, Search, Subject, FAILS,
@@ -10,7 +10,7 @@ use preset_provider_frozen::format::{
 };
 
 use super::checks::{self, SeenChecks};
-use super::flow::{Analysis, Look, LookId, Question, Reach};
+use super::flow::{Analysis, Look, LookId, Question, Reach, STANDARD_FLAG};
 use super::portable::Portable;
 use super::{file_name, refusal, CmakeBuild, Result};
 
@@ -32,6 +32,44 @@ pub(super) struct Probes {
     pub(super) accepted: BTreeSet<String>,
     /// The looks that a user's machine is held to, or that the author vouches for.
     pub(super) settled: BTreeSet<LookId>,
+}
+
+/// A probe as an author knows it. All that the search for one package looks at is one topic.
+pub(super) struct Topic {
+    pub(super) name: String,
+    pub(super) file: String,
+    pub(super) reach: Reach,
+    /// The entry of the preset's `cacheVariables` with which the project would not look.
+    pub(super) setting: Option<String>,
+}
+
+impl Topic {
+    pub(super) fn new(id: LookId, analysis: &Analysis, build: &CmakeBuild) -> Topic {
+        let look = &analysis.looks[id];
+        let is_package =
+            matches!(look.question, Question::Probe { subject: Subject::Package(_), .. });
+        let package = look.package.as_ref().or(is_package.then_some(&look.name));
+        let is_cached = build.facts.has(Fact::Cache, &look.name);
+        let is_missing = |name: &str| {
+            [name, &name.to_uppercase()]
+                .iter()
+                .all(|it| is_off(build.variable(&format!("{it}_FOUND"))))
+        };
+        let setting = match package {
+            Some(name) => {
+                is_missing(name).then(|| format!("\"CMAKE_DISABLE_FIND_PACKAGE_{name}\": true"))
+            }
+            None => (is_cached && is_off(build.variable(&look.name)))
+                .then(|| format!("\"{}\": false", look.name)),
+        };
+        Topic {
+            name: package
+                .map_or(build.places.hide(&look.name), |name| format!("the package {name}")),
+            file: file_of(look, build),
+            reach: analysis.reach[id],
+            setting,
+        }
+    }
 }
 
 impl Probes {
@@ -112,8 +150,7 @@ impl Probes {
             self.accepted.insert(key.clone());
             return;
         }
-        let within = look.file.strip_prefix(&build.source).or(look.file.strip_prefix(&build.root));
-        let key = within.map_or(file_name(&look.file), to_cmake);
+        let key = file_of(look, build);
         self.assumptions.insert(Assumption { text: format!("{what}, in {key}"), key });
     }
 
@@ -179,7 +216,10 @@ impl Probes {
             Answer::Is(answer) => {
                 let probe = Probe { answer, ..probe };
                 let is_about_version = match &probe.subject {
-                    Subject::Variable(name) => name.ends_with("_COMPILER_VERSION"),
+                    Subject::Variable(name) => {
+                        name.ends_with("_COMPILER_VERSION")
+                            || probe.steps == [Operation::Match(STANDARD_FLAG.to_owned())]
+                    }
                     _ => false,
                 };
                 let is_mild = is_about_version
@@ -197,14 +237,9 @@ impl Probes {
         record.checks.value = self.checks.iter().map(|(_, check, _)| check.clone()).collect();
     }
 
-    /// The names of the probes and the checks, each with the most that it decides.
-    pub(super) fn names<'a>(
-        &'a self,
-        analysis: &'a Analysis,
-    ) -> impl Iterator<Item = (&'a str, Reach)> {
-        let probes = self.probes.iter().map(|(id, probe)| (probe.name.as_str(), *id));
-        let checks = self.checks.iter().map(|(id, check, _)| (check.name.as_str(), *id));
-        probes.chain(checks).map(|(name, id)| (name, analysis.reach[id]))
+    /// The looks of the probes and the checks.
+    pub(super) fn looks(&self) -> impl Iterator<Item = LookId> + '_ {
+        self.probes.iter().map(|(id, _)| *id).chain(self.checks.iter().map(|(id, ..)| *id))
     }
 }
 
@@ -279,6 +314,12 @@ fn found_nothing(probe: &Probe) -> bool {
         (_, Some(Operation::Test(test))) => asks_for_presence(test) && probe.answer == "false",
         _ => probe.answer == NOTHING,
     }
+}
+
+/// The file of the project that led to a look.
+pub(super) fn file_of(look: &Look, build: &CmakeBuild) -> String {
+    let within = look.file.strip_prefix(&build.source).or(look.file.strip_prefix(&build.root));
+    within.map_or(file_name(&look.file), to_cmake)
 }
 
 fn names_file(key: &str, look: &Look, build: &CmakeBuild) -> bool {

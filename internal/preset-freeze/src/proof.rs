@@ -6,21 +6,43 @@ use std::path::{Path, PathBuf};
 use object::read::archive::ArchiveFile;
 use object::{Object, ObjectSection, ObjectSymbol, SectionKind};
 
+use super::ninja::Graph;
 use super::{cannot, file_name, refusal, CmakeBuild, Result};
 
 /// An archive of CMake's, read before the record's takes its place.
 pub(super) struct Original {
     path: PathBuf,
     members: Vec<(String, Vec<u8>)>,
+    /// The project's own commands that run once it is made.
+    afterwards: Option<String>,
 }
 
-pub(super) fn originals(build: &CmakeBuild) -> Result<Vec<Original>> {
-    let paths = build.all_archives().map(Path::to_owned);
-    paths.map(|path| Ok(Original { members: members(&path)?, path })).collect()
+pub(super) fn originals(build: &CmakeBuild, ninja: &Path) -> Result<Vec<Original>> {
+    let graph = Graph::read(ninja, &build.binary_dir)?;
+    let original = |path: &Path| {
+        // CMake starts each `POST_BUILD` step by changing to its folder.
+        let steps = graph
+            .edge(path)
+            .and_then(|edge| edge.command.split_once(" && cd ")?.1.split_once(" && "));
+        let afterwards = steps.map(|(_, commands)| commands.to_owned());
+        Ok(Original { members: members(path)?, path: path.to_owned(), afterwards })
+    };
+    build.all_archives().map(original).collect()
 }
 
 /// Fails unless the archive that is now in the original's place has the same code, data and symbols.
 pub(super) fn compare(original: &Original) -> Result<()> {
+    compare_members(original).map_err(|why| match &original.afterwards {
+        Some(commands) => refusal(format!(
+            "the archive {}, which the project changes with `{commands}`",
+            file_name(&original.path)
+        ))
+        .help("turn off the option that adds this step, or leave this build to CMake"),
+        None => why,
+    })
+}
+
+fn compare_members(original: &Original) -> Result<()> {
     let theirs = &original.members;
     let ours = members(&original.path)?;
     let archive = file_name(&original.path);

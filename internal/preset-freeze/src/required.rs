@@ -19,15 +19,22 @@ pub(super) struct Required<'a> {
     pub(super) files: BTreeSet<PathBuf>,
     /// The include folders in the tree.
     pub(super) folders: BTreeSet<PathBuf>,
+    /// The folders that a path leads through, as `build/src` is for `build/src/../include`.
+    pub(super) passed_folders: BTreeSet<PathBuf>,
     /// For each object that was built, the files that its compiler read.
     pub(super) headers: BTreeMap<PathBuf, Vec<PathBuf>>,
 }
 
 impl<'a> Required<'a> {
     pub(super) fn of(build: &'a CmakeBuild, graph: &'a Graph) -> Result<Self> {
-        let (files, folders) = Default::default();
-        let mut required =
-            Required { archives: Vec::new(), files, folders, headers: graph.headers()? };
+        let (files, folders, passed_folders) = Default::default();
+        let mut required = Required {
+            archives: Vec::new(),
+            files,
+            folders,
+            passed_folders,
+            headers: graph.headers()?,
+        };
         for file in build.all_archives() {
             required.archives.push((file, members(file, build, graph)?));
         }
@@ -60,6 +67,12 @@ impl<'a> Required<'a> {
     /// The file or folder of the tree that an argument names.
     fn add_named(&mut self, word: &str, build: &CmakeBuild) {
         let is_text = |file: &Path| fs::read_to_string(file).is_ok_and(|text| !text.contains('\0'));
+        let path = word.find(&to_cmake(&build.tree)).map_or("", |at| &word[at..]);
+        let passed = path
+            .match_indices("/..")
+            .map(|(at, _)| absolute(&build.binary_dir, path[..at].as_ref()));
+        self.passed_folders
+            .extend(passed.filter(|folder| folder.starts_with(&build.tree) && folder.is_dir()));
         match word
             .find(&to_cmake(&build.tree))
             .map(|at| absolute(&build.binary_dir, word[at..].as_ref()))

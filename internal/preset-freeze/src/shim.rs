@@ -15,8 +15,8 @@ use super::{cannot, files_in, parse, read_text, Result};
 /// Holds the real Ninja's path.
 pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
 
-/// Set while CMake configures with the outcome of one check turned round.
-pub(super) const FLIPPED: &str = "PRESET_BUILD_FREEZE_FLIPPED";
+/// Set in an experiment. Among its words are the numbers of the checks to turn round.
+pub(super) const TURNED: &str = "PRESET_BUILD_FREEZE_TURNED";
 
 /// The file that names the folder in which Ninja last built a project.
 pub(super) const BUILD_FOLDER: &str = "building";
@@ -78,10 +78,9 @@ pub fn run() -> Option<ExitCode> {
             _ = std::io::stderr().write_all(&output.stderr);
             let folder = own.with_file_name("../checks");
             let check = see(target, &output, &ninja);
-            if env::var_os(FLIPPED).is_some() {
-                // This compiler lacks what we pretend that it has, such as a flag that the project now adds.
-                return output.status.success()
-                    || check.is_ok_and(|check| passed_before(&check, &folder));
+            if let Ok(turned) = env::var(TURNED) {
+                let pretended = check.ok().and_then(|check| pretended(&check, &turned, &folder));
+                return pretended.unwrap_or(output.status.success());
             }
 
             if let Err(problem) = check.and_then(|check| keep(&check, &folder)) {
@@ -95,12 +94,18 @@ pub fn run() -> Option<ExitCode> {
     Some(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-/// Whether the kept checks have these sources, and each time passed.
-fn passed_before(check: &SeenCheck, folder: &Path) -> bool {
-    // The command has read these before, and with none the answer is the careful one.
-    let mut same = kept(folder).unwrap_or_default();
-    same.retain(|earlier| earlier.sources.values().eq(check.sources.values()));
-    !same.is_empty() && same.iter().all(|earlier| earlier.passed)
+/// The outcome that a check has in an experiment, unless that is its true one.
+fn pretended(check: &SeenCheck, turned: &str, folder: &Path) -> Option<bool> {
+    // The command has read these before.
+    let kept = kept(folder).ok()?;
+    let is_same = |earlier: &&SeenCheck| earlier.sources.values().eq(check.sources.values());
+    let mut turned = turned.split(' ').filter_map(|number| kept.get(number.parse::<usize>().ok()?));
+    if let Some(earlier) = turned.find(is_same) {
+        return Some(!earlier.passed);
+    }
+    // This compiler may lack what we pretend that it has, such as a flag that the project now adds.
+    let mut same = kept.iter().filter(is_same).peekable();
+    (same.peek().is_some() && same.all(|earlier| earlier.passed)).then_some(true)
 }
 
 /// The checks that have been written down in `folder`, in order.

@@ -1,5 +1,8 @@
 //! The `find_*` commands.
 
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
 use preset_core::internal::{is_off, Fact};
 use preset_provider_frozen::format::{Search, Subject, LANGUAGES};
 
@@ -18,6 +21,30 @@ const KEYWORDS: [&str; 33] = [
     "NO_CMAKE_ENVIRONMENT_PATH", "NO_SYSTEM_ENVIRONMENT_PATH", "NO_CMAKE_SYSTEM_PATH",
     "NO_CMAKE_INSTALL_PREFIX", "NO_CMAKE_PACKAGE_REGISTRY", "NO_CMAKE_SYSTEM_PACKAGE_REGISTRY",
     "CMAKE_FIND_ROOT_PATH_BOTH", "ONLY_CMAKE_FIND_ROOT_PATH", "NO_CMAKE_FIND_ROOT_PATH", "EXACT", "MODULE",
+];
+
+/// Those of them that a replay's search has too, or that do not change what is found.
+#[rustfmt::skip]
+const REPLAYED: [&str; 20] = [
+    "NAMES", "NAMES_PER_DIR", "HINTS", "PATHS", "PATH_SUFFIXES", "DOC", "REQUIRED", "OPTIONAL", "QUIET",
+    "COMPONENTS", "OPTIONAL_COMPONENTS", "CONFIG", "NO_MODULE", "GLOBAL", "NO_CACHE", "NO_POLICY_SCOPE",
+    "NO_DEFAULT_PATH", "EXACT", "MODULE", "NO_CMAKE_INSTALL_PREFIX",
+];
+
+/// The starts of the variables that steer every search, and those of them that a replay knows or
+/// that concern only Apple's systems.
+const STEERING: [&str; 6] = [
+    "CMAKE_FIND_",
+    "CMAKE_IGNORE_",
+    "CMAKE_SYSTEM_IGNORE_",
+    "CMAKE_SYSROOT",
+    "CMAKE_STAGING_",
+    "CMAKE_SYSTEM_PREFIX_PATH",
+];
+#[rustfmt::skip]
+const HARMLESS: [&str; 6] = [
+    "CMAKE_FIND_LIBRARY_PREFIXES", "CMAKE_FIND_LIBRARY_SUFFIXES", "CMAKE_FIND_PACKAGE_NAME",
+    "CMAKE_FIND_DEBUG_MODE", "CMAKE_FIND_FRAMEWORK", "CMAKE_FIND_APPBUNDLE",
 ];
 
 impl Flow<'_> {
@@ -46,7 +73,7 @@ impl Flow<'_> {
             leading.len()
         });
         let names = [names, &call.lists("NAMES", &KEYWORDS).concat()].concat();
-        let (mut search, mut taint) = self.search(call, folders);
+        let (mut search, mut taint) = self.search(call, folders, None);
         for name in &names {
             taint.add(&name.taint);
             search.names.push(self.file_names(command, &name.text, &mut taint));
@@ -56,12 +83,7 @@ impl Flow<'_> {
             "find_program" => Subject::Program(search),
             _ => Subject::Header(search),
         };
-        if call.has("VALIDATOR") {
-            taint.add(&self.unaskable(
-                &variable.text,
-                format!("what the validator of {} accepts", variable.text),
-            ));
-        }
+
         let look = self.probe(&variable.text, subject, Vec::new());
         // The cache has only the result of the last search for a variable.
         for other in self.looks.iter_mut().filter(|other| other.name == variable.text) {
@@ -104,23 +126,33 @@ impl Flow<'_> {
     }
 
     /// Where a call looks, and what that depends on. `folders` are further paths.
-    fn search(&mut self, call: &Call, folders: &[Value]) -> (Search, Taint) {
-        let own = self.stored("CMAKE_PREFIX_PATH").value;
+    fn search(&mut self, call: &Call, folders: &[Value], package: Option<&str>) -> (Search, Taint) {
+        let of_frames = self.frames.iter().rev().filter_map(|frame| frame.package.clone());
+        let packages: Vec<String> =
+            package.map(str::to_owned).into_iter().chain(of_frames).collect();
+        // A variable that is empty here may name a folder on another machine.
+        let mut taint = call.vanished.clone();
+        let mut items = |variable: &str| {
+            let value = self.stored(variable).value;
+            taint.add(&value.taint);
+            value.items()
+        };
         let mut hints = call.lists("HINTS", &KEYWORDS).concat();
         for variable in ["CMAKE_INCLUDE_PATH", "CMAKE_LIBRARY_PATH", "CMAKE_PROGRAM_PATH"] {
-            hints.extend(self.stored(variable).value.items());
+            hints.extend(items(variable));
         }
-        let packages: Vec<String> =
-            self.frames.iter().rev().filter_map(|frame| frame.package.clone()).collect();
-        let roots =
-            packages.iter().flat_map(|name| self.stored(&format!("{name}_ROOT")).value.items());
-        let prefixes: Vec<Value> = roots.chain(own.items()).collect();
+        hints.extend(package.map(|name| items(&format!("{name}_DIR"))).into_iter().flatten());
+        let mut prefixes = Vec::new();
+        for name in packages
+            .iter()
+            .flat_map(|name| BTreeSet::from([name.clone(), name.to_uppercase()]).into_iter().rev())
+        {
+            prefixes.extend(items(&format!("{name}_ROOT")));
+        }
+        prefixes.extend(items("CMAKE_PREFIX_PATH"));
         let suffixes = call.lists("PATH_SUFFIXES", &KEYWORDS).concat();
+        taint = suffixes.iter().fold(taint, |taint, suffix| taint.with(&suffix.taint));
 
-        let mut taint =
-            suffixes.iter().fold(call.vanished.clone().with(&own.taint), |taint, suffix| {
-                taint.with(&suffix.taint)
-            });
         let search = Search {
             names: Vec::new(),
             suffixes: suffixes.into_iter().map(|suffix| suffix.text).collect(),
@@ -131,7 +163,50 @@ impl Flow<'_> {
                 .folders(&[folders, &call.lists("PATHS", &KEYWORDS).concat()].concat(), &mut taint),
             no_default_path: call.has("NO_DEFAULT_PATH"),
         };
-        (search, self.without_pkg_config(&taint))
+        if let Some(form) = self.unknown_form(call, &search) {
+            let name = call.word(0);
+            taint.add(
+                &self.unaskable(
+                    name,
+                    format!("what the search for {name} finds, since it has {form}"),
+                ),
+            );
+        }
+        (search, if self.is_in_module() { self.without_pkg_config(&taint) } else { taint })
+    }
+
+    /// What makes a search one that a replay would not make as CMake does, if anything.
+    fn unknown_form(&self, call: &Call, search: &Search) -> Option<String> {
+        let keyword = KEYWORDS.iter().find(|word| call.has(word) && !REPLAYED.contains(word));
+        // With `NO_DEFAULT_PATH`, a keyword that turns off a part of the defaults adds nothing.
+        let keyword = keyword.filter(|word| !(search.no_default_path && word.starts_with("NO_")));
+        let steers = |name: &&String| {
+            STEERING.iter().any(|start| name.starts_with(start))
+                && !HARMLESS.contains(&name.as_str())
+                && !self.build.is_of_machine(name)
+                && !self.stored(name).value.text.is_empty()
+        };
+        let setting = self.store.names().filter(steers).min();
+        let is_read = |name: &&String| {
+            ["PATH", "_ROOT", "_DIR"].iter().any(|end| name.ends_with(end))
+                && !name.starts_with("PKG_")
+        };
+        let of_environment =
+            self.own_environment.iter().find(is_read).map(|name| format!("ENV{{{name}}} set"));
+        let mut folders = search
+            .hints
+            .iter()
+            .chain(&search.paths)
+            .chain(&search.prefixes)
+            .chain(&search.suffixes);
+        let pattern = folders
+            .find(|folder| folder.contains(['*', '?']))
+            .map(|_| "a pattern for a folder".to_owned());
+        keyword
+            .map(ToString::to_string)
+            .or(setting.map(|name| format!("{name} set")))
+            .or(of_environment)
+            .or(pattern)
     }
 
     fn folders(&mut self, values: &[Value], taint: &mut Taint) -> Vec<String> {
@@ -212,19 +287,24 @@ impl Flow<'_> {
         };
         let mut taint = asked;
         if module.is_none() && self.imagined.is_none() {
-            let (mut search, rest) = self.search(call, &[]);
+            let (mut search, rest) = self.search(call, &[], Some(name));
             search.names =
                 call.lists("NAMES", &KEYWORDS).concat().into_iter().map(|name| name.text).collect();
             search.names.extend(search.names.is_empty().then(|| name.to_owned()));
-            search.packages.insert(0, name.to_owned());
-            let folder = self.stored(&format!("{name}_DIR")).value.items();
-            search.hints.extend(self.folders(&folder, &mut taint));
             let look = self.probe(name, Subject::Package(search), Vec::new());
             // A file with no command leaves nothing in the trace.
             let is_found =
                 first_file.is_some() || !is_off(self.build.variable(&format!("{name}_DIR")));
             self.looks[look].found = Some(if is_found { name.to_owned() } else { String::new() });
             taint = taint.with(&rest).with(&Taint::of(look));
+        }
+        // Each file of the package that CMake read counts, such as the one that tells its version.
+        let folder = PathBuf::from(self.build.variable(&format!("{name}_DIR")));
+        let build = self.build;
+        for path in
+            build.inputs.iter().filter(|path| module.is_none() && path.parent() == Some(&folder))
+        {
+            taint = self.content(path, &taint).taint;
         }
         if let Some(path) = module.as_ref().or(first_file.as_ref()) {
             frame.guards.extend(self.open_guard(&taint));

@@ -28,6 +28,8 @@ pub(crate) struct Look {
     pub(crate) file: PathBuf,
     /// The module of CMake's that took it, if one did.
     pub(crate) module: Option<PathBuf>,
+    /// The outermost package that the project was looking for.
+    pub(crate) package: Option<String>,
     /// For a search, what CMake found, where that is known. It is empty if CMake found nothing.
     pub(crate) found: Option<String>,
 }
@@ -61,6 +63,7 @@ impl Flow<'_> {
                 question,
                 file,
                 module: self.module_file(),
+                package: self.frames.iter().find_map(|frame| frame.package.clone()),
                 found: None,
             });
             self.looks.len() - 1

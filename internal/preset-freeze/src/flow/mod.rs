@@ -32,7 +32,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use preset_provider_frozen::format::Subject;
+use preset_provider_frozen::format::{Operation, Subject};
 
 pub(super) use self::effects::Reach;
 use self::effects::{Effects, ALWAYS};
@@ -44,6 +44,9 @@ pub(super) use self::value::LookId;
 use self::value::{Taint, Value};
 use self::vocabulary::Vocabulary;
 use super::{CmakeBuild, Result};
+
+/// The flags by which a user changes the standard that a compiler has by default.
+pub(super) const STANDARD_FLAG: &str = "-std=[^ ]*|-ansi";
 
 /// What a project saw of the machine, and what came of it.
 pub(super) struct Analysis {
@@ -86,7 +89,14 @@ pub(super) fn analyse(
     asked: &BTreeSet<String>,
 ) -> Result<Analysis> {
     let mut flow = Flow::new(build, trace::read(&build.trace)?);
+    let asks_for_standard = flow.asks_for_standard();
     flow.follow_project();
+    for language in asks_for_standard {
+        let name = format!("CMAKE_{language}_FLAGS");
+        let steps = vec![Operation::Match(STANDARD_FLAG.to_owned())];
+        let look = flow.probe(&name, Subject::Variable(name.clone()), steps);
+        flow.effects.add(ALWAYS, Reach::Detail, &Taint::of(look));
+    }
     for name in asked {
         let taint =
             flow.stored(name).value.taint.with(&flow.global(&format!("target {name}")).value.taint);
@@ -142,6 +152,8 @@ struct Flow<'a> {
     effects: Effects,
     read: BTreeSet<PathBuf>,
     globs: bool,
+    /// The variables of the environment that the project itself has set.
+    own_environment: BTreeSet<String>,
     /// The names of the targets that imagined code has made up.
     imagined_targets: HashSet<String>,
 }
@@ -168,10 +180,32 @@ impl<'a> Flow<'a> {
             effects: Effects::default(),
             read: BTreeSet::new(),
             globs: false,
+            own_environment: BTreeSet::new(),
             imagined_targets: HashSet::new(),
         };
         flow.define_settings();
         flow
+    }
+
+    /// The languages for which CMake adds a flag or none, by the standard that the compiler has
+    /// under the user's flags.
+    fn asks_for_standard(&self) -> Vec<&'static str> {
+        let of_project = self.events.iter().filter(|event| {
+            !self.is_cmakes(&event.file) && !event.file.starts_with(&self.build.tree.join("hook"))
+        });
+        let calls =
+            Vec::from_iter(of_project.filter(|event| event.name == "target_compile_features"));
+        let is_asked = |start: &str| {
+            calls
+                .iter()
+                .flat_map(|call| call.arguments.iter().skip(2))
+                .any(|word| word.split(';').any(|it| it.starts_with(start)))
+        };
+        let languages = [("C", "c_"), ("CXX", "cxx_")].into_iter();
+        let used = languages.filter(|(language, _)| {
+            !self.build.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty()
+        });
+        used.filter(|(_, start)| is_asked(start)).map(|(language, _)| language).collect()
     }
 
     /// The looks on which it depends that the current command runs at all.

@@ -201,8 +201,9 @@ impl Flow<'_> {
                     Subject::PkgConfig(arguments.iter().map(|value| value.text.clone()).collect());
                 let name = arguments.last().filter(|word| !word.text.starts_with('-'));
                 let name = name.map_or("pkg-config", |module| &module.text);
+                let taint = call.taint().with(&self.surroundings_of_pkg_config(name));
                 let output =
-                    Value::of_look(self.probe(name, subject, Vec::new()), WILD).with(&call.taint());
+                    Value::of_look(self.probe(name, subject, Vec::new()), WILD).with(&taint);
                 let code = self.after_step(&output, Operation::Test("DEFINED VALUE".to_owned()));
                 (Some(output), code.taint)
             }
@@ -226,6 +227,22 @@ impl Flow<'_> {
             if variables.is_empty() && files.is_empty() {
                 self.affect(ALWAYS, Reach::Detail, &taint);
             }
+        }
+    }
+
+    /// A replay runs pkg-config with the user's variables, and knows of none that the project sets.
+    fn surroundings_of_pkg_config(&mut self, name: &str) -> Taint {
+        let prefixes = self.stored("CMAKE_PREFIX_PATH").value;
+        let is_read =
+            |name: &&String| name.starts_with("PKG_CONFIG") || *name == "CMAKE_PREFIX_PATH";
+        let setting =
+            self.own_environment.iter().find(is_read).map(|name| format!("ENV{{{name}}}"));
+        match setting.or((!prefixes.text.is_empty()).then(|| "CMAKE_PREFIX_PATH".to_owned())) {
+            Some(setting) => self.unaskable(
+                name,
+                format!("what pkg-config finds, since the project sets {setting}"),
+            ),
+            None => prefixes.taint,
         }
     }
 

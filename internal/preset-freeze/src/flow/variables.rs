@@ -289,6 +289,9 @@ impl Flow<'_> {
         let is_forced =
             values.last().is_some_and(|last| last.text == "FORCE") || call.has("INTERNAL");
         let mut level = if name.text.starts_with("ENV{") { Level::Cache } else { Level::Here };
+        if level == Level::Cache && self.imagined.is_none() && !self.is_in_module() {
+            self.own_environment.insert(name.text["ENV{".len()..].trim_end_matches('}').to_owned());
+        }
         if let Some(inside) =
             name.text.strip_prefix("CACHE{").and_then(|rest| rest.strip_suffix('}'))
         {
