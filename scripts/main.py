@@ -35,6 +35,7 @@ EXTRA_PACKAGES: list[str] = [
     "libc++-dev",
     "libc++abi-dev",
     "libclang-dev",
+    "libclang-rt-14-dev",
     "libffi-dev",
     "libjsoncpp-dev",
     "libpng-dev",

@@ -24,6 +24,7 @@ pub(crate) struct Script {
     pub(crate) has_library: bool,
     pub(crate) provider: Provider,
     out_dir: PathBuf,
+    is_sealed: bool,
     silent: bool,
 }
 
@@ -52,7 +53,13 @@ pub(crate) fn run(calls: &Calls, env: Env) -> Result<(Script, Library)> {
         }
     }
     let facts = script.scope.facts();
-    directives.push(cargo::write_constants(&recipe.preset, facts, calls, env, &script.out_dir)?);
+    directives.push(cargo::write_constants(
+        &recipe.own_preset,
+        facts,
+        calls,
+        env,
+        &script.out_dir,
+    )?);
     script.announce(directives)?;
     Ok((script, library))
 }
@@ -84,8 +91,17 @@ impl Script {
         memory().work_dirs.push(work_dir.clone());
         let request =
             Request { earlier_work_dirs, ..Request::new(recipe, target, env, work_dir, notes) };
+        let is_sealed = cargo::is_sealed(&root, &out_dir, &request.env);
         let silent = calls.silent;
-        Ok(Script { request, scope, has_library, provider: Provider::None, out_dir, silent })
+        Ok(Script {
+            request,
+            scope,
+            has_library,
+            provider: Provider::None,
+            out_dir,
+            is_sealed,
+            silent,
+        })
     }
 
     /// A configured project replaces what the preset told. An installed copy only adds to it.
@@ -114,7 +130,13 @@ impl Script {
 
     pub(crate) fn watcher(&self) -> Watcher<'_> {
         let recipe = &self.request.recipe;
-        Watcher { root: &recipe.root, out_dir: &self.out_dir, is_published: recipe.is_published }
+        let Script { out_dir, is_sealed, .. } = self;
+        Watcher {
+            root: &recipe.root,
+            out_dir,
+            is_published: recipe.is_published,
+            is_sealed: *is_sealed,
+        }
     }
 
     /// The targets that the cfgs ask about, so that the first configure step can answer.

@@ -19,6 +19,8 @@ mod configuring;
 #[cfg(target_os = "linux")]
 mod editing;
 #[cfg(target_os = "linux")]
+#[cfg(target_os = "linux")]
+mod experiments;
 mod failing;
 #[cfg(target_os = "linux")]
 mod faults;
@@ -60,6 +62,8 @@ mod released;
 mod servers;
 #[cfg(target_os = "linux")]
 mod serving;
+#[cfg(target_os = "linux")]
+mod surroundings;
 #[cfg(target_os = "linux")]
 mod system;
 #[cfg(target_os = "linux")]

@@ -98,6 +98,10 @@ fn silent_toolchain(planner: Planner) -> Result<Option<[Option<String>; 2]>> {
     Ok(is_silent.then_some(compilers))
 }
 
+pub(super) fn runner_variable(target: &Target) -> String {
+    format!("CARGO_TARGET_{}_RUNNER", target.triple.to_uppercase().replace(['-', '.'], "_"))
+}
+
 /// The words before a program of the target that run it here, if any do. A trial decides, and any
 /// failure of it means no, since a check whose program cannot start would pass for one that failed.
 fn emulator(tools: &Tools, target: &Target, env: &Env, scratch: &Path) -> Option<Vec<String>> {
@@ -113,9 +117,9 @@ fn emulator(tools: &Tools, target: &Target, env: &Env, scratch: &Path) -> Option
     let built = compiler.command().arg(&source).arg(output).current_dir(scratch).output().ok()?;
 
     let directly = vec![to_cmake(&tools.cmake), "-E".to_owned(), "env".to_owned()];
-    let runner =
-        format!("CARGO_TARGET_{}_RUNNER", target.triple.to_uppercase().replace(['-', '.'], "_"));
-    let runner = env.get(&runner).map(|line| line.split_whitespace().map(str::to_owned).collect());
+    let runner = env
+        .get(&runner_variable(target))
+        .map(|line| line.split_whitespace().map(str::to_owned).collect());
     let runs = |words: &Vec<String>| {
         let ran = words
             .split_first()

@@ -14,7 +14,7 @@ use super::shape::member;
 use super::stored::StoredRecord;
 use super::unit::RecordReader;
 use super::verdict::{self, Difference};
-use super::{fit, jobs, probe};
+use super::{fit, jobs, probe, search};
 
 /// A record for these settings, these sources and these families of compiler.
 pub struct Candidate<'a> {
@@ -48,7 +48,14 @@ impl<'a> Candidate<'a> {
         }
         let mut places = super::places::Places::of(request, &super::tree(request));
         places.include_dirs.extend(tools.iter().flat_map(|tool| tool.include_dirs.clone()));
-        Ok(Candidate { stored, places, tools, differences })
+        differences.extend(
+            fit::foreign_settings(&stored.record, &places, request)
+                .into_iter()
+                .map(Difference::strong),
+        );
+        let mut candidate = Candidate { stored, places, tools, differences };
+        candidate.places = search::with_finds(candidate.reader(), request);
+        Ok(candidate)
     }
 
     pub fn reader(&self) -> RecordReader<'_> {

@@ -37,9 +37,13 @@ pub struct Tool {
     pub version: Version,
     /// What this machine adds to the project's flags: the target's, and the user's.
     pub flags: Vec<String>,
+    /// What follows the project's flags, for Cargo's `debug`.
+    pub(super) debug_flag: Option<&'static str>,
     /// Where it looks for headers unasked.
     pub include_dirs: Vec<PathBuf>,
     library_dirs: OnceLock<Vec<PathBuf>>,
+    /// A fingerprint of what it says of itself.
+    pub(super) identity: OnceLock<u64>,
 }
 
 /// The compiler of each language, found at the first need.
@@ -62,7 +66,7 @@ fn only_cmake(language: &str) -> Diagnostic {
 
 impl Tool {
     pub fn find(language: &str, request: &Request) -> Result<Tool> {
-        let Request { target, env, .. } = request;
+        let Request { recipe, target, env, .. } = request;
         let (variable, flags) = match language {
             "C" => ("CC", "CFLAGS"),
             "CXX" => ("CXX", "CXXFLAGS"),
@@ -78,8 +82,10 @@ impl Tool {
             family: "NASM".to_owned(),
             version: Version::new(0, 0, 0),
             flags: split_flags(&target.flags(env, flags), flags, target)?,
+            debug_flag: None,
             include_dirs: Vec::new(),
             library_dirs: OnceLock::new(),
+            identity: OnceLock::new(),
         };
         if language == "ASM_NASM" {
             let answer = printed(tool.compiler.command().arg("-v"))?;
@@ -89,6 +95,16 @@ impl Tool {
             tool.flags =
                 [tool.compiler.target_flags.clone(), target.path_mappings(env), tool.flags]
                     .concat();
+            if let Some(root) = recipe.variable("CMAKE_SYSROOT") {
+                let flag = format!("--sysroot={root}");
+                let mut words = tool.compiler.leading.iter().chain(&tool.flags);
+                let is_packagers = recipe.packagers.iter().any(|name| name == "CMAKE_SYSROOT");
+                if is_packagers && !words.any(|word| word.starts_with("--sysroot")) {
+                    tool.flags.push(flag.clone());
+                }
+                tool.compiler.target_flags.push(flag);
+            }
+            tool.debug_flag = recipe.debug_flag(target, env);
             tool.identify(request, scratch)?;
         }
         Ok(tool)

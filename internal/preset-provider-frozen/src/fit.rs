@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use preset_core::internal::is_off;
 use preset_core::{field, Diagnostic, Variable};
 use preset_shared::support::files;
 use preset_shared::support::sources::{is_native, Sources};
@@ -64,11 +65,15 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
     {
         set("build targets".into(), targets.join(";"));
     }
-    for variable in recipe.preset.cache_variables() {
+    let is_own =
+        |variable: &&Variable| !recipe.packagers.iter().any(|name| name == variable.name());
+    for variable in recipe.preset.cache_variables().filter(is_own) {
         set(format!("cache variable {}", variable.name()), value_of(variable));
     }
     // PATH differs on every machine, and what is found on it is checked by itself.
-    for variable in recipe.preset.environment().filter(|variable| variable.name() != "PATH") {
+    for variable in
+        recipe.preset.environment().filter(is_own).filter(|variable| variable.name() != "PATH")
+    {
         set(format!("environment variable {}", variable.name()), value_of(variable));
     }
     for dependency in &recipe.dependencies {
@@ -85,6 +90,59 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
         set("linker-plugin-lto".into(), "true".into());
     }
     settings
+}
+
+/// The starts of the settings that a replay follows too, or that change no object.
+#[rustfmt::skip]
+const FOLLOWED: &[&str] = &[
+    "CMAKE_FIND_ROOT_PATH", "CMAKE_SYSROOT", "CMAKE_PREFIX_PATH", "CMAKE_INCLUDE_PATH",
+    "CMAKE_LIBRARY_PATH", "CMAKE_PROGRAM_PATH", "CMAKE_AR", "CMAKE_RANLIB", "CMAKE_LINKER",
+    "CMAKE_STRIP", "CMAKE_NM", "CMAKE_C_COMPILER", "CMAKE_CXX_COMPILER", "CMAKE_VERBOSE_MAKEFILE",
+    "CMAKE_EXPORT_COMPILE_COMMANDS", "CMAKE_MESSAGE_", "CMAKE_COLOR_", "CMAKE_WARN_", "CMAKE_POLICY_VERSION_MINIMUM",
+];
+
+/// What a packager tells every crate's CMake, and this record may rest on.
+pub(super) fn foreign_settings(record: &Record, places: &Places, request: &Request) -> Vec<String> {
+    let recipe = &request.recipe;
+    let changes_no_build =
+        |word: &&String| ["-W", "--log-", "--no-warn-"].iter().any(|start| word.starts_with(start));
+    let arguments = recipe.shared_arguments.iter().filter(|word| !changes_no_build(word));
+    let mut differences =
+        Vec::from_iter(arguments.map(|word| format!("only CMake knows what {word} does")));
+    let text = std::cell::OnceCell::new();
+    // An input that cannot be read turns the record away by itself.
+    let read = |(name, _): &(String, String)| files::read(&places.path(name).ok()?).ok();
+    for name in &recipe.packagers {
+        let Some(value) = recipe.variable(name) else { continue };
+        let is_followed = FOLLOWED.iter().any(|start| name.starts_with(start))
+            && !["_TARGET", "_TOOLCHAIN", "_TYPE", "_DIRECTORY"]
+                .iter()
+                .any(|end| name.ends_with(end));
+        let is_idle = match record.facts.iter().find_map(|part| part.value.variable(name)) {
+            _ if is_followed => true,
+            Some(recorded) => recorded == value || (is_off(recorded) && is_off(value)),
+            // A project may put a name together, and a module reads those that start with its own.
+            None if !name.starts_with("CMAKE_") || name.starts_with("CMAKE_INSTALL_") => {
+                let text: &String = text.get_or_init(|| {
+                    record.inputs.value.iter().filter_map(read).collect::<String>().to_uppercase()
+                });
+                let name = name.to_uppercase();
+                let is_built = |(at, _)| {
+                    text.contains(&format!("}}{}", &name[at..]))
+                        || text.contains(&format!("{}_${{", &name[..at]))
+                };
+                let first = name.split('_').next().unwrap_or(&name);
+                !text.contains(&name)
+                    && !name.match_indices('_').any(is_built)
+                    && !text.contains(&format!("FIND_PACKAGE({first}"))
+            }
+            None => false,
+        };
+        differences.extend((!is_idle).then(|| {
+            format!("the cache variable {name} is \"{value}\" here, and not in the frozen record")
+        }));
+    }
+    differences
 }
 
 pub fn compare(record: &Record, here: &Map<String>, request: &Request) -> Fit {

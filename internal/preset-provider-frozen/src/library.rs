@@ -127,6 +127,7 @@ fn usage(reader: RecordReader, language: Language, request: &Request) -> Result<
     if stored.record.link.finds_library() && !recorded.include_dirs.iter().any(is_of_dependency) {
         include_dirs.extend_from_slice(&places.dependency_dirs);
     }
+    include_dirs.extend_from_slice(&places.found_dirs);
     Ok(Usage {
         include_dirs,
         definitions: texts(&recorded.definitions)?,

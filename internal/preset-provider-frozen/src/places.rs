@@ -98,6 +98,10 @@ pub struct Places {
     pub dependency_dirs: Vec<PathBuf>,
     /// The same, and then the compilers' own folders. `@{include}` is the first that has the file.
     pub include_dirs: Vec<PathBuf>,
+    /// Each library that a search found in a prefix of the user's, and its file.
+    pub(super) found_libraries: Vec<(String, PathBuf)>,
+    /// The folders of the headers that a search found there.
+    pub(super) found_dirs: Vec<PathBuf>,
     /// Has the value for any other `@{env NAME}`.
     host: Host,
 }
@@ -177,8 +181,11 @@ impl Places {
         super::shape::member(&self.named, &place.name())
     }
 
-    /// A library that the project found: a `dependsOn` crate's file, or else the linker's to find.
+    /// A library that the project found: a file in a prefix or of a `dependsOn` crate, or else the linker's to find.
     fn library(&self, name: &str) -> String {
+        if let Some(file) = super::shape::member(&self.found_libraries, name) {
+            return to_cmake(file);
+        }
         for root in self.dependencies.iter().flat_map(|(_, root)| root) {
             for folder in ["lib", "lib64", ""].map(|folder| root.join(folder)) {
                 if let Some(file) = library_in(&folder, name, &["so", "dylib", "dll.a", "a"]) {

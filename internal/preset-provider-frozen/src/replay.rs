@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
 use preset_shared::cache::BuildTree;
+use preset_shared::link::Toolchain;
 use preset_shared::support::files::{self, Stamp};
 use preset_shared::support::sources::Sources;
 use preset_shared::support::{depfile, Result};
@@ -137,7 +138,21 @@ pub(super) fn key(reader: RecordReader, sources: &Sources, request: &Request) ->
     let mut tools = Vec::new();
     for tool in reader.tools {
         let Compiler { program, leading, .. } = &tool.compiler;
-        tools.push((program, Stamp::of(program), tool.version, leading, &tool.flags));
+        let is_c = matches!(&*tool.language, "C" | "CXX") && !request.target.is_msvc();
+        let says = is_c.then(|| {
+            tool.identity.get_or_init(|| {
+                Toolchain::of(&tool.language, "", &tool.compiler).identity(&request.env)
+            })
+        });
+        tools.push((
+            program,
+            Stamp::of(program),
+            tool.version,
+            leading,
+            &tool.flags,
+            tool.debug_flag,
+            says,
+        ));
     }
     let ambient: Vec<_> = AMBIENT.iter().map(|name| request.env.get(name)).collect();
     let names: Vec<&str> = fit::native_files(sources).collect();

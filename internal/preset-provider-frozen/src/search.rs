@@ -7,12 +7,16 @@ use preset_shared::support::{files, Result};
 use preset_shared::toolchain::which;
 use preset_shared::Request;
 
-use super::record::Search;
+use super::places::Places;
+use super::record::{Search, Subject, NOTHING};
 
 use super::unit::RecordReader;
 
 /// Where CMake looks on a Unix system, after all that the user names.
 const SYSTEM_PREFIXES: [&str; 6] = ["/usr/local", "/usr", "/", "/usr/X11R6", "/usr/pkg", "/opt"];
+
+/// Stands in the answer for a file that is in no usual folder.
+const ELSEWHERE: &str = " in the folder with digest ";
 
 pub(super) struct Finder<'a> {
     pub(super) search: &'a Search,
@@ -20,27 +24,72 @@ pub(super) struct Finder<'a> {
     pub(super) request: &'a Request,
 }
 
+/// The reader's places, and what its searches find in a prefix of the user's where the author had
+/// the system's copy. CMake would build with that, so a replay does too.
+pub(super) fn with_finds(reader: RecordReader, request: &Request) -> Places {
+    let mut places = reader.places.clone();
+    for probe in reader.stored.record.probes.iter().filter(|probe| probe.steps.is_empty()) {
+        if ["", NOTHING].contains(&probe.answer.as_str()) || probe.answer.contains(ELSEWHERE) {
+            continue;
+        }
+        // A search that fails here is a difference when its probe is asked.
+        match &probe.subject {
+            Subject::Library(search) => {
+                let finder = Finder { search, reader, request };
+                let found =
+                    finder.library_file().ok().flatten().filter(|path| !finder.is_usual(path));
+                let name = probe.answer.strip_prefix("lib").unwrap_or(&probe.answer);
+                places.found_libraries.extend(found.map(|path| (name.to_owned(), path)));
+            }
+            Subject::Header(search) => {
+                let found = Finder { search, reader, request }.header_file().ok().flatten();
+                let found = found.filter(|path| path.ends_with(&probe.answer));
+                let depth = Path::new(&probe.answer).iter().count();
+                let folder = found.as_ref().and_then(|path| path.ancestors().nth(depth));
+                if let Some(folder) =
+                    folder.filter(|it| !places.include_dirs.iter().any(|known| known == it))
+                {
+                    places.include_dirs.insert(0, folder.to_owned());
+                    places.found_dirs.push(folder.to_owned());
+                }
+            }
+            _ => {}
+        }
+    }
+    places
+}
+
 impl Finder<'_> {
     /// A library in a folder of the compiler's or of a `dependsOn` crate's is told by its name alone.
     pub(super) fn library(&self) -> Result<Option<String>> {
-        let of_compiler = self.reader.library_dirs();
-        let folders = self.folders("CMAKE_LIBRARY_PATH", &self.lib_names(), of_compiler)?;
-        Ok(self.first(&folders, &|path| path.is_file()).map(|path| {
-            let folder = path.parent().unwrap_or(&path);
-            let is_usual = of_compiler.iter().any(|usual| files::is_same(usual, folder))
-                || self.roots().any(|root| path.starts_with(root));
+        Ok(self.library_file()?.map(|path| {
+            let is_adopted =
+                self.reader.places.found_libraries.iter().any(|(_, file)| *file == path);
             match files::name(&path).split_once('.') {
-                Some((name, _)) if is_usual => name.to_owned(),
+                Some((name, _)) if is_adopted || self.is_usual(&path) => name.to_owned(),
                 _ => self.elsewhere(&path),
             }
         }))
     }
 
+    fn library_file(&self) -> Result<Option<PathBuf>> {
+        let folders = self.folders("LIBRARY", &self.lib_names(), self.reader.library_dirs())?;
+        Ok(self.first(&folders, &|path| path.is_file()))
+    }
+
+    /// Whether Rust's linker finds this library by its name. It may know nothing of a sysroot.
+    fn is_usual(&self, library: &Path) -> bool {
+        let folder = library.parent().unwrap_or(library);
+        let is_compilers =
+            self.reader.library_dirs().iter().any(|usual| files::is_same(usual, folder));
+        (is_compilers && self.other_roots().is_empty())
+            || self.roots().any(|root| library.starts_with(root))
+    }
+
     /// The same holds for a header.
     pub(super) fn header(&self) -> Result<Option<String>> {
         let usual = &self.reader.places.include_dirs;
-        let folders = self.folders("CMAKE_INCLUDE_PATH", &["include".to_owned()], usual)?;
-        Ok(self.first(&folders, &|path| path.exists()).map(|path| {
+        Ok(self.header_file()?.map(|path| {
             let within = usual.iter().filter_map(|folder| path.strip_prefix(folder).ok());
             match within.min_by_key(|rest| rest.as_os_str().len()) {
                 Some(within) => to_cmake(within),
@@ -49,18 +98,24 @@ impl Finder<'_> {
         }))
     }
 
+    fn header_file(&self) -> Result<Option<PathBuf>> {
+        let folders =
+            self.folders("INCLUDE", &["include".to_owned()], &self.reader.places.include_dirs)?;
+        Ok(self.first(&folders, &|path| path.exists()))
+    }
+
     /// Only the name of a program is told, since each system has its own folders.
     pub(super) fn program(&self) -> Result<Option<String>> {
         let below = ["bin".to_owned(), "sbin".to_owned()];
-        let folders = self.folders("CMAKE_PROGRAM_PATH", &below, &[])?;
+        let folders = self.folders("PROGRAM", &below, &[])?;
         let is_program = |path: &Path| which(&to_cmake(path), "", Path::new("")).is_some();
         Ok(self.first(&folders, &is_program).map(|path| files::name(&path).to_owned()))
     }
 
     /// The file that configures a package of one of the names.
     pub(super) fn package(&self) -> Result<Option<String>> {
-        let mut folders = self.folders("CMAKE_FRAMEWORK_PATH", &[], &[])?;
-        if !self.search.no_default_path {
+        let mut folders = self.folders("PACKAGE", &[], &[])?;
+        if !self.search.no_default_path && self.mode("PACKAGE") != "ONLY" {
             let programs =
                 self.list("PATH").into_iter().filter(|path| files::name(path).ends_with("bin"));
             folders.extend(programs.filter_map(|path| Some(path.parent()?.to_owned())));
@@ -81,11 +136,7 @@ impl Finder<'_> {
     /// Any other path may be the author's secret.
     fn elsewhere(&self, path: &Path) -> String {
         let hidden = self.reader.places.hide(&to_cmake(path));
-        format!(
-            "{} in the folder with digest {}",
-            files::name(path),
-            files::digest(hidden.as_bytes())
-        )
+        format!("{}{ELSEWHERE}{}", files::name(path), files::digest(hidden.as_bytes()))
     }
 
     fn first(&self, folders: &[PathBuf], is_it: &dyn Fn(&Path) -> bool) -> Option<PathBuf> {
@@ -103,8 +154,47 @@ impl Finder<'_> {
         None
     }
 
+    /// The folders for a `kind` of file, below each root that a packager names.
+    fn folders(&self, kind: &str, below: &[String], usual: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        let plain = self.plain_folders(kind, below, usual)?;
+        let mut folders = Vec::new();
+        let others = self.other_roots();
+        if others.is_empty() || self.mode(kind) == "NEVER" {
+            return Ok(plain);
+        }
+        for root in self.roots().chain(&others) {
+            for folder in &plain {
+                let rest = folder.strip_prefix(root).or(folder.strip_prefix("/"));
+                folders.extend(rest.map(|rest| root.join(rest)));
+            }
+        }
+        Ok(if self.mode(kind) == "ONLY" { folders } else { [folders, plain].concat() })
+    }
+
+    fn mode(&self, kind: &str) -> &str {
+        self.request.recipe.variable(&format!("CMAKE_FIND_ROOT_PATH_MODE_{kind}")).unwrap_or("BOTH")
+    }
+
+    fn other_roots(&self) -> Vec<PathBuf> {
+        [self.cached("CMAKE_FIND_ROOT_PATH"), self.cached("CMAKE_SYSROOT")].concat()
+    }
+
+    /// The folders that a cache variable lists.
+    fn cached(&self, variable: &str) -> Vec<PathBuf> {
+        let list =
+            self.request.recipe.variable(variable).into_iter().flat_map(|list| list.split(';'));
+        list.map(PathBuf::from).filter(|path| path.is_absolute()).collect()
+    }
+
     /// The folders in CMake's order. Each prefix is tried with each of `below`, and then by itself.
-    fn folders(&self, variable: &str, below: &[String], usual: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    fn plain_folders(
+        &self,
+        kind: &str,
+        below: &[String],
+        usual: &[PathBuf],
+    ) -> Result<Vec<PathBuf>> {
+        let variable =
+            &format!("CMAKE_{}_PATH", if kind == "PACKAGE" { "FRAMEWORK" } else { kind });
         let Finder { search, request, .. } = self;
         let within = |prefixes: Vec<PathBuf>| -> Vec<PathBuf> {
             let mut folders = Vec::new();
@@ -126,10 +216,11 @@ impl Finder<'_> {
         }
         prefixes.extend(self.roots().cloned());
         prefixes.extend(self.named(&search.prefixes)?);
+        prefixes.extend(self.cached("CMAKE_PREFIX_PATH"));
         let of_user = request.target.var(&request.env, "CMAKE_PREFIX_PATH");
         prefixes.extend(of_user.iter().flat_map(std::env::split_paths));
         let of_system = within(SYSTEM_PREFIXES.map(PathBuf::from).to_vec());
-        let own = self.list(variable);
+        let own = [self.cached(variable), self.list(variable)].concat();
         let on_path = self.list("PATH");
         Ok([within(prefixes), own, hints, on_path, of_system, usual.to_vec(), paths].concat())
     }
@@ -159,7 +250,7 @@ impl Finder<'_> {
     fn lib_names(&self) -> Vec<String> {
         let of_compiler = self.reader.library_dirs().iter();
         let mut names: Vec<String> = of_compiler
-            .filter(|folder| folder.parent() == Some(Path::new("/usr/lib")))
+            .filter(|folder| folder.parent().is_some_and(|parent| parent.ends_with("usr/lib")))
             .map(|folder| format!("lib/{}", files::name(folder)))
             .collect();
         names.extend(["lib64", "lib"].map(str::to_owned));

@@ -86,11 +86,14 @@ impl<'a> RecordReader<'a> {
             let mut arguments = self.words(&group.arguments, tool)?;
             // The library may have been the system's there, and be a `dependsOn` crate's here.
             let folders = if finds_library { &self.places.dependency_dirs[..] } else { &[] };
-            for folder in folders.iter().map(|path| to_cmake(path)) {
+            let found =
+                if finds_library || link.is_none() { &self.places.found_dirs[..] } else { &[] };
+            for folder in folders.iter().chain(found).map(|path| to_cmake(path)) {
                 if !arguments.iter().any(|word| word.ends_with(&folder)) {
                     arguments.push(format!("-I{folder}"));
                 }
             }
+            arguments.extend(tool.debug_flag.map(str::to_owned));
             let key = files::fingerprint(&(&tool.language, &arguments));
             let arguments = Arc::new(arguments);
             let ending = if tool.is_microsofts() { "obj" } else { "o" };

@@ -17,6 +17,10 @@ impl Difference {
         Difference { text, is_mild: true }
     }
 
+    pub(super) fn strong(text: String) -> Self {
+        Difference { text, is_mild: false }
+    }
+
     pub(super) fn of_probe(probe: &Probe, here: &Answer) -> Option<Self> {
         let Probe { name, answer, .. } = probe;
         let what = match &probe.subject {

@@ -26,7 +26,7 @@ pub(crate) use self::link::link_directives;
 pub(crate) use self::metadata::metadata;
 pub(crate) use self::published::settle_links;
 pub(crate) use self::rescan::for_shim;
-pub(crate) use self::watch::Watcher;
+pub(crate) use self::watch::{is_sealed, Watcher};
 
 /// All that Cargo must know to link a library, and to rebuild it.
 pub(crate) fn directives(

@@ -5,6 +5,7 @@
 use std::path::Path;
 
 use preset_shared::recipe::Recipe;
+use preset_shared::support::Env;
 
 use super::Directive;
 
@@ -14,6 +15,23 @@ pub(crate) struct Watcher<'a> {
     pub(crate) root: &'a Path,
     pub(crate) out_dir: &'a Path,
     pub(crate) is_published: bool,
+    /// Whether Cargo takes the crate's files never to change.
+    pub(crate) is_sealed: bool,
+}
+
+/// Whether the crate is in a folder of `cargo vendor`, whose files Cargo holds to their checksums.
+/// A cache in CI gives them new times, which must start no rebuild. One that a `[patch]` names by
+/// its path may be edited, and then the lock file gives it no source.
+pub(crate) fn is_sealed(root: &Path, out_dir: &Path, env: &Env) -> bool {
+    let [name, version] =
+        ["NAME", "VERSION"].map(|part| env.peek(&format!("CARGO_PKG_{part}")).unwrap_or_default());
+    let entry = format!("name = \"{name}\"\nversion = \"{version}\"\n");
+    let has_source = |folder: &Path| {
+        let lock = std::fs::read_to_string(folder.join("Cargo.lock")).ok()?.replace('\r', "");
+        Some(lock.split_once(&entry)?.1.starts_with("source = "))
+    };
+    root.join(".cargo-checksum.json").exists()
+        && out_dir.ancestors().chain(root.ancestors().skip(1)).find_map(has_source) == Some(true)
 }
 
 impl Watcher<'_> {
@@ -40,8 +58,10 @@ impl Watcher<'_> {
     pub(crate) fn existing(&self, path: &Path) -> Option<Directive> {
         let short = path.strip_prefix(self.root).unwrap_or(path);
         let short = if short.as_os_str().is_empty() { Path::new(".") } else { short };
-        (path.exists() && !path.starts_with(self.out_dir))
-            .then(|| Directive::WatchPath(short.to_owned()))
+        (path.exists()
+            && !path.starts_with(self.out_dir)
+            && !(self.is_sealed && path.starts_with(self.root)))
+        .then(|| Directive::WatchPath(short.to_owned()))
     }
 
     /// A path that an expression looked at. Cargo would walk all of a folder, so those are left out.

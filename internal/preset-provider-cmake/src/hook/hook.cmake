@@ -35,6 +35,10 @@ if(NOT _preset_build_seen)
     list(PREPEND CMAKE_FIND_ROOT_PATH $CACHE{PRESET_BUILD_PREFIXES} $CACHE{PRESET_BUILD_INCLUDES})
   endif()
 
+  if(DEFINED PRESET_BUILD_DEBUG_FLAG)
+    add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${PRESET_BUILD_DEBUG_FLAG}>")
+  endif()
+
   macro(_preset_build_finish)
     _preset_build_write_facts()
     _preset_build_borrow_languages()

@@ -22,6 +22,9 @@ impl Planner<'_> {
         for variable in recipe.preset.cache_variables() {
             let value = self.relocate(variable.value());
             cache.set(variable.name(), variable.cache_type().unwrap_or(""), value);
+            if recipe.packagers.iter().any(|name| name == variable.name()) {
+                cache.allow_unused(variable.name());
+            }
             let secret = |name: &str| Some((name.to_owned(), self.env.peek(name)?));
             invocation.secrets.extend(variable.reads().filter_map(secret));
         }
@@ -48,7 +51,9 @@ impl Planner<'_> {
 
         longest_first(&mut invocation.secrets);
         invocation.arguments.extend(cache.arguments()?);
-        invocation.arguments.extend(recipe.arguments.iter().cloned());
+        invocation
+            .arguments
+            .extend(recipe.shared_arguments.iter().chain(&recipe.arguments).cloned());
         Ok(invocation)
     }
 
@@ -57,6 +62,8 @@ impl Planner<'_> {
             cache.set_default("CMAKE_BUILD_TYPE", self.configuration());
         }
         cache.set_default("BUILD_SHARED_LIBS", "OFF");
+        // We decide when to configure. The build tool would go by the dates of files.
+        cache.set_default("CMAKE_SUPPRESS_REGENERATION", "ON");
         if !matches!(self.target.system_name(), "Generic" | "WASI") {
             cache.set_default("CMAKE_POSITION_INDEPENDENT_CODE", "ON");
         }
@@ -88,6 +95,12 @@ impl Planner<'_> {
         cache.set("CMAKE_PROJECT_INCLUDE", "FILEPATH", hook);
         if !self.recipe.is_published && self.tools.trace.is_none() {
             cache.set_for_hook("KEEP_CHECKS", "ON");
+        }
+        // A record serves every profile, so a replay adds this flag itself.
+        if let (Some(flag), None) =
+            (self.recipe.debug_flag(self.target, self.env), &self.tools.trace)
+        {
+            cache.set_for_hook("DEBUG_FLAG", flag);
         }
         if let Some(link) = &self.recipe.link {
             let names = Vec::from_iter(link.iter().map(|name| name.text.as_str()));

@@ -22,12 +22,17 @@ impl Variables {
     pub(super) fn set_default(&mut self, name: &str, value: impl Into<String>) {
         if !self.has(name) {
             self.set(name, "", value);
-            self.set(
-                DEFAULTS,
-                "INTERNAL",
-                format!("{}{name};", self.get(DEFAULTS).unwrap_or_default()),
-            );
+            self.allow_unused(name);
         }
+    }
+
+    /// Keeps CMake from reporting that the project does not read a variable.
+    pub(super) fn allow_unused(&mut self, name: &str) {
+        self.set(
+            DEFAULTS,
+            "INTERNAL",
+            format!("{}{name};", self.get(DEFAULTS).unwrap_or_default()),
+        );
     }
 
     /// Tells the hook something. It reaches CMake as data, never as code.

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use preset_shared::link::Toolchain;
 use preset_shared::support::files::{self, Stamp};
 use preset_shared::support::sources::{is_native, Change, Exclusions, Sources};
 use preset_shared::support::Result;
@@ -64,7 +65,7 @@ pub(crate) fn configure(
         None => run_cmake(planner, runner, &invocation, asked, stale)?,
     };
     if state.inputs == 0 {
-        (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply));
+        (state.inputs, state.compilers) = (inputs.fingerprint, compilers(&reply, planner));
         state.save(runner.tree)?;
     }
     runner.has_commands.set(inputs.commands);
@@ -196,8 +197,9 @@ fn compare(
     reply: &Reply,
     inputs: &Inputs,
     changed: &[Change],
-    Planner { layout, target, .. }: Planner,
+    planner: Planner,
 ) -> Previous {
+    let Planner { layout, target, .. } = planner;
     // A copy of the sources is not yet up to date, so the originals must tell of an edit.
     let is_edited = |change: &Change| reply.inputs.contains(&layout.source.join(&change.path));
     let is_copy = layout.source.starts_with(&layout.root);
@@ -216,7 +218,7 @@ fn compare(
             && (inputs.reads(files::name(&path)) || !is_compiled())
     };
     Previous {
-        same_compilers: state.compilers == compilers(reply),
+        same_compilers: state.compilers == compilers(reply, planner),
         same_inputs: state.inputs == inputs.fingerprint
             && !copy_is_behind
             && !changed.iter().any(may_be_read),
@@ -225,10 +227,22 @@ fn compare(
     }
 }
 
-fn compilers(reply: &Reply) -> u64 {
+/// A fingerprint of the compilers that CMake chose, by their files and by what they say.
+fn compilers(reply: &Reply, Planner { tools, target, env, .. }: Planner) -> u64 {
+    let mut said = Vec::new();
+    for (language, ours) in ["C", "CXX"].into_iter().zip(&tools.compilers) {
+        let chosen =
+            reply.toolchains.iter().find(|it| it.language == language && !target.is_msvc());
+        said.extend(chosen.map(|chosen| {
+            match ours.as_ref().filter(|it| it.program == chosen.compiler) {
+                Some(ours) => Toolchain::of(language, "", ours).identity(env),
+                None => chosen.identity(env),
+            }
+        }));
+    }
     let paths =
         reply.toolchains.iter().map(|toolchain| &toolchain.compiler).chain(&reply.toolchain_files);
     let identities: Vec<_> =
         paths.map(|path| (path.canonicalize().ok(), Stamp::of(path))).collect();
-    files::fingerprint(&identities)
+    files::fingerprint(&(identities, said))
 }

@@ -21,6 +21,8 @@ pub(crate) struct Hints {
     copy_lacks_files: bool,
     /// In a cross build, the target and what chose the compiler.
     cross: Option<String>,
+    /// The variable that names what runs the target's programs.
+    runner: String,
     /// The variables of the process that the presets read, and their values.
     secrets: Vec<(String, String)>,
 }
@@ -54,6 +56,7 @@ impl Hints {
         };
         Hints {
             cross: target.is_cross().then(cross),
+            runner: crate::cross::runner_variable(target),
             secrets,
             preset: recipe.preset.name().to_owned(),
             unset,
@@ -104,6 +107,13 @@ pub(super) fn failure(
         for help in advice(output, &hints.arguments) {
             problem = problem.help(help);
         }
+    }
+    if step == Step::Configure && output.contains("TryRunResults.cmake") {
+        problem = problem.help(format!(
+            "a check must run a program of the target; name an emulator in the variable {}, \
+             since Cargo does not tell a build script of a runner in .cargo/config.toml",
+            hints.runner
+        ));
     }
     if hints.copy_lacks_files {
         problem =

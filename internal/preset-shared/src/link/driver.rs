@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use super::line::{self, Item, Word};
 use crate::support::shell::split_words;
-use crate::support::{files, Env, Result};
+use crate::support::{files, process, Env, Result};
 use crate::toolchain::{Compiler, Target};
 
 /// Stands for the program's own objects on the line.
@@ -44,6 +44,25 @@ impl Toolchain {
             arguments: [&compiler.leading[..], &compiler.target_flags].concat(),
             ..Toolchain::default()
         }
+    }
+
+    /// A fingerprint of its macros, its folders and the flags that it adds, which a wrapper such as
+    /// Nix's changes while its file stays the same. A compiler that does not answer is known by that.
+    pub fn identity(&self, env: &Env) -> u64 {
+        env.watch(
+            env.names().iter().filter(|name| name.starts_with("NIX_") && name.contains("FLAGS")),
+        );
+        let mut command = Command::new(&self.compiler);
+        command
+            .args(&self.arguments)
+            .args(["-E", "-dM", "-v", "-xc", "-"])
+            .envs(env.of_preset.clone());
+        // Clang names its current folder.
+        command.current_dir(Path::new("/")).env("LC_ALL", "C");
+        let said = process::output(&mut command).ok().map(|output| process::printed(&output));
+        let mut linked = self.link_command(&[]).map_or(Vec::new(), |command| command.0);
+        linked.retain(|word| word.starts_with("-L") || word.starts_with("-l"));
+        files::fingerprint(&(said, linked))
     }
 
     /// Where the linker looks unasked, if the compiler tells.

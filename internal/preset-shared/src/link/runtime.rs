@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use preset_core::Diagnostic;
 
@@ -11,7 +12,7 @@ use super::library::name_of;
 use super::line::{Item, Mode};
 use super::{options, Linkage, Linker, Toolchain};
 use crate::library::{Kind, Link};
-use crate::support::{files, Result};
+use crate::support::{files, process, Result};
 use crate::toolchain::library_in;
 
 /// What every program has, and Rust's standard library brings along.
@@ -159,6 +160,28 @@ impl<'a> Runtime<'a> {
                     Item::File(path, _) => linkage.bundle(Path::new(&path), false),
                     _ => {}
                 }
+            }
+        }
+        // Rust's own built-ins lack some of LLVM's, such as `__cpu_model`, and its linker adds libgcc.
+        let flags =
+            Vec::from_iter(self.flags.iter().filter(|flag| flag.contains("-rtlib=")).cloned());
+        if toolchain.id == "Clang" && self.linker.target.os == "linux" {
+            let mut ask = Command::new(&toolchain.compiler);
+            ask.args(&toolchain.arguments)
+                .args(&self.machine)
+                .args(flags)
+                .arg("-print-libgcc-file-name");
+            // A compiler that cannot say has no library of its own for them.
+            let named = process::output(&mut ask)
+                .map(|said| PathBuf::from(String::from_utf8_lossy(&said.stdout).trim()));
+            if let Some(file) =
+                named.ok().filter(|file| files::name(file).contains("clang_rt") && file.is_file())
+            {
+                linkage.push(Link::Folder(file.with_file_name("")));
+                linkage.link(
+                    Kind::Archive,
+                    files::name(&file).trim_start_matches("lib").trim_end_matches(".a"),
+                );
             }
         }
         // With no system, Rust brings no C library, so the compiler's own must come along.

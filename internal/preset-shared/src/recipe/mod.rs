@@ -7,6 +7,7 @@ pub mod dependencies;
 pub mod features;
 mod manifest;
 mod overrides;
+mod packager;
 mod providers;
 mod system;
 
@@ -58,6 +59,12 @@ pub struct Recipe {
     pub generator: Option<String>,
     /// An end user's other arguments for CMake.
     pub arguments: Vec<String>,
+    /// The same, where they are meant for every crate.
+    pub shared_arguments: Vec<String>,
+    /// The variables that the preset has only from what a packager tells every crate.
+    pub packagers: Vec<String>,
+    /// The preset before conda or a sysroot added to it. The constants are made from this.
+    pub own_preset: Preset,
     /// The files that the conditions of clauses looked at.
     pub checked: Vec<PathBuf>,
     /// About the presets files, and the conditions of clauses.
@@ -141,6 +148,9 @@ impl Recipe {
             dependencies: Vec::new(),
             generator: None,
             arguments: Vec::new(),
+            shared_arguments: Vec::new(),
+            packagers: Vec::new(),
+            own_preset: preset.clone(),
             checked,
             warnings: conditions.warnings.take(),
             presets,
@@ -154,8 +164,11 @@ impl Recipe {
         let order = recipe.apply_clauses(&holding)?;
         let order = recipe.apply_calls(calls)?.or(order);
         if let Some(package) = &package {
-            recipe.apply_user_arguments(package, env)?;
+            recipe.apply_user_arguments("PRESET_BUILD_CMAKE_ARGS", true, env)?;
+            recipe.apply_user_arguments(&format!("{package}_CMAKE_ARGS"), false, env)?;
         }
+        recipe.own_preset = recipe.preset.clone();
+        recipe.apply_surroundings(target, env)?;
         recipe.order =
             Order::choose(order, package.as_deref(), &|provider| recipe.has(provider), env)?;
 

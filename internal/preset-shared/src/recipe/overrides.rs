@@ -84,15 +84,41 @@ impl Recipe {
         self.metadata.push((key.to_owned(), value));
     }
 
-    pub(super) fn apply_user_arguments(&mut self, package: &str, env: &Env) -> Result<()> {
-        let by = format!("{package}_CMAKE_ARGS");
+    /// `by` names the variable that has them, which `is_shared` by all crates or is this one's.
+    pub(super) fn apply_user_arguments(
+        &mut self,
+        by: &str,
+        is_shared: bool,
+        env: &Env,
+    ) -> Result<()> {
+        for (name, value) in self.read_arguments(by, is_shared, env)? {
+            let plain = name.split(':').next().unwrap_or_default().to_owned();
+            let is_new = self.variable(&plain).is_none() || self.packagers.contains(&plain);
+            self.packagers.retain(|known| *known != plain);
+            self.packagers.extend((is_shared && is_new).then_some(plain));
+            match value {
+                Some(value) => self.define(&name, &value, by)?,
+                None => self.preset.undefine(&name),
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in the arguments in a variable, but returns each cache variable that they set or unset.
+    pub(super) fn read_arguments(
+        &mut self,
+        by: &str,
+        is_shared: bool,
+        env: &Env,
+    ) -> Result<Vec<(String, Option<String>)>> {
+        let mut variables = Vec::new();
         let invalid = |why: &str| Diagnostic::error(format!("cannot read {by}: {why}"));
-        let words = split_words(&env.get(&by).unwrap_or_default(), cfg!(windows));
+        let words = split_words(&env.get(by).unwrap_or_default(), cfg!(windows));
         let mut words = words.ok_or_else(|| invalid("a quote is not closed"))?.into_iter();
         while let Some(word) = words.next() {
             let flags = ["-D", "-U", "-G", "-B", "-S", "--preset", "--toolchain"];
             let Some(flag) = flags.into_iter().find(|flag| word.starts_with(flag)) else {
-                self.arguments.push(word);
+                if is_shared { &mut self.shared_arguments } else { &mut self.arguments }.push(word);
                 continue;
             };
             let value = match &word[flag.len()..] {
@@ -103,19 +129,21 @@ impl Recipe {
                 "-D" => {
                     let (name, value) =
                         value.split_once('=').ok_or_else(|| invalid("write -DNAME=VALUE"))?;
-                    self.define(name, value, &by)?;
+                    variables.push((name.to_owned(), Some(value.to_owned())));
                 }
-                "-U" => self.preset.undefine(&value),
+                "-U" => variables.push((value, None)),
+                "-G" if is_shared && self.generator.is_some() => {}
                 "-G" => self.generator = Some(value),
-                "--toolchain" => self.define("CMAKE_TOOLCHAIN_FILE", &value, &by)?,
+                "--toolchain" => variables.push(("CMAKE_TOOLCHAIN_FILE".to_owned(), Some(value))),
                 _ => {
+                    let package = self.package.as_deref().unwrap_or("<PACKAGE>");
                     let help =
                         format!("the folders are fixed; to pick a preset, set {package}_PRESET");
                     return Err(invalid(&format!("{flag} cannot be passed")).help(help).into());
                 }
             }
         }
-        Ok(())
+        Ok(variables)
     }
 
     fn define(&mut self, name: &str, value: &str, by: &str) -> Result<()> {
