@@ -13,6 +13,7 @@ from .bindings import PARTS, bindings
 from .compilation import compilation
 from .conformance import conformance
 from .distributions import NAMES, distributions
+from .environments import ENVIRONMENTS, environments
 from .frozen import frozen
 from .fuzz import fuzz
 from .judges import installed, languages
@@ -106,6 +107,12 @@ def main() -> int:
     )
     options.add_argument("crate", nargs="*", help=f"one of {', '.join(PUBLISHED)}")
     options.add_argument("--rounds", type=int, default=1)
+    options = command(
+        "environments",
+        "build two published crates under conda, a sysroot, a wrapper like Nix's and cargo vendor",
+        lambda given: environments(given.environment),
+    )
+    options.add_argument("environment", nargs="*", help=f"one of {', '.join(ENVIRONMENTS)}")
     command("installed", "compare Debian's own libraries with pkg-config and CMake", lambda _: installed())
     command("languages", "compare CUDA, Fortran, Objective-C and C++ modules with CMake", lambda _: languages())
     options = command(

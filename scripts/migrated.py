@@ -162,7 +162,8 @@ def as_package(crate: Path) -> None:
     """Replace a crate by what `cargo package` makes of it."""
     unpacked = packaged(crate, crate.with_name("package"))
     shutil.rmtree(crate)
-    unpacked.rename(crate)
+    # The files get new times, so that Cargo compiles the script again.
+    shutil.copytree(unpacked, crate, copy_function=shutil.copy)
     with open(crate / "Cargo.toml", "a") as manifest:
         manifest.write("\n[workspace]\n")
 

@@ -93,6 +93,15 @@ def unpack(name: str, packages: list[str]) -> Path:
     return folder
 
 
+def conda(name: str, *packages: str) -> Path:
+    """Install conda-forge's packages into a folder of `.tools`, unless it is there."""
+    folder = TOOLS / name
+    if not (folder / "conda-meta/history").exists():
+        require(["micromamba"], "this command installs programs from conda-forge with it")
+        run("micromamba", "create", "--yes", "--quiet", "--channel=conda-forge", "--prefix", folder, *packages)
+    return folder
+
+
 def script(path: Path, body: str) -> Path:
     """Write a shell script, unless it is there, since a new time would rebuild what it compiled."""
     text = f"#!/bin/sh\n{body}\n"
