@@ -40,7 +40,8 @@ def conda_build() -> Environment:
     variables |= {"SRC_DIR": "/none", "PKG_NAME": "crate", "PKG_VERSION": "1"}
     variables["PATH"] = os.pathsep.join([str(build / "bin"), environment()["PATH"]])
     activate = 'for each in "$CONDA_PREFIX"/etc/conda/activate.d/*.sh; do . "$each" >/dev/null; done; env -0'
-    variables = dict(entry.split("=", 1) for entry in output("bash", "-c", activate, **variables).split("\0")[:-1])
+    entries = output("bash", "-c", activate, cwd=ROOT, **variables).split("\0")[:-1]
+    variables = {name: value for name, _, value in (entry.partition("=") for entry in entries)}
     # conda's own pkg-config looks only there, and its Rust links with its compiler.
     variables["PKG_CONFIG_LIBDIR"] = str(host / "lib/pkgconfig")
     variables["CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER"] = variables["CC"]

@@ -23,6 +23,7 @@ from .platforms import prepare
 from .published import NAMES as PUBLISHED
 from .published import published
 from .real import real
+from .release import minimums, semver
 from .scaling import scaling
 from .targets import TARGETS, targets
 from .tools import OLDEST_CMAKE, ROOT, apt_install, install, run, target_dir
@@ -113,6 +114,8 @@ def main() -> int:
         lambda given: environments(given.environment),
     )
     options.add_argument("environment", nargs="*", help=f"one of {', '.join(ENVIRONMENTS)}")
+    command("minimums", "build and freeze with the oldest Rust, CMake and Ninja that we name", lambda _: minimums())
+    command("semver", "compare the public crates with the last release", lambda _: semver())
     command("installed", "compare Debian's own libraries with pkg-config and CMake", lambda _: installed())
     command("languages", "compare CUDA, Fortran, Objective-C and C++ modules with CMake", lambda _: languages())
     options = command(

@@ -35,6 +35,15 @@
 //! | `copySource` | `true` | Build from a copy, for a project that writes into its sources |
 //! | `freeze` | `{ "targets": ["x86_64-pc-windows-msvc"] }` | What `cargo preset freeze` records, so that users need no CMake |
 //!
+//! With `bindings`, run `cargo preset bindings` once and commit the folder that it writes. The crate then has the
+//! library's functions, and its users need no libclang:
+//!
+//! ```text
+//! include!(concat!(env!("OUT_DIR"), "/bindings.rs"));
+//! ```
+//!
+//! The Cargo feature `bindgen` generates them in the build where the shipped ones do not fit.
+//!
 //! Whoever builds the crate `codec-sys` can choose with `CODEC_SYS_PROVIDERS`, `CODEC_SYS_PRESET` and
 //! `CODEC_SYS_CMAKE_ARGS`. `CC`, `CFLAGS` and `CMAKE` work as usual.
 //!

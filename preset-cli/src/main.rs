@@ -1,4 +1,4 @@
-//! The `cargo preset` command.
+#![doc = include_str!("../README.md")]
 
 mod args;
 

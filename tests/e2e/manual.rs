@@ -24,6 +24,7 @@ fn follow(page: &str) {
             Some(("text", "output")) => _ = krate.prints(code.trim_end()),
             Some(("toml", name)) => _ = krate.file(name, krate.read(name) + code),
             Some((_, name)) => _ = krate.file(name, code),
+            None if code.starts_with("cargo preset bindings") => _ = krate.cli(&["bindings"]).ok(),
             None if label == "sh" || (label == "rust" && code.contains("cmake::")) => continue,
             None => panic!("a block of {label} in {page} names no file"),
         }
@@ -33,6 +34,7 @@ fn follow(page: &str) {
 }
 
 #[test]
+#[ignore = "needs libclang"]
 fn the_readme_works() {
     follow("README.md");
 }

@@ -14,11 +14,17 @@ pub fn left_out(root: &Path, needed: &BTreeSet<PathBuf>, what: &str) -> Option<D
         return None;
     }
     let warning = |text| Diagnostic::new(Severity::Warning, text);
-    let mut command = cargo::command();
-    command
-        .args(["package", "--list", "--allow-dirty", "--offline", "--exclude-lockfile"])
-        .current_dir(root);
-    let listed = match cargo::output(&mut command) {
+    let list = |more: &[&str]| {
+        let mut command = cargo::command();
+        cargo::output(
+            command
+                .args(["package", "--list", "--allow-dirty", "--offline"])
+                .args(more)
+                .current_dir(root),
+        )
+    };
+    // With a lock file, Cargo would look for our crates in the registry. Before 1.87 it lacks this flag.
+    let listed = match list(&["--exclude-lockfile"]).or_else(|_| list(&[])) {
         Ok(listed) => listed.replace('\\', "/"),
         Err(why) => {
             let problem = warning(format!(

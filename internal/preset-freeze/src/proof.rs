@@ -32,17 +32,6 @@ pub(super) fn originals(build: &CmakeBuild, ninja: &Path) -> Result<Vec<Original
 
 /// Fails unless the archive that is now in the original's place has the same code, data and symbols.
 pub(super) fn compare(original: &Original) -> Result<()> {
-    compare_members(original).map_err(|why| match &original.afterwards {
-        Some(commands) => refusal(format!(
-            "the archive {}, which the project changes with `{commands}`",
-            file_name(&original.path)
-        ))
-        .help("turn off the option that adds this step, or leave this build to CMake"),
-        None => why,
-    })
-}
-
-fn compare_members(original: &Original) -> Result<()> {
     let theirs = &original.members;
     let ours = members(&original.path)?;
     let archive = file_name(&original.path);
@@ -55,6 +44,12 @@ fn compare_members(original: &Original) -> Result<()> {
     }
     for ((name, theirs), (_, ours)) in theirs.iter().zip(&ours) {
         if theirs != ours && contents(theirs).is_none_or(|theirs| Some(theirs) != contents(ours)) {
+            if let Some(commands) = &original.afterwards {
+                return Err(refusal(format!(
+                    "the archive {archive}, which the project changes with `{commands}`"
+                ))
+                .help("turn off the option that adds this step, or leave this build to CMake"));
+            }
             let what = format!(
                 "{name} of {archive}: the record compiles it to other code than CMake does"
             );

@@ -132,8 +132,11 @@ fn describe(row: &Row, written: &[&Setting]) -> String {
     let value = row.value.as_ref().map_or("is not set".to_owned(), |value| format!("= {value}"));
     let mut text =
         format!("{} {value}\n  from {}", bold(plain(&row.name)), plain(&row.origin.to_string()));
-    let (winner, losers): (Vec<&Setting>, Vec<&Setting>) =
-        written.iter().partition(|one| one.origin().location() == row.origin.location());
+    // The files may have been read twice, so a place is known by how it is written.
+    let place = |origin: &Origin| origin.location().map(ToString::to_string);
+    let (winner, mut losers): (Vec<&Setting>, Vec<&Setting>) =
+        written.iter().partition(|one| place(one.origin()) == place(row.origin));
+    losers.retain(|loser| Some(loser.value().to_string()) != row.value);
     if let Some(source) = winner
         .first()
         .map(|one| one.value().to_string())

@@ -11,7 +11,7 @@ const THIN: &[u8; 8] = b"!<thin>\n";
 
 /// One file in an archive.
 pub(crate) struct Member {
-    pub name: String,
+    pub(crate) name: String,
     /// Its first bytes, as many as were asked for. A thin archive has none.
     pub(crate) data: Vec<u8>,
 }
