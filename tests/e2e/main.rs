@@ -11,6 +11,7 @@ mod macros;
 // These need a POSIX shell, GNU's linker or Debian's packages.
 #[cfg(target_os = "linux")]
 mod bindings;
+#[cfg(target_os = "linux")]
 mod cache;
 #[cfg(target_os = "linux")]
 mod command;
@@ -19,8 +20,8 @@ mod configuring;
 #[cfg(target_os = "linux")]
 mod editing;
 #[cfg(target_os = "linux")]
-#[cfg(target_os = "linux")]
 mod experiments;
+#[cfg(target_os = "linux")]
 mod failing;
 #[cfg(target_os = "linux")]
 mod faults;

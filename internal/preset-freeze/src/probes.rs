@@ -50,10 +50,17 @@ impl Topic {
             matches!(look.question, Question::Probe { subject: Subject::Package(_), .. });
         let package = look.package.as_ref().or(is_package.then_some(&look.name));
         let is_cached = build.facts.has(Fact::Cache, &look.name);
+        // The top directory has the variables only of a search that it made itself.
         let is_missing = |name: &str| {
-            [name, &name.to_uppercase()]
-                .iter()
-                .all(|it| is_off(build.variable(&format!("{it}_FOUND"))))
+            let upper = name.to_uppercase();
+            [
+                format!("{name}_FOUND"),
+                format!("{upper}_FOUND"),
+                format!("{name}_DIR"),
+                format!("FIND_PACKAGE_MESSAGE_DETAILS_{name}"),
+            ]
+            .iter()
+            .all(|variable| is_off(build.variable(variable)))
         };
         let setting = match package {
             Some(name) => {
