@@ -137,7 +137,9 @@ def build(name: str, user: Path, where: Environment, provider: str, folder: Path
     builds = folder / (where.target or "") / "debug/build"
     for old in builds.glob(f"{name}-*/out"):
         shutil.rmtree(old.parent)
-    variables = environment(**where.variables, CARGO_TARGET_DIR=str(folder), PRESET_BUILD_PROVIDERS=provider)
+    variables = environment(
+        **where.variables, CARGO_TARGET_DIR=str(folder), PRESET_BUILD_PROVIDERS=provider, WITHOUT_SSL="1"
+    )
     command = [*cargo, "run", "--quiet", *([f"--target={where.target}"] if where.target else [])]
     ran = subprocess.run(command, cwd=user, env=variables, stderr=subprocess.PIPE, text=True)
     shutil.rmtree(user / ".cargo", ignore_errors=True)

@@ -14,11 +14,16 @@ pub fn to_cmake(path: &Path) -> String {
 
 fn from_windows(path: &str) -> String {
     let path = path.replace('\\', "/");
-    match (path.strip_prefix("//?/UNC/"), path.strip_prefix("//?/")) {
+    let mut path = match (path.strip_prefix("//?/UNC/"), path.strip_prefix("//?/")) {
         (Some(share), _) => format!("//{share}"),
         (None, Some(local)) => local.to_owned(),
         (None, None) => path,
+    };
+    // CMake writes a drive's letter large.
+    if path.get(1..3) == Some(":/") {
+        path[..1].make_ascii_uppercase();
     }
+    path
 }
 
 /// Joins `path` to `base` and folds `.` and `..` away. Like CMake, it does not follow links.
@@ -95,7 +100,7 @@ mod tests {
     fn verbatim_windows_paths_lose_their_prefix() {
         assert_eq!(from_windows(r"\\?\C:\my crate\x"), "C:/my crate/x");
         assert_eq!(from_windows(r"\\?\UNC\server\share\x"), "//server/share/x");
-        assert_eq!(from_windows(r"C:\x"), "C:/x");
+        assert_eq!(from_windows(r"c:\x"), "C:/x");
     }
 
     #[test]

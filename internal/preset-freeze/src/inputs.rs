@@ -91,6 +91,12 @@ impl Inputs {
         for (_, name, value) in self.private_variables(analysis) {
             secrets.push((value, format!("the value of the variable {name}")));
         }
+        // In a C string, each backslash of a path is doubled, and no placeholder stands for that.
+        for (_, folder) in
+            build.places.pairs().iter().filter(|(_, value)| value.get(1..3) == Some(":/"))
+        {
+            secrets.push((folder.replace('/', r"\\"), format!("the path {folder}")));
+        }
         let home = ["HOME", "USERPROFILE"].iter().find_map(std::env::var_os).map(PathBuf::from);
         for folder in home
             .as_deref()

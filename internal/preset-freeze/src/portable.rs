@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::{Group, Place, Places, FLAGS, LANGUAGES};
+use preset_shared::support::files;
 
 use super::ninja::{split, Edge};
 use super::{file_name, refusal, CmakeBuild, Result};
@@ -127,6 +128,13 @@ impl Portable<'_> {
         let mut folders = folders.iter().flat_map(|list| list.split(';'));
         let is_systems =
             folders.any(|folder| path.parent().is_some_and(|parent| same(parent, folder.as_ref())));
+        // Microsoft's linker finds a library of the SDK by its name, in the folders of `LIB`.
+        let of_sdk = std::env::var_os("LIB").is_some_and(|list| {
+            std::env::split_paths(&list).any(|folder| files::is_same(&folder.join(&name), path))
+        });
+        if name.to_lowercase().ends_with(".lib") && (is_systems || of_sdk) {
+            return Some(vec![name]);
+        }
         let place = self.build.in_place(path).unwrap_or_default();
         let in_dependency = match Place::split(&place) {
             Some((Place::Root(_), rest)) => {

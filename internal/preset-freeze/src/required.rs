@@ -66,6 +66,7 @@ impl<'a> Required<'a> {
 
     /// The file or folder of the tree that an argument names.
     fn add_named(&mut self, word: &str, build: &CmakeBuild) {
+        let word = &to_cmake(word.as_ref());
         let is_text = |file: &Path| fs::read_to_string(file).is_ok_and(|text| !text.contains('\0'));
         let path = word.find(&to_cmake(&build.tree)).map_or("", |at| &word[at..]);
         let passed = path

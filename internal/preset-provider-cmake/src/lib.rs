@@ -36,6 +36,7 @@ use preset_core::Preset;
 use preset_shared::cache::{BuildTree, Cache, TreeChoice};
 use preset_shared::library::Library;
 use preset_shared::recipe::Recipe;
+use preset_shared::support::names::is_path_variable;
 use preset_shared::support::sources::{Exclusions, Sources};
 use preset_shared::support::{files, Cause, Env, Notes, Result};
 use preset_shared::toolchain::{Target, AMBIENT};
@@ -196,9 +197,8 @@ impl<'a> Cmake<'a> {
     fn key(&self) -> Result<Fingerprints> {
         let layout = Layout::new(Path::new("/tree"), self.recipe);
         let mut configure = self.planner(&layout).configure()?;
-        if let (Some(path), Some(inherited)) =
-            (configure.env.get_mut("PATH"), self.env.peek("PATH"))
-        {
+        let path = configure.env.iter_mut().find(|(name, _)| is_path_variable(name));
+        if let (Some((_, path)), Some(inherited)) = (path, self.env.peek("PATH")) {
             *path = path.replace(&inherited, "");
         }
         let ambient: Vec<_> = AMBIENT.iter().map(|name| self.env.get(name)).collect();

@@ -8,6 +8,7 @@ use preset_core::internal::{to_cmake, Pattern};
 use preset_core::Diagnostic;
 use preset_shared::link::split_flags;
 use preset_shared::support::{cannot, files, process, Result};
+use preset_shared::toolchain::which;
 use preset_shared::Request;
 
 use super::places::Place;
@@ -132,7 +133,10 @@ fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) 
             let objects =
                 products.iter().map(|object| object.strip_prefix(folder).unwrap_or(object));
             command.args(&tool.flags).args(objects).arg(format!("-Fe{}", to_cmake(&program)));
-            command.arg("-link").args(&before);
+            // CMake gives Clang LLVM's linker where there is one.
+            let path = request.env.get("PATH").unwrap_or_default();
+            let has_lld = tool.family == "ClangCl" && which("lld-link", &path, folder).is_some();
+            command.args(has_lld.then_some("-fuse-ld=lld")).arg("-link").args(&before);
         } else {
             command.args(&before).args(&products).arg("-o").arg(&program);
         }

@@ -2,9 +2,10 @@
 
 use std::fs;
 
-use preset_core::internal::is_off;
+use preset_core::internal::{is_off, Fact};
 use preset_core::{field, Diagnostic, Variable};
 use preset_shared::support::files;
+use preset_shared::support::names::is_path_variable;
 use preset_shared::support::sources::{is_native, Sources};
 use preset_shared::support::Result;
 use preset_shared::Request;
@@ -71,8 +72,11 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
         set(format!("cache variable {}", variable.name()), value_of(variable));
     }
     // PATH differs on every machine, and what is found on it is checked by itself.
-    for variable in
-        recipe.preset.environment().filter(is_own).filter(|variable| variable.name() != "PATH")
+    for variable in recipe
+        .preset
+        .environment()
+        .filter(is_own)
+        .filter(|variable| !is_path_variable(variable.name()))
     {
         set(format!("environment variable {}", variable.name()), value_of(variable));
     }
@@ -121,6 +125,8 @@ pub(super) fn foreign_settings(record: &Record, places: &Places, request: &Reque
                 .any(|end| name.ends_with(end));
         let is_idle = match record.facts.iter().find_map(|part| part.value.variable(name)) {
             _ if is_followed => true,
+            // It rests on a probe that was left out, so it decides nothing either.
+            _ if record.facts.iter().any(|part| part.value.has(Fact::Withheld, name)) => true,
             Some(recorded) => recorded == value || (is_off(recorded) && is_off(value)),
             // A project may put a name together, and a module reads those that start with its own.
             None if !name.starts_with("CMAKE_") || name.starts_with("CMAKE_INSTALL_") => {

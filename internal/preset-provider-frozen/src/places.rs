@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
 use preset_core::{Diagnostic, Host, Preset};
+use preset_shared::support::names::after_path;
 use preset_shared::support::shell::{longest_first, SHORTEST_SECRET};
 use preset_shared::support::Result;
 use preset_shared::toolchain::library_in;
@@ -212,7 +213,7 @@ impl Places {
         while let Some(first) = rest.chars().next() {
             // `/src/app` is not the start of `/src/apple`.
             let is_here = |value: &str| {
-                rest.strip_prefix(value).is_some_and(|after| {
+                after_path(rest, value, cfg!(windows)).is_some_and(|after| {
                     !after.starts_with(|c: char| c.is_alphanumeric() || c == '-' || c == '_')
                 })
             };
@@ -238,6 +239,10 @@ impl Places {
         for piece in pieces {
             let (name, rest) = piece.split_once('}').unwrap_or((piece, ""));
             shown += &match (super::shape::member(&self.named, name), Place::named(name)) {
+                // The compiler's `__FILE__` has a path as it was spelt.
+                (Some(value), _) if cfg!(windows) && rest.starts_with('\\') => {
+                    value.replace('/', "\\")
+                }
                 (Some(value), _) => value.clone(),
                 (None, None) if name.is_empty() => "@{".to_owned(),
                 (None, Some(Place::AnyInclude)) => self.include_dir(rest),

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::{Diagnostic, Host, Scope};
-use preset_shared::support::{cannot, files, Result};
+use preset_shared::support::{cannot, files, process, Result};
 use preset_shared::toolchain::pkg_config_dirs;
 use preset_shared::Request;
 
@@ -151,12 +151,11 @@ pub(super) fn variable(
     let target = &request.target;
     let host = request.env.host().system_name();
     let unknown = || Diagnostic::error(format!("only CMake can tell {name}"));
-    let kernel =
-        || files::read("/proc/sys/kernel/osrelease".as_ref()).map(|text| text.trim().to_owned());
+    let kernel = || kernel_version(target.host_is_windows());
     let flag = |holds: bool| Ok(holds.then(|| "1".to_owned()));
     let value = match name.strip_prefix("CMAKE_").ok_or_else(unknown)? {
         "HOST_SYSTEM_NAME" => host.to_owned(),
-        "HOST_SYSTEM_PROCESSOR" => target.host.split('-').next().unwrap_or_default().to_owned(),
+        "HOST_SYSTEM_PROCESSOR" => target.host_processor().to_owned(),
         "HOST_SYSTEM_VERSION" => kernel()?,
         "HOST_SYSTEM" => format!("{host}-{}", kernel()?),
         "SYSTEM_VERSION" if target.is_foreign() => String::new(),
@@ -185,6 +184,21 @@ pub(super) fn variable(
         }
     };
     Ok(Some(value))
+}
+
+/// `CMAKE_HOST_SYSTEM_VERSION`. Windows says `Microsoft Windows [Version 10.0.19045.3803]`, of
+/// which CMake has three numbers.
+fn kernel_version(is_windows: bool) -> Result<String> {
+    if let Ok(text) = files::read("/proc/sys/kernel/osrelease".as_ref()) {
+        return Ok(text.trim().to_owned());
+    }
+    let words: &[&str] = if is_windows { &["cmd", "/d", "/c", "ver"] } else { &["uname", "-r"] };
+    let said = process::printed(&process::output(Command::new(words[0]).args(&words[1..]))?);
+    if !is_windows {
+        return Ok(said.trim().to_owned());
+    }
+    let numbers = said.split(|c: char| !c.is_ascii_digit()).filter(|part| !part.is_empty());
+    Ok(Vec::from_iter(numbers.take(3)).join("."))
 }
 
 /// What it prints if it succeeds. As for CMake, a missing pkg-config finds nothing.

@@ -133,6 +133,8 @@ impl Unit<'_> {
         let object = to_cmake(&self.object);
         let source = to_cmake(&self.source);
         if self.tool.is_microsofts() {
+            // CMake spells it so for these compilers, and `__FILE__` shows that.
+            let source = if cfg!(windows) { source.replace('/', "\\") } else { source };
             // Clang would take a path that starts with `/U` for an option.
             let end = (self.tool.family != "MSVC").then_some("--");
             command.arg(format!("-Fo{object}")).arg("-c").args(end).arg(source);

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use preset_shared::support::files::{self, Stamp};
+use preset_shared::support::names::is_path_variable;
 use preset_shared::support::Env;
 
 use crate::reply::Reply;
@@ -110,7 +111,7 @@ impl Inputs {
             let rest = &text[at + 3..];
             let name = rest.split(|c| !is_in_name(c)).find(|word| !word.is_empty());
             self.variables.extend(
-                name.filter(|name| *name != "PATH" && !rest.starts_with(is_in_name))
+                name.filter(|name| !is_path_variable(name) && !rest.starts_with(is_in_name))
                     .map(str::to_owned),
             );
         }

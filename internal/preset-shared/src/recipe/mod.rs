@@ -24,6 +24,7 @@ pub use self::manifest::Manifest;
 use self::providers::Order;
 pub use self::providers::{no_provider, Provider};
 pub use self::system::System;
+use crate::support::names::{is_path_variable, is_same_variable};
 use crate::support::{files, variable_name, Env, Result};
 use crate::toolchain::Target;
 
@@ -172,11 +173,12 @@ impl Recipe {
         recipe.order =
             Order::choose(order, package.as_deref(), &|provider| recipe.has(provider), env)?;
 
-        // An editor and a terminal differ in PATH, and each would undo the other's build.
         let environments =
             recipe.build_preset.iter().chain([&recipe.preset]).flat_map(Preset::environment);
         env.watch(
-            environments.flat_map(|variable| variable.reads()).filter(|&name| name != "PATH"),
+            environments
+                .flat_map(|variable| variable.reads())
+                .filter(|name| !is_path_variable(name)),
         );
         env.watch(recipe.build_preset.iter().flat_map(Preset::reads));
         Ok(recipe)
@@ -313,7 +315,10 @@ impl Recipe {
 
     /// The value that the preset gives an environment variable.
     pub fn environment(&self, name: &str) -> Option<&str> {
-        self.preset.environment_variable(name).map(|variable| variable.value())
+        let mut variables = self.preset.environment();
+        variables
+            .find(|variable| is_same_variable(variable.name(), name))
+            .map(|variable| variable.value())
     }
 
     /// The configuration that the presets or the environment name.

@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use preset_core::{Diagnostic, Host};
 
+use crate::support::names::{is_path_variable, is_same_variable};
 use crate::support::Result;
 
 pub struct Env {
@@ -60,10 +61,12 @@ impl Env {
 
     /// A variable as a tool of the build would see it: the preset's, or else the process's.
     pub fn get_even_empty(&self, name: &str) -> Option<String> {
-        // An editor and a terminal differ in PATH, and each would undo the other's build.
-        self.watch((name != "PATH").then_some(name));
-        let of_preset =
-            self.of_preset.iter().find(|(known, _)| known == name).map(|(_, value)| value.clone());
+        self.watch((!is_path_variable(name)).then_some(name));
+        let of_preset = self
+            .of_preset
+            .iter()
+            .find(|(known, _)| is_same_variable(known, name))
+            .map(|(_, value)| value.clone());
         of_preset.or_else(|| Some(self.host.var(name)?.to_string_lossy().into_owned()))
     }
 

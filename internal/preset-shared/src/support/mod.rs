@@ -6,6 +6,7 @@ mod env;
 mod error;
 pub mod files;
 pub mod headers;
+pub mod names;
 mod notes;
 pub mod process;
 pub mod shell;

@@ -101,6 +101,20 @@ impl Target {
         systems.into_iter().find(|(part, _)| self.host.contains(part)).map_or("", |(_, os)| os)
     }
 
+    /// `CMAKE_HOST_SYSTEM_PROCESSOR`.
+    pub fn host_processor(&self) -> &str {
+        let arch = self.host.split('-').next().unwrap_or_default();
+        let endian = if arch.ends_with("le") { "little" } else { "big" };
+        let arch = match arch {
+            "i586" | "i686" => "x86",
+            "armv7" => "armv7l",
+            "riscv64gc" => "riscv64",
+            "powerpc64le" => "powerpc64",
+            arch => arch,
+        };
+        Platform { os: self.host_os(), env: "", arch, endian, pointer_width: "" }.processor()
+    }
+
     pub(crate) fn is_simulator(&self) -> bool {
         let is_device_os =
             self.is_apple() && self.os != "macos" && !self.triple.ends_with("-macabi");
@@ -207,7 +221,7 @@ fn is_static_musl(triple: &str, env: &Env) -> bool {
     }
 }
 
-#[cfg(feature = "testing")]
+#[cfg(any(test, feature = "testing"))]
 impl Target {
     /// A target as Cargo would describe it.
     pub fn example(triple: &str, host: &str) -> Self {
@@ -235,6 +249,25 @@ impl Target {
             is_big_endian: false,
             pointer_width: String::new(),
             static_crt: false,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Target;
+
+    #[test]
+    fn the_hosts_processor_has_cmakes_spelling() {
+        for (host, spelling) in [
+            ("x86_64-pc-windows-msvc", "AMD64"),
+            ("aarch64-pc-windows-msvc", "ARM64"),
+            ("aarch64-apple-darwin", "arm64"),
+            ("x86_64-unknown-linux-gnu", "x86_64"),
+            ("i686-unknown-linux-gnu", "i686"),
+            ("powerpc64le-unknown-linux-gnu", "ppc64le"),
+        ] {
+            assert_eq!(Target::example("wasm32-wasip1", host).host_processor(), spelling);
         }
     }
 }

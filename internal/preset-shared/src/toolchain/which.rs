@@ -10,7 +10,11 @@ pub fn which(program: &str, path: &str, base: &Path) -> Option<PathBuf> {
         1 => std::env::split_paths(path).map(|folder| base.join(folder)).collect(),
         _ => vec![base.to_owned()],
     };
-    let suffixes: &[&str] = if cfg!(windows) { &[".exe", ".bat", ".cmd", ""] } else { &[""] };
+    // Windows starts only a file with one of these endings, so a shell script of the name is passed over.
+    let endings = [".com", ".exe", ".bat", ".cmd"];
+    let is_whole =
+        !cfg!(windows) || endings.iter().any(|ending| program.to_lowercase().ends_with(ending));
+    let suffixes: &[&str] = if is_whole { &[""] } else { &endings };
     let candidates = folders.iter().flat_map(|folder| {
         suffixes
             .iter()
