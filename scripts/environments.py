@@ -46,6 +46,8 @@ def conda_build() -> Environment:
     variables["PKG_CONFIG_LIBDIR"] = str(host / "lib/pkgconfig")
     variables["CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_LINKER"] = variables["CC"]
     variables["RUSTFLAGS"] = f"-Clink-arg=-Wl,-rpath,{host}/lib"
+    # libz-sys builds a zlib of its own unless the compiler finds one with no LDFLAGS.
+    variables["LIBRARY_PATH"] = str(host / "lib")
     return Environment(variables, variables["CMAKE_ARGS"].split(), keeps_host_out=True)
 
 

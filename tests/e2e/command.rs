@@ -149,6 +149,15 @@ fn check_finds_a_missing_toolchain_file_or_dependency() {
 }
 
 #[test]
+fn no_value_is_said_to_override_itself() {
+    let krate = Crate::new();
+    let example = preset_tests::root().join("examples/codec");
+    let mut command = krate.command(preset_tests::cli());
+    let explained = command.args(["explain", "release"]).current_dir(example).ran().ok().out;
+    assert!(explained.contains("CODEC_BLOCK") && !explained.contains("overrides"), "{explained}");
+}
+
+#[test]
 fn any_preset_can_be_shown_and_graph_takes_a_name() {
     let krate = Crate::new();
     let windows = json!({ "type": "equals", "lhs": "${hostSystemName}", "rhs": "Windows" });

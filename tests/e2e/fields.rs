@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use preset_tests::{root, Cmake, Crate, Run};
 
 /// The cache entries that docs/differences.md lists, and those that name the build folder.
-const OURS: &str = "BUILD_SHARED_LIBS CMAKE_EXPORT_NO_PACKAGE_REGISTRY CMAKE_INSTALL_PREFIX \
+const OURS: &str = "CMAKE_SUPPRESS_REGENERATION BUILD_SHARED_LIBS CMAKE_EXPORT_NO_PACKAGE_REGISTRY CMAKE_INSTALL_PREFIX \
     CMAKE_POLICY_VERSION_MINIMUM CMAKE_POSITION_INDEPENDENT_CODE CMAKE_PROJECT_INCLUDE";
 
 const PROJECT: &str = r#"cmake_minimum_required(VERSION 3.22...4.5)

@@ -53,7 +53,7 @@ impl<'a> Place<'a> {
         }
     }
 
-    /// The inverse of [`name`](Self::name).
+    /// The inverse of `name`.
     pub fn named(name: &'a str) -> Option<Self> {
         use Place::*;
         match name.split_once(' ') {

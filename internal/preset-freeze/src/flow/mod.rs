@@ -191,7 +191,7 @@ impl<'a> Flow<'a> {
     /// under the user's flags.
     fn asks_for_standard(&self) -> Vec<&'static str> {
         let of_project = self.events.iter().filter(|event| {
-            !self.is_cmakes(&event.file) && !event.file.starts_with(&self.build.tree.join("hook"))
+            !self.is_cmakes(&event.file) && !event.file.starts_with(self.build.tree.join("hook"))
         });
         let calls =
             Vec::from_iter(of_project.filter(|event| event.name == "target_compile_features"));
