@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from statistics import median
 
+from .bench import LIBRARIES
 from .contenders import OURS, THEIRS, Crate
 from .tools import ROOT, output, run, target_dir
 
@@ -57,6 +58,26 @@ def checkout(folder: Path) -> Path:
     return folder
 
 
+def rebuilds(folder: Path, release: Path, rounds: int) -> None:
+    """Times the builds of zlib-ng that compile no C."""
+    crates = [
+        Crate.of(LIBRARIES["zlib-ng"], OURS, folder / name, root=root)
+        for name, root in [("new", ROOT), ("old", release)]
+    ]
+    samples: dict[str, list[float]] = defaultdict(list)
+    for crate in crates:
+        crate.cargo("build")
+    for crate in crates * rounds:
+        samples["Nothing to do"].append(crate.cargo("build").seconds)
+        crate.cargo("clean", "--package=app")
+        samples["After `cargo clean -p`, with the cache"].append(crate.cargo("build").seconds)
+        samples["Of that, the script's run"].append(crate.script().seconds)
+    print(f"\n| Seconds | {OURS} | {RELEASED} | Ratio |\n|---|--:|--:|--:|")
+    for title, times in samples.items():
+        ours, released = median(times[::2]), median(times[1::2])
+        print(f"| {title} | {ours:.3f} | {released:.3f} | {ours / released:.2f} |")
+
+
 def compilation(rounds: int) -> None:
     folder = target_dir() / "compilation"
     contenders = {OURS: (OURS, ROOT), RELEASED: (OURS, checkout(folder / "release")), THEIRS: (THEIRS, ROOT)}
@@ -79,3 +100,4 @@ def compilation(rounds: int) -> None:
     print("\n| Crate | Front end, s | Whole, s |\n|---|--:|--:|")
     for name, runs in profile.items():
         print(f"| {name} | {median(unit.front_end for unit in runs):.2f} | {median(unit.whole for unit in runs):.2f} |")
+    rebuilds(folder, contenders[RELEASED][1], rounds)

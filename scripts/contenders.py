@@ -84,11 +84,11 @@ class Crate:
         self.cargo("fetch")
 
     @staticmethod
-    def of(library: Library, helper: str, folder: Path, binds: bool = False) -> Crate:
+    def of(library: Library, helper: str, folder: Path, binds: bool = False, root: Path = ROOT) -> Crate:
         """Unless it `binds` the header, the crate has the bindings among its sources, unchecked."""
         presets, original = library.presets(), with_sources(library.name)
         script = 'preset_build::configure("release");' if helper == OURS else cmake_script(library, binds)
-        crate = Crate(folder, helper, script)
+        crate = Crate(folder, helper, script, root)
         vendor(library.name, folder)
         shutil.copy(original / "src/main.rs", folder / "src")
         shutil.copytree(original / "bindings", folder / "bindings")
