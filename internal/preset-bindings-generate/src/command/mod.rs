@@ -18,7 +18,7 @@ use preset_bindings_check::Job;
 use preset_core::internal::{listing, to_cmake};
 use preset_core::{Diagnostic, Presets, Severity};
 use preset_handover::bindings::{HandedJob, BUILD, CONFIGURE};
-use preset_shared::support::{files, process, Error, Result};
+use preset_shared::support::{files, process, shell, Error, Result};
 
 use self::plan::{Build, Plan, Scope};
 pub use self::review::{problems, try_flags};
@@ -137,6 +137,7 @@ impl Harvest {
             for (name, verb) in [("CC", "cc"), ("CXX", "c++")] {
                 command.env(format!("{name}_{target}"), format!("zig {verb} -target {zig}"));
             }
+            command.env(CMAKE_ARGS, link_without_flags(&script.folder)?);
         }
         let outcome = script.outcome(&process::output(&mut command)?);
         let jobs = files::entries(&folder)?;
@@ -227,4 +228,20 @@ fn update(path: &Path, new: Vec<Made>, plan: &Plan, check: bool) -> Result<Strin
         screen::plural(all.len(), "variant"),
         text.len().div_ceil(1000)
     ))
+}
+
+const CMAKE_ARGS: &str = "PRESET_BUILD_CMAKE_ARGS";
+
+/// Arguments that have CMake link its checks with no compiler flags. zig would compile its C
+/// library anew for each flag such as `-mavx2`, which takes minutes for MinGW's.
+fn link_without_flags(folder: &Path) -> Result<String> {
+    let rules = folder.join("zig.cmake");
+    let change = |language| {
+        let rule = format!("CMAKE_{language}_LINK_EXECUTABLE");
+        format!("string(REPLACE <FLAGS> \"\" {rule} \"${{{rule}}}\")\n")
+    };
+    files::write(&rules, &["C", "CXX"].map(change).concat())?;
+    let ours = format!("-DCMAKE_USER_MAKE_RULES_OVERRIDE={}", to_cmake(&rules));
+    let of_user = std::env::var(CMAKE_ARGS).unwrap_or_default();
+    Ok(format!("{} {of_user}", shell::quote_word(&ours, cfg!(windows))))
 }
