@@ -43,8 +43,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     let asked = facts::asked_names(build)?;
     let carried = generated::among(required.files.iter().chain(&seen.headers(build, None)), build);
     let mut analysis = flow::analyse(build, &carried, &asked)?;
-    let folders = required.folders.clone();
-    let mut laboratory = Laboratory::new(build, ninja, &carried, &folders)?;
+    let mut laboratory = Laboratory::new(build, ninja, &carried, &required.folders)?;
     laboratory.confirm(&mut analysis, &seen)?;
 
     let mut inputs = Inputs::new(build, &analysis)?;

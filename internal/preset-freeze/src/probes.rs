@@ -324,7 +324,7 @@ fn found_nothing(probe: &Probe) -> bool {
 }
 
 /// The file of the project that led to a look.
-pub(super) fn file_of(look: &Look, build: &CmakeBuild) -> String {
+fn file_of(look: &Look, build: &CmakeBuild) -> String {
     let within = look.file.strip_prefix(&build.source).or(look.file.strip_prefix(&build.root));
     within.map_or(file_name(&look.file), to_cmake)
 }

@@ -98,7 +98,7 @@ impl Tool {
             if let Some(root) = recipe.variable("CMAKE_SYSROOT") {
                 let flag = format!("--sysroot={root}");
                 let mut words = tool.compiler.leading.iter().chain(&tool.flags);
-                let is_packagers = recipe.packagers.iter().any(|name| name == "CMAKE_SYSROOT");
+                let is_packagers = recipe.is_packagers("CMAKE_SYSROOT");
                 if is_packagers && !words.any(|word| word.starts_with("--sysroot")) {
                     tool.flags.push(flag.clone());
                 }

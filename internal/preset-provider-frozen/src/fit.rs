@@ -66,8 +66,7 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
     {
         set("build targets".into(), targets.join(";"));
     }
-    let is_own =
-        |variable: &&Variable| !recipe.packagers.iter().any(|name| name == variable.name());
+    let is_own = |variable: &&Variable| !recipe.is_packagers(variable.name());
     for variable in recipe.preset.cache_variables().filter(is_own) {
         set(format!("cache variable {}", variable.name()), value_of(variable));
     }

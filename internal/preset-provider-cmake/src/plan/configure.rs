@@ -22,7 +22,7 @@ impl Planner<'_> {
         for variable in recipe.preset.cache_variables() {
             let value = self.relocate(variable.value());
             cache.set(variable.name(), variable.cache_type().unwrap_or(""), value);
-            if recipe.packagers.iter().any(|name| name == variable.name()) {
+            if recipe.is_packagers(variable.name()) {
                 cache.allow_unused(variable.name());
             }
             let secret = |name: &str| Some((name.to_owned(), self.env.peek(name)?));

@@ -93,7 +93,7 @@ impl Recipe {
     ) -> Result<()> {
         for (name, value) in self.read_arguments(by, is_shared, env)? {
             let plain = name.split(':').next().unwrap_or_default().to_owned();
-            let is_new = self.variable(&plain).is_none() || self.packagers.contains(&plain);
+            let is_new = self.variable(&plain).is_none() || self.is_packagers(&plain);
             self.packagers.retain(|known| *known != plain);
             self.packagers.extend((is_shared && is_new).then_some(plain));
             match value {

@@ -95,6 +95,11 @@ impl Recipe {
         }
     }
 
+    /// Whether the preset has a variable only from what a packager tells every crate.
+    pub fn is_packagers(&self, name: &str) -> bool {
+        self.packagers.iter().any(|known| known == name)
+    }
+
     fn suggest(&mut self, name: &str, value: &str, by: &str) {
         if self.variable(name).is_none() {
             self.preset.define(name, None, value, by);
