@@ -60,6 +60,8 @@ mod rebuilding;
 #[cfg(target_os = "linux")]
 mod released;
 #[cfg(target_os = "linux")]
+mod searches;
+#[cfg(target_os = "linux")]
 mod servers;
 #[cfg(target_os = "linux")]
 mod serving;

@@ -10,7 +10,7 @@ use crate::frozen::{freeze, set_cmake, tells};
 use crate::judge::{differences, seeds};
 
 /// How often the machine is changed under each frozen project.
-const CHANGES: usize = 3;
+const CHANGES: usize = 5;
 
 /// Each run starts with an empty `OUT_DIR`, and without compiling the script again.
 const SCRIPT: &str = r#"
@@ -80,7 +80,6 @@ fn fault_elsewhere(
     let is_vague =
         |index: &usize| !LOOKS[*index].is_askable || LOOKS[*index].name.ends_with("VERSION");
     let is_right = match value(&without) {
-        Some(value) if project.deciding.is_empty() => value == expected && !warns(&without),
         Some(value) if value == expected => true,
         // A mild difference adds no source and no library, unless it could not be asked.
         Some(value) => {
@@ -89,10 +88,7 @@ fn fault_elsewhere(
                 .any(|weight| expected / weight % 10 == 2 && value / weight % 10 != 2);
             warns(&without) && (!lacks_part || project.looks.iter().any(is_vague))
         }
-        None => {
-            !project.deciding.is_empty()
-                && (changed.iter().any(is_named) || without.err.contains("CMAKE_C_FLAGS"))
-        }
+        None => changed.iter().any(is_named) || without.err.contains("CMAKE_C_FLAGS"),
     };
     (!is_right).then(|| {
         format!("without CMake we give {:?}, and CMake {expected}\n{}", without.out, without.err)
@@ -120,7 +116,7 @@ fn faults(seed: u64) -> Vec<String> {
     }
     let has_assumption = frozen.err.contains("have assumptions");
     let mut faults = Vec::from_iter(fault_where_frozen(&mut krate, has_assumption));
-    if has_assumption && project.deciding.iter().all(|&index| LOOKS[index].is_askable) {
+    if has_assumption && project.looks.iter().all(|&index| LOOKS[index].is_askable) {
         faults.push(format!("it has a needless assumption\n{}", frozen.err));
     }
     for change in 0..CHANGES {
@@ -141,19 +137,17 @@ fn faults(seed: u64) -> Vec<String> {
 #[ignore = "slow"]
 fn a_frozen_build_on_a_changed_machine_is_cmakes_or_says_why_not() {
     let failed = AtomicUsize::new(0);
-    let found = differences(seeds(4), &|seed| {
+    let found = differences(seeds(2), &|seed| {
         let faults = faults(seed);
-        failed.fetch_add(
-            faults.iter().filter(|fault| fault.starts_with("with [")).count(),
-            Ordering::Relaxed,
-        );
+        let is_silent = |fault: &&String| fault.contains("changed, with CMake installed");
+        failed.fetch_add(faults.iter().filter(is_silent).count(), Ordering::Relaxed);
         Some(if faults.is_empty() {
             Ok(())
         } else {
             Err(format!("seed {seed}: {}", faults.join("\n")))
         })
     });
-    assert_eq!(found.len(), 0, "{} of the changed machines are wrong", failed.into_inner());
+    assert_eq!(found.len(), 0, "{} changed machines differ in silence", failed.into_inner());
 }
 
 /// A crate whose library gives 1, or `VALUE` if the `body` defines that.

@@ -9,7 +9,8 @@ use std::process::Command;
 use serde_json::{json, Value};
 
 use crate::path::path_with;
-use crate::{cmake, ninja, root, write, Cmake, Ran, Run};
+use crate::tools::product;
+use crate::{cmake, ninja, write, Cmake, Ran, Run};
 
 const MAIN: &str =
     "extern \"C\" { fn value() -> i32; }\nfn main() { println!(\"{}\", unsafe { value() }); }\n";
@@ -24,6 +25,8 @@ pub struct Crate {
     pub cmake: Option<Cmake>,
     /// Whether Ninja is on its PATH.
     pub ninja: bool,
+    /// Further folders for its PATH.
+    pub more_path: Vec<PathBuf>,
     env: BTreeMap<String, OsString>,
     scratch: tempfile::TempDir,
     _turn: File,
@@ -47,6 +50,7 @@ impl Crate {
             target,
             cmake: Some(Cmake::Newest),
             ninja: true,
+            more_path: Vec::new(),
             env: BTreeMap::new(),
             scratch,
             _turn,
@@ -56,7 +60,7 @@ impl Crate {
             .manifest("")
             .script(r#"preset_build::configure("release");"#)
             .file("src/main.rs", MAIN);
-        krate.file("Cargo.lock", fs::read(root().join("Cargo.lock")).unwrap());
+        krate.file("Cargo.lock", fs::read(product().join("Cargo.lock")).unwrap());
         krate.project("add_library(lib lib.c)").preset(json!({}));
         krate.file(
             "vendor/lib.c",
@@ -107,7 +111,8 @@ impl Crate {
 
     /// The manifest of a crate that uses us.
     pub fn manifest_for(name: &str, extra: &str) -> String {
-        let ours = |section, name| format!("[{section}.{name}]\npath = {:?}\n", root().join(name));
+        let ours =
+            |section, name| format!("[{section}.{name}]\npath = {:?}\n", product().join(name));
         let package = format!(
             "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2021\"\n{extra}\n"
         );
@@ -202,14 +207,10 @@ impl Crate {
                 || name.to_lowercase().ends_with("_proxy")
         };
         command.env_clear().envs(std::env::vars().filter(|(name, _)| is_kept(name)));
+        let tools = self.cmake.map(cmake).into_iter().chain(self.ninja.then(ninja));
+        let folders = tools.map(|tool| tool.with_file_name("")).chain(self.more_path.clone());
         command
-            .env(
-                "PATH",
-                path_with(
-                    self.cmake.map(cmake).into_iter().chain(self.ninja.then(ninja)),
-                    self.scratch.path(),
-                ),
-            )
+            .env("PATH", path_with(folders.collect(), self.scratch.path()))
             .env("CARGO_TARGET_DIR", &self.target)
             .env("CARGO_NET_OFFLINE", "true");
         command.envs([

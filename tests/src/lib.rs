@@ -5,7 +5,11 @@ mod fixture;
 mod looking;
 mod path;
 mod project;
+#[cfg(unix)]
+mod routes;
 mod run;
+#[cfg(unix)]
+mod searching;
 mod tools;
 
 pub use crate::fixture::Crate;
@@ -13,4 +17,6 @@ pub use crate::fixture::Crate;
 pub use crate::looking::{Look, LookingProject, Machine, LOOKS};
 pub use crate::project::Project;
 pub use crate::run::{write, Ran, Run};
+#[cfg(unix)]
+pub use crate::searching::Searches;
 pub use crate::tools::{cli, cmake, ninja, root, Cmake};

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use crate::routes::{CARRIERS, EFFECTS, IDLE_EFFECTS, ROUTES};
 use crate::{write, Crate, Run};
 
 /// One way in which a project can look at the machine.
@@ -106,36 +107,6 @@ int main(int count, char **words) {
 }
 ";
 
-/// How an answer travels from the condition `?` to the variable `@`.
-#[rustfmt::skip]
-const ROUTES: [&str; 10] = [
-    "if(?)\n set(@ 1)\nendif()",
-    "set(@ 1)\nif(NOT (?))\n unset(@)\nendif()",
-    "function(f_@ out)\n if(?)\n  set(${out} 1 PARENT_SCOPE)\n endif()\nendfunction()\nf_@(@)",
-    "function(f_@)\n if(NOT (?))\n  return()\n endif()\n set(@ 1 CACHE INTERNAL \"\")\nendfunction()\nf_@()",
-    "macro(m_@ name)\n string(TOLOWER ${name} lower)\n set(${lower} 1)\nendmacro()\nif(?)\n m_@(@)\nendif()",
-    "if(?)\n set_property(GLOBAL PROPERTY @ 1)\nendif()\nget_property(@ GLOBAL PROPERTY @)",
-    "file(WRITE ${PROJECT_BINARY_DIR}/@.txt 0)\nif(?)\n file(WRITE ${PROJECT_BINARY_DIR}/@.txt 1)\nendif()\nfile(READ ${PROJECT_BINARY_DIR}/@.txt @)",
-    "foreach(each 0 1)\n set(@ ${each})\n if(NOT (?))\n  break()\n endif()\nendforeach()",
-    "if(?)\n list(APPEND names_@ @)\nendif()\nforeach(each IN LISTS names_@)\n set(${each} 1)\nendforeach()",
-    "if(?)\n add_library(t_@ INTERFACE)\nendif()\nif(TARGET t_@)\n set(@ 1)\nendif()",
-];
-
-/// What the variable `@` decides. The first two add a source or a library, and the last three nothing.
-#[rustfmt::skip]
-const EFFECTS: [&str; 10] = [
-    "if(@)\n target_sources(lib PRIVATE @.c)\n target_compile_definitions(lib PRIVATE CALL_@)\nendif()",
-    "if(@)\n add_subdirectory(@)\n target_link_libraries(lib PRIVATE part_@)\nendif()",
-    "if(@)\n target_compile_definitions(lib PRIVATE HAS_@)\nendif()",
-    "target_compile_definitions(lib PRIVATE $<$<BOOL:${@}>:HAS_@>)",
-    "if(@)\n string(APPEND CMAKE_C_FLAGS \" -DHAS_@\")\nendif()",
-    "if(@)\n set_source_files_properties(lib.c PROPERTIES COMPILE_OPTIONS -DHAS_@)\nendif()",
-    "set(HAS_@ ${@})\nconfigure_file(@.h.in @.h)",
-    "if(@)\n message(STATUS found)\nendif()",
-    "add_executable(test_@ EXCLUDE_FROM_ALL check.c)\nif(@)\n target_link_options(test_@ PRIVATE -Wl,-z,now)\nendif()",
-    "if(@)\n add_custom_target(docs_@ COMMAND doxygen)\n install(FILES lib.c DESTINATION doc)\nendif()",
-];
-
 /// A generated project. Its `value()` has a decimal digit for each of its decisions: 2 for a source
 /// or a library that was added, 1 for a definition, and else 0.
 pub struct LookingProject {
@@ -183,14 +154,20 @@ impl LookingProject {
                 ),
             };
             let name = format!("d{decision}");
-            let effect = random.usize(..EFFECTS.len());
-            let route =
-                ROUTES[random.usize(..ROUTES.len())].replace('@', &name).replace('?', &condition);
-            project.body += &format!("{looking}{route}\n{}\n", EFFECTS[effect].replace('@', &name));
+            let is_idle = random.usize(..5) == 0;
+            let effect = random.choice(if is_idle { IDLE_EFFECTS } else { EFFECTS }).unwrap();
+            let route = random.choice(ROUTES).unwrap().replace('?', &condition);
+            let mut way = format!("{route}\nif(@)\n set(@ 1)\nelse()\n set(@ 0)\nendif()\n");
+            // The seeds take these in turn too.
+            let first = (2 * seed as usize + decision) % CARRIERS.len();
+            for (step, index) in [first, random.usize(..CARRIERS.len())].into_iter().enumerate() {
+                way += &CARRIERS[index].replace('#', &format!("@_{step}"));
+                way += "\nif(@)\n set(@ 1)\nelse()\n set(@ 0)\nendif()\n";
+            }
+            project.body += &format!("{looking}{}\n", (way + effect).replace('@', &name));
             // Removing a flag and including a file act by themselves.
-            let acts = |index: &usize| {
-                effect < 7 || ["-DREMOVED", "included"].contains(&LOOKS[*index].name)
-            };
+            let acts =
+                |index: &usize| !is_idle || ["-DREMOVED", "included"].contains(&LOOKS[*index].name);
             project.deciding.extend(own.into_iter().filter(acts));
         }
         project
@@ -199,7 +176,7 @@ impl LookingProject {
     /// Writes it into `vendor`, with a program `judge` that prints its value.
     pub fn write(&self, krate: &Crate, machine: &Machine) {
         krate.project(&format!(
-            "set(M {})\nadd_library(lib lib.c)\ntarget_include_directories(lib PRIVATE ${{PROJECT_BINARY_DIR}})\n{}\
+            "set(M {})\nset(B ${{PROJECT_BINARY_DIR}})\nadd_library(lib lib.c)\ntarget_include_directories(lib PRIVATE ${{PROJECT_BINARY_DIR}})\n{}\
              add_executable(judge EXCLUDE_FROM_ALL judge.c)\ntarget_link_libraries(judge lib)",
             machine.folder.display(),
             self.body

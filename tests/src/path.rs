@@ -10,10 +10,9 @@ use std::{env, fs};
 
 const HIDDEN: [&str; 4] = ["cmake", "ctest", "ninja", "ninja-build"];
 
-/// The folders of `tools`, and then the process's PATH. A folder there that has a hidden tool is
+/// The `folders`, and then the process's PATH. A folder there that has a hidden tool is
 /// replaced by one in `scratch`, with links to all else.
-pub(crate) fn path_with(tools: impl Iterator<Item = PathBuf>, scratch: &Path) -> OsString {
-    let mut folders: Vec<PathBuf> = tools.map(|tool| tool.parent().unwrap().to_owned()).collect();
+pub(crate) fn path_with(mut folders: Vec<PathBuf>, scratch: &Path) -> OsString {
     for (index, folder) in env::split_paths(&env::var_os("PATH").unwrap()).enumerate() {
         if HIDDEN
             .iter()

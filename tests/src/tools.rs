@@ -20,6 +20,12 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+/// The checkout whose crates are tested. `PRESET_TEST_CHECKOUT` may name that of a release, to show
+/// that a generator finds its faults.
+pub(crate) fn product() -> PathBuf {
+    std::env::var_os("PRESET_TEST_CHECKOUT").map_or(root().to_owned(), PathBuf::from)
+}
+
 /// The path of a CMake. `ctest` is beside it.
 pub fn cmake(which: Cmake) -> PathBuf {
     let version = if which == Cmake::Newest { "4.5.1" } else { "3.22.6" };
@@ -47,8 +53,9 @@ pub fn cli() -> &'static Path {
     static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
     PROGRAM.get_or_init(|| {
         Command::new(env!("CARGO"))
-            .args(["build", "--package", "preset-cli"])
-            .current_dir(root())
+            .args(["build", "--package", "preset-cli", "--target-dir"])
+            .arg(target_dir())
+            .current_dir(product())
             .ran()
             .ok();
         target_dir().join("debug/cargo-preset")
