@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use preset_tests::{cmake, root, write, Cmake, Crate, LookingProject, Machine, Ran, Run, LOOKS};
+use preset_tests::{cmake, write, Cmake, Crate, LookingProject, Machine, Ran, Run, LOOKS};
 use serde_json::json;
 
 use crate::frozen::{freeze, set_cmake, tells};
@@ -158,32 +158,6 @@ fn deciding(body: &str) -> Crate {
 }
 
 #[test]
-fn every_command_and_variable_that_cmake_lists_is_sorted() {
-    let sorted =
-        std::fs::read_to_string(root().join("internal/preset-freeze/src/flow/vocabulary.txt"))
-            .unwrap();
-    let sorted: BTreeSet<&str> = sorted.split_whitespace().collect();
-    for list in ["--help-command-list", "--help-variable-list"] {
-        let listed = std::process::Command::new(cmake(Cmake::Newest)).arg(list).ran().ok().out;
-        let is_sorted = |name: &str| {
-            let general = ["_C_", "_CXX_", "_CUDA_", "_HIP_", "_OBJC_", "_OBJCXX_"]
-                .map(|language| name.replacen(language, "_<LANG>_", 1));
-            sorted.contains(name) || general.iter().any(|name| sorted.contains(name.as_str()))
-        };
-        let is_cmakes = |name: &&str| {
-            !name.starts_with("CTEST_")
-                && !name.starts_with("CPACK_")
-                && !["ENV", "CACHE"].contains(name)
-        };
-        assert!(listed.lines().count() > 100);
-        assert_eq!(
-            Vec::from_iter(listed.lines().filter(is_cmakes).filter(|name| !is_sorted(name))),
-            [""; 0]
-        );
-    }
-}
-
-#[test]
 fn what_cannot_be_asked_again_is_an_assumption_until_the_author_accepts_it() {
     let mut krate = deciding("include(cmake/Count.cmake)\ntarget_compile_definitions(lib PRIVATE VALUE=${N})\nexecute_process(COMMAND date OUTPUT_VARIABLE now)\nmessage(STATUS ${now})");
     krate.file("vendor/cmake/Count.cmake", "find_program(EXPR expr REQUIRED)\nexecute_process(COMMAND ${EXPR} 6 * 7 OUTPUT_VARIABLE N OUTPUT_STRIP_TRAILING_WHITESPACE)");
@@ -317,14 +291,17 @@ fn a_warning_flag_that_a_newer_compiler_takes_is_mild_though_a_later_check_gets_
 
 #[test]
 fn an_expression_never_gets_the_authors_answer_for_a_probe_that_was_left_out() {
-    let mut krate = deciding("if(DEFINED ENV{ONE})\nset(HAS_ONE 1)\nendif()\nif(DEFINED ENV{TWO})\nset(HAS_TWO 1)\nendif()");
+    let mut krate = deciding(
+        "if(DEFINED ENV{ONE})\nset(HAS_ONE 1)\nendif()\nfind_file(HAS_TWO two PATHS ENV TWO)",
+    );
     krate.presets(json!({ "link": "lib", "cfg": { "one": "HAS_ONE" } }), json!({}));
     krate.script(r#"let out = preset_build::configure("release");
         let name = std::env::var("ASK").unwrap_or("UNIX".into());
         println!("cargo:rustc-env=PROVIDER={} {}", out.provider(), out.eval(&name).unwrap_or_else(|why| { eprintln!("{why}"); std::process::exit(1) }));"#);
     freeze(&krate).ok();
     set_cmake(krate.env("ONE", "1"), true).prints("1 cmake true");
-    set_cmake(krate.env("ONE", "").env("TWO", "1").env("ASK", "HAS_TWO"), true)
+    let folder = krate.file("two", "").dir.clone();
+    set_cmake(krate.env("ONE", "").env("TWO", folder).env("ASK", "HAS_TWO"), true)
         .prints("1 frozen true");
     set_cmake(&mut krate, false).fails(&["CMake"]);
 }

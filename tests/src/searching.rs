@@ -89,6 +89,7 @@ impl Searches {
                 &format!("vendor/{name}.cmake"),
                 format!(
                     "block()\n{code}\nif(found)\n target_link_libraries(lib PRIVATE m)\nelse()\n set(found \"\")\nendif()\n\
+                     string(MD5 sum \"${{found}}\")\ntarget_compile_definitions(lib PRIVATE {name}=${{sum}})\n\
                      file(APPEND ${{PROJECT_BINARY_DIR}}/found.txt \"{name} ${{found}}\\n\")\nendblock()"
                 ),
             );

@@ -32,10 +32,9 @@ pub(super) fn coverage<'a>(records: impl Iterator<Item = &'a Record>, plan: &Pla
         .map(|(line, types)| format!("\n  {line}: {}", Vec::from_iter(types).join(", ")));
     screen::note(&format!("the records cover{}", lines.collect::<String>()));
     for (target, why) in &plan.skipped {
-        warn(
-            format!("this machine cannot record {target}: {why}"),
-            "run `cargo preset freeze` on one that can",
-        );
+        let message = format!("this machine cannot record {target}: {why}");
+        let help = "run `cargo preset freeze` on one that can";
+        screen::diagnostic(&Diagnostic::new(Severity::Warning, message).help(help));
     }
 }
 
@@ -72,16 +71,12 @@ fn probes(drafts: &[&Draft]) {
         ));
     }
     if !minor.is_empty() {
-        let more = format!("and {} more", minor.len().saturating_sub(MOST_NAMES));
-        let shown = minor
-            .iter()
-            .copied()
-            .take(MOST_NAMES)
-            .chain((minor.len() > MOST_NAMES).then_some(more.as_str()));
-        screen::note(&format!(
-            "these decide a definition, a flag or a generated file:{}",
-            wrapped(&Vec::from_iter(shown))
-        ));
+        let mut list = minor[..minor.len().min(MOST_NAMES)].join(", ");
+        if minor.len() > MOST_NAMES {
+            list += &format!(", and {} more", minor.len() - MOST_NAMES);
+        }
+        let lines = textwrap::indent(&textwrap::fill(&list, 96), "  ");
+        screen::note(&format!("these decide a definition, a flag or a generated file:\n{lines}"));
     }
 }
 
@@ -105,19 +100,4 @@ fn assumptions(drafts: &[&Draft], assume: &BTreeSet<String>) {
         "if that may stand on any machine, add to the vendor map: \
          \"freeze\": {{ \"assume\": [{list}] }}"
     )));
-}
-
-fn warn(message: String, help: &str) {
-    screen::diagnostic(&Diagnostic::new(Severity::Warning, message).help(help));
-}
-
-fn wrapped(names: &[&str]) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for name in names {
-        match lines.last_mut().filter(|line| line.len() + name.len() < 94) {
-            Some(line) => *line += &format!(", {name}"),
-            None => lines.push(format!("\n  {name}")),
-        }
-    }
-    lines.join(",")
 }

@@ -5,14 +5,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use preset_provider_frozen::format::{
-    member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Place, Places, Record, Words,
-    FAILS, FORMAT,
+    member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Place, Places, Record, Shape,
+    Words, FAILS, FORMAT,
 };
 use preset_shared::support::files;
 use preset_shared::support::sources::is_native;
 
 use super::checks::SeenChecks;
-use super::experiment::Laboratory;
 use super::flow::{self, Analysis, Reach};
 use super::inputs::Inputs;
 use super::ninja::Graph;
@@ -20,7 +19,8 @@ use super::portable::{add_to_groups, Portable};
 use super::probes::{Probes, Topic};
 use super::required::Required;
 use super::store::Shared;
-use super::{cannot, facts, file_name, generated, refusal, CmakeBuild, Result};
+use super::trial::Trials;
+use super::{cannot, experiment, facts, file_name, generated, refusal, CmakeBuild, Result};
 
 /// A record, and what the author is to be told of it.
 pub(super) struct Draft {
@@ -43,8 +43,8 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     let asked = facts::asked_names(build)?;
     let carried = generated::among(required.files.iter().chain(&seen.headers(build, None)), build);
     let mut analysis = flow::analyse(build, &carried, &asked)?;
-    let mut laboratory = Laboratory::new(build, ninja, &carried, &required.folders)?;
-    laboratory.confirm(&mut analysis, &seen)?;
+    let mut trials = Trials::new(build, ninja, &carried, &required, &analysis)?;
+    experiment::confirm(&mut trials, &mut analysis, &seen)?;
 
     let mut inputs = Inputs::new(build, &analysis)?;
     let places = places(build, &inputs, &analysis);
@@ -55,9 +55,9 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     for (id, check, _) in &mut probes.checks {
         check.is_mild = check.outcome == FAILS
             && analysis.reach[*id] == Reach::Contents
-            && laboratory.is_harmless_if_true(&check.name)?;
+            && trials.is_harmless_if_true(&check.name)?;
     }
-    laboratory.close()?;
+    trials.close()?;
     for (id, ..) in &probes.checks {
         let headers = seen.headers(build, analysis.check_of(*id));
         for path in &headers {
@@ -100,6 +100,11 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         ],
     };
 
+    probes.assume_programs_in(
+        &(record.archives.write() + &record.generated.write()),
+        &analysis,
+        build,
+    );
     probes.write_to(&mut record);
     let needed = required
         .files
@@ -107,7 +112,8 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         .map(|path| build.original(path))
         .filter(|path| build.is_in_crate(path) && path.is_file());
     let needed = needed.chain(inputs.files).collect();
-    let topics = probes.looks().map(|id| Topic::new(id, &analysis, build)).collect();
+    let told = probes.looks().filter(|&id| analysis.reach[id] > Reach::Unproved);
+    let topics = told.map(|id| Topic::new(id, &analysis, build)).collect();
     Ok(Draft { record, shared, probes, analysis, topics, needed })
 }
 

@@ -74,19 +74,11 @@ pub(super) fn origins(
         |file: &&PathBuf| required.files.contains(*file) || has_run.contains(&*to_cmake(file));
     for file in graph.custom_outputs()?.iter().filter(counts) {
         let (made_from, commands) = graph.ancestry(file)?;
-        origins.extend(
-            made_from
-                .iter()
-                .chain([file])
-                .filter_map(|made| required.headers.get(made))
-                .flatten()
-                .cloned(),
-        );
+        let headers = made_from.iter().chain([file]).filter_map(|made| required.headers.get(made));
+        origins.extend(headers.flatten().cloned());
         origins.extend(made_from);
-        for word in commands
-            .split(|c: char| c.is_whitespace() || "\"'=<".contains(c))
-            .filter(|word| Path::new(word).is_absolute())
-        {
+        let words = commands.split(|c: char| c.is_whitespace() || "\"'=<".contains(c));
+        for word in words.filter(|word| Path::new(word).is_absolute()) {
             origins.insert(word.into());
             // Ninja keeps no list that a command wrote, under an old policy.
             if word.ends_with(".d") && Path::new(word).is_file() {

@@ -65,20 +65,16 @@ impl Inputs {
     ) -> Vec<(usize, &'a str, String)> {
         let mut variables = Vec::new();
         for (id, look) in analysis.looks.iter().enumerate() {
-            if let Question::Probe { subject: Subject::Environment(name), steps, .. } =
-                &look.question
+            let Question::Probe { subject: Subject::Environment(name), steps, .. } = &look.question
+            else {
+                continue;
+            };
+            let value = std::env::var(name).unwrap_or_default();
+            if steps.is_empty()
+                && value.len() >= SHORTEST_SECRET
+                && !self.public_text.contains(&value)
             {
-                let is_private = |value: &String| {
-                    steps.is_empty()
-                        && value.len() >= SHORTEST_SECRET
-                        && !self.public_text.contains(value)
-                };
-                variables.extend(
-                    std::env::var(name)
-                        .ok()
-                        .filter(is_private)
-                        .map(|value| (id, name.as_str(), value)),
-                );
+                variables.push((id, name.as_str(), value));
             }
         }
         variables
@@ -98,12 +94,8 @@ impl Inputs {
             secrets.push((folder.replace('/', r"\\"), format!("the path {folder}")));
         }
         let home = ["HOME", "USERPROFILE"].iter().find_map(std::env::var_os).map(PathBuf::from);
-        for folder in home
-            .as_deref()
-            .into_iter()
-            .chain(build.root.parent())
-            .filter(|folder| folder.parent().is_some())
-        {
+        let own = home.as_deref().into_iter().chain(build.root.parent());
+        for folder in own.filter(|folder| folder.parent().is_some()) {
             let folder = to_cmake(folder) + "/";
             if !self.public_text.contains(&folder) && folder != "/tmp/" {
                 secrets.push((folder.clone(), format!("a path in {folder}")));

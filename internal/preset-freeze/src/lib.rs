@@ -21,6 +21,7 @@ mod runner;
 pub mod shim;
 pub mod shipping;
 mod store;
+mod trial;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

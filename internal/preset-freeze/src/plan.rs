@@ -70,18 +70,15 @@ impl Plan {
         for target in &targets {
             match compilers_for(target, scratch) {
                 Ok(all) => {
-                    for (compilers, set) in all
-                        .iter()
-                        .flat_map(|compilers| sets.iter().map(move |set| (compilers, set)))
-                    {
-                        add(
-                            &mut plan,
-                            &CargoOptions {
-                                target: Some(target.clone()).filter(|target| target != HOST),
-                                ..set.clone()
-                            },
-                            *compilers,
-                        );
+                    let target = Some(target.clone()).filter(|target| target != HOST);
+                    for compilers in all {
+                        for set in &sets {
+                            add(
+                                &mut plan,
+                                &CargoOptions { target: target.clone(), ..set.clone() },
+                                compilers,
+                            );
+                        }
                     }
                 }
                 Err(why) => plan.skipped.push((target.clone(), why)),

@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use preset_core::internal::{is_off, to_cmake, Fact};
 use preset_handover::freeze::Observations;
 use preset_provider_frozen::format::{
-    Answer, Check, CheckPart, Form, Operation, PathTest, Probe, Record, Search, Subject, FAILS,
-    NOTHING,
+    Answer, Check, CheckPart, Form, Operation, PathTest, Probe, Record, Search, Subject, ELSEWHERE,
+    FAILS, NOTHING,
 };
+use preset_shared::support::files::digest;
 
 use super::checks::{self, SeenChecks};
 use super::flow::{Analysis, Look, LookId, Question, Reach, STANDARD_FLAG};
@@ -46,21 +47,23 @@ pub(super) struct Topic {
 impl Topic {
     pub(super) fn new(id: LookId, analysis: &Analysis, build: &CmakeBuild) -> Topic {
         let look = &analysis.looks[id];
-        let is_package =
-            matches!(look.question, Question::Probe { subject: Subject::Package(_), .. });
+        let is_package = matches!(look.subject(), Some(Subject::Package(_)));
         let package = look.package.as_ref().or(is_package.then_some(&look.name));
+        let name = if look.name.contains("@{") {
+            look.name.clone()
+        } else {
+            build.places.hide(&look.name)
+        };
         let is_cached = build.facts.has(Fact::Cache, &look.name);
         // The top directory has the variables only of a search that it made itself.
         let is_missing = |name: &str| {
-            let upper = name.to_uppercase();
-            [
+            let marks = [
                 format!("{name}_FOUND"),
-                format!("{upper}_FOUND"),
+                format!("{name}_FOUND").to_uppercase(),
                 format!("{name}_DIR"),
-                format!("FIND_PACKAGE_MESSAGE_DETAILS_{name}"),
-            ]
-            .iter()
-            .all(|variable| is_off(build.variable(variable)))
+            ];
+            let message = format!("FIND_PACKAGE_MESSAGE_DETAILS_{name}");
+            marks.into_iter().chain([message]).all(|variable| is_off(build.variable(&variable)))
         };
         let setting = match package {
             Some(name) => {
@@ -70,8 +73,7 @@ impl Topic {
                 .then(|| format!("\"{}\": false", look.name)),
         };
         Topic {
-            name: package
-                .map_or(build.places.hide(&look.name), |name| format!("the package {name}")),
+            name: package.map_or(name, |name| format!("the package {name}")),
             file: file_of(look, build),
             reach: analysis.reach[id],
             setting,
@@ -83,7 +85,7 @@ impl Probes {
     pub(super) fn new(analysis: &Analysis, seen: &SeenChecks, portable: &Portable) -> Probes {
         let build = portable.build;
         let mut probes = Probes::default();
-        for (id, look) in analysis.looks.iter().enumerate().filter(|&(id, _)| decides(analysis, id))
+        for (id, look) in analysis.looks.iter().enumerate().filter(|&(id, _)| analysis.decides(id))
         {
             probes.settled.insert(id);
             if is_covered(analysis, id) || probes.accept(look, analysis, build) {
@@ -161,6 +163,24 @@ impl Probes {
         self.assumptions.insert(Assumption { text: format!("{what}, in {key}"), key });
     }
 
+    /// A replay knows a program by its name alone, so its path must not be part of the `built` text.
+    pub(super) fn assume_programs_in(
+        &mut self,
+        built: &str,
+        analysis: &Analysis,
+        build: &CmakeBuild,
+    ) {
+        for look in
+            analysis.looks.iter().filter(|it| matches!(it.subject(), Some(Subject::Program(_))))
+        {
+            let is_in_it =
+                look.found.as_ref().is_some_and(|path| path.len() > 1 && built.contains(path));
+            if is_in_it && !self.accept(look, analysis, build) {
+                self.assume(look, build, format!("the folder of the program {}", look.name));
+            }
+        }
+    }
+
     /// Takes in the answers that a replay gives on this machine. A probe that does not give CMake's
     /// answer here could not be trusted elsewhere, so it becomes an assumption.
     pub(super) fn learn(
@@ -183,11 +203,8 @@ impl Probes {
         {
             let look = &analysis.looks[id];
             if result.outcome != check.outcome {
-                self.assume(
-                    look,
-                    build,
-                    format!("{}, which goes another way without CMake", title(look)),
-                );
+                let what = format!("{}, which goes another way without CMake", title(look));
+                self.assume(look, build, what);
                 continue;
             }
             let probes = looks.iter().zip(std::mem::take(&mut check.probes)).zip(result.answers);
@@ -196,7 +213,9 @@ impl Probes {
                     self.answered(id, probe, answer, analysis, build)
                 })
                 .collect();
-            check.is_mild |= check.outcome == FAILS && analysis.reach[id] == Reach::Detail;
+            let reach = analysis.reach[id];
+            check.is_mild |=
+                reach == Reach::Unproved || (check.outcome == FAILS && reach == Reach::Detail);
             self.checks.push((id, check, looks));
         }
         Ok(())
@@ -211,14 +230,13 @@ impl Probes {
         build: &CmakeBuild,
     ) -> Option<Probe> {
         let look = &analysis.looks[id];
+        let found = found_by_cmake(analysis, id);
         let why = match answer {
             Answer::Unknown(why) => why,
             Answer::Is(answer)
-                if found_by_cmake(analysis, id).is_some_and(|found| {
-                    found.is_empty() != matches!(&*answer, NOTHING | "false")
-                }) =>
+                if found.is_some_and(|it| !is_same_find(&probe, &answer, it, build)) =>
             {
-                "CMake looks for it in other places".to_owned()
+                "CMake's search finds something else than ours".to_owned()
             }
             Answer::Is(answer) => {
                 let probe = Probe { answer, ..probe };
@@ -230,6 +248,7 @@ impl Probes {
                     _ => false,
                 };
                 let is_mild = is_about_version
+                    || analysis.reach[id] == Reach::Unproved
                     || (found_nothing(&probe) && analysis.reach[id] == Reach::Detail);
                 return Some(Probe { is_mild, ..probe });
             }
@@ -250,59 +269,40 @@ impl Probes {
     }
 }
 
-fn decides(analysis: &Analysis, id: LookId) -> bool {
-    let look = &analysis.looks[id];
-    let is_about_tools = match look.question {
-        Question::Program(_) | Question::Probe { subject: Subject::Program(_), .. } => true,
-        // Such a variable, as VIRTUAL_ENV is, tells one of CMake's modules where to search.
-        Question::Probe { subject: Subject::Environment(_), .. } => look.module.is_some(),
-        _ => false,
-    };
-    // A project stops if a tool is missing or fails, and a frozen build needs no tool.
-    analysis.reach[id] > if is_about_tools { Reach::Failure } else { Reach::Nothing }
-}
-
 /// Whether another look stands for this one. The search for a program is part of running it.
 fn is_covered(analysis: &Analysis, id: LookId) -> bool {
-    let deciding = || {
-        (0..analysis.looks.len())
-            .filter(|&other| decides(analysis, other))
-            .map(|other| &analysis.looks[other].question)
-    };
-    let asks_for_module = |question: &Question| match question {
-        Question::Probe { subject: Subject::PkgConfig(words), .. } => words != &["--version"],
-        _ => false,
-    };
-    match &analysis.looks[id].question {
-        Question::Probe { subject: Subject::Program(search), .. } => {
-            deciding().any(|other| match other {
-                Question::Program(programs) => programs
-                    .iter()
-                    .any(|program| Some(program.as_str()) == found_by_cmake(analysis, id)),
-                other => {
-                    asks_for_module(other) && search.names.iter().any(|name| name == "pkg-config")
-                }
-            })
-        }
-        Question::Probe { subject: Subject::PkgConfig(words), .. } => {
-            words == &["--version"] && deciding().any(asks_for_module)
-        }
+    let deciding = (0..analysis.looks.len()).filter(|&other| analysis.decides(other));
+    let mut others = deciding.map(|other| &analysis.looks[other]);
+    let asks_for_module = |look: &Look| matches!(look.subject(), Some(Subject::PkgConfig(words)) if words != &["--version"]);
+    match analysis.looks[id].subject() {
+        Some(Subject::Program(search)) => others.any(|other| match &other.question {
+            Question::Program(programs) => {
+                found_by_cmake(analysis, id).is_some_and(|it| programs.contains(it))
+            }
+            _ => asks_for_module(other) && search.names.concat().contains("pkg-config"),
+        }),
+        Some(Subject::PkgConfig(words)) => words == &["--version"] && others.any(asks_for_module),
         _ => false,
     }
 }
 
 /// What CMake found for the search that a look is about, where that is known.
-fn found_by_cmake(analysis: &Analysis, id: LookId) -> Option<&str> {
-    let subject = |look: &'_ Look| match &look.question {
-        Question::Probe { subject, .. } => Some(subject.clone()),
-        _ => None,
+fn found_by_cmake(analysis: &Analysis, id: LookId) -> Option<&String> {
+    let mut same =
+        analysis.looks.iter().filter(|look| look.subject() == analysis.looks[id].subject());
+    same.find_map(|look| look.found.as_ref())
+}
+
+/// Whether the `answer` of a replay's search is the file that CMake `found`, or is in that folder.
+fn is_same_find(probe: &Probe, answer: &str, found: &str, build: &CmakeBuild) -> bool {
+    let names = match &probe.subject {
+        Subject::Header(search) => search.names.iter().map(String::as_str).collect(),
+        _ => Vec::from_iter(answer.split(", ").filter_map(|it| Some(it.split_once(ELSEWHERE)?.0))),
     };
-    let own = subject(&analysis.looks[id]);
-    analysis
-        .looks
-        .iter()
-        .filter(|look| look.found.is_some() && subject(look) == own)
-        .find_map(|look| look.found.as_deref())
+    let mut paths = names.iter().map(|name| format!("{found}/{name}")).chain([found.to_owned()]);
+    let is_told = |path: String| answer.contains(&digest(build.places.hide(&path).as_bytes()));
+    found.is_empty() == matches!(answer, NOTHING | "false")
+        && (!answer.contains(ELSEWHERE) || paths.any(is_told))
 }
 
 fn found_nothing(probe: &Probe) -> bool {

@@ -84,21 +84,14 @@ type Part<'a> = (&'a [u8], u64, &'a [u8]);
 
 /// An object's sections of code and data and its global symbols, by name. Debug information may differ.
 fn contents(object: &[u8]) -> Option<Vec<Part<'_>>> {
-    use SectionKind::{
-        Data, ReadOnlyData, ReadOnlyDataWithRel, ReadOnlyString, Text, Tls, UninitializedData,
-    };
+    use SectionKind::*;
     let file = object::File::parse(object).ok()?;
     let mut contents = Vec::new();
     for section in file.sections() {
-        let is_loaded = matches!(
-            section.kind(),
-            Text | Data
-                | ReadOnlyData
-                | ReadOnlyDataWithRel
-                | ReadOnlyString
-                | Tls
-                | UninitializedData
-        );
+        let is_constant =
+            matches!(section.kind(), ReadOnlyData | ReadOnlyDataWithRel | ReadOnlyString);
+        let is_loaded =
+            is_constant || matches!(section.kind(), Text | Data | Tls | UninitializedData);
         if is_loaded && !section.name().ok()?.contains("debug") {
             contents.push((section.name_bytes().ok()?, section.size(), section.data().ok()?));
         }

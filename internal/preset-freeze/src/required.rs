@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::Words;
+use preset_shared::support::files::extension;
 use preset_shared::support::sources::is_native;
 
 use super::ninja::{Edge, Graph};
 use super::portable::outside;
 use super::{file_name, files_in, refusal, CmakeBuild, Result};
 
+#[derive(Default)]
 pub(super) struct Required<'a> {
     /// Each archive, and the commands that compile its members.
     pub(super) archives: Vec<(&'a Path, Vec<&'a Edge>)>,
@@ -27,14 +29,7 @@ pub(super) struct Required<'a> {
 
 impl<'a> Required<'a> {
     pub(super) fn of(build: &'a CmakeBuild, graph: &'a Graph) -> Result<Self> {
-        let (files, folders, passed_folders) = Default::default();
-        let mut required = Required {
-            archives: Vec::new(),
-            files,
-            folders,
-            passed_folders,
-            headers: graph.headers()?,
-        };
+        let mut required = Required { headers: graph.headers()?, ..Required::default() };
         for file in build.all_archives() {
             required.archives.push((file, members(file, build, graph)?));
         }
@@ -52,12 +47,7 @@ impl<'a> Required<'a> {
         required.add_for_consumers(build);
 
         // Another compiler, or a consumer, may include any header of such a folder.
-        let is_header = |path: &PathBuf| {
-            is_native(path)
-                && path
-                    .extension()
-                    .is_some_and(|ending| ending.to_string_lossy().starts_with(['h', 'i']))
-        };
+        let is_header = |path: &PathBuf| is_native(path) && extension(path).starts_with(['h', 'i']);
         for folder in &required.folders {
             required.files.extend(files_in(folder)?.into_iter().filter(is_header));
         }

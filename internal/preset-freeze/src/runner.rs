@@ -2,9 +2,9 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use cargo_metadata::BuildScript;
 use preset_author::script::{read_shape, Script};
@@ -13,7 +13,7 @@ use preset_core::Diagnostic;
 use preset_handover::freeze::{Observations, PROVE, RECORD};
 
 use super::plan::Combination;
-use super::{cannot, files_in, read_text, remove, shim, CmakeBuild, Result};
+use super::{cannot, files_in, remove, shim, CmakeBuild, Result};
 
 pub(super) struct ScriptRunner {
     /// The folder of this run, which goes with it.
@@ -52,11 +52,8 @@ impl ScriptRunner {
         }
         remove(&self.scratch.join("checks"))?;
         let directives = self.run(RECORD, combination)?;
-        let mut builds = self
-            .files("handover")?
-            .iter()
-            .map(|path| CmakeBuild::read(path, &self.script.folder))
-            .collect::<Result<Vec<_>>>()?;
+        let read = |path: &PathBuf| CmakeBuild::read(path, &self.script.folder);
+        let mut builds = self.files("handover")?.iter().map(read).collect::<Result<Vec<_>>>()?;
         builds.sort_by_key(|build| build.name.len());
         if builds.is_empty() {
             return Err(Diagnostic::error(
@@ -73,24 +70,16 @@ impl ScriptRunner {
             why.note("this is the build from the new record, so no record was stored")
         };
         let directives = self.run(PROVE, combination).map_err(unproved)?;
-        if let Some(build) = before
-            .builds
-            .iter()
-            .find(|build| !self.scratch.join(format!("{}.proved", build.name)).exists())
-        {
-            return Err(unproved(Diagnostic::error(format!(
-                "the build script did not build {} again",
-                build.source.display()
-            ))));
+        let is_proved =
+            |build: &CmakeBuild| self.scratch.join(format!("{}.proved", build.name)).exists();
+        if let Some(build) = before.builds.iter().find(|build| !is_proved(build)) {
+            let why = format!("the build script did not build {} again", build.source.display());
+            return Err(unproved(Diagnostic::error(why)));
         }
         let of_each = |directives: &BuildScript| {
             // The name of our own linker script tells its folder.
-            let libraries = directives.linked_libs.iter().map(|name| {
-                match name.as_str().split_once("preset_build_group_") {
-                    Some((kind, _)) => kind,
-                    None => name.as_str(),
-                }
-            });
+            let names = directives.linked_libs.iter().map(|name| name.as_str());
+            let libraries = names.filter_map(|name| name.split("preset_build_group_").next());
             // A script may print its cfgs in any order.
             let mut cfgs = directives.cfgs.clone();
             cfgs.sort();
@@ -128,51 +117,31 @@ impl ScriptRunner {
         let Combination { profile, cargo: options, compilers } = combination;
         let mut command = self.script.command(options, profile, variable, &self.scratch);
         command.arg("--target-dir").arg(&self.script.folder).env(shim::NINJA, &self.ninja);
+        let target = options.target.as_deref().unwrap_or(cargo::HOST);
         for (name, program) in ["CC", "CXX"].iter().zip(compilers.iter().flatten()) {
-            command.env(
-                format!("{name}_{}", options.target.as_deref().unwrap_or(cargo::HOST)),
-                program,
-            );
+            command.env(format!("{name}_{target}"), program);
         }
         command
     }
 
-    /// Runs Cargo, and says now and then how far the build has come.
-    fn watch(&self, mut command: Command) -> Result<Output> {
+    /// Runs Cargo, and says now and then that it is still at work.
+    fn run(&self, variable: &str, combination: &Combination) -> Result<BuildScript> {
+        let mut command = self.command(variable, combination);
         let (sender, receiver) = mpsc::channel();
-        let start = std::time::Instant::now();
-        let built = self.scratch.join(shim::BUILD_FOLDER);
-        remove(&built)?;
+        let start = Instant::now();
         std::thread::spawn(move || sender.send(command.output()));
         loop {
             match receiver.recv_timeout(Duration::from_secs(5)) {
                 Ok(output) => {
-                    return output
-                        .map_err(|why| Diagnostic::error(format!("cannot run cargo: {why}")))
+                    return self.script.outcome(&output.map_err(cannot("run", "cargo".as_ref()))?)
                 }
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Diagnostic::error("cannot run cargo"))
                 }
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => {
+                    screen::progress(&format!("  {} s", start.elapsed().as_secs()))
+                }
             }
-            let log = read_text(&built)
-                .and_then(|folder| read_text(&Path::new(&folder).with_file_name("build.log")));
-            // There is no log until the build step starts.
-            let count = log.ok().and_then(|log| {
-                Some(
-                    log.lines()
-                        .rev()
-                        .find_map(|line| line.strip_prefix('[')?.split_once(']'))?
-                        .0
-                        .to_owned(),
-                )
-            });
-            let count = count.map_or(String::new(), |count| format!(", step {count}"));
-            screen::progress(&format!("  {} s{count}", start.elapsed().as_secs()));
         }
-    }
-
-    fn run(&self, variable: &str, combination: &Combination) -> Result<BuildScript> {
-        self.script.outcome(&self.watch(self.command(variable, combination))?)
     }
 }

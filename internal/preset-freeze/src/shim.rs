@@ -18,9 +18,6 @@ pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
 /// Set in an experiment. Among its words are the numbers of the checks to turn round.
 pub(super) const TURNED: &str = "PRESET_BUILD_FREEZE_TURNED";
 
-/// The file that names the folder in which Ninja last built a project.
-pub(super) const BUILD_FOLDER: &str = "building";
-
 /// One build of a `try_compile`, as Ninja had it.
 #[derive(Deserialize, Serialize)]
 pub(super) struct SeenCheck {
@@ -62,16 +59,7 @@ pub fn run() -> Option<ExitCode> {
     let target =
         arguments.iter().filter_map(|word| word.to_str()).find(|word| word.starts_with("cmTC_"));
     let passed = match target {
-        None => {
-            // This serves only the lines of progress.
-            if let Ok(folder) = env::current_dir() {
-                _ = fs::write(
-                    own.with_file_name("..").join(BUILD_FOLDER),
-                    folder.as_os_str().as_encoded_bytes(),
-                );
-            }
-            command.status().is_ok_and(|status| status.success())
-        }
+        None => command.status().is_ok_and(|status| status.success()),
         Some(target) => command.env("LC_ALL", "C").output().is_ok_and(|output| {
             // These fail only if CMake has gone.
             _ = std::io::stdout().write_all(&output.stdout);

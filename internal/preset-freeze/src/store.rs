@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::Diagnostic;
 use preset_provider_frozen::format::{
-    member, Map, Part, Place, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
+    member, Map, Part, Place, Probe, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
 };
 use preset_shared::support::files;
 use serde::Deserialize;
@@ -268,37 +268,24 @@ fn replaces(new: &Record, old: &Record) -> bool {
             && new.settings.iter().all(is_same)
             && families(new) == families(old);
     }
-    let probes = |record: &'_ Record| {
-        Vec::from_iter(
-            record
-                .probes
-                .iter()
-                .chain(record.checks.value.iter().flat_map(|check| &check.probes))
-                .cloned(),
-        )
-    };
-    let theirs = probes(old);
-    let other_answer = probes(new).iter().any(|own| {
-        theirs.iter().any(|old| {
-            (&old.name, &old.subject, &old.steps) == (&own.name, &own.subject, &own.steps)
-                && old.answer != own.answer
-        })
-    });
-    let outcomes = |record: &'_ Record, name: &str| {
-        Vec::from_iter(
-            record
-                .checks
-                .value
-                .iter()
-                .filter(|check| check.name == name)
-                .map(|check| check.outcome.clone()),
-        )
-    };
+    let theirs = Vec::from_iter(all_probes(old));
+    let asks_same =
+        |a: &Probe, b: &Probe| (&a.name, &a.subject, &a.steps) == (&b.name, &b.subject, &b.steps);
+    let other_answer = all_probes(new)
+        .any(|own| theirs.iter().any(|it| asks_same(it, own) && it.answer != own.answer));
     let other_outcome = new.checks.value.iter().any(|own| {
         let theirs = outcomes(old, &own.name);
         !theirs.is_empty() && theirs != outcomes(new, &own.name)
     });
     name(new, 1) == name(old, 1) && !other_answer && !other_outcome
+}
+
+fn all_probes(record: &Record) -> impl Iterator<Item = &Probe> {
+    record.probes.iter().chain(record.checks.value.iter().flat_map(|check| &check.probes))
+}
+
+fn outcomes<'a>(record: &'a Record, name: &str) -> Vec<&'a String> {
+    record.checks.value.iter().filter(|it| it.name == name).map(|it| &it.outcome).collect()
 }
 
 pub(super) fn records_in(folder: &Path) -> Result<Vec<PathBuf>> {

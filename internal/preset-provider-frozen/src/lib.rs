@@ -7,31 +7,22 @@
 // A plain field or method may go without a comment, as a private one does.
 #![allow(missing_docs)]
 
-pub mod shape;
-
-pub mod places;
-pub mod record;
-pub mod stored;
-
-pub mod compilers;
-mod unit;
-
-mod search;
-
-mod probe;
-
+mod archiver;
 pub mod check;
+pub mod choice;
+pub mod compilers;
 pub mod fit;
 mod jobs;
-mod verdict;
-
-pub mod choice;
-
-mod archiver;
-
-mod replay;
-
 mod library;
+pub mod places;
+mod probe;
+pub mod record;
+mod replay;
+pub mod search;
+pub mod shape;
+pub mod stored;
+mod unit;
+mod verdict;
 
 use std::path::{Path, PathBuf};
 
@@ -54,6 +45,7 @@ pub mod format {
     pub use super::compilers::LANGUAGES;
     pub use super::places::{Place, Places};
     pub use super::record::*;
+    pub use super::search::ELSEWHERE;
     pub use super::shape::{member, Map, Missing, Part, Shape};
     pub use super::stored::{StoredRecord, LARGEST, SHARED};
 }

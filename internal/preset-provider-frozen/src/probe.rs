@@ -6,14 +6,13 @@ use std::process::Command;
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::{Diagnostic, Host, Scope};
 use preset_shared::support::{cannot, files, process, Result};
-use preset_shared::toolchain::pkg_config_dirs;
+
 use preset_shared::Request;
 
 use super::compilers::Tool;
 use super::places::Places;
 use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject, NOTHING};
-use super::search::Finder;
-
+use super::search::{architecture, has_lib64, listed, Finder};
 use super::unit::RecordReader;
 
 /// What a subject holds, if it is there at all.
@@ -48,7 +47,7 @@ pub(super) fn answer(
         Subject::Header(search) => text(finder(search).header()?),
         Subject::Program(search) => text(finder(search).program()?),
         Subject::Package(search) => text(finder(search).package()?),
-        Subject::PkgConfig(arguments) => pkg_config(arguments, request),
+        Subject::PkgConfig(arguments) => pkg_config(arguments, reader, request),
         Subject::Compiler(language) => {
             text(Tool::find(language, request).ok().map(|tool| tool.family))
         }
@@ -203,14 +202,17 @@ fn kernel_version(is_windows: bool) -> Result<String> {
 
 /// What it prints if it succeeds. As for CMake, a missing pkg-config finds nothing.
 /// CMake adds the folders below each prefix to its path.
-fn pkg_config(arguments: &[String], request: &Request) -> Content {
-    let list = |name: &str| -> Vec<PathBuf> {
-        request.env.get_even_empty(name).iter().flat_map(std::env::split_paths).collect()
-    };
+fn pkg_config(arguments: &[String], reader: RecordReader, request: &Request) -> Content {
     let roots = request.recipe.dependencies.iter().filter_map(|dependency| dependency.root.clone());
-    let mut folders = list("PKG_CONFIG_PATH");
-    for prefix in roots.chain(list("CMAKE_PREFIX_PATH")) {
-        folders.extend(pkg_config_dirs(&prefix));
+    let prefixes = ["PREFIX", "FRAMEWORK", "APPBUNDLE"]
+        .map(|kind| listed(&format!("CMAKE_{kind}_PATH"), request));
+    let first = match architecture(reader) {
+        _ if has_lib64(request) => "lib64".to_owned(),
+        name => format!("lib/{}", name.unwrap_or(".")),
+    };
+    let mut folders = listed("PKG_CONFIG_PATH", request);
+    for prefix in roots.chain(prefixes.concat()) {
+        folders.extend([&first, "lib", "share"].map(|name| prefix.join(name).join("pkgconfig")));
     }
     request.env.watch(["PKG_CONFIG_LIBDIR", "PKG_CONFIG_SYSROOT_DIR"]);
     let mut command =

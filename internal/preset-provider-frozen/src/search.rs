@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use preset_core::internal::to_cmake;
+use preset_core::internal::{absolute, to_cmake};
 use preset_shared::support::{files, Result};
 use preset_shared::toolchain::which;
 use preset_shared::Request;
@@ -13,10 +13,11 @@ use super::record::{Search, Subject, NOTHING};
 use super::unit::RecordReader;
 
 /// Where CMake looks on a Unix system, after all that the user names.
-const SYSTEM_PREFIXES: [&str; 6] = ["/usr/local", "/usr", "/", "/usr/X11R6", "/usr/pkg", "/opt"];
+const SYSTEM_PREFIXES: [[&str; 3]; 2] =
+    [["/usr/local", "/usr", "/"], ["/usr/X11R6", "/usr/pkg", "/opt"]];
 
 /// Stands in the answer for a file that is in no usual folder.
-const ELSEWHERE: &str = " in the folder with digest ";
+pub const ELSEWHERE: &str = " in the folder with digest ";
 
 pub(super) struct Finder<'a> {
     pub(super) search: &'a Search,
@@ -73,7 +74,14 @@ impl Finder<'_> {
     }
 
     fn library_file(&self) -> Result<Option<PathBuf>> {
-        let folders = self.folders("LIBRARY", &self.lib_names(), self.reader.library_dirs())?;
+        let mut folders = Vec::new();
+        let below = self.with_architecture("lib");
+        for folder in self.folders("LIBRARY", &below, self.reader.library_dirs())? {
+            if has_lib64(self.request) {
+                folders.push((to_cmake(&folder) + "/").replace("/lib/", "/lib64/").into());
+            }
+            folders.push(folder);
+        }
         Ok(self.first(&folders, &|path| path.is_file()))
     }
 
@@ -99,8 +107,11 @@ impl Finder<'_> {
     }
 
     fn header_file(&self) -> Result<Option<PathBuf>> {
-        let folders =
-            self.folders("INCLUDE", &["include".to_owned()], &self.reader.places.include_dirs)?;
+        let folders = self.folders(
+            "INCLUDE",
+            &self.with_architecture("include"),
+            &self.reader.places.include_dirs,
+        )?;
         Ok(self.first(&folders, &|path| path.exists()))
     }
 
@@ -112,25 +123,20 @@ impl Finder<'_> {
         Ok(self.first(&folders, &is_program).map(|path| files::name(&path).to_owned()))
     }
 
-    /// The file that configures a package of one of the names.
+    /// Each file that configures a package of one of the names, since CMake goes on to the next if
+    /// one has the wrong version.
     pub(super) fn package(&self) -> Result<Option<String>> {
-        let mut folders = self.folders("PACKAGE", &[], &[])?;
-        if !self.search.no_default_path && self.mode("PACKAGE") != "ONLY" {
-            let programs =
-                self.list("PATH").into_iter().filter(|path| files::name(path).ends_with("bin"));
-            folders.extend(programs.filter_map(|path| Some(path.parent()?.to_owned())));
-        }
-        let mut levels = self.lib_names();
-        levels.extend(["share", "cmake", "CMake"].map(str::to_owned));
-        for name in &self.search.names {
-            let places = self.list(&format!("{name}_DIR"));
-            for folder in places.iter().chain(&folders) {
-                if let Some(file) = configuration_below(folder, name, &levels, 4) {
-                    return Ok(Some(self.elsewhere(&file)));
-                }
+        let mut levels = self.with_architecture("lib");
+        levels.extend(["lib64", "share", "cmake", "CMake", "cps"].map(str::to_owned));
+        levels.extend_from_slice(&self.search.suffixes);
+        let mut found = Vec::new();
+        for folder in self.folders("PACKAGE", &[], &[])? {
+            for name in &self.search.names {
+                configurations(&absolute(&folder, "".as_ref()), name, &levels, 5, &mut found);
             }
         }
-        Ok(None)
+        let told = Vec::from_iter(found.iter().map(|file| self.elsewhere(file)));
+        Ok((!told.is_empty()).then(|| told.join(", ")))
     }
 
     /// Any other path may be the author's secret.
@@ -144,7 +150,8 @@ impl Finder<'_> {
             // Alternatives such as `libz.so|libz.a` are tried in each folder before the next.
             for folder in folders {
                 for suffix in self.search.suffixes.iter().map(String::as_str).chain([""]) {
-                    let mut paths = name.split('|').map(|name| folder.join(suffix).join(name));
+                    let mut paths =
+                        name.split('|').map(|name| absolute(&folder.join(suffix), name.as_ref()));
                     if let Some(path) = paths.find(|path| is_it(path)) {
                         return Some(path);
                     }
@@ -187,14 +194,13 @@ impl Finder<'_> {
     }
 
     /// The folders in CMake's order. Each prefix is tried with each of `below`, and then by itself.
+    /// `usual` are the compiler's.
     fn plain_folders(
         &self,
         kind: &str,
         below: &[String],
         usual: &[PathBuf],
     ) -> Result<Vec<PathBuf>> {
-        let variable =
-            &format!("CMAKE_{}_PATH", if kind == "PACKAGE" { "FRAMEWORK" } else { kind });
         let Finder { search, request, .. } = self;
         let within = |prefixes: Vec<PathBuf>| -> Vec<PathBuf> {
             let mut folders = Vec::new();
@@ -204,25 +210,65 @@ impl Finder<'_> {
             }
             folders
         };
-        let hints = self.named(&search.hints)?;
-        let paths = self.named(&search.paths)?;
+        let [hints, paths] = [self.named(&search.hints)?, self.named(&search.paths)?];
         if search.no_default_path {
             return Ok([hints, paths].concat());
         }
         let mut prefixes = Vec::new();
-        for package in &search.packages {
-            prefixes.extend(self.list(&format!("{package}_ROOT")));
-            prefixes.extend(self.list(&format!("{}_ROOT", package.to_uppercase())));
+        for name in search.packages.iter().flat_map(|name| [name.clone(), name.to_uppercase()]) {
+            prefixes.extend(self.list(&format!("{name}_ROOT")));
         }
-        prefixes.extend(self.roots().cloned());
-        prefixes.extend(self.named(&search.prefixes)?);
-        prefixes.extend(self.cached("CMAKE_PREFIX_PATH"));
-        let of_user = request.target.var(&request.env, "CMAKE_PREFIX_PATH");
-        prefixes.extend(of_user.iter().flat_map(std::env::split_paths));
-        let of_system = within(SYSTEM_PREFIXES.map(PathBuf::from).to_vec());
-        let own = [self.cached(variable), self.list(variable)].concat();
-        let on_path = self.list("PATH");
-        Ok([within(prefixes), own, hints, on_path, of_system, usual.to_vec(), paths].concat())
+        prefixes.extend(self.roots().cloned().chain(self.named(&search.prefixes)?));
+        let mut folders = within([prefixes, self.cached("CMAKE_PREFIX_PATH")].concat());
+
+        let variable = &format!("CMAKE_{kind}_PATH");
+        folders.extend(self.cached(variable));
+        match (kind, search.packages.first()) {
+            ("INCLUDE", _) => folders.extend_from_slice(&self.reader.places.dependency_dirs),
+            ("PACKAGE", Some(name)) => folders.extend(self.list(&format!("{name}_DIR"))),
+            _ => {}
+        }
+        folders.extend(within(self.list("CMAKE_PREFIX_PATH")));
+        let is_program = kind == "PROGRAM";
+        folders.extend(self.list(variable));
+        folders.extend(self.list(if is_program {
+            "CMAKE_APPBUNDLE_PATH"
+        } else {
+            "CMAKE_FRAMEWORK_PATH"
+        }));
+        if kind == "PACKAGE" {
+            folders.extend(self.list("CMAKE_APPBUNDLE_PATH"));
+        }
+        folders.extend(hints);
+
+        match kind {
+            "LIBRARY" => folders.extend(self.list("LIB")),
+            "INCLUDE" => folders.extend(self.list("INCLUDE")),
+            _ => {}
+        }
+        for folder in self.list("PATH") {
+            let names_prefix = kind == "PACKAGE" && ["bin", "sbin"].contains(&files::name(&folder));
+            folders.push(if names_prefix { folder.with_file_name("") } else { folder });
+        }
+        if let ("PACKAGE", Some(name)) = (kind, search.packages.first()) {
+            for home in self.list("HOME") {
+                for entry in files::entries(&home.join(".cmake/packages").join(name))? {
+                    folders.push(files::read(&entry)?.trim().into());
+                }
+            }
+        }
+        // CMake's own prefix counts as one of the system's.
+        let cmake = which("cmake", &request.env.peek("PATH").unwrap_or_default(), Path::new(""));
+        let own = cmake.and_then(|path| Some(path.canonicalize().ok()?.ancestors().nth(2)?.into()));
+        let [first, last] = SYSTEM_PREFIXES.map(|list| list.map(PathBuf::from));
+        folders.extend(within(first.into_iter().chain(own).chain(last).collect()));
+        // CMake knows nothing of the folders that these add to the compiler's.
+        let added = ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH"];
+        let added = added.map(|name| self.list(name)).concat();
+        folders.extend(
+            usual.iter().filter(|it| !added.iter().any(|own| it.starts_with(own))).cloned(),
+        );
+        Ok([folders, paths].concat())
     }
 
     /// The folders that the project names. `ENV NAME` stands for those in that variable.
@@ -238,38 +284,64 @@ impl Finder<'_> {
     }
 
     fn list(&self, variable: &str) -> Vec<PathBuf> {
-        let value = self.request.env.get_even_empty(variable);
-        value.iter().flat_map(std::env::split_paths).filter(|path| path.is_absolute()).collect()
+        listed(variable, self.request)
     }
 
     fn roots(&self) -> impl Iterator<Item = &PathBuf> {
         self.request.recipe.dependencies.iter().filter_map(|dependency| dependency.root.as_ref())
     }
 
-    /// The folders for libraries below a prefix, such as `lib/x86_64-linux-gnu`.
-    fn lib_names(&self) -> Vec<String> {
-        let of_compiler = self.reader.library_dirs().iter();
-        let mut names: Vec<String> = of_compiler
-            .filter(|folder| folder.parent().is_some_and(|parent| parent.ends_with("usr/lib")))
-            .map(|folder| format!("lib/{}", files::name(folder)))
-            .collect();
-        names.extend(["lib64", "lib"].map(str::to_owned));
-        names
+    /// A folder below a prefix, after the one for the target, such as `lib/x86_64-linux-gnu`.
+    fn with_architecture(&self, folder: &str) -> Vec<String> {
+        let own = architecture(self.reader).map(|name| format!("{folder}/{name}"));
+        own.into_iter().chain([folder.to_owned()]).collect()
     }
 }
 
+/// The target's name in Debian's folders.
+pub(super) fn architecture(reader: RecordReader<'_>) -> Option<&str> {
+    let is_debians = |it: &&PathBuf| it.parent().is_some_and(|parent| parent.ends_with("usr/lib"));
+    reader.library_dirs().iter().find(is_debians).map(|folder| files::name(folder))
+}
+
+/// A native build on one of these two systems leaves `lib64` out.
+pub(super) fn has_lib64(request: &Request) -> bool {
+    let marks = ["/etc/debian_version", "/etc/arch-release"];
+    request.target.is_foreign() || marks.iter().all(|mark| !Path::new(mark).exists())
+}
+
+/// The folders in a variable of the environment that CMake would get.
+pub(super) fn listed(variable: &str, request: &Request) -> Vec<PathBuf> {
+    let of_preset = request.recipe.environment(variable).map(str::to_owned);
+    let value = of_preset.or_else(|| match variable {
+        "CMAKE_PREFIX_PATH" => request.target.var(&request.env, variable),
+        _ => request.env.get_even_empty(variable),
+    });
+    value.iter().flat_map(std::env::split_paths).filter(|path| path.is_absolute()).collect()
+}
+
 /// CMake enters folders that are named for the package, and those in `levels`.
-fn configuration_below(folder: &Path, name: &str, levels: &[String], depth: u8) -> Option<PathBuf> {
+fn configurations(
+    folder: &Path,
+    name: &str,
+    levels: &[String],
+    depth: u8,
+    found: &mut Vec<PathBuf>,
+) {
     let lower = name.to_lowercase();
-    let files =
-        [format!("{name}Config.cmake"), format!("{lower}-config.cmake"), format!("{name}.cps")];
-    if let Some(file) = files.iter().map(|file| folder.join(file)).find(|file| file.is_file()) {
-        return Some(file);
+    for file in
+        [format!("{name}Config.cmake"), format!("{lower}-config.cmake"), format!("{name}.cps")]
+    {
+        let file = folder.join(file);
+        if file.is_file() && !found.iter().any(|known| files::is_same(known, &file)) {
+            found.push(file);
+        }
     }
     // CMake passes over a folder that it cannot list, too.
     let mut below = files::entries(folder).unwrap_or_default();
     below.retain(|path| files::name(path).to_lowercase().starts_with(&lower));
     below.extend(levels.iter().map(|level| folder.join(level)));
-    below.retain(|path| depth > 0 && path.is_dir());
-    below.iter().find_map(|path| configuration_below(path, name, levels, depth - 1))
+    for path in below.iter().filter(|path| depth > 0 && path.is_dir()) {
+        configurations(path, name, levels, depth - 1, found);
+    }
 }

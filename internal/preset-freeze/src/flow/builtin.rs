@@ -29,12 +29,8 @@ impl Origins {
                 let is_setup = matches!(event.name.as_str(), "project" | "enable_language")
                     || event.file.starts_with(build.tree.join("hook"));
                 setup_depth = if is_setup { event.depth } else { usize::MAX };
-                if !is_setup
-                    && !matches!(event.name.as_str(), "if" | "elseif" | "while" | "message")
-                {
-                    origins
-                        .of_project
-                        .extend(event.arguments.iter().filter(|word| word.len() < 80).cloned());
+                if !is_setup && !["if", "elseif", "while", "message"].contains(&&*event.name) {
+                    origins.of_project.extend(event.arguments.iter().cloned());
                 }
             } else if event.name == "set"
                 && !event.file.starts_with(&build.binary_dir)
@@ -61,34 +57,24 @@ impl Flow<'_> {
             _ => WILD.to_string(),
         };
         let is_set = !text.is_empty();
-        let language =
-            LANGUAGES.iter().rev().find(|language| name.starts_with(&format!("CMAKE_{language}_")));
-        let value =
-            match sort {
-                Some(Sort::Asked | Sort::Flags | Sort::Versioned | Sort::Unaskable)
-                    if last.is_none() && !name.starts_with("CMAKE_HOST_") =>
-                {
-                    Value::plain(text)
-                }
-                Some(sort @ (Sort::Asked | Sort::Flags)) => {
-                    let look = self.probe(name, Subject::Variable(name.to_owned()), Vec::new());
-                    Value {
-                        source: Some(Source { look, is_flags: sort == Sort::Flags }),
-                        ..Value::of_look(look, text)
-                    }
-                }
-                Some(Sort::Versioned) => Value::plain(text).with(&self.compiler_version(
-                    language.map_or(&self.build.link.language, |language| language),
-                )),
-                Some(Sort::Blind | Sort::Shaping) => Value::plain(text),
-                _ if is_platforms => Value::plain(text),
-                _ if sort == Some(Sort::Unaskable)
-                    || (name.starts_with("CMAKE_") && last.is_some() && !is_projects) =>
-                {
-                    Value::plain(text).with(&self.unaskable(name, format!("the value of {name}")))
-                }
-                _ => return Found::default(),
-            };
+        let own = LANGUAGES.into_iter().rfind(|it| name.starts_with(&format!("CMAKE_{it}_")));
+        let language = own.unwrap_or(&self.build.link.language);
+        let is_absent = last.is_none() && !name.starts_with("CMAKE_HOST_");
+        let is_unlisted = name.starts_with("CMAKE_") && last.is_some() && !is_projects;
+        let plain = Value::plain(text);
+        let value = match sort {
+            Some(Sort::Fixed | Sort::Shaping) => plain,
+            Some(_) if is_absent => plain,
+            Some(sort @ (Sort::Asked | Sort::Flags)) => {
+                let look = self.probe(name, Subject::Variable(name.to_owned()), Vec::new());
+                let source = Some(Source { look, is_flags: sort == Sort::Flags });
+                Value { source, ..Value::of_look(look, plain.text) }
+            }
+            Some(Sort::Versioned) => plain.with(&self.compiler_version(language)),
+            _ if is_platforms => plain,
+            None if !is_unlisted => return Found::default(),
+            _ => plain.with(&self.unaskable(name, format!("the value of {name}"))),
+        };
         Found { value, is_set: is_set || sort == Some(Sort::Flags) }
     }
 
@@ -99,16 +85,11 @@ impl Flow<'_> {
 
     /// Some generator expressions see the compiler too.
     pub(super) fn with_generator_expressions(&mut self, mut value: Value) -> Value {
-        let text = if self.imagined.is_none() && value.text.contains("$<") {
-            value.text.clone()
-        } else {
-            String::new()
-        };
+        let text = if self.imagined.is_none() { value.text.clone() } else { String::new() };
+        let compilers = &self.build.compilers;
         for name in text.split("$<").skip(1).filter_map(|rest| rest.split([':', '>']).next()) {
             match name.split_once("_COMPILER") {
-                Some((language, "_VERSION"))
-                    if member(&self.build.compilers, language).is_some() =>
-                {
+                Some((language, "_VERSION")) if member(compilers, language).is_some() => {
                     value = value.with(&self.compiler_version(language))
                 }
                 Some((_, "" | "_LINKER_ID" | "_LINKER_FRONTEND_VARIANT")) => {
@@ -127,11 +108,7 @@ impl Flow<'_> {
                 let own = self.store.get(&name, level);
                 if own.is_set && own.value.source.is_none() && self.directories.len() == 1 {
                     let all = Value::join([&own.value, &self.set_by_cmake(&name).value], " ");
-                    self.write(
-                        &Value::plain(&name),
-                        Value { text: WILD.to_string(), ..all },
-                        level,
-                    );
+                    self.write_named(&name, Value { text: WILD.to_string(), ..all }, level);
                 }
             }
         }

@@ -8,10 +8,19 @@ use std::rc::Rc;
 use super::effects::{Reach, ALWAYS};
 use super::store::{Guard, Level};
 use super::syntax::{Argument, ListFile};
-use super::value::{Taint, Value};
-use super::vocabulary::Sort;
+use super::value::{Taint, Value, WILD};
 use super::Flow;
 
+/// The commands that change nothing of a static library.
+#[rustfmt::skip]
+const INERT: [&str; 21] = [
+    "add_link_options", "cmake_diagnostic", "cmake_file_api", "cmake_instrumentation",
+    "cmake_minimum_required", "discover_tests", "enable_testing", "endblock", "endforeach",
+    "endfunction", "endif", "endmacro", "endwhile", "export", "include_guard", "install",
+    "include_regular_expression", "install_files", "install_programs", "install_targets", "source_group",
+];
+
+#[derive(Default)]
 pub(super) struct Call {
     /// In lower case.
     pub(super) name: String,
@@ -27,15 +36,7 @@ pub(super) struct Call {
 
 impl Call {
     pub(super) fn new(name: &str, arguments: impl IntoIterator<Item = (Value, bool)>) -> Call {
-        let (values, is_quoted, vanished) = Default::default();
-        let mut call = Call {
-            name: name.to_owned(),
-            values,
-            is_quoted,
-            vanished,
-            depth: None,
-            check_target: None,
-        };
+        let mut call = Call { name: name.to_owned(), ..Call::default() };
         for (value, is_quoted) in arguments {
             let items = if is_quoted { vec![value.clone()] } else { value.items() };
             if items.is_empty() {
@@ -50,6 +51,10 @@ impl Call {
     /// The text of an argument, or nothing.
     pub(super) fn word(&self, index: usize) -> &str {
         self.values.get(index).map_or("", |value| &value.text)
+    }
+
+    pub(super) fn value(&self, index: usize) -> Value {
+        self.values.get(index).cloned().unwrap_or_default()
     }
 
     pub(super) fn from(&self, index: usize) -> &[Value] {
@@ -71,10 +76,8 @@ impl Call {
     /// The lists that follow each use of `keyword`, up to the next of the `keywords`.
     pub(super) fn lists(&self, keyword: &str, keywords: &[&str]) -> Vec<&[Value]> {
         let starts = (0..self.values.len()).filter(|&at| self.word(at) == keyword);
-        let until_keyword = |rest: &[Value]| {
-            rest.iter().take_while(|value| !keywords.contains(&&*value.text)).count()
-        };
-        starts.map(|at| self.from(at + 1)).map(|rest| &rest[..until_keyword(rest)]).collect()
+        let is_keyword = |value: &Value| keywords.contains(&&*value.text);
+        starts.filter_map(|at| self.from(at + 1).split(is_keyword).next()).collect()
     }
 
     pub(super) fn taint(&self) -> Taint {
@@ -94,8 +97,7 @@ pub(super) struct Function {
 pub(super) struct Frame {
     /// The parameters, if it is a macro.
     pub(super) parameters: Option<HashMap<String, Value>>,
-    /// The words of the call, from which one of CMake's modules makes the names that it writes.
-    pub(super) words: Vec<String>,
+
     /// The name of the package, if `find_package` opened it.
     pub(super) package: Option<String>,
     /// The file, and the index of the current command.
@@ -111,30 +113,22 @@ pub(super) struct Block {
     /// The indexes of the commands inside it.
     pub(super) inside: Range<usize>,
     pub(super) guards: Vec<Rc<Guard>>,
-    pub(super) is_loop: bool,
-    /// The variables of a `foreach`, and the values that are still to come, the next one last.
+    /// The variables of a loop, and the values that are still to come, the next one last.
     pub(super) iteration: Option<(Vec<String>, Vec<Value>, Value)>,
     /// The variables that a `block` with a scope of its own hands on.
-    pub(super) propagates: Option<Vec<String>>,
+    pub(super) propagates: Option<Vec<Value>>,
 }
 
 impl Flow<'_> {
-    /// The arguments of a command, with the `texts` that the trace has for them.
-    pub(super) fn arguments(
-        &mut self,
-        arguments: &[Argument],
-        texts: Option<&[String]>,
-    ) -> Vec<(Value, bool)> {
+    /// A command with its arguments, and the `texts` that the trace has for them if it ran.
+    pub(super) fn call(&mut self, name: &str, arguments: &[Argument], texts: &[String]) -> Call {
         let mut values = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
-            let mut value = self.expand(&argument.pieces);
-            if let Some(text) = texts.map(|texts| &texts[index]) {
-                self.learn(&argument.pieces, &value.text, text);
-                value.text.clone_from(text);
-            }
+            let value = self.expand(&argument.pieces);
+            let value = Value { text: texts.get(index).cloned().unwrap_or(value.text), ..value };
             values.push((self.with_generator_expressions(value), argument.is_quoted));
         }
-        values
+        Call::new(name, values)
     }
 
     /// Does what a command does, unless it opens or closes a block.
@@ -144,15 +138,8 @@ impl Flow<'_> {
         }
         // A project that replaces a command has CMake's own under this name.
         let name = call.name.trim_start_matches('_');
-        match self.vocabulary.sort(name) {
-            Some(Sort::Inert) => {}
-            Some(Sort::Followed) => self.apply_builtin(name, call),
-            _ => self.not_understood(&format!("what the command {name} does"), call),
-        }
-    }
-
-    fn apply_builtin(&mut self, name: &str, call: &Call) {
         match name {
+            _ if INERT.contains(&name) => {}
             "set" | "unset" | "option" => self.assignment(name, call),
             "string" => self.string(call),
             "list" => self.list(call),
@@ -160,12 +147,12 @@ impl Flow<'_> {
             "math" | "separate_arguments" | "cmake_path" | "remove" | "build_command" => {
                 self.computation(name, call)
             }
-            "file"
-            | "configure_file"
-            | "write_file"
-            | "aux_source_directory"
-            | "get_filename_component"
-            | "create_test_sourcelist" => self.file_command(name, call),
+            "file" => self.file(call),
+            "configure_file" => self.configure_file(call),
+            "write_file" | "make_directory" => self.write_file(call.word(0), &call.taint()),
+            "create_test_sourcelist" => self.output(call, 0, Value::unknown(call.taint())),
+            "aux_source_directory" => self.aux_source_directory(call),
+            "get_filename_component" => self.filename_component(call),
             "find_file" | "find_path" | "find_library" | "find_program" => self.find(name, call),
             "find_package" => self.find_package(call),
             "try_compile" | "try_run" => self.check(call),
@@ -175,6 +162,7 @@ impl Flow<'_> {
             "include" => self.include(call),
             "add_subdirectory" => self.add_subdirectory(call),
             "project" | "enable_language" => self.enable_languages(name, call),
+            "cmake_policy" => self.policy(call),
             "cmake_language" => self.language(call),
             "message" => self.message(call),
             _ => self.target_command(name, call),
@@ -184,6 +172,27 @@ impl Flow<'_> {
     pub(super) fn not_understood(&mut self, what: &str, call: &Call) {
         let taint = self.unaskable(&call.name, what).with(&call.taint());
         self.decide_everything(&taint);
+    }
+
+    /// A policy is a variable that the project may set and get.
+    fn policy(&mut self, call: &Call) {
+        let name = format!("policy {}", call.word(1));
+        match call.word(0) {
+            "SET" => self.write_named(&name, Value::unknown(call.taint()), Level::Cache),
+            "GET" => self.output(call, 2, Value::unknown(self.global(&name).value.taint)),
+            _ => {}
+        }
+    }
+
+    /// One of CMake's modules writes its results to the variables that its arguments name.
+    pub(super) fn untaken_module_call(&mut self, call: &Call) {
+        let is_name = |word: &&str| word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        for word in call.values.iter().map(|value| value.text.as_str()).filter(is_name) {
+            for name in [word.to_owned(), format!("HAVE_{word}"), format!("{word}_{WILD}")] {
+                self.set(&name, Value::unknown(Taint::default()));
+                self.may_write(&name, &self.control(), Level::Cache);
+            }
+        }
     }
 
     /// CMake's own modules stop where a tool is missing that a frozen build does without.
@@ -197,7 +206,7 @@ impl Flow<'_> {
         let name = call.word(0).to_lowercase();
         // Each project includes these modules wherever it happens to need them.
         if !self.is_cmakes(&file) {
-            self.write(&Value::plain(format!("command {name}")), Value::default(), Level::Cache);
+            self.write_named(&format!("command {name}"), Value::default(), Level::Cache);
         }
         let parameters = call.from(1).iter().map(|value| value.text.clone()).collect();
         let function = Rc::new(Function { file, line, parameters, is_macro: call.name == "macro" });
@@ -209,8 +218,12 @@ impl Flow<'_> {
     }
 
     fn invoke(&mut self, function: &Function, call: &Call) {
-        if call.name == "check_language" && self.is_cmakes(&function.file) {
-            return self.check_language(call);
+        if self.is_cmakes(&function.file) && !self.is_in_module() {
+            if self.imagined.is_some() {
+                return self.untaken_module_call(call);
+            } else if call.name == "check_language" {
+                return self.check_language(call);
+            }
         }
         // Another machine may have another function of this name.
         let definition = self.global(&format!("command {}", call.name)).value.taint;
@@ -220,30 +233,16 @@ impl Flow<'_> {
         let list = |values: &[Value]| Value::join(values, ";").with(&call.vanished);
         let named = function.parameters.iter().cloned().zip(call.values.iter().cloned());
         let mut parameters: HashMap<String, Value> = named.collect();
-        parameters.extend(
-            call.values.iter().enumerate().map(|(at, value)| (format!("ARGV{at}"), value.clone())),
-        );
-        parameters
-            .insert(format!("ARGV{}", call.values.len()), Value::default().with(&call.vanished));
+        let absent = Value::default().with(&call.vanished);
+        for (at, value) in call.values.iter().chain([&absent]).enumerate() {
+            parameters.insert(format!("ARGV{at}"), value.clone());
+        }
         parameters.insert("ARGV".to_owned(), list(&call.values));
         parameters.insert("ARGN".to_owned(), list(call.from(function.parameters.len())));
-        let unquoted = call.values.iter().zip(&call.is_quoted).filter(|(_, &is_quoted)| !is_quoted);
-        let count = unquoted.fold(
-            Value::plain(call.values.len().to_string()).with(&call.vanished),
-            |count, (value, _)| {
-                if super::value::has_wild(&value.text) {
-                    Value::unknown(count.taint)
-                } else {
-                    count.with(&value.taint)
-                }
-            },
-        );
-        parameters.insert("ARGC".to_owned(), count);
+        let count = call.values.len().to_string();
+        parameters.insert("ARGC".to_owned(), Value::plain(count).with(&call.vanished));
 
-        let mut frame = Frame {
-            words: call.values.iter().map(|value| value.text.clone()).collect(),
-            ..Frame::default()
-        };
+        let mut frame = Frame::default();
         if function.is_macro {
             frame.parameters = Some(parameters);
         } else {
@@ -278,8 +277,8 @@ impl Flow<'_> {
         self.frames[index].guards.extend(guard);
     }
 
-    fn files_of_frames(&self) -> impl Iterator<Item = (&Frame, &PathBuf)> {
-        self.frames.iter().rev().filter_map(|frame| Some((frame, &frame.at.as_ref()?.0.path)))
+    fn files_of_frames(&self) -> impl Iterator<Item = &PathBuf> {
+        self.frames.iter().rev().filter_map(|frame| Some(&frame.at.as_ref()?.0.path))
     }
 
     pub(super) fn is_in_module(&self) -> bool {
@@ -288,21 +287,12 @@ impl Flow<'_> {
 
     /// The current file, if it is one of CMake's modules.
     pub(super) fn module_file(&self) -> Option<PathBuf> {
-        self.files_of_frames()
-            .next()
-            .map(|(_, file)| file.clone())
-            .filter(|file| self.is_cmakes(file))
-    }
-
-    /// The words with which the project called the module that is being run.
-    pub(super) fn words_for_module(&self) -> Vec<String> {
-        let in_modules = self.files_of_frames().take_while(|(_, file)| self.is_cmakes(file));
-        in_modules.last().map_or(Vec::new(), |(frame, _)| frame.words.clone())
+        self.files_of_frames().next().filter(|file| self.is_cmakes(file)).cloned()
     }
 
     /// The innermost file of the crate that is being run.
     pub(super) fn project_file(&self) -> PathBuf {
-        let mut files = self.files_of_frames().map(|(_, file)| self.build.original(file));
+        let mut files = self.files_of_frames().map(|file| self.build.original(file));
         let own = files
             .find(|file| self.build.is_in_crate(file) && !self.is_cmakes(file) && file.is_file());
         own.unwrap_or_else(|| self.build.source.join("CMakeLists.txt"))

@@ -18,14 +18,15 @@ pub(super) struct Outcome {
     pub(super) holds: Option<bool>,
 }
 
+/// A condition with more open terms than this depends on all of them.
+const MOST_OPEN_TERMS: usize = 8;
+
 /// A part of a condition between `AND`, `OR`, `NOT` and parentheses.
 enum Term {
     Word(&'static str),
     Depends(Taint),
-    /// It depends on the crate's own files, and has this value with them as they are.
-    OfCrate(Taint, bool),
-    /// It is the same everywhere: an expression over `VALUE` and `OTHER`, and their values.
-    Fixed(String, [Option<String>; 2]),
+    /// It has this value, on every machine that has the crate's files as they are.
+    Fixed(bool, Taint),
 }
 
 /// An argument, or the variable that it names.
@@ -36,14 +37,12 @@ struct Operand {
 }
 
 impl Flow<'_> {
-    /// `is_taken` is what the trace shows, if it does.
-    pub(super) fn condition(&mut self, call: &Call, is_taken: Option<bool>) -> Outcome {
+    pub(super) fn condition(&mut self, call: &Call) -> Outcome {
         let mut terms = Vec::new();
         let mut start = 0;
         for end in 0..=call.values.len() {
-            let word = ["AND", "OR", "NOT", "(", ")"]
-                .into_iter()
-                .find(|&word| call.word(end) == word && !call.is_quoted[end]);
+            let is_here = |word: &&str| call.word(end) == *word && !call.is_quoted[end];
+            let word = ["AND", "OR", "NOT", "(", ")"].into_iter().find(is_here);
             if word.is_some() || end == call.values.len() {
                 if start < end {
                     terms.push(self.term(&call.values[start..end], &call.is_quoted[start..end]));
@@ -52,22 +51,15 @@ impl Flow<'_> {
                 start = end + 1;
             }
         }
-        let all = terms.iter().fold(call.vanished.clone(), |all, term| match term {
-            Term::Depends(taint) | Term::OfCrate(taint, _) => all.with(taint),
-            _ => all,
-        });
-        if all.is_empty() && self.imagined.is_none() {
-            return Outcome::default();
+        let mut outcome = weigh(&terms);
+        outcome.taint.add(&call.vanished);
+        if self.imagined.is_none() && !self.is_in_module() {
+            self.tested.add(&outcome.taint);
         }
-        // `WIN32 AND HAVE_X` depends on nothing where WIN32 is false.
-        let outcome = combine(&mut terms.iter().peekable());
-        let is_wrong =
-            outcome.holds.zip(is_taken).is_some_and(|(holds, is_taken)| holds != is_taken);
-        if is_wrong || !call.vanished.is_empty() {
-            Outcome { taint: all, holds: None }
-        } else {
-            outcome
+        if !call.vanished.is_empty() {
+            outcome.holds = None;
         }
+        outcome
     }
 
     fn term(&mut self, values: &[Value], is_quoted: &[bool]) -> Term {
@@ -83,10 +75,9 @@ impl Flow<'_> {
             }
             [left, operator, right] => {
                 let left = self.operand(left, is_quoted[0]);
-                let right = self.operand(
-                    right,
-                    operator.text == "MATCHES" || (is_quoted[2] && operator.text != "IN_LIST"),
-                );
+                let is_text =
+                    operator.text == "MATCHES" || (is_quoted[2] && operator.text != "IN_LIST");
+                let right = self.operand(right, is_text);
                 self.binary(&left, &operator.text, &right)
             }
             _ => Term::Depends(values.iter().fold(Taint::default(), |taint, value| {
@@ -109,18 +100,19 @@ impl Flow<'_> {
 
     /// A test of one operand, which is `VALUE` in the `expression`. `other` is a fixed second one.
     fn tested(&mut self, operand: &Operand, expression: String, other: Option<&Operand>) -> Term {
+        let literal = other.map_or("", |other| &other.value.text);
+        let expression = expression.replace("\"${OTHER}\"", &quoted(literal));
         if operand.value.is_certain() {
-            let text = |operand: &Operand| operand.is_set.then(|| operand.value.text.clone());
-            return Term::Fixed(expression, [text(operand), other.and_then(text)]);
+            let holds = evaluate(&expression, operand.is_set.then_some(&operand.value.text));
+            let open = Term::Depends(Taint::default());
+            return holds.map_or(open, |holds| Term::Fixed(holds, Taint::default()));
         }
-        let literal = other.map_or(String::new(), |other| quoted(&other.value.text));
-        Term::Depends(
-            self.after_step(
-                &operand.value,
-                Operation::Test(expression.replace("\"${OTHER}\"", &literal)),
-            )
-            .taint,
-        )
+        if other.is_some() && !self.is_in_module() {
+            for look in operand.value.taint.looks() {
+                self.looks[look].compared_with.push(literal.to_owned());
+            }
+        }
+        Term::Depends(self.after_step(&operand.value, Operation::Test(expression)).taint)
     }
 
     fn binary(&mut self, left: &Operand, operator: &str, right: &Operand) -> Term {
@@ -142,11 +134,8 @@ impl Flow<'_> {
         } else if right.value.is_certain() {
             self.tested(left, format!("{} {operator} \"${{OTHER}}\"", left.spelling()), Some(right))
         } else if left.value.is_certain() && operator != "MATCHES" {
-            self.tested(
-                right,
-                format!("\"${{OTHER}}\" {operator} {}", right.spelling()),
-                Some(left),
-            )
+            let expression = format!("\"${{OTHER}}\" {operator} {}", right.spelling());
+            self.tested(right, expression, Some(left))
         } else {
             Term::Depends(both)
         }
@@ -165,21 +154,18 @@ impl Flow<'_> {
     /// CMake's modules search a check's output for the warnings that count as its failure.
     fn as_failure_of_check(&mut self, output: &Value, pattern: &Value) -> Option<Taint> {
         let Source { look, .. } = output.source.filter(|_| self.is_in_module())?;
-        match &self.looks[look].question {
-            Question::Probe {
-                subject: Subject::Check(CheckPart::Output),
-                steps,
-                check: Some(check),
-            } if steps.is_empty() => {
-                self.checks[*check].fails_on.push(pattern.text.clone());
-                Some(output.other_taint().with(&pattern.taint))
-            }
-            _ => None,
-        }
+        let Question::Probe { subject, steps, check } = &self.looks[look].question else {
+            return None;
+        };
+        let check =
+            check.filter(|_| *subject == Subject::Check(CheckPart::Output) && steps.is_empty())?;
+        self.checks[check].fails_on.push(pattern.text.clone());
+        Some(output.other_taint().with(&pattern.taint))
     }
 
     fn unary(&mut self, keyword: &str, argument: &Value) -> Term {
         let name = argument.text.as_str();
+        let is_plain = argument.is_certain() && !name.is_empty() && self.imagined.is_none();
         let inside = |opening: &str| name.strip_prefix(opening)?.strip_suffix('}');
         let found = match (keyword, inside("ENV{"), inside("CACHE{")) {
             ("DEFINED", Some(name), _) => self.environment(name),
@@ -193,24 +179,14 @@ impl Flow<'_> {
             ("POLICY" | "IS_ABSOLUTE" | "DIAGNOSTIC" | "RULE", ..) => {
                 return Term::Depends(argument.taint.clone())
             }
-            ("EXISTS", ..)
-                if argument.is_certain()
-                    && !name.is_empty()
-                    && self.imagined.is_none()
-                    && self.place(&self.source_path(name)) == Place::Crate =>
-            {
-                return Term::OfCrate(
-                    self.path_test(keyword, argument),
-                    self.source_path(name).exists(),
-                );
+            ("EXISTS", ..) if is_plain && self.place(&self.source_path(name)) == Place::Crate => {
+                let exists = self.source_path(name).exists();
+                return Term::Fixed(exists, self.path_test(keyword, argument));
             }
             _ => return Term::Depends(self.path_test(keyword, argument)),
         };
-        let operand = Operand {
-            value: found.value.with(&argument.taint),
-            is_variable: true,
-            is_set: found.is_set,
-        };
+        let value = found.value.with(&argument.taint);
+        let operand = Operand { value, is_variable: true, is_set: found.is_set };
         self.tested(&operand, "DEFINED VALUE".to_owned(), None)
     }
 
@@ -219,20 +195,8 @@ impl Flow<'_> {
         if self.imagined.is_some() || argument.text.is_empty() {
             return argument.taint.clone();
         }
-        if !["EXISTS", "IS_DIRECTORY", "IS_SYMLINK", "IS_READABLE", "IS_WRITABLE", "IS_EXECUTABLE"]
-            .contains(&keyword)
-        {
-            return self
-                .unaskable(keyword, format!("what if({keyword}) gives"))
-                .with(&argument.taint);
-        }
         // What a search has found is there.
-        let is_found = |source: Source| {
-            matches!(
-                self.subject(source.look),
-                Some(Subject::Library(_) | Subject::Header(_) | Subject::Program(_))
-            )
-        };
+        let is_found = |source: Source| self.looks[source.look].is_search();
         if keyword == "EXISTS" && argument.source.is_some_and(is_found) {
             return self.after_step(argument, Operation::Test("VALUE".to_owned())).taint;
         }
@@ -244,13 +208,9 @@ impl Flow<'_> {
             }
             Place::Crate | Place::Outside => {
                 let (path, taint) = self.recorded_path(&path, &argument.taint);
-                let subject =
-                    Subject::Path(PathTest { keyword: keyword.to_owned(), path: path.clone() });
-                taint.with(&Taint::of(self.probe(
-                    &format!("{keyword} {path}"),
-                    subject,
-                    Vec::new(),
-                )))
+                let name = format!("{keyword} {path}");
+                let subject = Subject::Path(PathTest { keyword: keyword.to_owned(), path });
+                taint.with(&Taint::of(self.probe(&name, subject, Vec::new())))
             }
         }
     }
@@ -273,71 +233,49 @@ pub(super) fn is_local_pattern(pattern: &str) -> bool {
 }
 
 fn quoted(text: &str) -> String {
-    format!(
-        "\"{}\"",
-        text.replace('\\', "\\\\")
-            .replace('"', "\\\"")
-            .replace("${", "\\${")
-            .replace("$ENV{", "\\$ENV{")
-    )
+    let text = text.replace('\\', "\\\\").replace('"', "\\\"");
+    format!("\"{}\"", text.replace("${", "\\${").replace("$ENV{", "\\$ENV{"))
 }
 
-type Terms<'a> = std::iter::Peekable<std::slice::Iter<'a, Term>>;
-
-/// CMake gives `AND` and `OR` the same precedence, and reduces them in pairs, pass by pass.
-fn combine(terms: &mut Terms) -> Outcome {
-    let mut row = vec![("", negated(terms))];
-    while let Some(&Term::Word(word)) = terms.next().filter(|term| !matches!(term, Term::Word(")")))
-    {
-        row.push((word, negated(terms)));
+fn evaluate(expression: &str, value: Option<&String>) -> Option<bool> {
+    let mut scope = Scope::new(&Host::default());
+    if let Some(value) = value {
+        scope.define("VALUE", value);
     }
-    while row.len() > 1 {
-        let mut pairs = std::mem::take(&mut row).into_iter();
-        while let Some((word, left)) = pairs.next() {
-            row.push((
-                word,
-                pairs
-                    .next()
-                    .into_iter()
-                    .fold(left, |left, (operator, right)| left.join(operator == "OR", right)),
-            ));
-        }
-    }
-    row.remove(0).1
+    scope.evaluate(expression).ok()
 }
 
-fn negated(terms: &mut Terms) -> Outcome {
-    match terms.next() {
-        Some(Term::Word("NOT")) => {
-            let Outcome { taint, holds } = negated(terms);
-            Outcome { taint, holds: holds.map(|holds| !holds) }
+/// Tries each value of the open terms, to see which of them matter: in `WIN32 AND HAVE_X`, none
+/// does where `WIN32` is false.
+fn weigh(terms: &[Term]) -> Outcome {
+    let mut taint = Taint::default();
+    let mut open = Vec::new();
+    for term in terms {
+        match term {
+            Term::Depends(own) => open.push(own),
+            Term::Fixed(_, own) => taint.add(own),
+            Term::Word(_) => {}
         }
-        Some(Term::Word("(")) => combine(terms),
-        Some(Term::Depends(taint)) => Outcome { taint: taint.clone(), holds: None },
-        Some(Term::OfCrate(taint, holds)) => Outcome { taint: taint.clone(), holds: Some(*holds) },
-        Some(Term::Fixed(expression, texts)) => {
-            let mut scope = Scope::new(&Host::default());
-            for (name, text) in ["VALUE", "OTHER"].iter().zip(texts) {
-                if let Some(text) = text {
-                    scope.define(name, text);
-                }
-            }
-            Outcome { taint: Taint::default(), holds: scope.evaluate(expression).ok() }
-        }
-        Some(Term::Word(_)) | None => Outcome::default(),
     }
-}
-
-impl Outcome {
-    /// `decisive` is the value that settles the whole: true for `OR`, and false for `AND`.
-    fn join(self, decisive: bool, other: Outcome) -> Outcome {
-        // Wherever the looks of such a side agree, the other side does not matter.
-        match [self.holds, other.holds].map(|holds| holds == Some(decisive)) {
-            [true, true] if other.taint.is_empty() => return other,
-            [true, _] => return self,
-            [_, true] => return other,
-            _ => {}
-        }
-        Outcome { taint: self.taint.with(&other.taint), holds: self.holds.and(other.holds) }
+    if open.len() > MOST_OPEN_TERMS {
+        return Outcome { taint: open.into_iter().fold(taint, Taint::with), holds: None };
     }
+    let value_for = |bits: usize| {
+        let mut values = (0..open.len()).map(|at| bits >> at & 1 == 1);
+        let words = terms.iter().map(|term| match term {
+            Term::Word(word) => word.to_string(),
+            Term::Fixed(holds, _) => holds.to_string(),
+            Term::Depends(_) => (values.next() == Some(true)).to_string(),
+        });
+        evaluate(&Vec::from_iter(words).join(" "), None)
+    };
+    let table = Vec::from_iter((0..1 << open.len()).map(value_for));
+    for (at, own) in open.iter().enumerate() {
+        if (0..table.len())
+            .any(|bits| table[bits].is_none() || table[bits] != table[bits ^ 1 << at])
+        {
+            taint.add(own);
+        }
+    }
+    Outcome { taint, holds: table[0].filter(|_| table.iter().all(|value| *value == table[0])) }
 }

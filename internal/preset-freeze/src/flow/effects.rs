@@ -11,6 +11,8 @@ pub(super) const ALWAYS: &str = "";
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reach {
     Nothing,
+    /// Nothing as far as the trace tells, but no experiment could show that.
+    Unproved,
     /// Only whether the project stops with an error of its own.
     Failure,
     /// A definition, a flag or the text of a generated file.
@@ -19,7 +21,8 @@ pub(crate) enum Reach {
     Contents,
 }
 
-const REACHES: [Reach; 4] = [Reach::Nothing, Reach::Failure, Reach::Detail, Reach::Contents];
+const REACHES: [Reach; 5] =
+    [Reach::Nothing, Reach::Unproved, Reach::Failure, Reach::Detail, Reach::Contents];
 
 #[derive(Default)]
 struct Effect {

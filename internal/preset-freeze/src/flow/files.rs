@@ -26,15 +26,14 @@ pub(super) enum Place {
 impl Flow<'_> {
     pub(super) fn place(&self, path: &Path) -> Place {
         let original = self.build.original(path);
+        let hidden = self.build.places.hide(&to_cmake(path));
         let is_made = original != path && path.exists() && !original.exists();
         if self.is_cmakes(path) {
             Place::Cmake
         } else if self.build.is_in_crate(&original) && !is_made {
             Place::Crate
-        } else if ["@{tree}", "@{out}"]
-            .iter()
-            .any(|name| self.build.places.hide(&to_cmake(path)).starts_with(name))
-            || to_cmake(path).ends_with("EVAL")
+        } else if ["@{tree}", "@{out}"].iter().any(|name| hidden.starts_with(name))
+            || hidden.ends_with("EVAL")
         {
             Place::Tree
         } else {
@@ -94,10 +93,9 @@ impl Flow<'_> {
         }
         match (self.place(&path), files_in(&path)) {
             (Place::Outside, _) | (_, Err(_)) => {
-                let taint = self
-                    .unaskable(&file_name(&path), "what a folder outside the crate holds")
-                    .with(&taint);
-                self.decide_everything(&taint);
+                let own =
+                    self.unaskable(&file_name(&path), "what a folder outside the crate holds");
+                self.decide_everything(&own.with(&taint));
             }
             (_, Ok(files)) => {
                 self.read.extend(self.imagined.is_none().then_some(path));
@@ -108,61 +106,32 @@ impl Flow<'_> {
         }
     }
 
-    pub(super) fn file_command(&mut self, command: &str, call: &Call) {
-        let taint = call.taint();
-        let first = call.values.first().cloned().unwrap_or_default();
-        match command {
-            "configure_file" => {
-                let path = self.source_path(&first.text);
-                let template = read_text(&path).unwrap_or(format!("${{{WILD}}}"));
-                let references = if call.has("COPYONLY") {
-                    Taint::default()
-                } else {
-                    self.configured(&template)
-                };
-                let is_folder = self.current_folders()[1].join(call.word(1)).is_dir();
-                self.copy(
-                    &first,
-                    Some(call.word(1)).filter(|_| !is_folder),
-                    &taint.with(&references),
-                );
-            }
-            "write_file" => self.write_file(&first.text, &taint),
-            "create_test_sourcelist" => {
-                self.write_file(call.word(1), &taint);
-                self.output(call, 0, Value::unknown(taint));
-            }
-            "aux_source_directory" => {
-                let listing =
-                    self.glob(&Value { text: format!("{}/*", first.text), ..first }, false);
-                let old = self.read(call.word(1)).value.taint;
-                self.output(call, 1, Value::unknown(listing.with(&old)));
-            }
-            "get_filename_component" => self.filename_component(call),
-            _ => self.file(call),
+    pub(super) fn configure_file(&mut self, call: &Call) {
+        let mut taint = call.taint();
+        if !call.has("COPYONLY") {
+            // In a branch that did not run, the template need not be there.
+            let template = read_text(&self.source_path(call.word(0))).unwrap_or_default();
+            taint.add(&self.configured(&template));
         }
+        let is_folder = self.current_folders()[1].join(call.word(1)).is_dir();
+        self.copy(&call.value(0), (!is_folder).then(|| call.word(1)), &taint);
     }
 
-    fn filename_component(&mut self, call: &Call) {
-        let path = call.word(1);
-        let mut value = Value::unknown(call.taint());
-        match call.word(2) {
-            "PROGRAM" => value = value.with(&self.unaskable(call.word(0), "where a program is")),
-            "REALPATH" => value = value.with(&self.real_path(path)),
-            _ if has_wild(file_key(path)) => {}
-            "NAME" => value.text = file_key(path).to_owned(),
-            "NAME_WE" => {
-                value.text = file_key(path).split('.').next().unwrap_or_default().to_owned()
-            }
-            _ => {}
-        }
-        if let Some(name) = call.after("PROGRAM_ARGS") {
-            self.write(name, value.clone(), Level::Here);
-        }
+    pub(super) fn aux_source_directory(&mut self, call: &Call) {
+        let listing =
+            self.glob(&Value { text: format!("{}/*", call.word(0)), ..call.value(0) }, false);
+        let old = self.read(call.word(1)).value.taint;
+        self.output(call, 1, Value::unknown(listing.with(&old)));
+    }
+
+    pub(super) fn filename_component(&mut self, call: &Call) {
+        let sees = match call.word(2) {
+            "PROGRAM" => self.unaskable(call.word(0), "where a program is"),
+            "REALPATH" => self.real_path(call.word(1)),
+            _ => Taint::default(),
+        };
         let level = if call.has("CACHE") { Level::Cache } else { Level::Here };
-        if let Some(name) = call.values.first() {
-            self.write(name, value.clone(), level);
-        }
+        self.write_named(call.word(0), Value::unknown(call.taint().with(&sees)), level);
     }
 
     fn real_path(&mut self, text: &str) -> Taint {
@@ -170,20 +139,14 @@ impl Flow<'_> {
             Place::Outside if !text.is_empty() => {
                 self.unaskable(file_key(text), "where a link leads")
             }
-            _ => Taint::default(),
+            _ => self.effects.taint(file_key(text)),
         }
     }
 
-    fn file(&mut self, call: &Call) {
+    pub(super) fn file(&mut self, call: &Call) {
         let taint = call.taint();
-        let verb = call.word(0);
-        let named = call.values.get(1).cloned().unwrap_or_default();
+        let (verb, named) = (call.word(0), call.value(1));
         let unknown = Value::unknown(taint.clone());
-        for keyword in ["RESULT", "RESULT_VARIABLE", "STATUS", "LOG"] {
-            if let Some(name) = call.after(keyword) {
-                self.write(name, unknown.clone(), Level::Here);
-            }
-        }
         match verb {
             "READ" | "STRINGS" | "SIZE" => {
                 let value = self.read_file(call);
@@ -207,10 +170,9 @@ impl Flow<'_> {
             }
             "GLOB" | "GLOB_RECURSE" => {
                 let is_option = |at: usize| {
-                    ["LIST_DIRECTORIES", "RELATIVE"]
-                        .iter()
-                        .any(|option| [call.word(at), call.word(at - 1)].contains(option))
-                        || ["CONFIGURE_DEPENDS", "FOLLOW_SYMLINKS"].contains(&call.word(at))
+                    let takes_value = |word| ["LIST_DIRECTORIES", "RELATIVE"].contains(&word);
+                    let is_flag = ["CONFIGURE_DEPENDS", "FOLLOW_SYMLINKS"].contains(&call.word(at));
+                    is_flag || takes_value(call.word(at)) || takes_value(call.word(at - 1))
                 };
                 let patterns = (2..call.values.len()).filter(|&at| !is_option(at));
                 let listings = patterns.fold(call.vanished.clone(), |all, at| {
@@ -219,13 +181,14 @@ impl Flow<'_> {
                 self.output(call, 1, Value::unknown(listings));
             }
             "WRITE" | "APPEND" => self.write_file(&named.text, &taint),
-            "TOUCH" | "TOUCH_NOCREATE" | "REMOVE" | "REMOVE_RECURSE" => {
+            "TOUCH" | "TOUCH_NOCREATE" | "MAKE_DIRECTORY" | "REMOVE" | "REMOVE_RECURSE" => {
                 for path in call.from(1) {
                     self.write_file(&path.text, &taint);
                 }
             }
             "GENERATE" | "CONFIGURE" => self.generate(call),
-            "RENAME" | "COPY_FILE" | "CREATE_LINK" => self.copy(&named, Some(call.word(2)), &taint),
+            "RENAME" | "COPY_FILE" => self.copy(&named, Some(call.word(2)), &taint),
+            "CREATE_LINK" => self.write_file(call.word(2), &taint),
             "COPY" | "INSTALL" => {
                 for source in &call.lists(verb, &["DESTINATION"]).concat() {
                     self.copy(source, None, &taint);
@@ -236,7 +199,7 @@ impl Flow<'_> {
                 let content = self.content(&archive, &taint).taint;
                 self.decide_everything(&content);
             }
-            "MAKE_DIRECTORY" | "CHMOD" | "CHMOD_RECURSE" | "LOCK" | "ARCHIVE_CREATE" => {}
+            "CHMOD" | "CHMOD_RECURSE" | "LOCK" | "ARCHIVE_CREATE" => {}
             _ => self.not_understood(&format!("what file({verb}) gives"), call),
         }
     }
@@ -251,48 +214,28 @@ impl Flow<'_> {
             taint.add(&self.configured(content));
         }
         let output = call.after("OUTPUT").map_or("", |output| &output.text);
-        let name = match file_key(output).split_once("$<") {
-            Some((start, rest)) => {
-                format!("{start}{WILD}{}", rest.rsplit('>').next().unwrap_or_default())
-            }
-            None => output.to_owned(),
-        };
-        self.write_file(&name, &taint);
-        if content.contains("$<TARGET_") {
-            self.effects.add_parts(file_key(&name), super::effects::names_in(content));
-        }
+        // A generator expression in the name may stand for anything.
+        let name = file_key(output).split_once("$<").map(|(start, _)| format!("{start}{WILD}"));
+        self.write_file(name.as_deref().unwrap_or(output), &taint);
     }
 
     /// `file(READ)`, `file(STRINGS)` and `file(SIZE)`.
     fn read_file(&mut self, call: &Call) -> Value {
-        let named = call.values.get(1).cloned().unwrap_or_default();
-        let content = self.content(&self.source_path(&named.text), &named.taint);
-        let rest = call
-            .from(2)
-            .iter()
-            .fold(call.vanished.clone(), |taint, value| taint.with(&value.taint));
+        let content = self.content(&self.source_path(call.word(1)), &call.value(1).taint);
+        let rest = Value::join(call.from(2), "").taint.with(&call.vanished);
         let options = call.values.len().saturating_sub(3);
-        let (value, understood) = match (call.word(0), call.after("REGEX")) {
-            ("SIZE", _) => (self.after_step(&content, Operation::As(Form::Size)), 0),
-            ("READ", _) if call.has("HEX") => {
-                (self.after_step(&content, Operation::As(Form::Hex)), 1)
-            }
+        let (step, understood) = match (call.word(0), call.after("REGEX")) {
+            ("SIZE", _) => (Some(Operation::As(Form::Size)), 0),
+            ("READ", _) if call.has("HEX") => (Some(Operation::As(Form::Hex)), 1),
             ("STRINGS", Some(pattern)) if !call.has("ENCODING") && !call.has("NEWLINE_CONSUME") => {
                 // In a built file, the bytes before a match are the compiler's, and no module reads them.
                 let start = if self.is_in_module() { "" } else { ".*" };
-                (
-                    self.after_step(
-                        &content,
-                        Operation::Strings(format!("{start}({}).*", pattern.text)),
-                    ),
-                    2,
-                )
+                (Some(Operation::Strings(format!("{start}({}).*", pattern.text))), 2)
             }
-            ("STRINGS", None) => {
-                (self.after_step(&content, Operation::Strings(".+".to_owned())), 0)
-            }
-            _ => (content, 0),
+            ("STRINGS", None) if options == 0 => (Some(Operation::Strings(".+".to_owned())), 0),
+            _ => (None, 0),
         };
+        let value = step.map_or(content.clone(), |step| self.after_step(&content, step));
         self.set(super::variables::MATCHES, Value::unknown(value.taint.clone()));
         // With other options the project has only a part, so a test of the whole would not do.
         Value { source: value.source.filter(|_| options == understood), ..value }.with(&rest)
@@ -310,11 +253,11 @@ impl Flow<'_> {
                 self.globs = true;
                 pattern.taint.clone()
             }
-            Place::Tree => self
-                .effects
-                .taint_of_any(&name.replace(['*', '?'], &WILD.to_string()))
-                .with(&self.programs)
-                .with(&pattern.taint),
+            Place::Tree => {
+                let written =
+                    self.effects.taint_of_any(&name.replace(['*', '?'], &WILD.to_string()));
+                written.with(&self.programs).with(&pattern.taint)
+            }
             Place::Outside if is_recursive || to_cmake(folder).contains(['*', '?', '[']) => self
                 .unaskable(&name, "which files there are outside the crate")
                 .with(&pattern.taint),
@@ -328,11 +271,8 @@ impl Flow<'_> {
                     c => c.to_string(),
                 });
                 let steps = vec![Operation::Strings(format!("^{}$", escaped.collect::<String>()))];
-                taint.with(&Taint::of(self.probe(
-                    &format!("{folder}/{name}"),
-                    Subject::Folder(folder),
-                    steps,
-                )))
+                let name = format!("{folder}/{name}");
+                taint.with(&Taint::of(self.probe(&name, Subject::Folder(folder), steps)))
             }
         }
     }

@@ -1,13 +1,13 @@
 //! The `find_*` commands.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::Path;
 
 use preset_core::internal::{is_off, Fact};
 use preset_provider_frozen::format::{Search, Subject, LANGUAGES};
 
 use super::call::{Call, Frame};
 use super::effects::Reach;
+use super::files::Place;
 use super::store::Level;
 use super::value::{has_wild, Taint, Value, WILD};
 use super::Flow;
@@ -33,13 +33,11 @@ const REPLAYED: [&str; 20] = [
 
 /// The starts of the variables that steer every search, and those of them that a replay knows or
 /// that concern only Apple's systems.
-const STEERING: [&str; 6] = [
-    "CMAKE_FIND_",
-    "CMAKE_IGNORE_",
-    "CMAKE_SYSTEM_IGNORE_",
-    "CMAKE_SYSROOT",
-    "CMAKE_STAGING_",
-    "CMAKE_SYSTEM_PREFIX_PATH",
+#[rustfmt::skip]
+const STEERING: [&str; 13] = [
+    "CMAKE_FIND_", "CMAKE_IGNORE_", "CMAKE_SYSTEM_IGNORE_", "CMAKE_SYSROOT", "CMAKE_STAGING_",
+    "CMAKE_SYSTEM_PREFIX_", "CMAKE_SYSTEM_INCLUDE_", "CMAKE_SYSTEM_LIBRARY_", "CMAKE_SYSTEM_PROGRAM_",
+    "CMAKE_FRAMEWORK_PATH", "CMAKE_APPBUNDLE_PATH", "CMAKE_LIBRARY_ARCHITECTURE", "CMAKE_PROGRAM_PATH",
 ];
 #[rustfmt::skip]
 const HARMLESS: [&str; 6] = [
@@ -57,26 +55,24 @@ impl Flow<'_> {
         let before = self.read(&variable.text);
         let is_searched =
             before.value.taint.looks().any(|look| self.looks[look].name == variable.text);
-        if before.is_set
-            && !is_searched
-            && !has_wild(&before.value.text)
-            && !before.value.text.ends_with("NOTFOUND")
-        {
+        let is_given = !has_wild(&before.value.text) && !before.value.text.ends_with("NOTFOUND");
+        if before.is_set && !is_searched && is_given {
             return;
         }
-        let leading = &call.from(1)
-            [..call.from(1).iter().take_while(|value| !KEYWORDS.contains(&&*value.text)).count()];
+        let is_keyword = |value: &Value| KEYWORDS.contains(&&*value.text);
+        let leading = call.from(1).split(is_keyword).next().unwrap_or_default();
         // In the short form, the folders follow the one name.
-        let (names, folders) = leading.split_at(if leading.len() + 1 == call.values.len() {
-            leading.len().min(1)
-        } else {
-            leading.len()
-        });
+        let is_short = leading.len() + 1 == call.values.len();
+        let (names, folders) =
+            leading.split_at(leading.len().min(if is_short { 1 } else { usize::MAX }));
         let names = [names, &call.lists("NAMES", &KEYWORDS).concat()].concat();
         let (mut search, mut taint) = self.search(call, folders, None);
         for name in &names {
             taint.add(&name.taint);
             search.names.push(self.file_names(command, &name.text, &mut taint));
+        }
+        if call.has("NAMES_PER_DIR") {
+            search.names = vec![search.names.join("|")];
         }
         let subject = match command {
             "find_library" => Subject::Library(search),
@@ -106,22 +102,18 @@ impl Flow<'_> {
         if command != "find_library" {
             return name.to_owned();
         }
-        let [prefixes, suffixes] = ["CMAKE_FIND_LIBRARY_PREFIXES", "CMAKE_FIND_LIBRARY_SUFFIXES"]
-            .map(|variable| {
-                let value = self.read(variable).value;
-                taint.add(&value.taint);
-                if has_wild(&value.text) {
-                    self.build.variable(variable).to_owned()
-                } else {
-                    value.text
-                }
-            });
+        let [prefixes, suffixes] = ["PREFIXES", "SUFFIXES"].map(|end| {
+            let variable = format!("CMAKE_FIND_LIBRARY_{end}");
+            let value = self.read(&variable).value;
+            taint.add(&value.taint);
+            Some(value.text)
+                .filter(|it| !has_wild(it))
+                .unwrap_or(self.build.variable(&variable).into())
+        });
         let built = prefixes.split(';').flat_map(|prefix| {
             suffixes.split(';').map(move |suffix| format!("{prefix}{name}{suffix}"))
         });
-        let is_whole = suffixes
-            .split(';')
-            .any(|suffix| name.ends_with(suffix) || name.contains(&format!("{suffix}.")));
+        let is_whole = suffixes.split(';').any(|it| format!("{name}.").contains(&format!("{it}.")));
         Vec::from_iter(is_whole.then(|| name.to_owned()).into_iter().chain(built)).join("|")
     }
 
@@ -137,19 +129,32 @@ impl Flow<'_> {
             taint.add(&value.taint);
             value.items()
         };
-        let mut hints = call.lists("HINTS", &KEYWORDS).concat();
-        for variable in ["CMAKE_INCLUDE_PATH", "CMAKE_LIBRARY_PATH", "CMAKE_PROGRAM_PATH"] {
-            hints.extend(items(variable));
-        }
-        hints.extend(package.map(|name| items(&format!("{name}_DIR"))).into_iter().flatten());
-        let mut prefixes = Vec::new();
-        for name in packages
-            .iter()
-            .flat_map(|name| BTreeSet::from([name.clone(), name.to_uppercase()]).into_iter().rev())
-        {
-            prefixes.extend(items(&format!("{name}_ROOT")));
+        let of_kind = match (package, call.name.trim_start_matches('_')) {
+            (Some(name), _) => items(&format!("{name}_DIR")),
+            (_, "find_library") => items("CMAKE_LIBRARY_PATH"),
+            (_, "find_program") => Vec::new(),
+            _ => items("CMAKE_INCLUDE_PATH"),
+        };
+        let names = packages.iter().flat_map(|name| [name.clone(), name.to_uppercase()]);
+        let roots = Vec::from_iter(names.map(|name| format!("{name}_ROOT")));
+        let mut prefixes = Vec::from_iter(roots.iter().flat_map(|name| items(name)));
+        // CMake tries these folders before those of the environment, and a replay after them.
+        let mut rivals = if prefixes.is_empty() { Vec::new() } else { roots };
+        if !of_kind.is_empty() {
+            rivals
+                .extend(["PREFIX", "INCLUDE", "LIBRARY"].map(|kind| format!("CMAKE_{kind}_PATH")));
         }
         prefixes.extend(items("CMAKE_PREFIX_PATH"));
+        for name in rivals {
+            taint.add(&self.environment(&name).value.taint);
+        }
+        let hints = [of_kind, call.lists("HINTS", &KEYWORDS).concat()].concat();
+        let mut paths = [folders, &call.lists("PATHS", &KEYWORDS).concat()].concat();
+        let prefix = self.stored("CMAKE_INSTALL_PREFIX").value;
+        if self.place(prefix.text.as_ref()) == Place::Outside && !call.has("NO_DEFAULT_PATH") {
+            let below = ["/include", "/lib", "/bin", ""].map(|end| format!("{}{end}", prefix.text));
+            paths.splice(0..0, below.map(|text| Value { text, ..prefix.clone() }));
+        }
         let suffixes = call.lists("PATH_SUFFIXES", &KEYWORDS).concat();
         taint = suffixes.iter().fold(taint, |taint, suffix| taint.with(&suffix.taint));
 
@@ -159,18 +164,13 @@ impl Flow<'_> {
             packages,
             prefixes: self.folders(&prefixes, &mut taint),
             hints: self.folders(&hints, &mut taint),
-            paths: self
-                .folders(&[folders, &call.lists("PATHS", &KEYWORDS).concat()].concat(), &mut taint),
+            paths: self.folders(&paths, &mut taint),
             no_default_path: call.has("NO_DEFAULT_PATH"),
         };
         if let Some(form) = self.unknown_form(call, &search) {
             let name = call.word(0);
-            taint.add(
-                &self.unaskable(
-                    name,
-                    format!("what the search for {name} finds, since it has {form}"),
-                ),
-            );
+            let what = format!("what the search for {name} finds, since it has {form}");
+            taint.add(&self.unaskable(name, what));
         }
         (search, if self.is_in_module() { self.without_pkg_config(&taint) } else { taint })
     }
@@ -187,44 +187,30 @@ impl Flow<'_> {
                 && !self.stored(name).value.text.is_empty()
         };
         let setting = self.store.names().filter(steers).min();
-        let is_read = |name: &&String| {
-            ["PATH", "_ROOT", "_DIR"].iter().any(|end| name.ends_with(end))
-                && !name.starts_with("PKG_")
-        };
+        let ends = ["PATH", "_ROOT", "_DIR"];
+        let is_read =
+            |it: &&String| ends.iter().any(|end| it.ends_with(end)) && !it.starts_with("PKG_");
         let of_environment =
             self.own_environment.iter().find(is_read).map(|name| format!("ENV{{{name}}} set"));
-        let mut folders = search
-            .hints
-            .iter()
-            .chain(&search.paths)
-            .chain(&search.prefixes)
-            .chain(&search.suffixes);
-        let pattern = folders
-            .find(|folder| folder.contains(['*', '?']))
-            .map(|_| "a pattern for a folder".to_owned());
-        keyword
-            .map(ToString::to_string)
-            .or(setting.map(|name| format!("{name} set")))
-            .or(of_environment)
-            .or(pattern)
+        let lists = [&search.hints, &search.paths, &search.prefixes, &search.suffixes];
+        let has_pattern = lists.into_iter().flatten().any(|folder| folder.contains(['*', '?']));
+        let pattern = has_pattern.then(|| "a pattern for a folder".to_owned());
+        let setting = setting.map(|name| format!("{name} set"));
+        keyword.map(ToString::to_string).or(setting).or(of_environment).or(pattern)
     }
 
     fn folders(&mut self, values: &[Value], taint: &mut Taint) -> Vec<String> {
         let mut folders = Vec::new();
         let mut values = values.iter();
         while let Some(value) = values.next() {
-            let is_from_pkg_config = value
-                .taint
-                .looks()
-                .any(|look| matches!(self.subject(look), Some(Subject::PkgConfig(_))));
+            // A `dependsOn` crate's folders are searched anyway, where it has any.
+            let is_of_module = |look| matches!(self.subject(look), Some(Subject::PkgConfig(_)));
+            let is_from_pkg_config = value.taint.looks().any(is_of_module)
+                && self.build.in_place(value.text.as_ref()).is_some();
             if value.text == "ENV" {
                 folders.extend(values.next().map(|name| format!("ENV {}", name.text)));
             } else if has_wild(&value.text) {
-                taint.add(
-                    &self
-                        .unaskable("CMAKE_PREFIX_PATH", "the folders of a search")
-                        .with(&value.taint),
-                );
+                taint.add(&self.unaskable("CMAKE_PREFIX_PATH", "the folders of a search"));
             } else if is_from_pkg_config || value.text.is_empty() || value.text.starts_with('[') {
                 taint.add(&value.taint);
             } else {
@@ -260,31 +246,20 @@ impl Flow<'_> {
             return self.set(&format!("{name}_FOUND"), Value::plain("0"));
         }
         let asked = call.taint().with(&disabled.taint);
-        let has_version =
-            call.word(1).starts_with(|c: char| c.is_ascii_digit() || super::value::is_wild(c));
-        let suffixes = ["REQUIRED", "QUIETLY", "COMPONENTS"]
-            .map(str::to_owned)
-            .into_iter()
-            .chain([format!("REQUIRED_{WILD}")]);
-        for suffix in suffixes.chain(has_version.then(|| format!("VERSION{WILD}"))) {
-            self.set(&format!("{name}_FIND_{suffix}"), Value::unknown(asked.clone()));
+        let has_version = call.word(1).starts_with(|c: char| c.is_ascii_digit() || c == WILD);
+        let version = has_version.then_some("VERSION");
+        for suffix in ["REQUIRED", "QUIETLY", "COMPONENTS"].into_iter().chain(version) {
+            self.set(&format!("{name}_FIND_{suffix}{WILD}"), Value::unknown(asked.clone()));
         }
         self.set_builtin("CMAKE_FIND_PACKAGE_NAME", name.to_owned());
 
         let first_file = self.first_file_below(call);
         let module = match call.depth {
-            Some(_) => {
-                first_file.clone().filter(|file| file_name(file) == format!("Find{name}.cmake"))
-            }
-            None => self
-                .module(&format!("Find{name}"))
-                .filter(|_| !call.has("CONFIG") && !call.has("NO_MODULE")),
+            Some(_) => first_file.clone().filter(|it| it.ends_with(format!("Find{name}.cmake"))),
+            None if call.has("CONFIG") || call.has("NO_MODULE") => None,
+            None => self.module(&format!("Find{name}")),
         };
-        let mut frame = Frame {
-            words: vec![name.to_owned()],
-            package: Some(name.to_owned()),
-            ..Frame::default()
-        };
+        let mut frame = Frame { package: Some(name.to_owned()), ..Frame::default() };
         let mut taint = asked;
         if module.is_none() && self.imagined.is_none() {
             let (mut search, rest) = self.search(call, &[], Some(name));
@@ -292,17 +267,13 @@ impl Flow<'_> {
                 call.lists("NAMES", &KEYWORDS).concat().into_iter().map(|name| name.text).collect();
             search.names.extend(search.names.is_empty().then(|| name.to_owned()));
             let look = self.probe(name, Subject::Package(search), Vec::new());
-            // A file with no command leaves nothing in the trace.
-            let is_found =
-                first_file.is_some() || !is_off(self.build.variable(&format!("{name}_DIR")));
-            self.looks[look].found = Some(if is_found { name.to_owned() } else { String::new() });
+            let folder = self.build.facts.get(Fact::Cache, &format!("{name}_DIR"));
+            self.looks[look].found = Some(folder.filter(|it| !is_off(it)).unwrap_or("").to_owned());
             taint = taint.with(&rest).with(&Taint::of(look));
         }
-        // Each file of the package that CMake read counts, such as the one that tells its version.
-        let folder = PathBuf::from(self.build.variable(&format!("{name}_DIR")));
-        let build = self.build;
-        for path in
-            build.inputs.iter().filter(|path| module.is_none() && path.parent() == Some(&folder))
+        // Each file of the package counts, even an empty one, which leaves nothing in the trace.
+        let folder = Some(Path::new(self.build.variable(&format!("{name}_DIR"))));
+        for path in self.build.inputs.iter().filter(|it| module.is_none() && it.parent() == folder)
         {
             taint = self.content(path, &taint).taint;
         }
@@ -312,7 +283,7 @@ impl Flow<'_> {
         }
         // A package writes variables that start with its name, and makes targets in its namespace.
         let taint = self.control().with(&taint);
-        if module.is_none() {
+        if module.is_none_or(|path| self.imagined.is_some() && self.is_cmakes(&path)) {
             self.may_write(&format!("{name}{WILD}"), &taint, Level::Here);
             self.may_write(&format!("target {WILD}{name}{WILD}"), &taint, Level::Cache);
             self.affect(&format!("{name}{WILD}::{WILD}"), Reach::Contents, &taint);
@@ -321,22 +292,17 @@ impl Flow<'_> {
 
     /// CMake's module asks another CMake for the language's compiler.
     pub(super) fn check_language(&mut self, call: &Call) {
-        let variable = format!("CMAKE_{}_COMPILER", call.word(0));
-        let mut value = Value::unknown(Taint::default());
-        if !LANGUAGES.contains(&call.word(0)) {
-            value =
-                value.with(&self.unaskable(
-                    &variable,
-                    format!("whether there is a compiler for {}", call.word(0)),
-                ));
-        } else if self.imagined.is_none() {
-            let look =
-                self.probe(&variable, Subject::Compiler(call.word(0).to_owned()), Vec::new());
-            let found = self.build.variable(&variable);
-            self.looks[look].found =
-                Some(if is_off(found) { String::new() } else { found.to_owned() });
-            value = Value::of_look(look, WILD);
-        }
-        self.write(&Value::plain(variable), value, Level::Cache);
+        let language = call.word(0);
+        let variable = format!("CMAKE_{language}_COMPILER");
+        let value = if LANGUAGES.contains(&language) {
+            let look = self.probe(&variable, Subject::Compiler(language.to_owned()), Vec::new());
+            let found = Some(self.build.variable(&variable)).filter(|path| !is_off(path));
+            self.looks[look].found = Some(found.unwrap_or("").to_owned());
+            Value::of_look(look, WILD)
+        } else {
+            let what = format!("whether there is a compiler for {language}");
+            Value::unknown(self.unaskable(&variable, what))
+        };
+        self.write_named(&variable, value, Level::Cache);
     }
 }

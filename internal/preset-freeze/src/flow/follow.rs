@@ -46,11 +46,8 @@ impl Flow<'_> {
             } else if matches!(event.name.as_str(), "function" | "macro")
                 && self.is_cmakes(&event.file)
             {
-                let call = Call::new(
-                    &event.name,
-                    event.arguments.into_iter().map(|text| (Value::plain(text), true)),
-                );
-                self.define(&call, event.file, event.line);
+                let words = event.arguments.into_iter().map(|text| (Value::plain(text), true));
+                self.define(&Call::new(&event.name, words), event.file, event.line);
             }
         }
     }
@@ -62,10 +59,8 @@ impl Flow<'_> {
 
     /// The file of the first command that the `call` led to.
     pub(super) fn first_file_below(&self, call: &Call) -> Option<PathBuf> {
-        self.events
-            .front()
-            .filter(|event| Some(event.depth) > call.depth && call.depth.is_some())
-            .map(|event| event.file.clone())
+        let depth = call.depth?;
+        self.events.front().filter(|event| event.depth > depth).map(|event| event.file.clone())
     }
 
     fn step(&mut self, event: Event) {
@@ -87,22 +82,16 @@ impl Flow<'_> {
         };
         self.move_to(&file, index);
         let arguments = &file.commands[index].arguments;
-        let arguments = self.arguments(
-            &arguments[arguments.len() - event.arguments.len()..],
-            Some(&event.arguments),
-        );
-        let call = Call {
-            depth: Some(event.depth),
-            check_target: event.check_target,
-            ..Call::new(&event.name, arguments)
-        };
+        let own = &arguments[arguments.len() - event.arguments.len()..];
+        let call = self.call(&event.name, own, &event.arguments);
+        let call = Call { depth: Some(event.depth), check_target: event.check_target, ..call };
         match call.name.as_str() {
             "if" | "elseif" => self.branch(&call, &file, index),
             "else" => {}
             "foreach" | "while" => self.enter_loop(&call, &file, index),
             "block" => self.enter_block(&call, index + 1..file.commands[index].end),
             "function" | "macro" => self.define(&call, event.file, event.line),
-            "return" | "break" | "continue" => self.escape(&call),
+            "return" | "break" | "continue" => self.escape(&call, &file, index),
             _ => self.apply(&call),
         }
     }
@@ -148,17 +137,17 @@ impl Flow<'_> {
         }
     }
 
-    pub(super) fn propagate(&mut self, names: &[String]) {
+    pub(super) fn propagate(&mut self, names: &[Value]) {
         for name in names {
-            let value = self.read(name).value;
-            self.write(&Value::plain(name), value, Level::Parent);
+            let value = self.read(&name.text).value;
+            self.write(name, value, Level::Parent);
         }
     }
 
     fn open_block(&mut self, mut block: Block, taint: &Taint) {
         block.guards.extend(self.open_guard(taint));
         if let Some(frame) = self.frames.last_mut() {
-            frame.blocks.push(std::mem::take(&mut block));
+            frame.blocks.push(block);
         }
     }
 
@@ -166,57 +155,42 @@ impl Flow<'_> {
     fn branch(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
         let next_arm = file.commands[index].end;
         let end = file.endif(index);
-        let next = self
-            .events
-            .front()
-            .filter(|next| Some(next.depth) == call.depth && next.file == file.path);
+        let next =
+            self.events.front().filter(|it| Some(it.depth) == call.depth && it.file == file.path);
         let next = next.and_then(|next| file.index_at(next.line));
         let is_taken = match next {
             Some(next) if next > index && next < next_arm => Some(true),
             Some(next) if next == next_arm && next_arm != end => Some(false),
             _ => (next_arm > index + 1).then_some(false),
         };
-        let taint = self.condition(call, is_taken).taint;
+        let taint = self.condition(call).taint;
         if taint.is_empty() {
             return;
         }
-        let this_arm = index + 1..next_arm;
-        let later_arms = next_arm..end;
+
         self.imagine(&taint, |flow| {
             if is_taken != Some(true) {
-                flow.imagine_conditionally(file, this_arm);
+                flow.imagine_conditionally(file, index + 1..next_arm);
             }
             if is_taken != Some(false) {
-                flow.imagine_arms(file, later_arms.start);
+                flow.imagine_arms(file, next_arm);
             }
         });
         self.open_block(Block { inside: index + 1..end, ..Block::default() }, &taint);
     }
 
     fn enter_loop(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
-        let mut block = Block {
-            inside: index + 1..file.commands[index].end,
-            is_loop: true,
-            ..Block::default()
+        let inside = index + 1..file.commands[index].end;
+        let (names, items, taint) = match call.name.as_str() {
+            "foreach" => self.loop_items(call),
+            _ => (Vec::new(), None, self.condition(call).taint),
         };
-        let mut taint = Taint::default();
-        if call.name == "foreach" {
-            let (names, items, list_taint) = self.loop_items(call);
-            let items = items.into_iter().flatten().rev().collect();
-            block.iteration = Some((names, items, Value::unknown(list_taint.clone())));
-            taint = list_taint;
-        } else {
-            // The trace has the condition once, and the body may make it depend on more.
-            let before = self.condition(call, None).taint;
-            taint.add(&before.with(&self.taint_read_in(file, block.inside.clone())));
-        }
         if !taint.is_empty() {
-            let names = block.iteration.as_ref().map_or(Vec::new(), |(names, ..)| names.clone());
-            self.imagine(&taint, |flow| {
-                flow.imagine_rounds(file, block.inside.clone(), &names, None)
-            });
+            self.imagine(&taint, |flow| flow.imagine_rounds(file, inside.clone(), &names, None));
         }
-        self.open_block(block, &taint);
+        let items = items.into_iter().flatten().rev().collect();
+        let iteration = Some((names, items, Value::unknown(taint.clone())));
+        self.open_block(Block { inside, iteration, ..Block::default() }, &taint);
     }
 
     /// The variables of a `foreach`, its values if they are known, and what those depend on.
@@ -228,7 +202,7 @@ impl Flow<'_> {
             names = call.values[..start].iter().map(|name| name.text.clone()).collect();
             items.clear();
             for name in
-                [call.lists("LISTS", &["ITEMS"]), call.lists("ZIP_LISTS", &[])].concat().concat()
+                ["LISTS", "ZIP_LISTS"].map(|it| call.lists(it, &["ITEMS"]).concat()).concat()
             {
                 let list = self.read(&name.text).value;
                 taint.add(&list.taint);
@@ -248,69 +222,31 @@ impl Flow<'_> {
     fn enter_block(&mut self, call: &Call, inside: std::ops::Range<usize>) {
         if !call.has("SCOPE_FOR") || call.has("VARIABLES") {
             self.enter_scope();
-            let names =
-                call.lists("PROPAGATE", &["SCOPE_FOR"]).concat().into_iter().map(|name| name.text);
-            self.open_block(
-                Block { inside, propagates: Some(names.collect()), ..Block::default() },
-                &Taint::default(),
-            );
+            let propagates = Some(call.lists("PROPAGATE", &["SCOPE_FOR"]).concat());
+            self.open_block(Block { inside, propagates, ..Block::default() }, &Taint::default());
         }
     }
 
     /// A `return`, `break` or `continue`. Another machine may run what it leaves out.
-    fn escape(&mut self, call: &Call) {
-        let is_return = call.name == "return";
-        self.propagate(&Vec::from_iter(call.from(1).iter().map(|name| name.text.clone())));
-        let mut taint = Taint::default();
-        let mut left_out = Vec::new();
-        'frames: for frame in self.frames.iter().rev() {
-            let Some((file, index)) = &frame.at else { break };
-            for block in frame.blocks.iter().rev() {
-                for guard in &block.guards {
-                    taint.add(&guard.taint);
-                }
-                if block.is_loop {
-                    let names =
-                        block.iteration.as_ref().map_or(Vec::new(), |(names, ..)| names.clone());
-                    left_out.push((
-                        file.clone(),
-                        block.inside.clone(),
-                        names,
-                        frame.parameters.clone(),
-                    ));
-                    if !is_return {
-                        break 'frames;
-                    }
-                }
-            }
-            for guard in &frame.guards {
-                taint.add(&guard.taint);
-            }
-            left_out.push((
-                file.clone(),
-                index + 1..file.commands.len(),
-                Vec::new(),
-                frame.parameters.clone(),
-            ));
-            if frame.parameters.is_none() {
-                break;
-            }
-        }
-        for (file, range, names, parameters) in left_out.into_iter().filter(|_| !taint.is_empty()) {
-            let frame =
-                Frame { parameters: Some(parameters.unwrap_or_default()), ..Frame::default() };
-            self.imagine(&taint, |flow| {
-                flow.in_frame(frame, |flow| flow.imagine_rounds(&file, range, &names, None))
-            });
+    fn escape(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
+        self.propagate(call.from(1));
+        let Some(frame) = self.frames.last() else { return };
+        let innermost = frame.blocks.iter().rposition(|block| block.iteration.is_some());
+        let left = innermost.filter(|_| call.name != "return");
+        let guards = frame.blocks[left.unwrap_or(0)..].iter().flat_map(|block| &block.guards);
+        let taint =
+            guards.chain(&frame.guards).fold(Taint::default(), |all, it| all.with(&it.taint));
+        let rest =
+            left.map_or(index + 1..file.commands.len(), |at| frame.blocks[at].inside.clone());
+        if !taint.is_empty() {
+            self.imagine(&taint, |flow| flow.imagine_rounds(file, rest, &[], None));
         }
     }
 
     pub(super) fn include(&mut self, call: &Call) {
-        let name = call.values.first().cloned().unwrap_or_default();
-        let path = self
-            .first_file_below(call)
-            .or_else(|| self.module(&name.text))
-            .unwrap_or_else(|| self.source_path(&name.text));
+        let name = call.value(0);
+        let path = self.first_file_below(call).or_else(|| self.module(&name.text));
+        let path = path.unwrap_or_else(|| self.source_path(&name.text));
         // A module keeps its own notes in such a file.
         if call.has("OPTIONAL") && self.is_in_module() && self.first_file_below(call).is_none() {
             return;
@@ -319,7 +255,7 @@ impl Flow<'_> {
         if !content.is_empty() || has_wild(&name.text) {
             self.decide_everything(&content);
         }
-        self.run_file(&path, call, Frame { words: vec![name.text], ..Frame::default() });
+        self.run_file(&path, call, Frame::default());
         if let Some(name) = call.after("RESULT_VARIABLE") {
             self.write(name, Value::unknown(content.clone()), Level::Here);
         }
@@ -327,12 +263,8 @@ impl Flow<'_> {
 
     /// The file of a module, from the project's folders or else from CMake's.
     pub(super) fn module(&mut self, name: &str) -> Option<PathBuf> {
-        let own = self
-            .stored("CMAKE_MODULE_PATH")
-            .value
-            .items()
-            .into_iter()
-            .map(|folder| PathBuf::from(folder.text));
+        let own = self.stored("CMAKE_MODULE_PATH").value.items();
+        let own = own.into_iter().map(|folder| PathBuf::from(folder.text));
         let folders = own.chain([Path::new(self.build.variable("CMAKE_ROOT")).join("Modules")]);
         folders.map(|folder| folder.join(format!("{name}.cmake"))).find(|path| path.is_file())
     }
@@ -357,50 +289,18 @@ impl Flow<'_> {
     pub(super) fn enable_languages(&mut self, command: &str, call: &Call) {
         if command == "project" {
             let name = call.word(0);
-            let [source, binary] = self.current_folders().map(|folder| to_cmake(&folder));
-            for (prefix, level) in [("PROJECT", Level::Here), (name, Level::Cache)] {
-                for (suffix, text) in [("SOURCE_DIR", &source), ("BINARY_DIR", &binary)] {
-                    self.write(
-                        &Value::plain(format!("{prefix}_{suffix}")),
-                        Value::plain(text),
-                        level,
-                    );
-                }
+            let folders = ["SOURCE_DIR", "BINARY_DIR"].into_iter().zip(self.current_folders());
+            for (suffix, folder) in folders {
+                let folder = Value::plain(to_cmake(&folder));
+                self.set(&format!("PROJECT_{suffix}"), folder.clone());
+                self.write_named(&format!("{name}_{suffix}"), folder, Level::Cache);
             }
             for prefix in ["PROJECT", "CMAKE_PROJECT", name] {
-                for suffix in [
-                    format!("VERSION{WILD}"),
-                    "DESCRIPTION".into(),
-                    "HOMEPAGE_URL".into(),
-                    "IS_TOP_LEVEL".into(),
-                ] {
-                    self.write(
-                        &Value::plain(format!("{prefix}_{suffix}")),
-                        Value::unknown(call.taint()),
-                        Level::Here,
-                    );
+                for suffix in ["VERSION", "DESCRIPTION", "HOMEPAGE_URL", "IS_TOP_LEVEL"] {
+                    self.set(&format!("{prefix}_{suffix}{WILD}"), Value::unknown(call.taint()));
                 }
             }
-            self.set("PROJECT_NAME", call.values.first().cloned().unwrap_or_default());
-        }
-        // Whether a language is enabled shows in these.
-        for language in call
-            .values
-            .iter()
-            .filter(|value| {
-                self.vocabulary.sort(&format!("CMAKE_{}_COMPILER", value.text)).is_some()
-            })
-            .cloned()
-            .collect::<Vec<_>>()
-        {
-            let taint = self.control().with(&language.taint);
-            for suffix in ["COMPILER_ID", "COMPILER_LOADED"].iter().filter(|_| !taint.is_empty()) {
-                self.store.may_write(
-                    &format!("CMAKE_{}_{suffix}", language.text),
-                    &taint,
-                    Level::Here,
-                );
-            }
+            self.set("PROJECT_NAME", call.value(0));
         }
         if let Some(depth) = call.depth {
             self.follow_setup(depth + 1);
@@ -409,46 +309,27 @@ impl Flow<'_> {
     }
 
     pub(super) fn language(&mut self, call: &Call) {
-        let taint = call.taint();
         match (call.word(0), call.depth) {
             ("EVAL", _) => {
                 let code = Value::join(call.from(2), " ");
                 let path = self.first_file_below(call).unwrap_or("EVAL".into());
-                self.parsed
-                    .insert(path.clone(), Some(Rc::new(ListFile::parse(path.clone(), &code.text))));
-                if !taint.is_empty() || has_wild(&code.text) {
-                    self.decide_everything(&taint);
+                let parsed = ListFile::parse(path.clone(), &code.text);
+                self.parsed.insert(path.clone(), Some(Rc::new(parsed)));
+                if !code.is_certain() {
+                    self.decide_everything(&code.taint);
                 }
-                self.in_frame(Frame::default(), |flow| match call.depth {
-                    Some(depth) => flow.follow(depth + 1),
-                    None => flow.imagine_file(&path),
-                });
+                self.run_file(&path, call, Frame::default());
             }
             ("CALL", Some(depth)) => {
-                self.decide_if_tainted(&call.values[1].taint);
                 let parameters = self.frames.last().and_then(|frame| frame.parameters.clone());
-                self.in_frame(Frame { parameters, ..Frame::default() }, |flow| {
-                    flow.follow(depth + 1)
-                });
+                let guards = Vec::from_iter(self.open_guard(&call.values[1].taint));
+                let frame = Frame { parameters, guards, ..Frame::default() };
+                self.in_frame(frame, |flow| flow.follow(depth + 1));
             }
-            ("CALL", None) => self.apply(&Call::new(
-                &call.word(1).to_lowercase(),
-                call.from(2).iter().map(|value| (value.clone(), true)),
-            )),
-            ("GET_MESSAGE_LOG_LEVEL", _) => self.set(call.word(1), Value::unknown(taint)),
-            ("DEFER", _) if call.has("CALL") && !call.has("ID_VAR") => {
-                self.decide_if_tainted(&self.control())
-            }
-            ("TRACE", _) | ("SET_DEPENDENCY_PROVIDER", None) => {
-                self.not_understood("what CMake did unseen", call)
-            }
+            ("GET_MESSAGE_LOG_LEVEL", _) => self.output(call, 1, Value::unknown(call.taint())),
+            ("DEFER", _) if call.has("CALL") && self.control().is_empty() => {}
+            ("DEFER", _) if call.has("CALL") => self.decide_everything(&Taint::default()),
             (verb, _) => self.not_understood(&format!("what cmake_language({verb}) does"), call),
-        }
-    }
-
-    fn decide_if_tainted(&mut self, taint: &Taint) {
-        if !taint.is_empty() {
-            self.decide_everything(taint);
         }
     }
 }

@@ -10,7 +10,7 @@ use std::rc::Rc;
 
 use super::call::{Call, Function};
 use super::syntax::ListFile;
-use super::value::{Taint, Value};
+use super::value::{Taint, Value, WILD};
 use super::Flow;
 
 /// Past this many commands, or frames, a branch is taken to decide everything.
@@ -20,6 +20,7 @@ const MOST_FRAMES: usize = 60;
 /// A longer loop is read once, with its variable unknown.
 const MOST_ROUNDS: usize = 40;
 
+#[derive(Default)]
 pub(super) struct Imagined {
     pub(super) cause: Taint,
     /// The texts that its commands have given to variables, scope by scope. None is for an unset one.
@@ -44,17 +45,13 @@ impl Flow<'_> {
             texts: vec![HashMap::new()],
             frames: self.frames.len(),
             scopes: self.store.depth(),
-            loops: 0,
-            commands: 0,
-            returns: false,
-            breaks: false,
+            ..Imagined::default()
         });
         read(self);
         let Some(Imagined { returns, breaks, .. }) = self.imagined.take() else { return };
         if let Some(frame) = self.frames.last_mut() {
             frame.at.clone_from(&at);
         }
-        self.imagined_targets.clear();
 
         if returns {
             let function = self.frames.iter().rposition(|frame| frame.parameters.is_none());
@@ -62,7 +59,7 @@ impl Flow<'_> {
         } else if breaks {
             let guard = self.open_guard(cause);
             let blocks = self.frames.iter_mut().flat_map(|frame| &mut frame.blocks);
-            match (blocks.filter(|block| block.is_loop).last(), guard) {
+            match (blocks.filter(|block| block.iteration.is_some()).last(), guard) {
                 (Some(innermost), guard) => innermost.guards.extend(guard),
                 (None, guard) => guard.iter().for_each(|guard| self.close_guard(guard)),
             }
@@ -71,18 +68,17 @@ impl Flow<'_> {
 
     pub(super) fn imagine_file(&mut self, path: &Path) {
         match self.parse(path) {
+            // A module's results show in an experiment.
+            _ if self.is_cmakes(path) => {}
             Some(file) => self.imagine_conditionally(&file, 0..file.commands.len()),
             None => self.decide_everything(&Taint::default()),
         }
     }
 
     pub(super) fn imagine_function(&mut self, function: &Function) {
-        match self
-            .parse(&function.file)
-            .and_then(|file| Some((file.index_at(function.line)?, file)))
-        {
-            Some((index, file)) => self.imagine_range(&file, index + 1..file.commands[index].end),
-            None => self.decide_everything(&Taint::default()),
+        let Some(file) = self.parse(&function.file) else { return };
+        if let Some(index) = file.index_at(function.line) {
+            self.imagine_range(&file, index + 1..file.commands[index].end);
         }
     }
 
@@ -90,14 +86,10 @@ impl Flow<'_> {
     pub(super) fn imagine_conditionally(&mut self, file: &Rc<ListFile>, range: Range<usize>) {
         let before = self.imagined_texts().clone();
         self.imagine_range(file, range);
-        let changed: Vec<String> = self
-            .imagined_texts()
-            .iter()
-            .filter(|(name, text)| before.get(*name) != Some(text))
-            .map(|(name, _)| name.clone())
-            .collect();
-        for name in &changed {
-            self.forget_text(name);
+        for (name, text) in self.imagined_texts() {
+            if before.get(name) != Some(text) {
+                *text = Some(WILD.to_string());
+            }
         }
     }
 
@@ -110,8 +102,8 @@ impl Flow<'_> {
             let holds = match arm.name.as_str() {
                 "else" => Some(true),
                 _ => {
-                    let call = Call::new("if", self.arguments(&arm.arguments, None));
-                    self.condition(&call, None).holds
+                    let call = self.call("if", &arm.arguments, &[]);
+                    self.condition(&call).holds
                 }
             };
             match holds {
@@ -139,15 +131,11 @@ impl Flow<'_> {
             imagined.loops += 1;
         }
         // The second unknown round sees that what the first one wrote is no longer known.
-        let unknown = || vec![self.fresh_unknown(), self.fresh_unknown()];
-        for item in items.filter(|items| items.len() <= MOST_ROUNDS).unwrap_or_else(unknown) {
-            for name in names {
-                _ = self.imagined_texts().insert(name.clone(), Some(item.text.clone()))
-            }
+        let unknown = vec![Value::unknown(Taint::default()); 2];
+        for item in items.filter(|items| items.len() <= MOST_ROUNDS).unwrap_or(unknown) {
+            self.imagined_texts()
+                .extend(names.iter().map(|it| (it.clone(), Some(item.text.clone()))));
             self.imagine_conditionally(file, body.clone());
-        }
-        for name in names {
-            self.forget_text(name);
         }
         if let Some(imagined) = &mut self.imagined {
             imagined.loops -= 1;
@@ -173,7 +161,7 @@ impl Flow<'_> {
                 "endfunction" | "endmacro" => return,
                 "block" => self.imagine_conditionally(file, index + 1..command.end),
                 name => {
-                    let call = Call::new(name, self.arguments(&command.arguments, None));
+                    let call = self.call(name, &command.arguments, &[]);
                     self.imagine_command(&call, file, index);
                     // CMake stops there, so even a `return` after it does not run.
                     if name == "message" && call.word(0) == "FATAL_ERROR" {
@@ -195,7 +183,7 @@ impl Flow<'_> {
             "while" => self.imagine_rounds(file, body, &[], None),
             "function" | "macro" => self.define(call, file.path.clone(), file.commands[index].line),
             "return" | "break" | "continue" => {
-                self.propagate(&Vec::from_iter(call.from(1).iter().map(|name| name.text.clone())));
+                self.propagate(call.from(1));
                 let Some(imagined) = &mut self.imagined else { return };
                 let in_macros_alone =
                     self.frames[imagined.frames..].iter().all(|frame| frame.parameters.is_some());
@@ -209,19 +197,5 @@ impl Flow<'_> {
     pub(super) fn imagined_texts(&mut self) -> &mut HashMap<String, Option<String>> {
         let texts = self.imagined.as_mut().and_then(|imagined| imagined.texts.last_mut());
         texts.expect("only imagined commands give imagined texts")
-    }
-
-    pub(super) fn forget_text(&mut self, name: &str) {
-        let unknown = self.fresh_unknown().text;
-        self.imagined_texts().insert(name.to_owned(), Some(unknown));
-    }
-
-    /// A text that is not known, and that is told apart from all others.
-    pub(super) fn fresh_unknown(&mut self) -> Value {
-        self.unknowns = self.unknowns % 0x1fff0 + 1;
-        Value::plain(
-            char::from_u32(u32::from(super::value::WILD) + self.unknowns)
-                .unwrap_or(super::value::WILD),
-        )
     }
 }

@@ -32,6 +32,26 @@ pub(crate) struct Look {
     pub(crate) package: Option<String>,
     /// For a search, what CMake found, where that is known. It is empty if CMake found nothing.
     pub(crate) found: Option<String>,
+    /// The texts that the project compared its answer with.
+    pub(crate) compared_with: Vec<String>,
+}
+
+impl Look {
+    pub(crate) fn subject(&self) -> Option<&Subject> {
+        match &self.question {
+            Question::Probe { subject, .. } => Some(subject),
+            _ => None,
+        }
+    }
+
+    /// Whether a replay can tell only if it finds something, and not the path that CMake would give.
+    pub(crate) fn is_search(&self) -> bool {
+        use Subject::{Compiler, Header, Library, Package, Program};
+        matches!(
+            self.subject(),
+            Some(Library(_) | Header(_) | Program(_) | Package(_) | Compiler(_))
+        )
+    }
 }
 
 /// A `try_compile` or `try_run` as the trace has it.
@@ -65,6 +85,7 @@ impl Flow<'_> {
                 module: self.module_file(),
                 package: self.frames.iter().find_map(|frame| frame.package.clone()),
                 found: None,
+                compared_with: Vec::new(),
             });
             self.looks.len() - 1
         })
@@ -88,16 +109,7 @@ impl Flow<'_> {
         else {
             return Value::unknown(value.taint.clone());
         };
-        // A replay knows whether a search finds something, and not the path that CMake would give.
-        let is_search = matches!(
-            subject,
-            Subject::Library(_)
-                | Subject::Header(_)
-                | Subject::Program(_)
-                | Subject::Package(_)
-                | Subject::Compiler(_)
-        );
-        if is_search && step != Operation::Test("VALUE".to_owned()) {
+        if look.is_some_and(Look::is_search) && step != Operation::Test("VALUE".to_owned()) {
             return Value::unknown(value.taint.clone());
         }
         let name = name.clone();
@@ -108,10 +120,7 @@ impl Flow<'_> {
     }
 
     pub(super) fn subject(&self, look: LookId) -> Option<&Subject> {
-        match &self.looks[look].question {
-            Question::Probe { subject, .. } => Some(subject),
-            _ => None,
-        }
+        self.looks[look].subject()
     }
 
     /// A taint without the looks whose subject `is_dropped`.
@@ -130,7 +139,7 @@ impl Flow<'_> {
                 Some(Subject::Environment(name)) if !hidden.starts_with("@{") => {
                     let value = std::env::var(name).ok().filter(|value| value.len() > 1);
                     if let Some(rest) =
-                        value.and_then(|value| text.strip_prefix(value.trim_end_matches('/')))
+                        value.and_then(|it| text.strip_prefix(it.trim_end_matches('/')))
                     {
                         return (format!("@{{env {name}}}{rest}"), taint.clone().without(look));
                     }

@@ -1,38 +1,37 @@
-//! Finds each look that a project takes at the machine, and whether it decides the build.
+//! Finds each probe in CMake's trace, and where its answer may go. This can only keep a probe in a
+//! record: to leave one out takes an experiment.
 //!
-//! The analysis follows CMake's trace beside the parsed files. A look taints the value that it
-//! gives. Taint flows into each value made from that one, and into all that happens under a
-//! condition on it. Where such a condition kept a branch from running, `imagine` reads the branch
-//! and taints what it could have written. A look decides the build if its taint reaches a linked
-//! target or a file that the record carries. What is not understood is taken to decide everything.
-
-mod syntax;
-mod trace;
-mod value;
-mod vocabulary;
-
-mod effects;
-mod looks;
-mod store;
+//! The analysis follows the trace beside the parsed files. A probe taints the value that it gives.
+//! Taint flows into each value made from that one, and into all that happens under a condition on
+//! it. Where such a condition kept a branch from running, `imagine` reads the branch and taints what
+//! it could have written. So it sees probes that matter only in a combination that no trial has.
 
 mod builtin;
 mod call;
 mod condition;
+mod effects;
 mod files;
 mod find;
 mod follow;
 mod imagine;
+mod looks;
 mod processes;
+mod store;
 mod strings;
+mod syntax;
 mod targets;
+mod trace;
+mod value;
 mod variables;
+mod vocabulary;
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use preset_provider_frozen::format::{Operation, Subject};
+use indexmap::IndexMap;
+use preset_provider_frozen::format::Subject;
 
 pub(super) use self::effects::Reach;
 use self::effects::{Effects, ALWAYS};
@@ -60,9 +59,27 @@ pub(super) struct Analysis {
     pub(super) globs: bool,
     /// The looks that each variable of the top directory depends on, where it has any.
     pub(super) variables: BTreeMap<String, Taint>,
+    /// The looks that a condition in the project's own files depends on.
+    pub(super) tested: Taint,
+    /// The variables that those files read, in order, each with the looks that it always holds.
+    pub(super) carriers: Vec<(String, Taint)>,
+    /// The entries of the cache that the project works out itself.
+    pub(super) cached: BTreeSet<String>,
 }
 
 impl Analysis {
+    /// Whether a record must rest on a look.
+    pub(super) fn decides(&self, id: LookId) -> bool {
+        let look = &self.looks[id];
+        let is_about_tools = match look.question {
+            Question::Program(_) | Question::Probe { subject: Subject::Program(_), .. } => true,
+            // Such a variable, as VIRTUAL_ENV is, tells one of CMake's modules where to search.
+            Question::Probe { subject: Subject::Environment(_), .. } => look.module.is_some(),
+            _ => false,
+        };
+        // A project stops if a tool is missing or fails, and a frozen build needs no tool.
+        self.reach[id] > if is_about_tools { Reach::Failure } else { Reach::Nothing }
+    }
     /// The check that a look is the outcome of.
     pub(super) fn check_of(&self, look: LookId) -> Option<&TracedCheck> {
         match self.looks[look].question {
@@ -89,14 +106,7 @@ pub(super) fn analyse(
     asked: &BTreeSet<String>,
 ) -> Result<Analysis> {
     let mut flow = Flow::new(build, trace::read(&build.trace)?);
-    let asks_for_standard = flow.asks_for_standard();
     flow.follow_project();
-    for language in asks_for_standard {
-        let name = format!("CMAKE_{language}_FLAGS");
-        let steps = vec![Operation::Match(STANDARD_FLAG.to_owned())];
-        let look = flow.probe(&name, Subject::Variable(name.clone()), steps);
-        flow.effects.add(ALWAYS, Reach::Detail, &Taint::of(look));
-    }
     for name in asked {
         let taint =
             flow.stored(name).value.taint.with(&flow.global(&format!("target {name}")).value.taint);
@@ -122,6 +132,9 @@ pub(super) fn analyse(
         checks: flow.checks,
         read: flow.read,
         globs: flow.globs,
+        tested: flow.tested,
+        carriers: flow.carriers.into_iter().filter(|(_, taint)| !taint.is_empty()).collect(),
+        cached: flow.cached,
         variables,
     })
 }
@@ -141,7 +154,6 @@ struct Flow<'a> {
     guards: Guards,
     /// Set while a branch that did not run is read.
     imagined: Option<imagine::Imagined>,
-    unknowns: u32,
 
     looks: Vec<Look>,
     checks: Vec<TracedCheck>,
@@ -154,8 +166,9 @@ struct Flow<'a> {
     globs: bool,
     /// The variables of the environment that the project itself has set.
     own_environment: BTreeSet<String>,
-    /// The names of the targets that imagined code has made up.
-    imagined_targets: HashSet<String>,
+    tested: Taint,
+    carriers: IndexMap<String, Taint>,
+    cached: BTreeSet<String>,
 }
 
 impl<'a> Flow<'a> {
@@ -172,7 +185,7 @@ impl<'a> Flow<'a> {
             store: Store::new(),
             guards: Guards::default(),
             imagined: None,
-            unknowns: 0,
+
             looks: Vec::new(),
             checks: Vec::new(),
             programs: Taint::default(),
@@ -181,41 +194,18 @@ impl<'a> Flow<'a> {
             read: BTreeSet::new(),
             globs: false,
             own_environment: BTreeSet::new(),
-            imagined_targets: HashSet::new(),
+            tested: Taint::default(),
+            carriers: IndexMap::new(),
+            cached: BTreeSet::new(),
         };
         flow.define_settings();
         flow
     }
 
-    /// The languages for which CMake adds a flag or none, by the standard that the compiler has
-    /// under the user's flags.
-    fn asks_for_standard(&self) -> Vec<&'static str> {
-        let of_project = self.events.iter().filter(|event| {
-            !self.is_cmakes(&event.file) && !event.file.starts_with(self.build.tree.join("hook"))
-        });
-        let calls =
-            Vec::from_iter(of_project.filter(|event| event.name == "target_compile_features"));
-        let is_asked = |start: &str| {
-            calls
-                .iter()
-                .flat_map(|call| call.arguments.iter().skip(2))
-                .any(|word| word.split(';').any(|it| it.starts_with(start)))
-        };
-        let languages = [("C", "c_"), ("CXX", "cxx_")].into_iter();
-        let used = languages.filter(|(language, _)| {
-            !self.build.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty()
-        });
-        used.filter(|(_, start)| is_asked(start)).map(|(language, _)| language).collect()
-    }
-
     /// The looks on which it depends that the current command runs at all.
     fn control(&self) -> Taint {
-        match &self.imagined {
-            Some(imagined) => imagined.cause.clone(),
-            None => {
-                self.guards.iter().fold(Taint::default(), |taint, guard| taint.with(&guard.taint))
-            }
-        }
+        let of_guards = || self.guards.iter().fold(Taint::default(), |all, it| all.with(&it.taint));
+        self.imagined.as_ref().map_or_else(of_guards, |imagined| imagined.cause.clone())
     }
 
     fn open_guard(&mut self, taint: &Taint) -> Option<Rc<Guard>> {
@@ -233,7 +223,8 @@ impl<'a> Flow<'a> {
 
     /// Notes that the current command changes the target or file `name`, by way of `taint`.
     fn affect(&mut self, name: &str, reach: Reach, taint: &Taint) {
-        if !self.imagined_targets.contains(name) {
+        // A target whose whole name is unknown is a new one, and so none of those that are linked.
+        if !name.starts_with(value::WILD) || name.len() > value::WILD.len_utf8() {
             self.effects.add(name, reach, &self.control().with(taint));
         }
     }

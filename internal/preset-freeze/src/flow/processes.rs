@@ -33,59 +33,52 @@ const PORTABLE_TOOLS: [&str; 19] = [
     "remove_directory", "rename", "rm", "tar", "touch", "touch_nocreate", "true",
 ];
 
+/// The variables with which a project changes where pkg-config looks.
+#[rustfmt::skip]
+const STEER_PKG_CONFIG: [&str; 5] = [
+    "CMAKE_PREFIX_PATH", "CMAKE_FRAMEWORK_PATH", "CMAKE_APPBUNDLE_PATH", "CMAKE_LIBRARY_ARCHITECTURE",
+    "PKG_CONFIG_USE_CMAKE_PREFIX_PATH",
+];
+
 impl Flow<'_> {
     /// `try_compile` and `try_run`.
     pub(super) fn check(&mut self, call: &Call) {
         let runs = call.name.ends_with("try_run");
         let Some(variable) = call.values.get(usize::from(runs)) else { return };
         let mut taint = self.inputs_of_check(call);
-        let mut number = None;
         let without_flags = self.flags_dropped_by_module(&mut taint);
-        let name =
-            variable.text.strip_suffix("_COMPILED").filter(|_| runs).unwrap_or(&variable.text);
-        let name = if runs && !self.is_in_module() { call.word(0) } else { name };
+        let name = match runs {
+            true if self.is_in_module() => variable.text.trim_end_matches("_COMPILED"),
+            _ => call.word(0),
+        };
+        let number = call.check_target.as_ref().map(|_| self.checks.len());
         if let Some(target) = call.check_target.clone() {
-            let run_arguments = runs.then(|| run_arguments(call));
-            number = Some(self.checks.len());
             taint.add(&Taint::of(self.look(name, Question::Check(self.checks.len()))));
-            let namesakes = self.checks.iter().filter(|earlier| earlier.target == target).count();
             self.checks.push(TracedCheck {
+                namesakes: self.checks.iter().filter(|earlier| earlier.target == target).count(),
                 target,
-                namesakes,
                 without_flags,
                 variable: variable.text.clone(),
                 fails_on: Vec::new(),
-                run_arguments,
+                run_arguments: runs.then(|| run_arguments(call)),
             });
         } else {
-            taint.add(&self.unaskable(
-                name,
-                format!("the outcome of the check {name}, which builds a whole project"),
-            ));
+            let what = format!("the outcome of the check {name}, which builds a whole project");
+            taint.add(&self.unaskable(name, what));
         }
-        let code = self.results_of_check(call, name, number, &taint);
-        for (name, value) in [(variable, Value::unknown(taint))]
-            .into_iter()
-            .chain(runs.then_some((&call.values[0], code)))
-        {
-            if call.has("NO_CACHE") {
-                self.write(name, value, Level::Here)
-            } else {
-                self.cache_entry(name, value, true)
-            }
+        let code = self.results(call, name, number, &taint);
+        let level = if call.has("NO_CACHE") { Level::Here } else { Level::Cache };
+        self.write(variable, Value::unknown(taint), level);
+        if runs {
+            self.write(&call.values[0], code, level);
         }
     }
 
     /// Writes what else a check gives, and returns the exit code of its program. It has no `number`
     /// if it cannot be repeated.
-    fn results_of_check(
-        &mut self,
-        call: &Call,
-        name: &str,
-        number: Option<usize>,
-        taint: &Taint,
-    ) -> Value {
+    fn results(&mut self, call: &Call, name: &str, number: Option<usize>, taint: &Taint) -> Value {
         let runs = call.name.ends_with("try_run");
+        let what = &format!("what the program of the check {name} gives");
         let mut result = |part: CheckPart| {
             let can_ask =
                 self.build.can_run || matches!(part, CheckPart::Output | CheckPart::Built);
@@ -93,10 +86,7 @@ impl Flow<'_> {
                 Question::Probe { subject: Subject::Check(part), steps: Vec::new(), check: number };
             match number {
                 Some(_) if can_ask => Value::of_look(self.look(name, question), WILD).with(taint),
-                Some(_) => Value::unknown(
-                    self.unaskable(name, format!("what the program of the check {name} gives"))
-                        .with(taint),
-                ),
+                Some(_) => Value::unknown(self.unaskable(name, what).with(taint)),
                 None => Value::unknown(taint.clone()),
             }
         };
@@ -108,20 +98,13 @@ impl Flow<'_> {
         };
 
         let printed = stdout.clone().with(&stderr.taint);
+        let both = Value::unknown(output.taint.clone().with(&printed.taint));
         let outputs = [
-            (
-                "OUTPUT_VARIABLE",
-                if runs {
-                    Value::unknown(output.taint.clone().with(&printed.taint))
-                } else {
-                    output.clone()
-                },
-            ),
+            ("OUTPUT_VARIABLE", if runs { both } else { output.clone() }),
             ("COMPILE_OUTPUT_VARIABLE", output),
             ("RUN_OUTPUT_VARIABLE", printed),
             ("RUN_OUTPUT_STDOUT_VARIABLE", stdout),
             ("RUN_OUTPUT_STDERR_VARIABLE", stderr),
-            ("COPY_FILE_ERROR", Value::unknown(taint.clone())),
         ];
         for (keyword, value) in outputs {
             if let Some(name) = call.after(keyword) {
@@ -129,10 +112,8 @@ impl Flow<'_> {
             }
         }
         if let Some(copy) = call.after("COPY_FILE").filter(|_| self.imagined.is_none()) {
-            self.built_files.insert(
-                absolute(&self.current_folders()[1], copy.text.as_ref()),
-                built.with(&self.control()),
-            );
+            let path = absolute(&self.current_folders()[1], copy.text.as_ref());
+            self.built_files.insert(path, built.with(&self.control()));
         }
         code
     }
@@ -142,19 +123,16 @@ impl Flow<'_> {
         if self.imagined.is_some() {
             return Taint::default();
         }
-        let mut taint = self
-            .shaping_taint()
-            .with(&call.vanished)
-            .with(&self.stored("CMAKE_EXE_LINKER_FLAGS").value.taint_beside_flags());
+        let of_link = self.stored("CMAKE_EXE_LINKER_FLAGS").value.taint_beside_flags();
+        let mut taint = self.shaping_taint().with(&call.vanished).with(&of_link);
         for (index, value) in call.values.iter().enumerate() {
             taint.add(&value.taint_beside_flags());
             if index >= 2 && call.word(index - 2) == "SOURCE_FROM_VAR" {
                 taint.add(&self.read(&value.text).value.taint);
             }
             if index >= 2 && !value.text.contains('\n') {
-                for name in names_in(&value.text).filter(|name| self.effects.knows(name)) {
-                    taint.add(&self.effects.taint(&name));
-                }
+                taint =
+                    names_in(&value.text).fold(taint, |all, it| all.with(&self.effects.taint(&it)));
             }
         }
         taint
@@ -179,20 +157,11 @@ impl Flow<'_> {
 
     /// `execute_process`, and its forerunner `exec_program`.
     pub(super) fn execute(&mut self, call: &Call) {
-        let commands = if call.name == "exec_program" {
-            vec![call.from(0)]
-        } else {
-            call.lists("COMMAND", &KEYWORDS)
-        };
-        let keywords = [
-            "OUTPUT_VARIABLE",
-            "ERROR_VARIABLE",
-            "RESULT_VARIABLE",
-            "RESULTS_VARIABLE",
-            "RETURN_VALUE",
-        ];
-        let variables: Vec<(&str, &Value)> =
-            keywords.iter().filter_map(|&keyword| Some((keyword, call.after(keyword)?))).collect();
+        let is_old = call.name == "exec_program";
+        let commands = if is_old { vec![call.from(0)] } else { call.lists("COMMAND", &KEYWORDS) };
+        let words = call.values.iter().zip(call.from(1));
+        let names_result = |word: &str| word.ends_with("_VARIABLE") || word == "RETURN_VALUE";
+        let variables = Vec::from_iter(words.filter(|(keyword, _)| names_result(&keyword.text)));
         let (output, mut taint) = match commands[..] {
             [[program, arguments @ ..]]
                 if is_pkg_config(&program.text) && self.imagined.is_none() =>
@@ -210,13 +179,11 @@ impl Flow<'_> {
             _ => (None, self.run(call, &commands)),
         };
         for (keyword, name) in &variables {
-            let value = output.clone().filter(|_| *keyword == "OUTPUT_VARIABLE");
+            let value = output.clone().filter(|_| keyword.text == "OUTPUT_VARIABLE");
             self.write(name, value.unwrap_or(Value::unknown(taint.clone())), Level::Here);
         }
-        let files: Vec<&Value> = ["OUTPUT_FILE", "ERROR_FILE"]
-            .iter()
-            .filter_map(|keyword| call.after(keyword))
-            .collect();
+        let files =
+            Vec::from_iter(["OUTPUT_FILE", "ERROR_FILE"].iter().flat_map(|it| call.after(it)));
         for file in &files {
             self.write_file(&file.text, &taint);
         }
@@ -232,18 +199,21 @@ impl Flow<'_> {
 
     /// A replay runs pkg-config with the user's variables, and knows of none that the project sets.
     fn surroundings_of_pkg_config(&mut self, name: &str) -> Taint {
-        let prefixes = self.stored("CMAKE_PREFIX_PATH").value;
-        let is_read =
-            |name: &&String| name.starts_with("PKG_CONFIG") || *name == "CMAKE_PREFIX_PATH";
-        let setting =
-            self.own_environment.iter().find(is_read).map(|name| format!("ENV{{{name}}}"));
-        match setting.or((!prefixes.text.is_empty()).then(|| "CMAKE_PREFIX_PATH".to_owned())) {
-            Some(setting) => self.unaskable(
-                name,
-                format!("what pkg-config finds, since the project sets {setting}"),
-            ),
-            None => prefixes.taint,
+        let is_read = |it: &&String| it.starts_with("PKG_CONFIG") || it.ends_with("_PATH");
+        let mut setting =
+            self.own_environment.iter().find(is_read).map(|it| format!("ENV{{{it}}}"));
+        let mut taint = Taint::default();
+        for variable in STEER_PKG_CONFIG {
+            let value = self.stored(variable).value;
+            setting = setting.or((!value.text.is_empty()).then(|| variable.to_owned()));
+            taint.add(&value.taint);
         }
+        // The module has taken its keywords apart by now.
+        if self.is_in_module() && self.stored("_no_cmake_environment_path").value.text == "1" {
+            setting = Some("NO_CMAKE_ENVIRONMENT_PATH".to_owned());
+        }
+        let Some(setting) = setting else { return taint };
+        self.unaskable(name, format!("what pkg-config finds for {name}, given {setting}"))
     }
 
     /// What the results of some commands depend on. The files that they name may be read or written.
@@ -253,23 +223,27 @@ impl Flow<'_> {
             matches!(subject, Subject::Program(_) | Subject::Variable(_))
         });
         let is_portable = self.is_portable(commands);
+        let copies = call.values.iter().any(|word| word.text.starts_with("copy"));
         if !is_portable && self.imagined.is_none() {
             let programs: Vec<String> =
                 commands.iter().filter_map(|words| Some(words.first()?.text.clone())).collect();
             let name = programs.first().map_or("", |program| file_key(program)).to_owned();
             taint.add(&Taint::of(self.look(&name, Question::Program(programs))));
         }
-        let input = call.after("INPUT_FILE").into_iter();
-        for word in commands.iter().flat_map(|words| words.iter()).chain(input) {
+        let words =
+            Vec::from_iter(commands.iter().copied().flatten().chain(call.after("INPUT_FILE")));
+        for word in words.iter().filter(|_| call.name.starts_with("exec")) {
+            taint.add(&self.effects.taint(file_key(&word.text)));
+        }
+        for word in words {
             let path = self.source_path(word.text.rsplit('=').next().unwrap_or_default());
             match self.place(&path) {
                 _ if self.imagined.is_some() && !is_portable && !word.text.contains('.') => {}
-                Place::Crate
-                    if is_portable
-                        && path.is_dir()
-                        && commands.iter().any(|words| words[2].text.starts_with("copy")) =>
-                {
+                Place::Crate if is_portable && path.is_dir() && copies => {
                     self.copy(word, None, &taint)
+                }
+                Place::Crate if is_portable && !path.exists() => {
+                    self.write_file(&word.text, &taint)
                 }
                 Place::Crate if path.is_file() && self.imagined.is_none() => {
                     self.read.insert(path.clone());
@@ -305,14 +279,11 @@ impl Flow<'_> {
     /// `add_custom_command` and `add_custom_target`.
     pub(super) fn custom_command(&mut self, command: &str, call: &Call) {
         let mut commands = call.lists("COMMAND", &KEYWORDS);
-        let mut made = [call.lists("OUTPUT", &KEYWORDS), call.lists("BYPRODUCTS", &KEYWORDS)]
-            .concat()
-            .concat();
+        let mut made =
+            ["OUTPUT", "BYPRODUCTS"].map(|it| call.lists(it, &KEYWORDS).concat()).concat();
         if command == "add_custom_target" {
             let rest = call.from(if call.word(1) == "ALL" { 2 } else { 1 });
-            commands.push(
-                &rest[..rest.iter().take_while(|value| !KEYWORDS.contains(&&*value.text)).count()],
-            );
+            commands.extend(rest.split(|value| KEYWORDS.contains(&&*value.text)).next());
             made.extend(call.values.first().cloned());
             self.declare_target(call.word(0));
         } else if call.word(0) == "TARGET" {
@@ -332,70 +303,54 @@ impl Flow<'_> {
     /// `cmake_host_system_information` and `site_name`. Linux has most of the answers in files.
     pub(super) fn host_information(&mut self, call: &Call) {
         let Some(variable) = call.after("RESULT").or(call.values.first()) else { return };
-        let mut keys: Vec<String> =
-            call.lists("QUERY", &[]).concat().into_iter().map(|key| key.text).collect();
-        keys.extend((call.name == "site_name").then(|| "HOSTNAME".to_owned()));
+        let mut keys = call.lists("QUERY", &[]).concat();
+        keys.extend((call.name == "site_name").then(|| Value::plain("HOSTNAME")));
         let mut taint = call.taint();
-        for key in keys.iter().filter(|_| self.imagined.is_none()).collect::<Vec<_>>() {
+        for Value { text: key, .. } in if self.imagined.is_none() { &keys[..] } else { &[] } {
             let in_file = |path: &str, pattern: &str| {
-                Path::new(path).exists().then(|| {
-                    (Subject::File(path.to_owned()), vec![Operation::Strings(pattern.to_owned())])
-                })
+                let steps = vec![Operation::Strings(pattern.to_owned())];
+                Path::new(path).exists().then(|| (Subject::File(path.to_owned()), steps))
             };
-            let of_host = |name: &str| {
-                Some((Subject::Variable(format!("CMAKE_HOST_SYSTEM_{name}")), Vec::new()))
-            };
+            let of_cpu = |pattern: &str| in_file("/proc/cpuinfo", pattern);
+            let of_host = |it| Some((Subject::Variable(format!("CMAKE_HOST_SYSTEM_{it}")), vec![]));
             let asked = match key.as_str() {
                 "OS_NAME" => of_host("NAME"),
                 "OS_RELEASE" => of_host("VERSION"),
                 "OS_PLATFORM" | "IS_64BIT" => of_host("PROCESSOR"),
                 "OS_VERSION" => in_file("/proc/sys/kernel/version", ".+"),
                 "HOSTNAME" => in_file("/proc/sys/kernel/hostname", ".+"),
-                "NUMBER_OF_LOGICAL_CORES" => in_file("/proc/cpuinfo", "^processor"),
-                "NUMBER_OF_PHYSICAL_CORES" => {
-                    in_file("/proc/cpuinfo", "^(processor|physical id|cpu cores).*")
-                }
-                "PROCESSOR_NAME" | "PROCESSOR_DESCRIPTION" => {
-                    in_file("/proc/cpuinfo", "^model name.*")
-                }
+                "NUMBER_OF_LOGICAL_CORES" => of_cpu("^processor"),
+                "NUMBER_OF_PHYSICAL_CORES" => of_cpu("^(processor|physical id|cpu cores).*"),
+                "PROCESSOR_NAME" | "PROCESSOR_DESCRIPTION" => of_cpu("^model name.*"),
                 "TOTAL_PHYSICAL_MEMORY" => in_file("/proc/meminfo", "^MemTotal.*"),
                 "HAS_FPU" | "HAS_MMX" | "HAS_SSE" | "HAS_SSE2" => {
                     let test = Operation::Match(format!(" {} ", key[4..].to_lowercase()));
-                    in_file("/proc/cpuinfo", "").map(|(subject, _)| (subject, vec![test]))
+                    of_cpu("").map(|(subject, _)| (subject, vec![test]))
                 }
                 "DISTRIB_INFO" => in_file("/etc/os-release", ".+"),
-                _ => key
-                    .strip_prefix("DISTRIB_")
-                    .and_then(|field| in_file("/etc/os-release", &format!("^{field}=.*"))),
+                _ if key.starts_with("DISTRIB_") => {
+                    in_file("/etc/os-release", &format!("^{}=.*", &key[8..]))
+                }
+                _ => None,
             };
             taint.add(&match asked {
                 Some((subject, steps)) => Taint::of(self.probe(key, subject, steps)),
                 None => self.unaskable(key, format!("the host's {key}")),
             });
         }
-        if keys.iter().any(|key| key == "DISTRIB_INFO") {
+        if call.has("DISTRIB_INFO") {
             self.set(&format!("{}_{WILD}", variable.text), Value::unknown(taint.clone()));
         }
-        self.write(
-            variable,
-            Value::unknown(taint),
-            if call.name == "site_name" { Level::Cache } else { Level::Here },
-        );
+        let level = if call.name == "site_name" { Level::Cache } else { Level::Here };
+        self.write(variable, Value::unknown(taint), level);
     }
 }
 
 /// The `ARGS` of a `try_run`.
 fn run_arguments(call: &Call) -> Vec<String> {
-    const ENDS: [&str; 7] = [
-        "WORKING_DIRECTORY",
-        "NO_CACHE",
-        "NO_LOG",
-        "LOG_DESCRIPTION",
-        "OUTPUT_VARIABLE",
-        "RUN_OUTPUT_VARIABLE",
-        "COMPILE_OUTPUT_VARIABLE",
-    ];
-    call.lists("ARGS", &ENDS).concat().into_iter().map(|value| value.text).collect()
+    let ends = ["WORKING_DIRECTORY", "NO_CACHE", "NO_LOG", "LOG_DESCRIPTION"];
+    let words = call.lists("ARGS", &ends).concat().into_iter().map(|value| value.text);
+    words.take_while(|word| !word.ends_with("OUTPUT_VARIABLE")).collect()
 }
 
 fn is_pkg_config(program: &str) -> bool {

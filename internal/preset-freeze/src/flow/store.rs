@@ -91,18 +91,9 @@ impl Store {
         }
         self.time += 1;
         let index = self.index(level);
-        let name = name.replace(super::value::is_wild, &WILD.to_string());
-        let (known, time) = self.layers[index].patterns.entry(name).or_default();
+        let (known, time) = self.layers[index].patterns.entry(name.to_owned()).or_default();
         known.add(taint);
         *time = self.time;
-    }
-
-    /// Fills in a text that the trace has shown.
-    pub(super) fn learn(&mut self, name: &str, text: &str) {
-        let mut slots = self.layers.iter_mut().rev().filter_map(|layer| layer.slots.get_mut(name));
-        if let Some(slot) = slots.find(|slot| slot.found.is_set) {
-            text.clone_into(&mut slot.found.value.text);
-        }
     }
 
     /// The names that have been written.

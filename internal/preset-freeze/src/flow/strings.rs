@@ -1,11 +1,11 @@
 //! The commands that compute one value from others.
 
 use preset_core::internal::Pattern;
-use preset_provider_frozen::format::{Operation, Replacement, Subject};
+use preset_provider_frozen::format::{Operation, Replacement};
 
 use super::call::Call;
 use super::condition::is_local_pattern;
-use super::store::{Found, Level};
+use super::store::Level;
 use super::value::{has_wild, Taint, Value, WILD};
 use super::variables::MATCHES;
 use super::Flow;
@@ -47,24 +47,16 @@ impl Flow<'_> {
             ("REGEX", verb) if last >= 3 => {
                 let pattern = &call.values[2];
                 let is_replace = verb == "REPLACE";
+                let new = &call.values[3];
+                let text = input(if is_replace { 5 } else { 4 });
+                let is_askable = text.source.is_some_and(|source| !source.is_flags);
                 let value = match verb {
-                    "MATCH" => self.first_match(&input(4), pattern),
-                    "REPLACE" => match (input(5), &call.values[3]) {
-                        (input, new)
-                            if input.source.is_some_and(|source| !source.is_flags)
-                                && pattern.is_certain()
-                                && new.is_certain() =>
-                        {
-                            self.after_step(
-                                &input,
-                                Operation::Replace(Replacement {
-                                    pattern: pattern.text.clone(),
-                                    new: new.text.clone(),
-                                }),
-                            )
-                        }
-                        (input, new) => self.edited(&input, pattern, &new.taint),
-                    },
+                    "MATCH" => self.first_match(&text, pattern),
+                    "REPLACE" if is_askable && pattern.is_certain() && new.is_certain() => {
+                        let (pattern, new) = (pattern.text.clone(), new.text.clone());
+                        self.after_step(&text, Operation::Replace(Replacement { pattern, new }))
+                    }
+                    "REPLACE" => self.edited(&text, pattern, &new.taint),
                     _ => unknown,
                 };
                 self.set(MATCHES, Value::unknown(value.taint.clone()));
@@ -77,10 +69,6 @@ impl Flow<'_> {
             ("RANDOM", _) if call.has("RANDOM_SEED") => (last, unknown),
             ("RANDOM", _) => (last, unknown.with(&self.unaskable("RANDOM", "a random string"))),
             ("TIMESTAMP", name) => (1, unknown.with(&self.unaskable(name, "the time"))),
-            ("JSON", _) if call.word(2) == "ERROR_VARIABLE" => {
-                self.output(call, 3, unknown.clone());
-                (1, unknown)
-            }
             (verb, _) if ["JSON", "UUID", "MD5"].contains(&verb) || verb.starts_with("SHA") => {
                 (1, unknown)
             }
@@ -105,16 +93,8 @@ impl Flow<'_> {
     /// A value in which the matches of a pattern are replaced. The user's flags stay as they are on
     /// every machine on which they have no match.
     fn edited(&mut self, input: &Value, pattern: &Value, replacement: &Taint) -> Value {
-        let flags = match input
-            .source
-            .filter(|source| source.is_flags)
-            .and_then(|source| self.subject(source.look))
-        {
-            Some(Subject::Variable(name)) => {
-                name.strip_prefix("CMAKE_").and_then(|rest| rest.strip_suffix("_FLAGS"))
-            }
-            _ => None,
-        };
+        let look = input.source.filter(|source| source.is_flags).map(|it| &self.looks[it.look]);
+        let flags = look.and_then(|look| look.name.strip_prefix("CMAKE_")?.strip_suffix("_FLAGS"));
         let is_untouched = |language: &str| {
             let here = format!(" {} ", self.build.flags(language).join(" "));
             is_local_pattern(&pattern.text)
@@ -129,16 +109,11 @@ impl Flow<'_> {
 
     /// What the references in a template depend on.
     pub(super) fn configured(&mut self, template: &str) -> Taint {
-        let is_name = |name: &str| {
-            !name.is_empty()
-                && name.chars().all(|c| c.is_ascii_alphanumeric() || "_/.+-".contains(c))
-        };
+        let is_name = |name: &str| !name.is_empty() && !name.contains([' ', '$', '"']);
         let mut taint = Taint::default();
-        for line in template.lines().filter(|_| self.imagined.is_none()).collect::<Vec<_>>() {
-            if let Some(name) = line
-                .split_once("cmakedefine")
-                .and_then(|(_, rest)| rest.trim_start_matches("01").split_whitespace().next())
-            {
+        for line in if self.imagined.is_none() { template } else { "" }.lines() {
+            let defined = line.split_once("cmakedefine").map(|(_, it)| it.trim_start_matches("01"));
+            if let Some(name) = defined.and_then(|rest| rest.split_whitespace().next()) {
                 let value = self.read(name).value;
                 taint.add(&self.after_step(&value, Operation::Test("VALUE".to_owned())).taint);
             }
@@ -158,11 +133,8 @@ impl Flow<'_> {
         let unknown = Value::unknown(call.taint().with(&list.taint));
         let joined = |parts: [&[Value]; 2]| {
             let parts = parts.concat();
-            let text = Vec::from_iter(
-                parts.iter().map(|part| part.text.as_str()).filter(|text| !text.is_empty()),
-            )
-            .join(";");
-            Value { text, ..Value::join(&parts, "") }
+            let texts = parts.iter().map(|part| part.text.as_str()).filter(|text| !text.is_empty());
+            Value { text: Vec::from_iter(texts).join(";"), ..Value::join(&parts, "") }
         };
         let (index, value) = match call.word(0) {
             "APPEND" => (1, joined([std::slice::from_ref(&list), call.from(2)])),
@@ -173,12 +145,10 @@ impl Flow<'_> {
             "JOIN" if last == 3 && list.source.is_some_and(|source| source.is_flags) => {
                 (3, Value { text: WILD.to_string(), ..list })
             }
-            "REMOVE_ITEM" => (
-                1,
-                call.from(2)
-                    .iter()
-                    .fold(list, |list, item| self.edited(&list, &literal(item), &Taint::default())),
-            ),
+            "REMOVE_ITEM" => {
+                let without = |list, item| self.edited(&list, &literal(item), &Taint::default());
+                (1, call.from(2).iter().fold(list, without))
+            }
             "LENGTH" | "GET" | "JOIN" | "SUBLIST" | "FIND" => (last, unknown),
             "POP_BACK" | "POP_FRONT" => {
                 for index in 2..=last {
@@ -198,20 +168,13 @@ impl Flow<'_> {
     pub(super) fn computation(&mut self, command: &str, call: &Call) {
         let verb = call.word(0);
         let last = call.values.len().saturating_sub(1);
+        let queries = ["GET", "COMPARE", "NATIVE_PATH", "HAS", "IS_"];
+        let is_query = queries.iter().any(|start| verb.starts_with(start));
         let (read, written) = match command {
             "math" => (None, 1),
             "cmake_path" if verb == "CONVERT" => (None, 3),
-            "cmake_path"
-                if ["GET", "COMPARE", "NATIVE_PATH", "HASH"].contains(&verb)
-                    || verb.starts_with("HAS_")
-                    || verb.starts_with("IS_") =>
-            {
-                (Some(1), last)
-            }
-            "cmake_path" => (
-                Some(1).filter(|_| verb != "SET"),
-                call.position("OUTPUT_VARIABLE").map_or(1, |at| at + 1),
-            ),
+            "cmake_path" if is_query => (Some(1), last),
+            "cmake_path" => (Some(1), call.position("OUTPUT_VARIABLE").map_or(1, |at| at + 1)),
             _ => (Some(0).filter(|_| last == 0 || command == "remove"), 0),
         };
         let old = read.map(|index| self.read(call.word(index)).value);
@@ -228,83 +191,39 @@ impl Flow<'_> {
         self.output(call, written, value);
     }
 
+    /// Only the taint of each result is worked out. The trace has its text wherever it is used.
     pub(super) fn parse_arguments(&mut self, call: &Call) {
         let start = if call.word(0) == "PARSE_ARGV" { 2 } else { 0 };
-        let prefix = call.word(start);
-        let mut values = call.from(4).to_vec();
-        let mut rest = call.vanished.clone();
-        let mut is_known =
-            call.values.iter().skip(start).take(4).all(|value| !has_wild(&value.text));
-        if start == 2 {
-            let count = self.read("ARGC").value;
-            let range = call.word(1).parse::<usize>().ok().zip(count.text.parse().ok());
-            is_known &= range.is_some();
-            values = range
-                .iter()
-                .flat_map(|&(from, to)| from..to)
-                .map(|at| self.read(&format!("ARGV{at}")).value)
-                .collect();
-            rest.add(&self.read(&format!("ARGV{}", count.text)).value.taint);
-        }
-        if !is_known {
-            let taint = call.taint().with(&self.read("ARGV").value.taint);
-            return self.set(&format!("{prefix}_{WILD}"), Value::unknown(taint));
-        }
-        let [options, singles, lists] = [1, 2, 3].map(|at| {
-            Vec::from_iter(call.word(start + at).split(';').filter(|word| !word.is_empty()))
-        });
-        let mut parsed: std::collections::BTreeMap<&str, Vec<Value>> = Default::default();
-        let mut current = "UNPARSED_ARGUMENTS";
-        for value in values {
-            match options
-                .iter()
-                .chain(&singles)
-                .chain(&lists)
-                .find(|keyword| **keyword == value.text)
-            {
-                Some(option) if options.contains(option) => {
-                    parsed.insert(
-                        option,
-                        vec![Value { text: "TRUE".to_owned(), source: None, ..value }],
-                    );
-                    current = "UNPARSED_ARGUMENTS";
-                }
-                Some(keyword) => current = keyword,
-                None => {
-                    parsed.entry(current).or_default().push(value);
-                    current =
-                        if singles.contains(&current) { "UNPARSED_ARGUMENTS" } else { current };
-                }
+        let given =
+            if start == 2 { self.read("ARGV").value.items() } else { call.from(4).to_vec() };
+        let all = format!("{}_{WILD}", call.word(start));
+        self.set(&all, Value::unknown(Taint::default()));
+        let mut name = all.replace(WILD, "UNPARSED_ARGUMENTS");
+        for value in given.iter().chain([&Value::default().with(&call.vanished)]) {
+            let is_keyword =
+                (1..4).any(|at| call.word(start + at).split(';').any(|it| it == value.text));
+            if is_keyword {
+                name = all.replace(WILD, &value.text);
+            }
+            let taint = value.taint_beside_flags();
+            if !taint.is_empty() {
+                self.may_write(
+                    if is_keyword || value.text.is_empty() { &all } else { &name },
+                    &taint,
+                    Level::Here,
+                );
             }
         }
-        for keyword in options.iter().chain(&singles).chain(&lists).chain(&["UNPARSED_ARGUMENTS"]) {
-            let name = Value::plain(format!("{prefix}_{keyword}"));
-            let value = parsed.get(keyword).map(|values| Value::join(values, ";"));
-            let value = value.or(options.contains(keyword).then(|| Value::plain("FALSE")));
-            let found =
-                Found { is_set: value.is_some(), value: value.unwrap_or_default().with(&rest) };
-            self.assign(&name, found, Level::Here);
-        }
-        self.set(&format!("{prefix}_KEYWORDS_MISSING_VALUES"), Value::unknown(rest));
     }
 }
 
 /// The pattern that matches a text.
 fn literal(text: &Value) -> Value {
-    let escaped = text
-        .text
-        .chars()
-        .flat_map(|c| "^$.[]()|*+?\\".contains(c).then_some('\\').into_iter().chain([c]));
+    let escape = |c| "^$.[]()|*+?\\".contains(c).then_some('\\').into_iter().chain([c]);
+    let escaped = text.text.chars().flat_map(escape);
     Value { text: escaped.collect(), taint: text.taint.clone(), source: None }
 }
 
 fn identifier(text: &str) -> String {
-    let kept = text.chars().map(|c| {
-        if c.is_ascii_alphanumeric() || super::value::is_wild(c) {
-            c
-        } else {
-            '_'
-        }
-    });
-    text.starts_with(|c: char| c.is_ascii_digit()).then_some('_').into_iter().chain(kept).collect()
+    text.replace(|c: char| !c.is_ascii_alphanumeric() && c != WILD, "_")
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use preset_core::internal::{absolute, to_cmake};
+use preset_provider_frozen::format::{Operation, Subject};
 
 use super::call::{Call, Frame};
 use super::effects::{file_key, names_in, Reach, ALWAYS};
@@ -22,12 +23,14 @@ const IDLE_PROPERTIES: [&str; 17] = [
 pub(super) struct Directory {
     source: PathBuf,
     binary: PathBuf,
-    /// What the options and the libraries of its later targets depend on.
-    options: Taint,
-    libraries: Taint,
-    /// What the definitions and include folders of all its targets depend on.
-    definitions: Taint,
     targets: Vec<String>,
+}
+
+impl Directory {
+    /// Its name among the effects. Each of its targets has that as a part.
+    fn key(&self) -> String {
+        format!("directory {}", self.source.display())
+    }
 }
 
 impl Flow<'_> {
@@ -44,31 +47,15 @@ impl Flow<'_> {
         run: impl FnOnce(&mut Self),
     ) {
         let list_file = source.join("CMakeLists.txt");
-        for (name, path) in [
-            ("SOURCE_DIR", &source),
-            ("LIST_DIR", &source),
-            ("BINARY_DIR", &binary),
-            ("LIST_FILE", &list_file),
-        ] {
+        let names = ["SOURCE_DIR", "LIST_DIR", "BINARY_DIR", "LIST_FILE"];
+        for (name, path) in names.iter().zip([&source, &source, &binary, &list_file]) {
             self.set_builtin(&format!("CMAKE_CURRENT_{name}"), to_cmake(path));
         }
-        let parent = self.directories.last().cloned().unwrap_or_default();
-        self.directories.push(Directory { source, binary, targets: Vec::new(), ..parent });
+        self.directories.push(Directory { source, binary, targets: Vec::new() });
         self.in_frame(Frame::default(), run);
         // CMake reads a directory's flags when it has ended.
-        let Directory { definitions, targets, .. } = self.directories.pop().unwrap_or_default();
-        if !targets.is_empty() {
-            let taint = self.shaping_taint().with(&definitions);
-            for target in &targets {
-                self.affect(target, Reach::Detail, &taint);
-            }
-        }
-        if self.directories.is_empty() {
-            let libraries = ["C", "CXX"]
-                .map(|language| self.stored(&format!("CMAKE_{language}_STANDARD_LIBRARIES")));
-            for found in &libraries {
-                self.affect(ALWAYS, Reach::Contents, &found.value.taint);
-            }
+        for target in self.directories.pop().unwrap_or_default().targets {
+            self.affect(&target, Reach::Detail, &self.shaping_taint());
         }
     }
 
@@ -103,11 +90,7 @@ impl Flow<'_> {
     }
 
     pub(super) fn declare_target(&mut self, name: &str) {
-        self.write(&Value::plain(format!("target {name}")), Value::default(), Level::Cache);
-        // A target with a new name is none of those that are linked.
-        if has_wild(name) {
-            self.imagined_targets.insert(name.to_owned());
-        }
+        self.write_named(&format!("target {name}"), Value::default(), Level::Cache);
     }
 
     pub(super) fn add_parts(&mut self, name: &str, values: &[Value]) {
@@ -119,25 +102,26 @@ impl Flow<'_> {
     pub(super) fn target_command(&mut self, command: &str, call: &Call) {
         let name = call.word(0);
         let taint = call.taint();
-        let here = self.control().with(&taint);
-        let Some(directory) = self.directories.last_mut() else { return };
+        let directory = self.directories.last().map(Directory::key).unwrap_or_default();
         match command {
-            "add_compile_options" => directory.options.add(&here),
-            "link_libraries" | "link_directories" => directory.libraries.add(&here),
-            "add_definitions"
+            "link_libraries" | "link_directories" => {
+                self.affect(&directory, Reach::Contents, &taint);
+                self.add_parts(&directory, &call.values);
+            }
+            "add_compile_options"
+            | "add_definitions"
             | "remove_definitions"
             | "add_compile_definitions"
             | "include_directories"
-            | "set_directory_properties" => directory.definitions.add(&here),
+            | "set_directory_properties" => self.affect(&directory, Reach::Detail, &taint),
             "add_library" | "add_executable" => self.add_target(command, call),
-            "add_test" => self.write(
-                &Value::plain(format!(
-                    "test {}",
-                    call.after("NAME").map_or(name, |name| &name.text)
-                )),
-                Value::default(),
-                Level::Cache,
-            ),
+            "add_test" => {
+                let name = call.after("NAME").map_or(name, |name| &name.text);
+                self.write_named(&format!("test {name}"), Value::default(), Level::Cache);
+            }
+            "define_property" | "mark_as_advanced" | "set_tests_properties" => {
+                self.note_property("", &taint)
+            }
             "target_sources" | "target_link_libraries" | "target_link_directories" => {
                 self.affect(name, Reach::Contents, &taint);
                 self.add_parts(name, call.from(1));
@@ -151,13 +135,14 @@ impl Flow<'_> {
             }
             _ if command.starts_with("target_") => {
                 self.affect(name, Reach::Detail, &taint);
-                let expressions: Vec<Value> = call
-                    .values
-                    .iter()
-                    .filter(|value| value.text.contains("$<TARGET_"))
-                    .cloned()
-                    .collect();
-                self.add_parts(name, &expressions);
+                let names_target = |value: &&Value| value.text.contains("$<TARGET_");
+                self.add_parts(
+                    name,
+                    &Vec::from_iter(call.values.iter().filter(names_target).cloned()),
+                );
+                if command == "target_compile_features" && self.imagined.is_none() {
+                    self.ask_for_standard(call);
+                }
             }
             "set_property" => self.set_property(call),
             "set_target_properties" | "set_source_files_properties" => {
@@ -167,14 +152,29 @@ impl Flow<'_> {
                 }
             }
             _ if command.starts_with("get_") => self.get_property(command, call),
+            // What is not known here would have come from one of CMake's modules.
+            _ if self.imagined.is_some() => self.untaken_module_call(call),
             _ => self.not_understood(&format!("what the command {command} does"), call),
         }
-        if command == "link_libraries" {
-            self.add_parts(
-                &format!("directory {}", self.current_folders()[0].display()),
-                &call.values,
-            );
+    }
+
+    /// CMake adds a flag or none, by the standard that the compiler has under the user's flags.
+    fn ask_for_standard(&mut self, call: &Call) {
+        for (start, language) in [("c_", "C"), ("cxx_", "CXX")] {
+            let is_enabled =
+                !self.build.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty();
+            if is_enabled && call.from(2).iter().any(|feature| feature.text.starts_with(start)) {
+                let name = format!("CMAKE_{language}_FLAGS");
+                let steps = vec![Operation::Match(super::STANDARD_FLAG.to_owned())];
+                let look = self.probe(&name, Subject::Variable(name.clone()), steps);
+                self.effects.add(ALWAYS, Reach::Detail, &Taint::of(look));
+            }
         }
+    }
+
+    /// Notes what a property of anything but a target or a source depends on.
+    fn note_property(&mut self, property: &str, taint: &Taint) {
+        self.affect(&format!("property {property}"), Reach::Nothing, taint);
     }
 
     fn add_target(&mut self, command: &str, call: &Call) {
@@ -187,13 +187,8 @@ impl Flow<'_> {
         if !["ALIAS", "IMPORTED", "INTERFACE"].iter().any(|kind| call.has(kind))
             && self.imagined.is_none()
         {
-            let Directory { options, libraries, .. } =
-                self.directories.last().cloned().unwrap_or_default();
-            self.affect(name, Reach::Detail, &self.shaping_taint().with(&options));
-            self.affect(name, Reach::Contents, &libraries);
-            let folders =
-                self.directories.iter().map(|each| format!("directory {}", each.source.display()));
-            self.effects.add_parts(name, Vec::from_iter(folders));
+            self.affect(name, Reach::Detail, &self.shaping_taint());
+            self.effects.add_parts(name, self.directories.iter().map(Directory::key));
             if let Some(directory) = self.directories.last_mut() {
                 directory.targets.push(name.to_owned());
             }
@@ -202,30 +197,22 @@ impl Flow<'_> {
 
     fn set_property(&mut self, call: &Call) {
         let at = call.position("PROPERTY").unwrap_or(call.values.len());
-        let owners = call
-            .values
-            .get(1..at)
-            .unwrap_or_default()
-            .iter()
-            .filter(|value| !value.text.starts_with("APPEND"));
-        let owners = Vec::from_iter(owners.cloned());
+        let mut owners = call.values.get(1..at).unwrap_or_default().to_vec();
+        owners.retain(|value| !value.text.starts_with("APPEND"));
         let property = call.word(at + 1);
+        let starts = ["COMPILE_", "INCLUDE_", "LINK_DIRECTORIES", "DEFINITIONS"];
         match call.word(0) {
             "TARGET" | "SOURCE" => self.set_property_of(&owners, call.from(at + 1), &call.vanished),
-            "CACHE" if property == "VALUE" => owners
-                .iter()
-                .for_each(|name| self.cache_entry(name, Value::unknown(call.taint()), true)),
-            scope => {
-                let name = Value::plain(property_key(scope, property));
-                let old = self.global(&name.text).value.taint;
-                self.write(&name, Value::unknown(call.taint().with(&old)), Level::Cache);
-                let is_for_targets = ["COMPILE_", "INCLUDE_", "LINK_DIRECTORIES", "DEFINITIONS"]
-                    .iter()
-                    .any(|part| property.starts_with(part));
-                if scope == "DIRECTORY" && (is_for_targets || has_wild(property)) {
-                    self.affect(ALWAYS, Reach::Detail, &call.taint());
+            "CACHE" if property == "VALUE" => {
+                for name in &owners {
+                    self.write(name, Value::unknown(call.taint()), Level::Cache);
                 }
             }
+            "CACHE" => {}
+            "DIRECTORY" if starts.iter().any(|start| property.starts_with(start)) => {
+                self.affect(ALWAYS, Reach::Detail, &call.taint())
+            }
+            _ => self.note_property(property, &call.taint()),
         }
     }
 
@@ -235,18 +222,13 @@ impl Flow<'_> {
         let is = |parts: &[&str]| {
             parts.iter().any(|part| property.contains(part) || could_be(property, part))
         };
-        let reach = match () {
-            () if is(&["SOURCES", "LINK_LIBRARIES", "IMPORTED_", "HEADER_FILE_ONLY"]) => {
-                Reach::Contents
-            }
-            () if is(&IDLE_PROPERTIES)
-                || ["LINK_FLAGS", "LINK_OPTIONS"]
-                    .iter()
-                    .any(|start| property.starts_with(start)) =>
-            {
-                Reach::Nothing
-            }
-            () => Reach::Detail,
+        let is_for_link = property.starts_with("LINK_FLAGS") || property == "LINK_OPTIONS";
+        let reach = if is(&["SOURCES", "LINK_LIBRARIES", "IMPORTED_", "HEADER_FILE_ONLY"]) {
+            Reach::Contents
+        } else if is(&IDLE_PROPERTIES) || is_for_link {
+            Reach::Nothing
+        } else {
+            Reach::Detail
         };
         let taint = setting.iter().fold(vanished.clone(), |taint, value| taint.with(&value.taint));
         for owner in owners {
@@ -258,40 +240,27 @@ impl Flow<'_> {
     }
 
     fn get_property(&mut self, command: &str, call: &Call) {
-        let property =
-            call.after("PROPERTY").or(call.values.last()).map_or("", |property| &property.text);
+        let property = call.after("PROPERTY").or(call.values.last()).map_or("", |it| &it.text);
         let owner = if command == "get_property" { call.word(2) } else { call.word(1) };
-        let stored = self.global(&property_key(call.word(1), property));
-        let mut taint = call.taint().with(&stored.value.taint);
-        match (command, call.word(1)) {
+        // What a target is does not depend on what it is made of.
+        let fixed = ["TYPE", "NAME", "IMPORTED", "ALIASED_TARGET", "SOURCE_DIR", "BINARY_DIR"];
+        let directory = self.directories.last().map(Directory::key).unwrap_or_default();
+        let taint = match (command, call.word(1)) {
+            (_, "CACHE") if property != "ADVANCED" => self.read_cache(owner).value.taint,
+            _ if fixed.contains(&property) => self.global(&format!("target {owner}")).value.taint,
             ("get_target_property" | "get_source_file_property", _) | (_, "TARGET" | "SOURCE") => {
-                // What a target is does not depend on what it is made of.
-                let is_fixed =
-                    ["TYPE", "NAME", "IMPORTED", "ALIASED_TARGET", "SOURCE_DIR", "BINARY_DIR"]
-                        .contains(&property);
-                taint.add(&if is_fixed {
-                    self.global(&format!("target {owner}")).value.taint
-                } else {
-                    self.effects.taint(file_key(owner))
-                });
+                self.effects.taint(file_key(owner))
             }
-            (_, "CACHE") => taint.add(&self.read_cache(owner).value.taint),
-            _ if call.has("DEFINITION") => taint.add(&self.read(property).value.taint),
-            ("get_directory_property", _) | (_, "DIRECTORY")
-                if !property.ends_with("DIRECTORY") && !property.ends_with("_DIR") =>
-            {
-                let Directory { options, libraries, definitions, .. } =
-                    self.directories.last().cloned().unwrap_or_default();
-                taint = taint.with(&options).with(&libraries).with(&definitions);
+            _ if call.has("DEFINITION") => self.read(property).value.taint,
+            ("get_test_property", _) | (_, "CACHE") => self.effects.taint("property "),
+            _ if call.has("DEFINED") => self.effects.taint("property "),
+            ("get_directory_property", _) if !property.ends_with("DIRECTORY") => {
+                self.effects.taint(&directory)
             }
-            _ => {}
-        }
-        let variable = usize::from(command == "get_test_property") * (call.values.len().max(1) - 1);
-        self.output(call, variable, Value::unknown(taint));
+            _ => self.effects.taint(&format!("property {property}")),
+        };
+        let variable =
+            if command == "get_test_property" { call.values.len().max(1) - 1 } else { 0 };
+        self.output(call, variable, Value::unknown(taint.with(&call.taint())));
     }
-}
-
-/// The name under which a property is kept. Any scope may inherit from another, but for the cache.
-fn property_key(scope: &str, property: &str) -> String {
-    format!("{}property {property}", if scope == "CACHE" { "cache " } else { "" })
 }

@@ -9,13 +9,6 @@ pub(crate) type LookId = usize;
 #[derive(Clone, Default)]
 pub(crate) struct Taint(FixedBitSet);
 
-/// The sets' own comparison would tell equal ones apart by their room.
-impl PartialEq for Taint {
-    fn eq(&self, other: &Taint) -> bool {
-        self.looks().eq(other.looks())
-    }
-}
-
 impl Taint {
     pub(super) fn of(look: LookId) -> Self {
         Taint(FixedBitSet::from_iter([look]))
@@ -28,6 +21,10 @@ impl Taint {
     pub(super) fn with(mut self, other: &Taint) -> Self {
         self.add(other);
         self
+    }
+
+    pub(super) fn keep_only(&mut self, other: &Taint) {
+        self.0.intersect_with(&other.0);
     }
 
     pub(super) fn without(mut self, look: LookId) -> Self {
@@ -152,20 +149,16 @@ impl Value {
     }
 }
 
-/// Stands for any text. So does each character after it, which tells one unknown text from another.
+/// Stands for any text.
 pub(super) const WILD: char = '\u{f0000}';
 
-pub(super) fn is_wild(c: char) -> bool {
-    c >= WILD
-}
-
 pub(super) fn has_wild(text: &str) -> bool {
-    !text.is_ascii() && text.contains(is_wild)
+    text.contains(WILD)
 }
 
 /// Whether a text with wild characters could be `name`, in any case.
 pub(super) fn could_be(pattern: &str, name: &str) -> bool {
-    let Some((start, rest)) = pattern.split_once(is_wild) else {
+    let Some((start, rest)) = pattern.split_once(WILD) else {
         return pattern.eq_ignore_ascii_case(name);
     };
     name.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start))

@@ -1,15 +1,13 @@
 //! Reads and writes variables.
 
-use std::ops::Range;
-
 use preset_core::internal::Fact;
 use preset_provider_frozen::format::{member, Subject};
 
 use super::call::Call;
-use super::effects::{Reach, ALWAYS};
+
 use super::store::{Found, Level};
-use super::syntax::{ListFile, Namespace, Piece};
-use super::value::{could_be, has_wild, is_wild, Taint, Value, WILD};
+use super::syntax::{Namespace, Piece};
+use super::value::{could_be, has_wild, Taint, Value, WILD};
 use super::Flow;
 
 /// Holds all of `CMAKE_MATCH_<n>`.
@@ -18,16 +16,11 @@ pub(super) const MATCHES: &str = "CMAKE_MATCH_n";
 impl Flow<'_> {
     /// The cache variables of the command line.
     pub(super) fn define_settings(&mut self) {
-        for (name, text) in
-            self.build.command.iter().filter_map(|word| word.strip_prefix("-D")?.split_once('='))
-        {
+        let words = self.build.command.iter();
+        for (name, text) in words.filter_map(|word| word.strip_prefix("-D")?.split_once('=')) {
             let found = Found { value: Value::plain(text), is_set: true };
-            self.store.set(
-                name.split(':').next().unwrap_or(name),
-                found,
-                &self.guards,
-                Level::Cache,
-            );
+            let name = name.split(':').next().unwrap_or(name);
+            self.store.set(name, found, &self.guards, Level::Cache);
         }
     }
 
@@ -76,27 +69,6 @@ impl Flow<'_> {
         }
     }
 
-    /// Takes a variable's text from the trace, where an argument has no other unknown part.
-    pub(super) fn learn(&mut self, pieces: &[Piece], expected: &str, actual: &str) {
-        let Some((before, after)) =
-            expected.split_once(is_wild).filter(|(_, after)| !has_wild(after))
-        else {
-            return;
-        };
-        let Some(text) = actual.strip_prefix(before).and_then(|rest| rest.strip_suffix(after))
-        else {
-            return;
-        };
-        for piece in pieces {
-            if let Piece::Reference(Namespace::Variable, name) = piece {
-                let name = self.expand(name).text;
-                if self.stored(&name).value.text.chars().eq([WILD]) {
-                    self.store.learn(&name, text);
-                }
-            }
-        }
-    }
-
     /// A variable as far as the project has written it.
     pub(super) fn stored(&self, name: &str) -> Found {
         let plain = self.store.get(name, Level::Here);
@@ -116,16 +88,18 @@ impl Flow<'_> {
         let name = if name.starts_with("CMAKE_MATCH_") { MATCHES } else { name };
         let texts = self.imagined.iter().flat_map(|imagined| imagined.texts.iter().rev());
         if let Some(text) = texts.filter_map(|texts| texts.get(name)).next() {
-            return Found {
-                value: Value::plain(text.clone().unwrap_or_default()),
-                is_set: text.is_some(),
-            };
+            let value = Value::plain(text.clone().unwrap_or_default());
+            return Found { value, is_set: text.is_some() };
         }
         if has_wild(name) {
-            return self.read_any(name);
+            return Found { value: Value::unknown(Taint::default()), is_set: true };
         }
         let stored = self.stored(name);
         let found = if stored.is_set { stored } else { behind(stored, self.set_by_cmake(name)) };
+        if self.imagined.is_none() && !self.is_in_module() && self.vocabulary.sort(name).is_none() {
+            let taint = &found.value.taint;
+            self.carriers.entry(name.to_owned()).or_insert(taint.clone()).keep_only(taint);
+        }
         self.as_imagined(found)
     }
 
@@ -136,35 +110,12 @@ impl Flow<'_> {
         self.as_imagined(found)
     }
 
-    /// Any of the variables that a name could be.
-    fn read_any(&mut self, pattern: &str) -> Found {
-        if self.imagined.is_some() {
-            return Found { value: self.fresh_unknown(), is_set: true };
-        }
-        let of_cmake = self
-            .build
-            .facts
-            .all(Fact::Variable)
-            .map(|(name, _)| name)
-            .filter(|_| pattern.starts_with("CMAKE_"));
-        let names = self.store.names().map(String::as_str).chain(of_cmake);
-        let names: Vec<String> = names
-            .filter(|name| could_be(pattern, name) && !name.contains(' '))
-            .map(str::to_owned)
-            .collect();
-        let taint = names
-            .iter()
-            .fold(Taint::default(), |taint, name| taint.with(&self.read(name).value.taint));
-        Found { value: Value::unknown(taint), is_set: true }
-    }
-
     /// To an imagined command, a value that depends on the machine could be anything.
-    pub(super) fn as_imagined(&mut self, found: Found) -> Found {
-        match self.imagined.is_some() && !found.value.is_certain() {
-            true if found.value.taint.is_empty() => Found { value: found.value, is_set: true },
-            true => Found { value: self.fresh_unknown(), is_set: true },
-            false => found,
+    pub(super) fn as_imagined(&self, found: Found) -> Found {
+        if self.imagined.is_some() && !found.value.taint.is_empty() {
+            return Found { value: Value::unknown(Taint::default()), is_set: true };
         }
+        found
     }
 
     pub(super) fn environment(&mut self, name: &str) -> Found {
@@ -172,6 +123,7 @@ impl Flow<'_> {
         let is_setting =
             member(&self.build.settings, &format!("environment variable {name}")).is_some();
         let text = std::env::var(name).ok();
+        let subject = Subject::Environment(name.to_owned());
         let value = match name {
             _ if written.is_set => return self.as_imagined(written),
             _ if is_setting => Value::unknown(Taint::default()),
@@ -179,38 +131,27 @@ impl Flow<'_> {
                 Value::unknown(self.unaskable("ENV", "a variable of the environment"))
             }
             "SOURCE_DATE_EPOCH" => Value::unknown(self.unaskable(name, "the time")),
-            _ => Value::of_look(
-                self.probe(name, Subject::Environment(name.to_owned()), Vec::new()),
-                WILD,
-            ),
+            _ if self.imagined.is_some() => Value::unknown(Taint::default()),
+            _ => Value::of_look(self.probe(name, subject, Vec::new()), WILD),
         };
         self.as_imagined(behind(written, Found { value, is_set: text.is_some() }))
     }
 
-    /// All that the arguments of some commands depend on.
-    pub(super) fn taint_read_in(&mut self, file: &ListFile, range: Range<usize>) -> Taint {
-        let mut taint = Taint::default();
-        for argument in file.commands[range].iter().flat_map(|command| &command.arguments) {
-            let value = self.expand(&argument.pieces);
-            taint = taint.with(&value.taint).with(&self.stored(&value.text).value.taint);
-        }
-        taint
+    pub(super) fn set(&mut self, name: &str, value: Value) {
+        self.write_named(name, value, Level::Here);
     }
 
-    pub(super) fn set(&mut self, name: &str, value: Value) {
-        self.write(&Value::plain(name), value, Level::Here);
+    pub(super) fn write_named(&mut self, name: &str, value: Value, level: Level) {
+        self.write(&Value::plain(name), value, level);
     }
 
     /// Sets a variable that is the same wherever the command runs.
     pub(super) fn set_builtin(&mut self, name: &str, text: String) {
-        match self.imagined {
-            Some(_) => _ = self.imagined_texts().insert(name.to_owned(), Some(text)),
-            None => self.store.set(
-                name,
-                Found { value: Value::plain(text), is_set: true },
-                &Default::default(),
-                Level::Here,
-            ),
+        if self.imagined.is_some() {
+            self.imagined_texts().insert(name.to_owned(), Some(text));
+        } else {
+            let found = Found { value: Value::plain(text), is_set: true };
+            self.store.set(name, found, &Default::default(), Level::Here);
         }
     }
 
@@ -219,38 +160,15 @@ impl Flow<'_> {
     }
 
     pub(super) fn assign(&mut self, name: &Value, found: Found, level: Level) {
-        // Libraries among these flags reach a consumer, and options do not.
-        if name.text.starts_with("CMAKE_EXE_LINKER_FLAGS") && may_name_library(&found.value.text) {
-            self.affect(ALWAYS, Reach::Contents, &found.value.taint_beside_flags());
-        }
         if self.imagined.is_none() && !has_wild(&name.text) {
             let found = Found { value: found.value.with(&name.taint), ..found };
             return self.store.set(&name.text, found, &self.guards, level);
         }
         let taint = self.control().with(&name.taint).with(&found.value.taint);
-        for name in self.narrowed(&name.text) {
-            self.may_write(&name, &taint, level);
-        }
+        self.may_write(&name.text, &taint, level);
         if self.imagined.is_some() && level == Level::Here && !has_wild(&name.text) {
-            let text = found.value.text.replace(WILD, &self.fresh_unknown().text);
-            self.imagined_texts().insert(name.text.clone(), found.is_set.then_some(text));
-        }
-    }
-
-    /// One of CMake's modules starts a name that it computes with a word that it was given.
-    fn narrowed(&self, name: &str) -> Vec<String> {
-        let is_name = |word: &&String| {
-            !word.is_empty()
-                && word.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c) || is_wild(c))
-        };
-        if name.starts_with(is_wild) && self.is_in_module() {
-            self.words_for_module()
-                .iter()
-                .filter(is_name)
-                .map(|word| format!("{word}{name}"))
-                .collect()
-        } else {
-            vec![name.to_owned()]
+            self.imagined_texts()
+                .insert(name.text.clone(), found.is_set.then_some(found.value.text));
         }
     }
 
@@ -258,7 +176,10 @@ impl Flow<'_> {
     pub(super) fn may_write(&mut self, name: &str, taint: &Taint, level: Level) {
         let is_local = level == Level::Here
             && self.imagined.as_ref().is_some_and(|imagined| self.store.depth() > imagined.scopes);
-        if name.chars().all(is_wild) && !is_local {
+        if name.starts_with(WILD) && self.is_in_module() {
+            // Such a name is made from the words that the module was given, and those count already.
+            return;
+        } else if name.chars().all(|c| c == WILD) && !is_local {
             return self.decide_everything(taint);
         }
         self.store.may_write(name, taint, level);
@@ -266,20 +187,10 @@ impl Flow<'_> {
         if level == Level::Parent {
             self.store.may_write(name, taint, Level::Here);
         }
-        let unknown = self.fresh_unknown().text;
         let scopes = self.imagined.iter_mut().flat_map(|imagined| imagined.texts.iter_mut().rev());
-        for texts in scopes
-            .skip(usize::from(level == Level::Parent))
-            .take(if level == Level::Cache { usize::MAX } else { 1 })
-        {
-            match has_wild(name) {
-                true => texts
-                    .iter_mut()
-                    .filter(|(known, _)| could_be(name, known))
-                    .for_each(|(_, text)| *text = Some(unknown.clone())),
-                false if level == Level::Cache => _ = texts.remove(name),
-                false => _ = texts.insert(name.to_owned(), Some(unknown.clone())),
-            }
+        for texts in scopes.skip(usize::from(level == Level::Parent)).take(1) {
+            texts.retain(|known, _| !could_be(name, known));
+            texts.insert(name.to_owned(), Some(WILD.to_string()));
         }
     }
 
@@ -292,30 +203,23 @@ impl Flow<'_> {
         if level == Level::Cache && self.imagined.is_none() && !self.is_in_module() {
             self.own_environment.insert(name.text["ENV{".len()..].trim_end_matches('}').to_owned());
         }
-        if let Some(inside) =
-            name.text.strip_prefix("CACHE{").and_then(|rest| rest.strip_suffix('}'))
-        {
-            let value = Value::unknown(call.taint());
-            return self.cache_entry(
-                &Value { text: inside.to_owned(), ..name.clone() },
-                value,
-                false,
-            );
+        // A module keeps the outcome of a check in an internal entry.
+        let is_cached = command == "option" || call.has("CACHE");
+        if is_cached && self.imagined.is_none() && !(self.is_in_module() && call.has("INTERNAL")) {
+            self.cached.insert(name.text.clone());
+        }
+        if let Some(inside) = name.text.strip_prefix("CACHE{") {
+            let name = Value::plain(inside.trim_end_matches('}'));
+            return self.cache_entry(&name, Value::unknown(call.taint()), false);
         }
         match (command, call.position("CACHE").filter(|at| at + 4 >= call.values.len())) {
             ("option", _) => {
-                return self.cache_entry(
-                    name,
-                    call.values.get(2).cloned().unwrap_or(Value::plain("OFF")).with(&call.vanished),
-                    false,
-                )
+                let value = call.values.get(2).cloned().unwrap_or(Value::plain("OFF"));
+                return self.cache_entry(name, value.with(&call.vanished), false);
             }
             ("set", Some(at @ 1..)) => {
-                return self.cache_entry(
-                    name,
-                    Value::join(&values[..at - 1], ";").with(&call.vanished),
-                    is_forced,
-                )
+                let value = Value::join(&values[..at - 1], ";").with(&call.vanished);
+                return self.cache_entry(name, value, is_forced);
             }
             ("unset", Some(_)) => (level, values) = (Level::Cache, &[]),
             _ if values.last().is_some_and(|last| last.text == "PARENT_SCOPE") => {
@@ -339,13 +243,14 @@ impl Flow<'_> {
         let value = if is_forced { value } else { value.with(&old.value.taint) };
         // Under an old policy, the plain variable of that name goes.
         let plain = self.store.get(&name.text, Level::Here);
-        if plain.is_set && self.imagined.is_none() {
-            let either = Value::join([&plain.value, &value], "");
+        if plain.is_set {
             let text =
-                if plain.value.text == value.text { value.text.clone() } else { WILD.to_string() };
-            self.write(name, Value { text, ..either }, Level::Here);
-        } else if plain.is_set {
-            self.write(name, Value::unknown(Taint::default()), Level::Here);
+                if plain.value.text == value.text { value.text.clone() } else { WILD.into() };
+            self.write(
+                name,
+                Value { text, ..Value::join([&plain.value, &value], "") },
+                Level::Here,
+            );
         }
         self.write(name, value, Level::Cache);
     }
@@ -358,29 +263,6 @@ fn behind(unset: Found, behind: Found) -> Found {
         value.text = unset.value.text;
     }
     Found { value, is_set: behind.is_set }
-}
-
-/// Whether flags for a link may bring a library. One unknown part is taken for the earlier flags.
-fn may_name_library(flags: &str) -> bool {
-    let starts = [
-        "-l",
-        "-L",
-        "-m",
-        "-pthread",
-        "-stdlib",
-        "-fsanitize",
-        "-fopenmp",
-        "--coverage",
-        "-fprofile",
-        "-framework",
-    ];
-    let brings_one = |word: &str| {
-        starts.iter().any(|start| word.starts_with(start))
-            || word.ends_with(".a")
-            || word.ends_with(".lib")
-            || word.contains(".so")
-    };
-    flags.matches(is_wild).count() > 1 || flags.split([' ', ';', ',']).any(brings_one)
 }
 
 /// Whether the text after `start` is inside `$<INSTALL_INTERFACE:…>`, which no build reads.

@@ -1,16 +1,12 @@
-//! CMake's commands and variables, each sorted by what it can see of the machine.
+//! CMake's own variables, each sorted by what it can see of the machine.
 
 use std::collections::HashMap;
 
 /// What a name in `vocabulary.txt` is. That file has a section for each.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Sort {
-    /// A command that changes nothing that a build or an expression could depend on.
-    Inert,
-    /// A command that the analysis follows.
-    Followed,
     /// A variable that follows from the target, the compiler's family and the settings.
-    Blind,
+    Fixed,
     /// The same, and CMake reads it to build a static library.
     Shaping,
     /// A variable that a replay can work out again.
@@ -19,7 +15,7 @@ pub(super) enum Sort {
     Flags,
     /// One that follows from the compiler's version.
     Versioned,
-    /// A command or variable that sees the machine in a way that cannot be repeated.
+    /// One that sees the machine in a way that cannot be repeated.
     Unaskable,
 }
 
@@ -42,9 +38,7 @@ impl Vocabulary {
         let lines = include_str!("vocabulary.txt").lines().filter(|line| !line.starts_with('#'));
         for word in lines.flat_map(str::split_whitespace) {
             match word {
-                "[inert]" => sort = Sort::Inert,
-                "[followed]" => sort = Sort::Followed,
-                "[blind]" => sort = Sort::Blind,
+                "[fixed]" => sort = Sort::Fixed,
                 "[shaping]" => sort = Sort::Shaping,
                 "[asked]" => sort = Sort::Asked,
                 "[flags]" => sort = Sort::Flags,
