@@ -112,7 +112,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         .map(|path| build.original(path))
         .filter(|path| build.is_in_crate(path) && path.is_file());
     let needed = needed.chain(inputs.files).collect();
-    let told = probes.looks().filter(|&id| analysis.reach[id] > Reach::Unproved);
+    let told = probes.ids().filter(|&id| analysis.reach[id] > Reach::Unproved);
     let topics = told.map(|id| Topic::new(id, &analysis, build)).collect();
     Ok(Draft { record, shared, probes, analysis, topics, needed })
 }

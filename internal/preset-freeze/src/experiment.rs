@@ -8,7 +8,7 @@ use preset_provider_frozen::format::Subject;
 use preset_shared::support::names::is_path_variable;
 
 use super::checks::SeenChecks;
-use super::flow::{Analysis, Look, LookId, Question, Reach};
+use super::flow::{Analysis, ProbeId, Question, Reach, TracedProbe};
 use super::trial::{Change, Trials};
 use super::{cannot, CmakeBuild, Result};
 
@@ -27,20 +27,20 @@ pub(super) fn confirm(
 ) -> Result<()> {
     let mut idle = Vec::new();
     let mut values = Vec::new();
-    for id in 0..analysis.looks.len() {
-        let look = &analysis.looks[id];
+    for id in 0..analysis.probes.len() {
+        let probe = &analysis.probes[id];
         if analysis.decides(id) || analysis.is_flags(id) {
             continue;
         } else if is_kept_untried(id, analysis) {
             keep(id, Reach::Unproved, analysis);
-        } else if let Some(change) = other_answer(look, analysis, seen, trials.build)? {
+        } else if let Some(change) = other_answer(probe, analysis, seen, trials.build)? {
             // Our stand-in may be at fault for a failure, and a frozen build needs no tool.
             match trials.effect(&[&change])? {
                 Reach::Nothing => idle.push((id, change)),
-                Reach::Failure if matches!(look.subject(), Some(Subject::Program(_))) => {}
+                Reach::Failure if matches!(probe.subject(), Some(Subject::Program(_))) => {}
                 reach => keep(id, reach.max(Reach::Detail), analysis),
             }
-        } else if !look.is_search() {
+        } else if !probe.is_search() {
             values.push(id);
         }
     }
@@ -48,32 +48,33 @@ pub(super) fn confirm(
     with_other_values(&values, trials, analysis)
 }
 
-fn keep(id: LookId, reach: Reach, analysis: &mut Analysis) {
+fn keep(id: ProbeId, reach: Reach, analysis: &mut Analysis) {
     analysis.reach[id] = reach;
-    if let Question::Probe { check: Some(number), .. } = analysis.looks[id].question {
-        let check = analysis.looks.iter().position(|look| look.question == Question::Check(number));
+    if let Question::Askable { check: Some(number), .. } = analysis.probes[id].question {
+        let check =
+            analysis.probes.iter().position(|probe| probe.question == Question::Check(number));
         analysis.reach[check.unwrap_or(id)] = analysis.reach[check.unwrap_or(id)].max(reach);
     }
 }
 
 /// No trial can cover all that a value could be. So the project's own test of one stays, and so does
 /// a variable of the environment that is not set, as few users will have it.
-fn is_kept_untried(id: LookId, analysis: &Analysis) -> bool {
-    let look = &analysis.looks[id];
+fn is_kept_untried(id: ProbeId, analysis: &Analysis) -> bool {
+    let probe = &analysis.probes[id];
     let is_tested = analysis.tested.has(id);
-    look.module.is_none()
-        && match look.subject() {
+    probe.module.is_none()
+        && match probe.subject() {
             Some(Subject::Environment(name)) => is_tested || std::env::var_os(name).is_none(),
             Some(Subject::Path(test)) => is_tested && !test.path.starts_with("@{"),
             Some(Subject::Compiler(_)) => is_tested,
-            Some(_) => is_tested && !look.is_search(),
+            Some(_) => is_tested && !probe.is_search(),
             None => false,
         }
 }
 
 /// Gives all the `idle` probes their other answer at once.
 fn together(
-    mut idle: Vec<(LookId, Change)>,
+    mut idle: Vec<(ProbeId, Change)>,
     trials: &mut Trials,
     analysis: &mut Analysis,
 ) -> Result<()> {
@@ -98,21 +99,23 @@ fn together(
 /// Tries other texts in the variables through which the project gets the `values`, such as a
 /// program's output. Output that none of its commands reads is no probe.
 fn with_other_values(
-    values: &[LookId],
+    values: &[ProbeId],
     trials: &mut Trials,
     analysis: &mut Analysis,
 ) -> Result<()> {
     // Where a test of a value is in the record, another value is bound to change the build.
-    let ids = 0..analysis.looks.len();
+    let ids = 0..analysis.probes.len();
     let held = Vec::from_iter(
-        ids.filter(|&id| analysis.decides(id)).map(|id| analysis.looks[id].name.clone()),
+        ids.filter(|&id| analysis.decides(id)).map(|id| analysis.probes[id].name.clone()),
     );
-    let looks = &analysis.looks;
-    analysis.carriers.retain(|(_, taint)| taint.looks().all(|id| !held.contains(&looks[id].name)));
-    let mut rounds: [Vec<(LookId, Change)>; MOST_VALUES] = Default::default();
+    let probes = &analysis.probes;
+    analysis
+        .carriers
+        .retain(|(_, taint)| taint.probes().all(|id| !held.contains(&probes[id].name)));
+    let mut rounds: [Vec<(ProbeId, Change)>; MOST_VALUES] = Default::default();
     for &id in values {
         // Without its punctuation, a pattern mostly matches itself.
-        let compared = analysis.looks[id]
+        let compared = analysis.probes[id]
             .compared_with
             .iter()
             .map(|it| it.replace(|c| "^$[]()*+?\\".contains(c), ""));
@@ -148,12 +151,12 @@ fn with_other_values(
 
 /// None for a probe whose answer is no yes or no.
 fn other_answer(
-    look: &Look,
+    probe: &TracedProbe,
     analysis: &Analysis,
     seen: &SeenChecks,
     build: &CmakeBuild,
 ) -> Result<Option<Change>> {
-    let name = &look.name;
+    let name = &probe.name;
     let folder = build.tree.join("stand-ins");
     let stand_in = |file: &str, text: &str| {
         let path = folder.join(file);
@@ -161,7 +164,7 @@ fn other_answer(
             fs::create_dir_all(path.with_file_name("")).and_then(|()| fs::write(&path, text));
         written.map_err(cannot("write", &path))
     };
-    let subject = match &look.question {
+    let subject = match &probe.question {
         Question::Check(number) => {
             let traced = &analysis.checks[*number];
             let cached = |name| Some((name, build.facts.get(Fact::Cache, name)?));
@@ -169,13 +172,13 @@ fn other_answer(
             let entry = format!("{name}:INTERNAL={}", if is_off(value) { "1" } else { "" });
             return Ok(Some(Change::Check { entry, number: seen.number(traced) }));
         }
-        Question::Probe { subject, steps, .. } if steps.is_empty() => subject,
+        Question::Askable { subject, steps, .. } if steps.is_empty() => subject,
         _ => return Ok(None),
     };
     let is_plain = |file: &&String| {
         !file.starts_with(['/', '\\']) && !file.contains([':']) && !file.contains("..")
     };
-    let is_found = look.found.as_ref().is_some_and(|path| !path.is_empty());
+    let is_found = probe.found.as_ref().is_some_and(|path| !path.is_empty());
     Ok(Some(Change::Entry(match subject {
         Subject::Package(_) if is_found => format!("CMAKE_DISABLE_FIND_PACKAGE_{name}=ON"),
         Subject::Library(_) | Subject::Header(_) | Subject::Program(_) if is_found => {
@@ -196,7 +199,7 @@ fn other_answer(
             }
             format!("{name}_DIR:PATH={}", to_cmake(&folder))
         }
-        Subject::Environment(name) if look.module.is_none() && !is_path_variable(name) => {
+        Subject::Environment(name) if probe.module.is_none() && !is_path_variable(name) => {
             return Ok(Some(Change::Environment(name.clone())));
         }
         _ => return Ok(None),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use preset_core::internal::{Fact, Facts};
 
-use super::flow::{Analysis, LookId};
+use super::flow::{Analysis, ProbeId};
 use super::portable::Portable;
 use super::{files_in, read_text, CmakeBuild, Result};
 
@@ -54,11 +54,11 @@ pub(super) fn asked_names(build: &CmakeBuild) -> Result<BTreeSet<String>> {
     Ok(words.filter(|word| !word.is_empty()).map(str::to_owned).collect())
 }
 
-/// `settled` are the looks whose answers the record stands for.
+/// `settled` are the probes whose answers the record stands for.
 pub(super) fn facts(
     portable: &Portable,
     analysis: &Analysis,
-    settled: &BTreeSet<LookId>,
+    settled: &BTreeSet<ProbeId>,
     asked: &BTreeSet<String>,
     public_text: &str,
 ) -> RecordedFacts {
@@ -72,7 +72,7 @@ pub(super) fn facts(
     for (name, taint) in &analysis.variables {
         if is_plain(name)
             && !asked.contains(name)
-            && taint.looks().any(|look| !settled.contains(&look) && !analysis.is_flags(look))
+            && taint.probes().any(|probe| !settled.contains(&probe) && !analysis.is_flags(probe))
         {
             recorded.of_project.set(Fact::Withheld, name, "");
         }

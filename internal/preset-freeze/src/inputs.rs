@@ -58,14 +58,15 @@ impl Inputs {
         }
     }
 
-    /// The variables that the project reads and that may hold a secret: each look, name and value.
+    /// The variables that the project reads and that may hold a secret: each probe, name and value.
     pub(super) fn private_variables<'a>(
         &self,
         analysis: &'a Analysis,
     ) -> Vec<(usize, &'a str, String)> {
         let mut variables = Vec::new();
-        for (id, look) in analysis.looks.iter().enumerate() {
-            let Question::Probe { subject: Subject::Environment(name), steps, .. } = &look.question
+        for (id, probe) in analysis.probes.iter().enumerate() {
+            let Question::Askable { subject: Subject::Environment(name), steps, .. } =
+                &probe.question
             else {
                 continue;
             };

@@ -1,4 +1,4 @@
-//! Sorts a project's looks at the machine into probes, checks and assumptions.
+//! Sorts what the trace shows into a record's probes, checks and assumptions.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use preset_provider_frozen::format::{
 use preset_shared::support::files::digest;
 
 use super::checks::{self, SeenChecks};
-use super::flow::{Analysis, Look, LookId, Question, Reach, STANDARD_FLAG};
+use super::flow::{Analysis, ProbeId, Question, Reach, TracedProbe, STANDARD_FLAG};
 use super::portable::Portable;
 use super::{file_name, refusal, CmakeBuild, Result};
 
@@ -23,16 +23,16 @@ pub(super) struct Assumption {
     pub(super) text: String,
 }
 
-/// What a record rests on. Each probe and check has its look, in the record's order.
+/// What a record rests on. Each probe and check has its number in the analysis, in the record's order.
 #[derive(Default)]
 pub(super) struct Probes {
-    pub(super) probes: Vec<(LookId, Probe)>,
-    pub(super) checks: Vec<(LookId, Check, Vec<LookId>)>,
+    pub(super) probes: Vec<(ProbeId, Probe)>,
+    pub(super) checks: Vec<(ProbeId, Check, Vec<ProbeId>)>,
     pub(super) assumptions: BTreeSet<Assumption>,
     /// The entries of `assume` that accepted something.
     pub(super) accepted: BTreeSet<String>,
-    /// The looks that a user's machine is held to, or that the author vouches for.
-    pub(super) settled: BTreeSet<LookId>,
+    /// The probes that a user's machine is held to, or that the author vouches for.
+    pub(super) settled: BTreeSet<ProbeId>,
 }
 
 /// A probe as an author knows it. All that the search for one package looks at is one topic.
@@ -45,16 +45,16 @@ pub(super) struct Topic {
 }
 
 impl Topic {
-    pub(super) fn new(id: LookId, analysis: &Analysis, build: &CmakeBuild) -> Topic {
-        let look = &analysis.looks[id];
-        let is_package = matches!(look.subject(), Some(Subject::Package(_)));
-        let package = look.package.as_ref().or(is_package.then_some(&look.name));
-        let name = if look.name.contains("@{") {
-            look.name.clone()
+    pub(super) fn new(id: ProbeId, analysis: &Analysis, build: &CmakeBuild) -> Topic {
+        let traced = &analysis.probes[id];
+        let is_package = matches!(traced.subject(), Some(Subject::Package(_)));
+        let package = traced.package.as_ref().or(is_package.then_some(&traced.name));
+        let name = if traced.name.contains("@{") {
+            traced.name.clone()
         } else {
-            build.places.hide(&look.name)
+            build.places.hide(&traced.name)
         };
-        let is_cached = build.facts.has(Fact::Cache, &look.name);
+        let is_cached = build.facts.has(Fact::Cache, &traced.name);
         // The top directory has the variables only of a search that it made itself.
         let is_missing = |name: &str| {
             let marks = [
@@ -69,12 +69,12 @@ impl Topic {
             Some(name) => {
                 is_missing(name).then(|| format!("\"CMAKE_DISABLE_FIND_PACKAGE_{name}\": true"))
             }
-            None => (is_cached && is_off(build.variable(&look.name)))
-                .then(|| format!("\"{}\": false", look.name)),
+            None => (is_cached && is_off(build.variable(&traced.name)))
+                .then(|| format!("\"{}\": false", traced.name)),
         };
         Topic {
             name: package.map_or(name, |name| format!("the package {name}")),
-            file: file_of(look, build),
+            file: file_of(traced, build),
             reach: analysis.reach[id],
             setting,
         }
@@ -85,81 +85,82 @@ impl Probes {
     pub(super) fn new(analysis: &Analysis, seen: &SeenChecks, portable: &Portable) -> Probes {
         let build = portable.build;
         let mut probes = Probes::default();
-        for (id, look) in analysis.looks.iter().enumerate().filter(|&(id, _)| analysis.decides(id))
+        for (id, traced) in
+            analysis.probes.iter().enumerate().filter(|&(id, _)| analysis.decides(id))
         {
             probes.settled.insert(id);
-            if is_covered(analysis, id) || probes.accept(look, analysis, build) {
+            if is_covered(analysis, id) || probes.accept(traced, analysis, build) {
                 continue;
             }
-            let outcome = match &look.question {
-                Question::Probe { subject, steps, check } => probe(look, subject, steps, portable)
-                    .map(|probe| {
-                        let is_its = |(owner, ..): &&mut (LookId, _, _)| {
-                            Some(&analysis.looks[*owner].question)
+            let outcome = match &traced.question {
+                Question::Askable { subject, steps, check } => {
+                    probe(traced, subject, steps, portable).map(|probe| {
+                        let is_its = |(owner, ..): &&mut (ProbeId, _, _)| {
+                            Some(&analysis.probes[*owner].question)
                                 == check.map(Question::Check).as_ref()
                         };
                         match probes.checks.iter_mut().find(is_its) {
-                            Some((_, check, looks)) => {
+                            Some((_, check, ids)) => {
                                 check.probes.push(probe);
-                                looks.push(id);
+                                ids.push(id);
                             }
                             None if check.is_none() => probes.probes.push((id, probe)),
                             None => {}
                         }
-                    }),
+                    })
+                }
                 Question::Check(number) => {
-                    checks::record(&look.name, &analysis.checks[*number], seen, portable)
+                    checks::record(&traced.name, &analysis.checks[*number], seen, portable)
                         .map(|check| probes.checks.push((id, check, Vec::new())))
                 }
                 Question::Program(_) => {
-                    probes.assume(look, build, format!("what the program `{}` did", look.name));
+                    probes.assume(traced, build, format!("what the program `{}` did", traced.name));
                     Ok(())
                 }
                 Question::Unaskable(what) => {
-                    probes.assume(look, build, what.clone());
+                    probes.assume(traced, build, what.clone());
                     Ok(())
                 }
             };
             if let Err(why) = outcome {
                 let why = portable.places.hide(why.message().trim_start_matches("cannot freeze "));
                 let what = match portable.outside_path(&why) {
-                    Ok(why) if !why.starts_with("a path") => format!("{} ({why})", title(look)),
-                    _ => format!("{}, which names a path of the author's machine", title(look)),
+                    Ok(why) if !why.starts_with("a path") => format!("{} ({why})", title(traced)),
+                    _ => format!("{}, which names a path of the author's machine", title(traced)),
                 };
-                probes.assume(look, build, what);
+                probes.assume(traced, build, what);
             }
         }
         probes
     }
 
-    /// Whether the author lets a look's recorded answer stand on any machine.
-    fn accept(&mut self, look: &Look, analysis: &Analysis, build: &CmakeBuild) -> bool {
-        let mut names = vec![look.name.as_str()];
-        match look.question {
+    /// Whether the author lets a probe's recorded answer stand on any machine.
+    fn accept(&mut self, traced: &TracedProbe, analysis: &Analysis, build: &CmakeBuild) -> bool {
+        let mut names = vec![traced.name.as_str()];
+        match traced.question {
             // `check_type_size(long SIZE)` keeps its outcome in HAVE_SIZE.
-            Question::Check(number) | Question::Probe { check: Some(number), .. } => {
-                names.extend([
+            Question::Check(number) | Question::Askable { check: Some(number), .. } => names
+                .extend([
                     analysis.checks[number].variable.as_str(),
-                    look.name.trim_start_matches("HAVE_"),
-                ])
-            }
+                    traced.name.trim_start_matches("HAVE_"),
+                ]),
             Question::Program(_) => names.clear(),
             _ => {}
         }
-        let is_unaskable = matches!(look.question, Question::Program(_) | Question::Unaskable(_));
+        let is_unaskable = matches!(traced.question, Question::Program(_) | Question::Unaskable(_));
         let key = build.assume.iter().find(|key| {
-            names.contains(&key.as_str()) || (is_unaskable && names_file(key, look, build))
+            names.contains(&key.as_str()) || (is_unaskable && names_file(key, traced, build))
         });
         self.accepted.extend(key.cloned());
         key.is_some()
     }
 
-    fn assume(&mut self, look: &Look, build: &CmakeBuild, what: String) {
-        if let Some(key) = build.assume.iter().find(|key| names_file(key, look, build)) {
+    fn assume(&mut self, traced: &TracedProbe, build: &CmakeBuild, what: String) {
+        if let Some(key) = build.assume.iter().find(|key| names_file(key, traced, build)) {
             self.accepted.insert(key.clone());
             return;
         }
-        let key = file_of(look, build);
+        let key = file_of(traced, build);
         self.assumptions.insert(Assumption { text: format!("{what}, in {key}"), key });
     }
 
@@ -170,13 +171,13 @@ impl Probes {
         analysis: &Analysis,
         build: &CmakeBuild,
     ) {
-        for look in
-            analysis.looks.iter().filter(|it| matches!(it.subject(), Some(Subject::Program(_))))
+        for traced in
+            analysis.probes.iter().filter(|it| matches!(it.subject(), Some(Subject::Program(_))))
         {
             let is_in_it =
-                look.found.as_ref().is_some_and(|path| path.len() > 1 && built.contains(path));
-            if is_in_it && !self.accept(look, analysis, build) {
-                self.assume(look, build, format!("the folder of the program {}", look.name));
+                traced.found.as_ref().is_some_and(|path| path.len() > 1 && built.contains(path));
+            if is_in_it && !self.accept(traced, analysis, build) {
+                self.assume(traced, build, format!("the folder of the program {}", traced.name));
             }
         }
     }
@@ -198,16 +199,16 @@ impl Probes {
                 Some((id, self.answered(id, probe, answer, analysis, build)?))
             })
             .collect();
-        for ((id, mut check, looks), result) in
+        for ((id, mut check, ids), result) in
             std::mem::take(&mut self.checks).into_iter().zip(seen.checks)
         {
-            let look = &analysis.looks[id];
+            let traced = &analysis.probes[id];
             if result.outcome != check.outcome {
-                let what = format!("{}, which goes another way without CMake", title(look));
-                self.assume(look, build, what);
+                let what = format!("{}, which goes another way without CMake", title(traced));
+                self.assume(traced, build, what);
                 continue;
             }
-            let probes = looks.iter().zip(std::mem::take(&mut check.probes)).zip(result.answers);
+            let probes = ids.iter().zip(std::mem::take(&mut check.probes)).zip(result.answers);
             check.probes = probes
                 .filter_map(|((&id, probe), answer)| {
                     self.answered(id, probe, answer, analysis, build)
@@ -216,20 +217,20 @@ impl Probes {
             let reach = analysis.reach[id];
             check.is_mild |=
                 reach == Reach::Unproved || (check.outcome == FAILS && reach == Reach::Detail);
-            self.checks.push((id, check, looks));
+            self.checks.push((id, check, ids));
         }
         Ok(())
     }
 
     fn answered(
         &mut self,
-        id: LookId,
+        id: ProbeId,
         probe: Probe,
         answer: Answer,
         analysis: &Analysis,
         build: &CmakeBuild,
     ) -> Option<Probe> {
-        let look = &analysis.looks[id];
+        let traced = &analysis.probes[id];
         let found = found_by_cmake(analysis, id);
         let why = match answer {
             Answer::Unknown(why) => why,
@@ -253,7 +254,7 @@ impl Probes {
                 return Some(Probe { is_mild, ..probe });
             }
         };
-        self.assume(look, build, format!("{} ({why})", title(look)));
+        self.assume(traced, build, format!("{} ({why})", title(traced)));
         None
     }
 
@@ -263,18 +264,18 @@ impl Probes {
         record.checks.value = self.checks.iter().map(|(_, check, _)| check.clone()).collect();
     }
 
-    /// The looks of the probes and the checks.
-    pub(super) fn looks(&self) -> impl Iterator<Item = LookId> + '_ {
+    /// The numbers that its probes and checks have in the analysis.
+    pub(super) fn ids(&self) -> impl Iterator<Item = ProbeId> + '_ {
         self.probes.iter().map(|(id, _)| *id).chain(self.checks.iter().map(|(id, ..)| *id))
     }
 }
 
-/// Whether another look stands for this one. The search for a program is part of running it.
-fn is_covered(analysis: &Analysis, id: LookId) -> bool {
-    let deciding = (0..analysis.looks.len()).filter(|&other| analysis.decides(other));
-    let mut others = deciding.map(|other| &analysis.looks[other]);
-    let asks_for_module = |look: &Look| matches!(look.subject(), Some(Subject::PkgConfig(words)) if words != &["--version"]);
-    match analysis.looks[id].subject() {
+/// Whether another probe stands for this one. The search for a program is part of running it.
+fn is_covered(analysis: &Analysis, id: ProbeId) -> bool {
+    let deciding = (0..analysis.probes.len()).filter(|&other| analysis.decides(other));
+    let mut others = deciding.map(|other| &analysis.probes[other]);
+    let asks_for_module = |traced: &TracedProbe| matches!(traced.subject(), Some(Subject::PkgConfig(words)) if words != &["--version"]);
+    match analysis.probes[id].subject() {
         Some(Subject::Program(search)) => others.any(|other| match &other.question {
             Question::Program(programs) => {
                 found_by_cmake(analysis, id).is_some_and(|it| programs.contains(it))
@@ -286,11 +287,11 @@ fn is_covered(analysis: &Analysis, id: LookId) -> bool {
     }
 }
 
-/// What CMake found for the search that a look is about, where that is known.
-fn found_by_cmake(analysis: &Analysis, id: LookId) -> Option<&String> {
+/// What CMake found for the search that a probe is about, where that is known.
+fn found_by_cmake(analysis: &Analysis, id: ProbeId) -> Option<&String> {
     let mut same =
-        analysis.looks.iter().filter(|look| look.subject() == analysis.looks[id].subject());
-    same.find_map(|look| look.found.as_ref())
+        analysis.probes.iter().filter(|traced| traced.subject() == analysis.probes[id].subject());
+    same.find_map(|traced| traced.found.as_ref())
 }
 
 /// Whether the `answer` of a replay's search is the file that CMake `found`, or is in that folder.
@@ -323,27 +324,29 @@ fn found_nothing(probe: &Probe) -> bool {
     }
 }
 
-/// The file of the project that led to a look.
-fn file_of(look: &Look, build: &CmakeBuild) -> String {
-    let within = look.file.strip_prefix(&build.source).or(look.file.strip_prefix(&build.root));
-    within.map_or(file_name(&look.file), to_cmake)
+/// The file of the project that led to a probe.
+fn file_of(traced: &TracedProbe, build: &CmakeBuild) -> String {
+    let within = traced.file.strip_prefix(&build.source).or(traced.file.strip_prefix(&build.root));
+    within.map_or(file_name(&traced.file), to_cmake)
 }
 
-fn names_file(key: &str, look: &Look, build: &CmakeBuild) -> bool {
-    [&build.source, &build.root].iter().any(|folder| folder.join(key) == look.file)
+fn names_file(key: &str, traced: &TracedProbe, build: &CmakeBuild) -> bool {
+    [&build.source, &build.root].iter().any(|folder| folder.join(key) == traced.file)
 }
 
-fn title(look: &Look) -> String {
-    let name = look.name.rsplit('/').next().unwrap_or(&look.name);
-    match look.question {
-        Question::Check(_) | Question::Probe { check: Some(_), .. } => format!("the check {name}"),
+fn title(traced: &TracedProbe) -> String {
+    let name = traced.name.rsplit('/').next().unwrap_or(&traced.name);
+    match traced.question {
+        Question::Check(_) | Question::Askable { check: Some(_), .. } => {
+            format!("the check {name}")
+        }
         _ => format!("the probe {name}"),
     }
 }
 
 /// A probe with no answer yet. Fails if it would give a secret away.
 fn probe(
-    look: &Look,
+    traced: &TracedProbe,
     subject: &Subject,
     steps: &[Operation],
     portable: &Portable,
@@ -392,5 +395,5 @@ fn probe(
         _ => true,
     };
     steps.extend((!is_public).then_some(Operation::As(Form::Digest)));
-    Ok(Probe { name: path(&look.name)?, subject, steps, answer: String::new(), is_mild: false })
+    Ok(Probe { name: path(&traced.name)?, subject, steps, answer: String::new(), is_mild: false })
 }

@@ -77,7 +77,7 @@ impl<'a> Trials<'a> {
         let cache = read_text(&build.binary_dir.join("CMakeCache.txt"))?;
         let is_answer = |line: &&str| {
             let name = line.split([':', '-']).next().unwrap_or(line);
-            let is_probe = || analysis.looks.iter().any(|look| look.name == name);
+            let is_probe = || analysis.probes.iter().any(|probe| probe.name == name);
             !line.starts_with("//") && (!analysis.cached.contains(name) || is_probe())
         };
         let answers = cache.split_inclusive('\n').filter(is_answer).collect();

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use preset_provider_frozen::format::{member, Subject, LANGUAGES};
 
-use super::store::{Found, Level};
+use super::store::{Level, Variable};
 use super::trace::Event;
-use super::value::{Source, Taint, Value, WILD};
-use super::vocabulary::Sort;
+use super::value::{Source, Taint, Value, UNKNOWN};
+use super::vocabulary::Kind;
 use super::Flow;
 use crate::{file_name, CmakeBuild};
 
@@ -45,8 +45,8 @@ impl Origins {
 
 impl Flow<'_> {
     /// A variable that the project has not written.
-    pub(super) fn set_by_cmake(&mut self, name: &str) -> Found {
-        let sort = self.vocabulary.sort(name);
+    pub(super) fn set_by_cmake(&mut self, name: &str) -> Variable {
+        let kind = self.vocabulary.kind(name);
         let last = self.build.facts.variable(name);
         let is_projects = self.origins.of_project.contains(name);
         let is_platforms = self.origins.of_platform.contains(name);
@@ -54,7 +54,7 @@ impl Flow<'_> {
         let text = match last {
             Some(text) if !is_projects => text.to_owned(),
             None if !is_platforms => String::new(),
-            _ => WILD.to_string(),
+            _ => UNKNOWN.to_string(),
         };
         let is_set = !text.is_empty();
         let own = LANGUAGES.into_iter().rfind(|it| name.starts_with(&format!("CMAKE_{it}_")));
@@ -62,30 +62,30 @@ impl Flow<'_> {
         let is_absent = last.is_none() && !name.starts_with("CMAKE_HOST_");
         let is_unlisted = name.starts_with("CMAKE_") && last.is_some() && !is_projects;
         let plain = Value::plain(text);
-        let value = match sort {
-            Some(Sort::Fixed | Sort::Shaping) => plain,
+        let value = match kind {
+            Some(Kind::Fixed | Kind::Shaping) => plain,
             Some(_) if is_absent => plain,
-            Some(sort @ (Sort::Asked | Sort::Flags)) => {
-                let look = self.probe(name, Subject::Variable(name.to_owned()), Vec::new());
-                let source = Some(Source { look, is_flags: sort == Sort::Flags });
-                Value { source, ..Value::of_look(look, plain.text) }
+            Some(kind @ (Kind::Asked | Kind::Flags)) => {
+                let probe = self.ask(name, Subject::Variable(name.to_owned()), Vec::new());
+                let source = Some(Source { probe, is_flags: kind == Kind::Flags });
+                Value { source, ..Value::of_probe(probe, plain.text) }
             }
-            Some(Sort::Versioned) => plain.with(&self.compiler_version(language)),
+            Some(Kind::Versioned) => plain.with(&self.compiler_version(language)),
             _ if is_platforms => plain,
-            None if !is_unlisted => return Found::default(),
+            None if !is_unlisted => return Variable::default(),
             _ => plain.with(&self.unaskable(name, format!("the value of {name}"))),
         };
-        Found { value, is_set: is_set || sort == Some(Sort::Flags) }
+        Variable { value, is_set: is_set || kind == Some(Kind::Flags) }
     }
 
     fn compiler_version(&mut self, language: &str) -> Taint {
         let name = format!("CMAKE_{language}_COMPILER_VERSION");
-        Taint::of(self.probe(&name, Subject::Variable(name.clone()), Vec::new()))
+        Taint::of(self.ask(&name, Subject::Variable(name.clone()), Vec::new()))
     }
 
     /// Some generator expressions see the compiler too.
     pub(super) fn with_generator_expressions(&mut self, mut value: Value) -> Value {
-        let text = if self.imagined.is_none() { value.text.clone() } else { String::new() };
+        let text = if self.untaken.is_none() { value.text.clone() } else { String::new() };
         let compilers = &self.build.compilers;
         for name in text.split("$<").skip(1).filter_map(|rest| rest.split([':', '>']).next()) {
             match name.split_once("_COMPILER") {
@@ -108,7 +108,7 @@ impl Flow<'_> {
                 let own = self.store.get(&name, level);
                 if own.is_set && own.value.source.is_none() && self.directories.len() == 1 {
                     let all = Value::join([&own.value, &self.set_by_cmake(&name).value], " ");
-                    self.write_named(&name, Value { text: WILD.to_string(), ..all }, level);
+                    self.write_named(&name, Value { text: UNKNOWN.to_string(), ..all }, level);
                 }
             }
         }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::effects::{Reach, ALWAYS};
 use super::store::{Guard, Level};
 use super::syntax::{Argument, ListFile};
-use super::value::{Taint, Value, WILD};
+use super::value::{Taint, Value, UNKNOWN};
 use super::Flow;
 
 /// The commands that change nothing of a static library.
@@ -188,7 +188,7 @@ impl Flow<'_> {
     pub(super) fn untaken_module_call(&mut self, call: &Call) {
         let is_name = |word: &&str| word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         for word in call.values.iter().map(|value| value.text.as_str()).filter(is_name) {
-            for name in [word.to_owned(), format!("HAVE_{word}"), format!("{word}_{WILD}")] {
+            for name in [word.to_owned(), format!("HAVE_{word}"), format!("{word}_{UNKNOWN}")] {
                 self.set(&name, Value::unknown(Taint::default()));
                 self.may_write(&name, &self.control(), Level::Cache);
             }
@@ -210,7 +210,7 @@ impl Flow<'_> {
         }
         let parameters = call.from(1).iter().map(|value| value.text.clone()).collect();
         let function = Rc::new(Function { file, line, parameters, is_macro: call.name == "macro" });
-        if self.imagined.is_some() {
+        if self.untaken.is_some() {
             self.functions.entry(name).or_insert(function);
         } else if let Some(earlier) = self.functions.insert(name.clone(), function) {
             self.functions.insert(format!("_{name}"), earlier);
@@ -219,7 +219,7 @@ impl Flow<'_> {
 
     fn invoke(&mut self, function: &Function, call: &Call) {
         if self.is_cmakes(&function.file) && !self.is_in_module() {
-            if self.imagined.is_some() {
+            if self.untaken.is_some() {
                 return self.untaken_module_call(call);
             } else if call.name == "check_language" {
                 return self.check_language(call);
@@ -227,7 +227,7 @@ impl Flow<'_> {
         }
         // Another machine may have another function of this name.
         let definition = self.global(&format!("command {}", call.name)).value.taint;
-        if !definition.is_empty() && self.imagined.is_none() {
+        if !definition.is_empty() && self.untaken.is_none() {
             self.decide_everything(&definition);
         }
         let list = |values: &[Value]| Value::join(values, ";").with(&call.vanished);
@@ -255,7 +255,7 @@ impl Flow<'_> {
         }
         self.in_frame(frame, |flow| match call.depth {
             Some(depth) => flow.follow(depth + 1),
-            None => flow.imagine_function(function),
+            None => flow.read_untaken_function(function),
         });
         if !function.is_macro {
             self.leave_scope();

@@ -5,8 +5,8 @@ use preset_provider_frozen::format::{CheckPart, Operation, PathTest, Subject};
 
 use super::call::Call;
 use super::files::Place;
-use super::looks::Question;
-use super::store::Found;
+use super::probes::Question;
+use super::store::Variable;
 use super::value::{Source, Taint, Value};
 use super::variables::MATCHES;
 use super::Flow;
@@ -14,7 +14,7 @@ use super::Flow;
 #[derive(Default)]
 pub(super) struct Outcome {
     pub(super) taint: Taint,
-    /// Its value on every machine on which the looks in `taint` agree, if that is known.
+    /// Its value on every machine on which the probes in `taint` agree, if that is known.
     pub(super) holds: Option<bool>,
 }
 
@@ -53,7 +53,7 @@ impl Flow<'_> {
         }
         let mut outcome = weigh(&terms);
         outcome.taint.add(&call.vanished);
-        if self.imagined.is_none() && !self.is_in_module() {
+        if self.untaken.is_none() && !self.is_in_module() {
             self.tested.add(&outcome.taint);
         }
         if !call.vanished.is_empty() {
@@ -89,9 +89,11 @@ impl Flow<'_> {
     fn operand(&mut self, argument: &Value, is_quoted: bool) -> Operand {
         // Before CMake 4, a project may still have quoted names looked up.
         let may_be_name = !is_quoted || self.build.variable("CMAKE_MAJOR_VERSION") == "3";
-        let Found { value, is_set } =
-            if may_be_name { self.read(&argument.text) } else { Found::default() };
-        if !is_quoted && (is_set || value.source.is_some() || super::value::has_wild(&value.text)) {
+        let Variable { value, is_set } =
+            if may_be_name { self.read(&argument.text) } else { Variable::default() };
+        if !is_quoted
+            && (is_set || value.source.is_some() || super::value::has_unknown(&value.text))
+        {
             Operand { value: value.with(&argument.taint), is_variable: true, is_set }
         } else {
             Operand { value: argument.clone().with(&value.taint), is_variable: false, is_set: true }
@@ -108,8 +110,8 @@ impl Flow<'_> {
             return holds.map_or(open, |holds| Term::Fixed(holds, Taint::default()));
         }
         if other.is_some() && !self.is_in_module() {
-            for look in operand.value.taint.looks() {
-                self.looks[look].compared_with.push(literal.to_owned());
+            for probe in operand.value.taint.probes() {
+                self.probes[probe].compared_with.push(literal.to_owned());
             }
         }
         Term::Depends(self.after_step(&operand.value, Operation::Test(expression)).taint)
@@ -153,8 +155,8 @@ impl Flow<'_> {
 
     /// CMake's modules search a check's output for the warnings that count as its failure.
     fn as_failure_of_check(&mut self, output: &Value, pattern: &Value) -> Option<Taint> {
-        let Source { look, .. } = output.source.filter(|_| self.is_in_module())?;
-        let Question::Probe { subject, steps, check } = &self.looks[look].question else {
+        let Source { probe, .. } = output.source.filter(|_| self.is_in_module())?;
+        let Question::Askable { subject, steps, check } = &self.probes[probe].question else {
             return None;
         };
         let check =
@@ -165,7 +167,7 @@ impl Flow<'_> {
 
     fn unary(&mut self, keyword: &str, argument: &Value) -> Term {
         let name = argument.text.as_str();
-        let is_plain = argument.is_certain() && !name.is_empty() && self.imagined.is_none();
+        let is_plain = argument.is_certain() && !name.is_empty() && self.untaken.is_none();
         let inside = |opening: &str| name.strip_prefix(opening)?.strip_suffix('}');
         let found = match (keyword, inside("ENV{"), inside("CACHE{")) {
             ("DEFINED", Some(name), _) => self.environment(name),
@@ -192,11 +194,11 @@ impl Flow<'_> {
 
     /// `EXISTS` and its kin.
     fn path_test(&mut self, keyword: &str, argument: &Value) -> Taint {
-        if self.imagined.is_some() || argument.text.is_empty() {
+        if self.untaken.is_some() || argument.text.is_empty() {
             return argument.taint.clone();
         }
         // What a search has found is there.
-        let is_found = |source: Source| self.looks[source.look].is_search();
+        let is_found = |source: Source| self.probes[source.probe].is_search();
         if keyword == "EXISTS" && argument.source.is_some_and(is_found) {
             return self.after_step(argument, Operation::Test("VALUE".to_owned())).taint;
         }
@@ -210,7 +212,7 @@ impl Flow<'_> {
                 let (path, taint) = self.recorded_path(&path, &argument.taint);
                 let name = format!("{keyword} {path}");
                 let subject = Subject::Path(PathTest { keyword: keyword.to_owned(), path });
-                taint.with(&Taint::of(self.probe(&name, subject, Vec::new())))
+                taint.with(&Taint::of(self.ask(&name, subject, Vec::new())))
             }
         }
     }

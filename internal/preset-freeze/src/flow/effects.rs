@@ -1,13 +1,13 @@
-//! Which looks change which targets and files, and which of those the build is made of.
+//! Which probes change which targets and files, and which of those the build is made of.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::value::{could_be, has_wild, Taint};
+use super::value::{could_be, has_unknown, Taint};
 
 /// The name of what every build is made of.
 pub(super) const ALWAYS: &str = "";
 
-/// How much a look decides, from the least.
+/// How much a probe decides, from the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reach {
     Nothing,
@@ -60,14 +60,14 @@ impl Effects {
         names.fold(Taint::default(), |taint, name| taint.with(&self.taint(name)))
     }
 
-    /// The most that each of `count` looks decides of the `roots`.
+    /// The most that each of `count` probes decides of the `roots`.
     pub(super) fn reach(&self, mut roots: Vec<String>, count: usize) -> Vec<Reach> {
         roots.push(ALWAYS.to_owned());
         let mut most = vec![Reach::Nothing; count];
         for effect in self.of_all_parts(roots) {
             for (taint, reach) in effect.by_reach.iter().zip(REACHES) {
-                for look in taint.looks() {
-                    most[look] = most[look].max(reach);
+                for probe in taint.probes() {
+                    most[probe] = most[probe].max(reach);
                 }
             }
         }
@@ -83,7 +83,8 @@ impl Effects {
             }
         }
         let is_among = move |key: &String| {
-            names.contains(key) || (has_wild(key) && names.iter().any(|name| could_be(key, name)))
+            names.contains(key)
+                || (has_unknown(key) && names.iter().any(|name| could_be(key, name)))
         };
         self.0.iter().filter(move |(key, _)| is_among(key)).map(|(_, effect)| effect)
     }

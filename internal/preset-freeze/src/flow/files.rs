@@ -9,7 +9,7 @@ use preset_shared::support::sources::is_native;
 use super::call::Call;
 use super::effects::{file_key, Reach, ALWAYS};
 use super::store::Level;
-use super::value::{has_wild, Taint, Value, WILD};
+use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
 use crate::{file_name, files_in, read_text};
 
@@ -49,7 +49,7 @@ impl Flow<'_> {
     pub(super) fn content(&mut self, path: &Path, taint: &Taint) -> Value {
         let name = file_name(path);
         match self.place(path) {
-            _ if self.imagined.is_some() => Value::unknown(Taint::default()),
+            _ if self.untaken.is_some() => Value::unknown(Taint::default()),
             _ if self.built_files.contains_key(path) => self.built_files[path].clone().with(taint),
             Place::Cmake => Value::unknown(taint.clone()),
             Place::Crate if path.iter().any(|part| part == ".git") => {
@@ -65,7 +65,7 @@ impl Flow<'_> {
             Place::Tree => Value::unknown(self.programs.clone().with(taint)),
             Place::Outside => {
                 let (path, taint) = self.recorded_path(path, taint);
-                Value::of_look(self.probe(&path, Subject::File(path.clone()), Vec::new()), WILD)
+                Value::of_probe(self.ask(&path, Subject::File(path.clone()), Vec::new()), UNKNOWN)
                     .with(&taint)
             }
         }
@@ -77,8 +77,8 @@ impl Flow<'_> {
         let is_scratch = path.contains("/CMakeFiles");
         let is_header = is_native(name.as_ref())
             && name.rsplit('.').next().is_some_and(|ending| ending.starts_with(['h', 'i']));
-        let may_be_included = is_header && !is_scratch && self.imagined.is_some();
-        if !(is_scratch && has_wild(name)) {
+        let may_be_included = is_header && !is_scratch && self.untaken.is_some();
+        if !(is_scratch && has_unknown(name)) {
             self.affect(if may_be_included { ALWAYS } else { name }, Reach::Detail, taint);
         }
     }
@@ -98,7 +98,7 @@ impl Flow<'_> {
                 self.decide_everything(&own.with(&taint));
             }
             (_, Ok(files)) => {
-                self.read.extend(self.imagined.is_none().then_some(path));
+                self.read.extend(self.untaken.is_none().then_some(path));
                 for file in &files {
                     self.write_file(&file_name(file), &taint);
                 }
@@ -166,7 +166,7 @@ impl Flow<'_> {
             }
             "RELATIVE_PATH" => self.output(call, 1, unknown),
             "TO_CMAKE_PATH" | "TO_NATIVE_PATH" => {
-                self.output(call, 2, Value { text: WILD.to_string(), ..named })
+                self.output(call, 2, Value { text: UNKNOWN.to_string(), ..named })
             }
             "GLOB" | "GLOB_RECURSE" => {
                 let is_option = |at: usize| {
@@ -215,7 +215,7 @@ impl Flow<'_> {
         }
         let output = call.after("OUTPUT").map_or("", |output| &output.text);
         // A generator expression in the name may stand for anything.
-        let name = file_key(output).split_once("$<").map(|(start, _)| format!("{start}{WILD}"));
+        let name = file_key(output).split_once("$<").map(|(start, _)| format!("{start}{UNKNOWN}"));
         self.write_file(name.as_deref().unwrap_or(output), &taint);
     }
 
@@ -247,7 +247,7 @@ impl Flow<'_> {
         let folder = path.parent().unwrap_or(&path);
         let name = file_name(&path);
         match self.place(&path) {
-            _ if self.imagined.is_some() => Taint::default(),
+            _ if self.untaken.is_some() => Taint::default(),
             Place::Cmake => pattern.taint.clone(),
             Place::Crate => {
                 self.globs = true;
@@ -255,7 +255,7 @@ impl Flow<'_> {
             }
             Place::Tree => {
                 let written =
-                    self.effects.taint_of_any(&name.replace(['*', '?'], &WILD.to_string()));
+                    self.effects.taint_of_any(&name.replace(['*', '?'], &UNKNOWN.to_string()));
                 written.with(&self.programs).with(&pattern.taint)
             }
             Place::Outside if is_recursive || to_cmake(folder).contains(['*', '?', '[']) => self
@@ -272,7 +272,7 @@ impl Flow<'_> {
                 });
                 let steps = vec![Operation::Strings(format!("^{}$", escaped.collect::<String>()))];
                 let name = format!("{folder}/{name}");
-                taint.with(&Taint::of(self.probe(&name, Subject::Folder(folder), steps)))
+                taint.with(&Taint::of(self.ask(&name, Subject::Folder(folder), steps)))
             }
         }
     }

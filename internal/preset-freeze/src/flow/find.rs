@@ -9,7 +9,7 @@ use super::call::{Call, Frame};
 use super::effects::Reach;
 use super::files::Place;
 use super::store::Level;
-use super::value::{has_wild, Taint, Value, WILD};
+use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
 use crate::file_name;
 
@@ -49,13 +49,13 @@ impl Flow<'_> {
     pub(super) fn find(&mut self, command: &str, call: &Call) {
         let Some(variable) = call.values.first() else { return };
         let level = if call.has("NO_CACHE") { Level::Here } else { Level::Cache };
-        if self.imagined.is_some() {
+        if self.untaken.is_some() {
             return self.write(variable, Value::unknown(Taint::default()), level);
         }
         let before = self.read(&variable.text);
         let is_searched =
-            before.value.taint.looks().any(|look| self.looks[look].name == variable.text);
-        let is_given = !has_wild(&before.value.text) && !before.value.text.ends_with("NOTFOUND");
+            before.value.taint.probes().any(|probe| self.probes[probe].name == variable.text);
+        let is_given = !has_unknown(&before.value.text) && !before.value.text.ends_with("NOTFOUND");
         if before.is_set && !is_searched && is_given {
             return;
         }
@@ -80,17 +80,18 @@ impl Flow<'_> {
             _ => Subject::Header(search),
         };
 
-        let look = self.probe(&variable.text, subject, Vec::new());
+        let probe = self.ask(&variable.text, subject, Vec::new());
         // The cache has only the result of the last search for a variable.
-        for other in self.looks.iter_mut().filter(|other| other.name == variable.text) {
+        for other in self.probes.iter_mut().filter(|other| other.name == variable.text) {
             other.found = None;
         }
         let cached =
             self.build.facts.get(Fact::Cache, &variable.text).filter(|_| level == Level::Cache);
-        self.looks[look].found =
+        self.probes[probe].found =
             cached.map(|path| if is_off(path) { String::new() } else { path.to_owned() });
 
-        let value = Value::of_look(look, WILD).with(&taint).with(&before.value.taint.without(look));
+        let value =
+            Value::of_probe(probe, UNKNOWN).with(&taint).with(&before.value.taint.without(probe));
         if self.store.get(&variable.text, Level::Here).is_set {
             self.write(variable, value.clone(), Level::Here);
         }
@@ -107,7 +108,7 @@ impl Flow<'_> {
             let value = self.read(&variable).value;
             taint.add(&value.taint);
             Some(value.text)
-                .filter(|it| !has_wild(it))
+                .filter(|it| !has_unknown(it))
                 .unwrap_or(self.build.variable(&variable).into())
         });
         let built = prefixes.split(';').flat_map(|prefix| {
@@ -117,7 +118,7 @@ impl Flow<'_> {
         Vec::from_iter(is_whole.then(|| name.to_owned()).into_iter().chain(built)).join("|")
     }
 
-    /// Where a call looks, and what that depends on. `folders` are further paths.
+    /// Where a call probes, and what that depends on. `folders` are further paths.
     fn search(&mut self, call: &Call, folders: &[Value], package: Option<&str>) -> (Search, Taint) {
         let of_frames = self.frames.iter().rev().filter_map(|frame| frame.package.clone());
         let packages: Vec<String> =
@@ -204,12 +205,12 @@ impl Flow<'_> {
         let mut values = values.iter();
         while let Some(value) = values.next() {
             // A `dependsOn` crate's folders are searched anyway, where it has any.
-            let is_of_module = |look| matches!(self.subject(look), Some(Subject::PkgConfig(_)));
-            let is_from_pkg_config = value.taint.looks().any(is_of_module)
+            let is_of_module = |probe| matches!(self.subject(probe), Some(Subject::PkgConfig(_)));
+            let is_from_pkg_config = value.taint.probes().any(is_of_module)
                 && self.build.in_place(value.text.as_ref()).is_some();
             if value.text == "ENV" {
                 folders.extend(values.next().map(|name| format!("ENV {}", name.text)));
-            } else if has_wild(&value.text) {
+            } else if has_unknown(&value.text) {
                 taint.add(&self.unaskable("CMAKE_PREFIX_PATH", "the folders of a search"));
             } else if is_from_pkg_config || value.text.is_empty() || value.text.starts_with('[') {
                 taint.add(&value.taint);
@@ -223,20 +224,22 @@ impl Flow<'_> {
         folders
     }
 
-    /// A module may ask pkg-config where to look first. That leads to the system's own folders,
+    /// A module may ask pkg-config where to probe first. That leads to the system's own folders,
     /// where the search goes anyway, unless the user has pointed pkg-config elsewhere.
     fn without_pkg_config(&mut self, taint: &Taint) -> Taint {
-        let of_pkg_config = |look: usize| {
-            let file = self.looks[look].module.as_deref().map(file_name);
+        let of_pkg_config = |probe: usize| {
+            let file = self.probes[probe].module.as_deref().map(file_name);
             file.as_deref() == Some("FindPkgConfig.cmake")
         };
-        let rest =
-            taint.looks().filter(|&look| of_pkg_config(look)).fold(taint.clone(), Taint::without);
-        if taint.looks().all(|look| rest.has(look)) {
+        let rest = taint
+            .probes()
+            .filter(|&probe| of_pkg_config(probe))
+            .fold(taint.clone(), Taint::without);
+        if taint.probes().all(|probe| rest.has(probe)) {
             return rest;
         }
         let name = "PKG_CONFIG_PATH";
-        rest.with(&Taint::of(self.probe(name, Subject::Environment(name.to_owned()), Vec::new())))
+        rest.with(&Taint::of(self.ask(name, Subject::Environment(name.to_owned()), Vec::new())))
     }
 
     pub(super) fn find_package(&mut self, call: &Call) {
@@ -246,10 +249,10 @@ impl Flow<'_> {
             return self.set(&format!("{name}_FOUND"), Value::plain("0"));
         }
         let asked = call.taint().with(&disabled.taint);
-        let has_version = call.word(1).starts_with(|c: char| c.is_ascii_digit() || c == WILD);
+        let has_version = call.word(1).starts_with(|c: char| c.is_ascii_digit() || c == UNKNOWN);
         let version = has_version.then_some("VERSION");
         for suffix in ["REQUIRED", "QUIETLY", "COMPONENTS"].into_iter().chain(version) {
-            self.set(&format!("{name}_FIND_{suffix}{WILD}"), Value::unknown(asked.clone()));
+            self.set(&format!("{name}_FIND_{suffix}{UNKNOWN}"), Value::unknown(asked.clone()));
         }
         self.set_builtin("CMAKE_FIND_PACKAGE_NAME", name.to_owned());
 
@@ -261,15 +264,16 @@ impl Flow<'_> {
         };
         let mut frame = Frame { package: Some(name.to_owned()), ..Frame::default() };
         let mut taint = asked;
-        if module.is_none() && self.imagined.is_none() {
+        if module.is_none() && self.untaken.is_none() {
             let (mut search, rest) = self.search(call, &[], Some(name));
             search.names =
                 call.lists("NAMES", &KEYWORDS).concat().into_iter().map(|name| name.text).collect();
             search.names.extend(search.names.is_empty().then(|| name.to_owned()));
-            let look = self.probe(name, Subject::Package(search), Vec::new());
+            let probe = self.ask(name, Subject::Package(search), Vec::new());
             let folder = self.build.facts.get(Fact::Cache, &format!("{name}_DIR"));
-            self.looks[look].found = Some(folder.filter(|it| !is_off(it)).unwrap_or("").to_owned());
-            taint = taint.with(&rest).with(&Taint::of(look));
+            self.probes[probe].found =
+                Some(folder.filter(|it| !is_off(it)).unwrap_or("").to_owned());
+            taint = taint.with(&rest).with(&Taint::of(probe));
         }
         // Each file of the package counts, even an empty one, which leaves nothing in the trace.
         let folder = Some(Path::new(self.build.variable(&format!("{name}_DIR"))));
@@ -283,10 +287,10 @@ impl Flow<'_> {
         }
         // A package writes variables that start with its name, and makes targets in its namespace.
         let taint = self.control().with(&taint);
-        if module.is_none_or(|path| self.imagined.is_some() && self.is_cmakes(&path)) {
-            self.may_write(&format!("{name}{WILD}"), &taint, Level::Here);
-            self.may_write(&format!("target {WILD}{name}{WILD}"), &taint, Level::Cache);
-            self.affect(&format!("{name}{WILD}::{WILD}"), Reach::Contents, &taint);
+        if module.is_none_or(|path| self.untaken.is_some() && self.is_cmakes(&path)) {
+            self.may_write(&format!("{name}{UNKNOWN}"), &taint, Level::Here);
+            self.may_write(&format!("target {UNKNOWN}{name}{UNKNOWN}"), &taint, Level::Cache);
+            self.affect(&format!("{name}{UNKNOWN}::{UNKNOWN}"), Reach::Contents, &taint);
         }
     }
 
@@ -295,10 +299,10 @@ impl Flow<'_> {
         let language = call.word(0);
         let variable = format!("CMAKE_{language}_COMPILER");
         let value = if LANGUAGES.contains(&language) {
-            let look = self.probe(&variable, Subject::Compiler(language.to_owned()), Vec::new());
+            let probe = self.ask(&variable, Subject::Compiler(language.to_owned()), Vec::new());
             let found = Some(self.build.variable(&variable)).filter(|path| !is_off(path));
-            self.looks[look].found = Some(found.unwrap_or("").to_owned());
-            Value::of_look(look, WILD)
+            self.probes[probe].found = Some(found.unwrap_or("").to_owned());
+            Value::of_probe(probe, UNKNOWN)
         } else {
             let what = format!("whether there is a compiler for {language}");
             Value::unknown(self.unaskable(&variable, what))

@@ -11,7 +11,7 @@ use super::files::Place;
 use super::store::Level;
 use super::syntax::ListFile;
 use super::trace::Event;
-use super::value::{has_wild, Taint, Value, WILD};
+use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
 
 impl Flow<'_> {
@@ -104,9 +104,9 @@ impl Flow<'_> {
             // A package's file is not the same on every machine.
             if self.place(&file.path) == Place::Outside {
                 let (path, _) = self.recorded_path(&file.path, &Taint::default());
-                let look =
-                    self.probe(&crate::file_name(&file.path), Subject::File(path), Vec::new());
-                self.guard_frame(top, &Taint::of(look));
+                let probe =
+                    self.ask(&crate::file_name(&file.path), Subject::File(path), Vec::new());
+                self.guard_frame(top, &Taint::of(probe));
             }
         }
         self.close_blocks(index);
@@ -151,7 +151,7 @@ impl Flow<'_> {
         }
     }
 
-    /// An `if` or an `elseif`. If it depends on the machine, the other way is imagined.
+    /// An `if` or an `elseif`. If it depends on the machine, the other way is read too.
     fn branch(&mut self, call: &Call, file: &Rc<ListFile>, index: usize) {
         let next_arm = file.commands[index].end;
         let end = file.endif(index);
@@ -168,12 +168,12 @@ impl Flow<'_> {
             return;
         }
 
-        self.imagine(&taint, |flow| {
+        self.read_untaken(&taint, |flow| {
             if is_taken != Some(true) {
-                flow.imagine_conditionally(file, index + 1..next_arm);
+                flow.read_uncertain(file, index + 1..next_arm);
             }
             if is_taken != Some(false) {
-                flow.imagine_arms(file, next_arm);
+                flow.read_untaken_arms(file, next_arm);
             }
         });
         self.open_block(Block { inside: index + 1..end, ..Block::default() }, &taint);
@@ -186,7 +186,9 @@ impl Flow<'_> {
             _ => (Vec::new(), None, self.condition(call).taint),
         };
         if !taint.is_empty() {
-            self.imagine(&taint, |flow| flow.imagine_rounds(file, inside.clone(), &names, None));
+            self.read_untaken(&taint, |flow| {
+                flow.read_untaken_rounds(file, inside.clone(), &names, None)
+            });
         }
         let items = items.into_iter().flatten().rev().collect();
         let iteration = Some((names, items, Value::unknown(taint.clone())));
@@ -215,7 +217,7 @@ impl Flow<'_> {
         }
         let is_known = call.word(1) != "RANGE"
             && !call.has("ZIP_LISTS")
-            && !items.iter().any(|item| has_wild(&item.text));
+            && !items.iter().any(|item| has_unknown(&item.text));
         (names, is_known.then_some(items), taint)
     }
 
@@ -239,7 +241,7 @@ impl Flow<'_> {
         let rest =
             left.map_or(index + 1..file.commands.len(), |at| frame.blocks[at].inside.clone());
         if !taint.is_empty() {
-            self.imagine(&taint, |flow| flow.imagine_rounds(file, rest, &[], None));
+            self.read_untaken(&taint, |flow| flow.read_untaken_rounds(file, rest, &[], None));
         }
     }
 
@@ -252,7 +254,7 @@ impl Flow<'_> {
             return;
         }
         let content = self.content(&path, &name.taint).taint;
-        if !content.is_empty() || has_wild(&name.text) {
+        if !content.is_empty() || has_unknown(&name.text) {
             self.decide_everything(&content);
         }
         self.run_file(&path, call, Frame::default());
@@ -269,7 +271,7 @@ impl Flow<'_> {
         folders.map(|folder| folder.join(format!("{name}.cmake"))).find(|path| path.is_file())
     }
 
-    /// Follows or imagines a file in the current scope.
+    /// Follows a file in the current scope, or reads it if the command did not run.
     pub(super) fn run_file(&mut self, path: &Path, call: &Call, frame: Frame) {
         let names = ["CMAKE_CURRENT_LIST_FILE", "CMAKE_CURRENT_LIST_DIR"];
         let before = names.map(|name| self.read(name).value.text);
@@ -279,7 +281,7 @@ impl Flow<'_> {
         }
         self.in_frame(frame, |flow| match call.depth {
             Some(depth) => flow.follow(depth + 1),
-            None => flow.imagine_file(path),
+            None => flow.read_untaken_file(path),
         });
         for (name, text) in names.iter().zip(before) {
             self.set_builtin(name, text);
@@ -297,7 +299,7 @@ impl Flow<'_> {
             }
             for prefix in ["PROJECT", "CMAKE_PROJECT", name] {
                 for suffix in ["VERSION", "DESCRIPTION", "HOMEPAGE_URL", "IS_TOP_LEVEL"] {
-                    self.set(&format!("{prefix}_{suffix}{WILD}"), Value::unknown(call.taint()));
+                    self.set(&format!("{prefix}_{suffix}{UNKNOWN}"), Value::unknown(call.taint()));
                 }
             }
             self.set("PROJECT_NAME", call.value(0));

@@ -3,7 +3,7 @@
 //!
 //! The analysis follows the trace beside the parsed files. A probe taints the value that it gives.
 //! Taint flows into each value made from that one, and into all that happens under a condition on
-//! it. Where such a condition kept a branch from running, `imagine` reads the branch and taints what
+//! it. Where such a condition kept a branch from running, `untaken` reads the branch and taints what
 //! it could have written. So it sees probes that matter only in a combination that no trial has.
 
 mod builtin;
@@ -13,14 +13,14 @@ mod effects;
 mod files;
 mod find;
 mod follow;
-mod imagine;
-mod looks;
+mod probes;
 mod processes;
 mod store;
 mod strings;
 mod syntax;
 mod targets;
 mod trace;
+mod untaken;
 mod value;
 mod variables;
 mod vocabulary;
@@ -35,11 +35,11 @@ use preset_provider_frozen::format::Subject;
 
 pub(super) use self::effects::Reach;
 use self::effects::{Effects, ALWAYS};
-pub(super) use self::looks::{Look, Question, TracedCheck};
+pub(super) use self::probes::{Question, TracedCheck, TracedProbe};
 use self::store::{Guard, Guards, Store};
 use self::syntax::ListFile;
 use self::trace::Event;
-pub(super) use self::value::LookId;
+pub(super) use self::value::ProbeId;
 use self::value::{Taint, Value};
 use self::vocabulary::Vocabulary;
 use super::{CmakeBuild, Result};
@@ -49,49 +49,49 @@ pub(super) const STANDARD_FLAG: &str = "-std=[^ ]*|-ansi";
 
 /// What a project saw of the machine, and what came of it.
 pub(super) struct Analysis {
-    pub(super) looks: Vec<Look>,
-    /// For each look, the most that it decides.
+    pub(super) probes: Vec<TracedProbe>,
+    /// For each probe, the most that it decides.
     pub(super) reach: Vec<Reach>,
     pub(super) checks: Vec<TracedCheck>,
     /// The files that it read by name, and the folders that it copied.
     pub(super) read: BTreeSet<PathBuf>,
     /// Whether it looked for files of the crate by a pattern.
     pub(super) globs: bool,
-    /// The looks that each variable of the top directory depends on, where it has any.
+    /// The probes that each variable of the top directory depends on, where it has any.
     pub(super) variables: BTreeMap<String, Taint>,
-    /// The looks that a condition in the project's own files depends on.
+    /// The probes that a condition in the project's own files depends on.
     pub(super) tested: Taint,
-    /// The variables that those files read, in order, each with the looks that it always holds.
+    /// The variables that those files read, in order, each with the probes that it always holds.
     pub(super) carriers: Vec<(String, Taint)>,
     /// The entries of the cache that the project works out itself.
     pub(super) cached: BTreeSet<String>,
 }
 
 impl Analysis {
-    /// Whether a record must rest on a look.
-    pub(super) fn decides(&self, id: LookId) -> bool {
-        let look = &self.looks[id];
-        let is_about_tools = match look.question {
-            Question::Program(_) | Question::Probe { subject: Subject::Program(_), .. } => true,
+    /// Whether a record must rest on a probe.
+    pub(super) fn decides(&self, id: ProbeId) -> bool {
+        let probe = &self.probes[id];
+        let is_about_tools = match probe.question {
+            Question::Program(_) | Question::Askable { subject: Subject::Program(_), .. } => true,
             // Such a variable, as VIRTUAL_ENV is, tells one of CMake's modules where to search.
-            Question::Probe { subject: Subject::Environment(_), .. } => look.module.is_some(),
+            Question::Askable { subject: Subject::Environment(_), .. } => probe.module.is_some(),
             _ => false,
         };
         // A project stops if a tool is missing or fails, and a frozen build needs no tool.
         self.reach[id] > if is_about_tools { Reach::Failure } else { Reach::Nothing }
     }
-    /// The check that a look is the outcome of.
-    pub(super) fn check_of(&self, look: LookId) -> Option<&TracedCheck> {
-        match self.looks[look].question {
+    /// The check that a probe is the outcome of.
+    pub(super) fn check_of(&self, probe: ProbeId) -> Option<&TracedCheck> {
+        match self.probes[probe].question {
             Question::Check(number) => Some(&self.checks[number]),
             _ => None,
         }
     }
 
-    /// Whether a look is the user's flags, which a replay passes on.
-    pub(super) fn is_flags(&self, look: LookId) -> bool {
-        let Look { name, question, .. } = &self.looks[look];
-        let Question::Probe { subject: Subject::Variable(_), steps, .. } = question else {
+    /// Whether a probe is the user's flags, which a replay passes on.
+    pub(super) fn is_flags(&self, probe: ProbeId) -> bool {
+        let TracedProbe { name, question, .. } = &self.probes[probe];
+        let Question::Askable { subject: Subject::Variable(_), steps, .. } = question else {
             return false;
         };
         name.ends_with("_FLAGS") && steps.is_empty()
@@ -127,8 +127,8 @@ pub(super) fn analyse(
         roots.push(name);
     }
     Ok(Analysis {
-        reach: flow.effects.reach(roots, flow.looks.len()),
-        looks: flow.looks,
+        reach: flow.effects.reach(roots, flow.probes.len()),
+        probes: flow.probes,
         checks: flow.checks,
         read: flow.read,
         globs: flow.globs,
@@ -153,11 +153,11 @@ struct Flow<'a> {
     store: Store,
     guards: Guards,
     /// Set while a branch that did not run is read.
-    imagined: Option<imagine::Imagined>,
+    untaken: Option<untaken::Untaken>,
 
-    looks: Vec<Look>,
+    probes: Vec<TracedProbe>,
     checks: Vec<TracedCheck>,
-    /// The looks that are programs which the project has run.
+    /// The probes that are programs which the project has run.
     programs: Taint,
     /// What each `COPY_FILE` holds.
     built_files: HashMap<PathBuf, Value>,
@@ -184,9 +184,9 @@ impl<'a> Flow<'a> {
             directories: Vec::new(),
             store: Store::new(),
             guards: Guards::default(),
-            imagined: None,
+            untaken: None,
 
-            looks: Vec::new(),
+            probes: Vec::new(),
             checks: Vec::new(),
             programs: Taint::default(),
             built_files: HashMap::new(),
@@ -202,10 +202,10 @@ impl<'a> Flow<'a> {
         flow
     }
 
-    /// The looks on which it depends that the current command runs at all.
+    /// The probes on which it depends that the current command runs at all.
     fn control(&self) -> Taint {
         let of_guards = || self.guards.iter().fold(Taint::default(), |all, it| all.with(&it.taint));
-        self.imagined.as_ref().map_or_else(of_guards, |imagined| imagined.cause.clone())
+        self.untaken.as_ref().map_or_else(of_guards, |untaken| untaken.cause.clone())
     }
 
     fn open_guard(&mut self, taint: &Taint) -> Option<Rc<Guard>> {
@@ -224,7 +224,7 @@ impl<'a> Flow<'a> {
     /// Notes that the current command changes the target or file `name`, by way of `taint`.
     fn affect(&mut self, name: &str, reach: Reach, taint: &Taint) {
         // A target whose whole name is unknown is a new one, and so none of those that are linked.
-        if !name.starts_with(value::WILD) || name.len() > value::WILD.len_utf8() {
+        if !name.starts_with(value::UNKNOWN) || name.len() > value::UNKNOWN.len_utf8() {
             self.effects.add(name, reach, &self.control().with(taint));
         }
     }

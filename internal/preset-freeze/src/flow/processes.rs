@@ -8,9 +8,9 @@ use preset_provider_frozen::format::{CheckPart, Operation, Subject};
 use super::call::Call;
 use super::effects::{file_key, names_in, Reach, ALWAYS};
 use super::files::Place;
-use super::looks::{Look, Question, TracedCheck};
+use super::probes::{Question, TracedCheck, TracedProbe};
 use super::store::Level;
-use super::value::{Taint, Value, WILD};
+use super::value::{Taint, Value, UNKNOWN};
 use super::Flow;
 
 /// The keywords of `execute_process` and of the commands that add a step to the build.
@@ -33,7 +33,7 @@ const PORTABLE_TOOLS: [&str; 19] = [
     "remove_directory", "rename", "rm", "tar", "touch", "touch_nocreate", "true",
 ];
 
-/// The variables with which a project changes where pkg-config looks.
+/// The variables with which a project changes where pkg-config probes.
 #[rustfmt::skip]
 const STEER_PKG_CONFIG: [&str; 5] = [
     "CMAKE_PREFIX_PATH", "CMAKE_FRAMEWORK_PATH", "CMAKE_APPBUNDLE_PATH", "CMAKE_LIBRARY_ARCHITECTURE",
@@ -53,7 +53,7 @@ impl Flow<'_> {
         };
         let number = call.check_target.as_ref().map(|_| self.checks.len());
         if let Some(target) = call.check_target.clone() {
-            taint.add(&Taint::of(self.look(name, Question::Check(self.checks.len()))));
+            taint.add(&Taint::of(self.probe(name, Question::Check(self.checks.len()))));
             self.checks.push(TracedCheck {
                 namesakes: self.checks.iter().filter(|earlier| earlier.target == target).count(),
                 target,
@@ -82,10 +82,15 @@ impl Flow<'_> {
         let mut result = |part: CheckPart| {
             let can_ask =
                 self.build.can_run || matches!(part, CheckPart::Output | CheckPart::Built);
-            let question =
-                Question::Probe { subject: Subject::Check(part), steps: Vec::new(), check: number };
+            let question = Question::Askable {
+                subject: Subject::Check(part),
+                steps: Vec::new(),
+                check: number,
+            };
             match number {
-                Some(_) if can_ask => Value::of_look(self.look(name, question), WILD).with(taint),
+                Some(_) if can_ask => {
+                    Value::of_probe(self.probe(name, question), UNKNOWN).with(taint)
+                }
                 Some(_) => Value::unknown(self.unaskable(name, what).with(taint)),
                 None => Value::unknown(taint.clone()),
             }
@@ -111,7 +116,7 @@ impl Flow<'_> {
                 self.write(name, value.clone(), Level::Here);
             }
         }
-        if let Some(copy) = call.after("COPY_FILE").filter(|_| self.imagined.is_none()) {
+        if let Some(copy) = call.after("COPY_FILE").filter(|_| self.untaken.is_none()) {
             let path = absolute(&self.current_folders()[1], copy.text.as_ref());
             self.built_files.insert(path, built.with(&self.control()));
         }
@@ -120,7 +125,7 @@ impl Flow<'_> {
 
     /// What a check's source and flags depend on. The user's flags go into a replay as they are.
     fn inputs_of_check(&mut self, call: &Call) -> Taint {
-        if self.imagined.is_some() {
+        if self.untaken.is_some() {
             return Taint::default();
         }
         let of_link = self.stored("CMAKE_EXE_LINKER_FLAGS").value.taint_beside_flags();
@@ -139,12 +144,12 @@ impl Flow<'_> {
     }
 
     /// Some modules take `-Werror` out of the flags for their check. A replay does the same, so the
-    /// user may have it. Returns the patterns, and takes their looks out of `taint`.
+    /// user may have it. Returns the patterns, and takes their probes out of `taint`.
     fn flags_dropped_by_module(&self, taint: &mut Taint) -> Vec<String> {
         let mut patterns = Vec::new();
-        for id in Vec::from_iter(taint.looks()) {
-            let Look { question, module: Some(_), .. } = &self.looks[id] else { continue };
-            if let Question::Probe { subject: Subject::Variable(name), steps, .. } = question {
+        for id in Vec::from_iter(taint.probes()) {
+            let TracedProbe { question, module: Some(_), .. } = &self.probes[id] else { continue };
+            if let Question::Askable { subject: Subject::Variable(name), steps, .. } = question {
                 if let (true, [Operation::Match(pattern)]) = (name.ends_with("_FLAGS"), &steps[..])
                 {
                     patterns.push(pattern.clone());
@@ -164,7 +169,7 @@ impl Flow<'_> {
         let variables = Vec::from_iter(words.filter(|(keyword, _)| names_result(&keyword.text)));
         let (output, mut taint) = match commands[..] {
             [[program, arguments @ ..]]
-                if is_pkg_config(&program.text) && self.imagined.is_none() =>
+                if is_pkg_config(&program.text) && self.untaken.is_none() =>
             {
                 let subject =
                     Subject::PkgConfig(arguments.iter().map(|value| value.text.clone()).collect());
@@ -172,7 +177,7 @@ impl Flow<'_> {
                 let name = name.map_or("pkg-config", |module| &module.text);
                 let taint = call.taint().with(&self.surroundings_of_pkg_config(name));
                 let output =
-                    Value::of_look(self.probe(name, subject, Vec::new()), WILD).with(&taint);
+                    Value::of_probe(self.ask(name, subject, Vec::new()), UNKNOWN).with(&taint);
                 let code = self.after_step(&output, Operation::Test("DEFINED VALUE".to_owned()));
                 (Some(output), code.taint)
             }
@@ -224,11 +229,11 @@ impl Flow<'_> {
         });
         let is_portable = self.is_portable(commands);
         let copies = call.values.iter().any(|word| word.text.starts_with("copy"));
-        if !is_portable && self.imagined.is_none() {
+        if !is_portable && self.untaken.is_none() {
             let programs: Vec<String> =
                 commands.iter().filter_map(|words| Some(words.first()?.text.clone())).collect();
             let name = programs.first().map_or("", |program| file_key(program)).to_owned();
-            taint.add(&Taint::of(self.look(&name, Question::Program(programs))));
+            taint.add(&Taint::of(self.probe(&name, Question::Program(programs))));
         }
         let words =
             Vec::from_iter(commands.iter().copied().flatten().chain(call.after("INPUT_FILE")));
@@ -238,14 +243,14 @@ impl Flow<'_> {
         for word in words {
             let path = self.source_path(word.text.rsplit('=').next().unwrap_or_default());
             match self.place(&path) {
-                _ if self.imagined.is_some() && !is_portable && !word.text.contains('.') => {}
+                _ if self.untaken.is_some() && !is_portable && !word.text.contains('.') => {}
                 Place::Crate if is_portable && path.is_dir() && copies => {
                     self.copy(word, None, &taint)
                 }
                 Place::Crate if is_portable && !path.exists() => {
                     self.write_file(&word.text, &taint)
                 }
-                Place::Crate if path.is_file() && self.imagined.is_none() => {
+                Place::Crate if path.is_file() && self.untaken.is_none() => {
                     self.read.insert(path.clone());
                     if is_portable || path != self.build.original(&path) {
                         self.write_file(&word.text, &taint);
@@ -306,7 +311,7 @@ impl Flow<'_> {
         let mut keys = call.lists("QUERY", &[]).concat();
         keys.extend((call.name == "site_name").then(|| Value::plain("HOSTNAME")));
         let mut taint = call.taint();
-        for Value { text: key, .. } in if self.imagined.is_none() { &keys[..] } else { &[] } {
+        for Value { text: key, .. } in if self.untaken.is_none() { &keys[..] } else { &[] } {
             let in_file = |path: &str, pattern: &str| {
                 let steps = vec![Operation::Strings(pattern.to_owned())];
                 Path::new(path).exists().then(|| (Subject::File(path.to_owned()), steps))
@@ -334,12 +339,12 @@ impl Flow<'_> {
                 _ => None,
             };
             taint.add(&match asked {
-                Some((subject, steps)) => Taint::of(self.probe(key, subject, steps)),
+                Some((subject, steps)) => Taint::of(self.ask(key, subject, steps)),
                 None => self.unaskable(key, format!("the host's {key}")),
             });
         }
         if call.has("DISTRIB_INFO") {
-            self.set(&format!("{}_{WILD}", variable.text), Value::unknown(taint.clone()));
+            self.set(&format!("{}_{UNKNOWN}", variable.text), Value::unknown(taint.clone()));
         }
         let level = if call.name == "site_name" { Level::Cache } else { Level::Here };
         self.write(variable, Value::unknown(taint), level);

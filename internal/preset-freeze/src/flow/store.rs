@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::value::{could_be, has_wild, Taint, Value, WILD};
+use super::value::{could_be, has_unknown, Taint, Value, UNKNOWN};
 
 /// A condition that depends on the machine, and that the commands under it therefore depend on.
 pub(super) struct Guard {
@@ -17,14 +17,14 @@ pub(super) type Guards = Rc<Vec<Rc<Guard>>>;
 
 /// A variable as a command finds it.
 #[derive(Clone, Default)]
-pub(super) struct Found {
+pub(super) struct Variable {
     pub(super) value: Value,
     pub(super) is_set: bool,
 }
 
 #[derive(Clone, Default)]
 struct Slot {
-    found: Found,
+    found: Variable,
     /// Those under which it was written.
     guards: Guards,
     time: u64,
@@ -70,21 +70,21 @@ impl Store {
     }
 
     /// The variable at one level, without the cache behind it.
-    pub(super) fn get(&self, name: &str, level: Level) -> Found {
-        let Slot { found: Found { mut value, is_set }, guards, .. } = self.slot(name, level);
+    pub(super) fn get(&self, name: &str, level: Level) -> Variable {
+        let Slot { found: Variable { mut value, is_set }, guards, .. } = self.slot(name, level);
         for guard in guards.iter().filter(|guard| !guard.is_open.get()) {
             value = value.with(&guard.taint);
         }
-        Found { value, is_set }
+        Variable { value, is_set }
     }
 
-    pub(super) fn set(&mut self, name: &str, found: Found, guards: &Guards, level: Level) {
+    pub(super) fn set(&mut self, name: &str, found: Variable, guards: &Guards, level: Level) {
         self.put(name, Slot { found, guards: guards.clone(), time: 0 }, level);
     }
 
     /// Notes that another machine might write the variable, or each one that the name could be.
     pub(super) fn may_write(&mut self, name: &str, taint: &Taint, level: Level) {
-        if !has_wild(name) {
+        if !has_unknown(name) {
             let mut slot = self.slot(name, level);
             slot.found.value = slot.found.value.with(taint);
             return self.put(name, slot, level);
@@ -112,7 +112,7 @@ impl Store {
             if *time > slot.time && could_be(pattern, name) {
                 slot.found.value = slot.found.value.with(taint);
                 if taint.is_empty() {
-                    slot.found.value.text = WILD.to_string();
+                    slot.found.value.text = UNKNOWN.to_string();
                 }
             }
         }

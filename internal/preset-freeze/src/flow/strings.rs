@@ -6,7 +6,7 @@ use preset_provider_frozen::format::{Operation, Replacement};
 use super::call::Call;
 use super::condition::is_local_pattern;
 use super::store::Level;
-use super::value::{has_wild, Taint, Value, WILD};
+use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::variables::MATCHES;
 use super::Flow;
 
@@ -84,7 +84,7 @@ impl Flow<'_> {
             Some(source) if source.is_flags && only_splits => input.clone(),
             _ => self.edited(input, &literal(old), &new.taint),
         };
-        if !has_wild(&old.text) && !old.text.is_empty() {
+        if !has_unknown(&old.text) && !old.text.is_empty() {
             value.text = input.text.replace(&old.text, &new.text);
         }
         value
@@ -93,8 +93,9 @@ impl Flow<'_> {
     /// A value in which the matches of a pattern are replaced. The user's flags stay as they are on
     /// every machine on which they have no match.
     fn edited(&mut self, input: &Value, pattern: &Value, replacement: &Taint) -> Value {
-        let look = input.source.filter(|source| source.is_flags).map(|it| &self.looks[it.look]);
-        let flags = look.and_then(|look| look.name.strip_prefix("CMAKE_")?.strip_suffix("_FLAGS"));
+        let probe = input.source.filter(|source| source.is_flags).map(|it| &self.probes[it.probe]);
+        let flags =
+            probe.and_then(|probe| probe.name.strip_prefix("CMAKE_")?.strip_suffix("_FLAGS"));
         let is_untouched = |language: &str| {
             let here = format!(" {} ", self.build.flags(language).join(" "));
             is_local_pattern(&pattern.text)
@@ -104,14 +105,14 @@ impl Flow<'_> {
             return Value::unknown(input.taint.clone().with(&pattern.taint).with(replacement));
         }
         let matched = self.after_step(input, Operation::Match(pattern.text.clone())).taint;
-        Value { text: WILD.to_string(), ..input.clone() }.with(&matched).with(replacement)
+        Value { text: UNKNOWN.to_string(), ..input.clone() }.with(&matched).with(replacement)
     }
 
     /// What the references in a template depend on.
     pub(super) fn configured(&mut self, template: &str) -> Taint {
         let is_name = |name: &str| !name.is_empty() && !name.contains([' ', '$', '"']);
         let mut taint = Taint::default();
-        for line in if self.imagined.is_none() { template } else { "" }.lines() {
+        for line in if self.untaken.is_none() { template } else { "" }.lines() {
             let defined = line.split_once("cmakedefine").map(|(_, it)| it.trim_start_matches("01"));
             if let Some(name) = defined.and_then(|rest| rest.split_whitespace().next()) {
                 let value = self.read(name).value;
@@ -143,7 +144,7 @@ impl Flow<'_> {
                 (1, joined([call.from(3), std::slice::from_ref(&list)]))
             }
             "JOIN" if last == 3 && list.source.is_some_and(|source| source.is_flags) => {
-                (3, Value { text: WILD.to_string(), ..list })
+                (3, Value { text: UNKNOWN.to_string(), ..list })
             }
             "REMOVE_ITEM" => {
                 let without = |list, item| self.edited(&list, &literal(item), &Taint::default());
@@ -179,7 +180,7 @@ impl Flow<'_> {
         };
         let old = read.map(|index| self.read(call.word(index)).value);
         let mut value = Value {
-            text: WILD.to_string(),
+            text: UNKNOWN.to_string(),
             ..Value::join(call.values.iter().chain(&old), "").with(&call.vanished)
         };
         if command != "separate_arguments" || !value.source.is_some_and(|source| source.is_flags) {
@@ -196,14 +197,14 @@ impl Flow<'_> {
         let start = if call.word(0) == "PARSE_ARGV" { 2 } else { 0 };
         let given =
             if start == 2 { self.read("ARGV").value.items() } else { call.from(4).to_vec() };
-        let all = format!("{}_{WILD}", call.word(start));
+        let all = format!("{}_{UNKNOWN}", call.word(start));
         self.set(&all, Value::unknown(Taint::default()));
-        let mut name = all.replace(WILD, "UNPARSED_ARGUMENTS");
+        let mut name = all.replace(UNKNOWN, "UNPARSED_ARGUMENTS");
         for value in given.iter().chain([&Value::default().with(&call.vanished)]) {
             let is_keyword =
                 (1..4).any(|at| call.word(start + at).split(';').any(|it| it == value.text));
             if is_keyword {
-                name = all.replace(WILD, &value.text);
+                name = all.replace(UNKNOWN, &value.text);
             }
             let taint = value.taint_beside_flags();
             if !taint.is_empty() {
@@ -225,5 +226,5 @@ fn literal(text: &Value) -> Value {
 }
 
 fn identifier(text: &str) -> String {
-    text.replace(|c: char| !c.is_ascii_alphanumeric() && c != WILD, "_")
+    text.replace(|c: char| !c.is_ascii_alphanumeric() && c != UNKNOWN, "_")
 }

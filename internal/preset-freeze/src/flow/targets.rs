@@ -8,7 +8,7 @@ use preset_provider_frozen::format::{Operation, Subject};
 use super::call::{Call, Frame};
 use super::effects::{file_key, names_in, Reach, ALWAYS};
 use super::store::Level;
-use super::value::{could_be, has_wild, Taint, Value};
+use super::value::{could_be, has_unknown, Taint, Value};
 use super::Flow;
 
 /// Properties that change nothing of a static library, by a part of their names.
@@ -71,7 +71,7 @@ impl Flow<'_> {
         self.enter_scope();
         self.in_directory(source.clone(), binary, |flow| match call.depth {
             Some(depth) => flow.follow(depth + 1),
-            None => flow.imagine_file(&source.join("CMakeLists.txt")),
+            None => flow.read_untaken_file(&source.join("CMakeLists.txt")),
         });
         self.leave_scope();
     }
@@ -83,7 +83,7 @@ impl Flow<'_> {
             let value = self.stored(name).value;
             let is_own = value
                 .source
-                .is_some_and(|source| source.is_flags && self.looks[source.look].name == *name);
+                .is_some_and(|source| source.is_flags && self.probes[source.probe].name == *name);
             taint.add(&if is_own { value.other_taint() } else { value.taint });
         }
         taint
@@ -94,7 +94,7 @@ impl Flow<'_> {
     }
 
     pub(super) fn add_parts(&mut self, name: &str, values: &[Value]) {
-        if self.imagined.is_none() {
+        if self.untaken.is_none() {
             self.effects.add_parts(name, values.iter().flat_map(|value| names_in(&value.text)));
         }
     }
@@ -140,7 +140,7 @@ impl Flow<'_> {
                     name,
                     &Vec::from_iter(call.values.iter().filter(names_target).cloned()),
                 );
-                if command == "target_compile_features" && self.imagined.is_none() {
+                if command == "target_compile_features" && self.untaken.is_none() {
                     self.ask_for_standard(call);
                 }
             }
@@ -153,7 +153,7 @@ impl Flow<'_> {
             }
             _ if command.starts_with("get_") => self.get_property(command, call),
             // What is not known here would have come from one of CMake's modules.
-            _ if self.imagined.is_some() => self.untaken_module_call(call),
+            _ if self.untaken.is_some() => self.untaken_module_call(call),
             _ => self.not_understood(&format!("what the command {command} does"), call),
         }
     }
@@ -166,8 +166,8 @@ impl Flow<'_> {
             if is_enabled && call.from(2).iter().any(|feature| feature.text.starts_with(start)) {
                 let name = format!("CMAKE_{language}_FLAGS");
                 let steps = vec![Operation::Match(super::STANDARD_FLAG.to_owned())];
-                let look = self.probe(&name, Subject::Variable(name.clone()), steps);
-                self.effects.add(ALWAYS, Reach::Detail, &Taint::of(look));
+                let probe = self.ask(&name, Subject::Variable(name.clone()), steps);
+                self.effects.add(ALWAYS, Reach::Detail, &Taint::of(probe));
             }
         }
     }
@@ -179,13 +179,13 @@ impl Flow<'_> {
 
     fn add_target(&mut self, command: &str, call: &Call) {
         let name = call.word(0);
-        if command == "add_executable" || !has_wild(name) {
+        if command == "add_executable" || !has_unknown(name) {
             self.declare_target(name);
         }
         self.affect(name, Reach::Contents, &call.taint());
         self.add_parts(name, call.from(1));
         if !["ALIAS", "IMPORTED", "INTERFACE"].iter().any(|kind| call.has(kind))
-            && self.imagined.is_none()
+            && self.untaken.is_none()
         {
             self.affect(name, Reach::Detail, &self.shaping_taint());
             self.effects.add_parts(name, self.directories.iter().map(Directory::key));

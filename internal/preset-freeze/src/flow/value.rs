@@ -1,17 +1,17 @@
-//! What is known of a value: its text, and the looks at the machine that it depends on.
+//! What is known of a value: its text, and the probes that it depends on.
 
 use fixedbitset::FixedBitSet;
 
-/// The number of a look at the machine.
-pub(crate) type LookId = usize;
+/// The number of a probe.
+pub(crate) type ProbeId = usize;
 
-/// A set of looks.
+/// A set of probes.
 #[derive(Clone, Default)]
 pub(crate) struct Taint(FixedBitSet);
 
 impl Taint {
-    pub(super) fn of(look: LookId) -> Self {
-        Taint(FixedBitSet::from_iter([look]))
+    pub(super) fn of(probe: ProbeId) -> Self {
+        Taint(FixedBitSet::from_iter([probe]))
     }
 
     pub(super) fn add(&mut self, other: &Taint) {
@@ -27,37 +27,37 @@ impl Taint {
         self.0.intersect_with(&other.0);
     }
 
-    pub(super) fn without(mut self, look: LookId) -> Self {
-        if self.has(look) {
-            self.0.remove(look);
+    pub(super) fn without(mut self, probe: ProbeId) -> Self {
+        if self.has(probe) {
+            self.0.remove(probe);
         }
         self
     }
 
-    pub(crate) fn has(&self, look: LookId) -> bool {
-        self.0.contains(look)
+    pub(crate) fn has(&self, probe: ProbeId) -> bool {
+        self.0.contains(probe)
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_clear()
     }
 
-    pub(crate) fn looks(&self) -> impl Iterator<Item = LookId> + '_ {
+    pub(crate) fn probes(&self) -> impl Iterator<Item = ProbeId> + '_ {
         self.0.ones()
     }
 }
 
-/// A look whose subject a value holds unchanged, so that a test of the value can be made again.
+/// A probe whose subject a value holds unchanged, so that a test of the value can be made again.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Source {
-    pub(super) look: LookId,
+    pub(super) probe: ProbeId,
     /// The user's flags stay what they are when other text is put beside them.
     pub(super) is_flags: bool,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Value {
-    /// Any part that is not known is one wild character.
+    /// Any part that is not known is one [`UNKNOWN`].
     pub(super) text: String,
     pub(super) taint: Taint,
     pub(super) source: Option<Source>,
@@ -69,28 +69,28 @@ impl Value {
     }
 
     pub(super) fn unknown(taint: Taint) -> Self {
-        Value { text: WILD.to_string(), taint, source: None }
+        Value { text: UNKNOWN.to_string(), taint, source: None }
     }
 
-    /// The subject of a look, with the `text` that it had here.
-    pub(super) fn of_look(look: LookId, text: impl Into<String>) -> Self {
+    /// The subject of a probe, with the `text` that it had here.
+    pub(super) fn of_probe(probe: ProbeId, text: impl Into<String>) -> Self {
         Value {
             text: text.into(),
-            taint: Taint::of(look),
-            source: Some(Source { look, is_flags: false }),
+            taint: Taint::of(probe),
+            source: Some(Source { probe, is_flags: false }),
         }
     }
 
     /// Makes it depend on more.
     pub(super) fn with(mut self, taint: &Taint) -> Self {
-        self.source = self.source.filter(|source| !taint.has(source.look));
+        self.source = self.source.filter(|source| !taint.has(source.probe));
         self.taint.add(taint);
         self
     }
 
     /// What it depends on beside its source.
     pub(super) fn other_taint(&self) -> Taint {
-        self.source.iter().fold(self.taint.clone(), |taint, source| taint.without(source.look))
+        self.source.iter().fold(self.taint.clone(), |taint, source| taint.without(source.probe))
     }
 
     /// The same, where its source is the user's flags.
@@ -103,7 +103,7 @@ impl Value {
 
     /// Whether every machine has this very text.
     pub(super) fn is_certain(&self) -> bool {
-        self.taint.is_empty() && !has_wild(&self.text)
+        self.taint.is_empty() && !has_unknown(&self.text)
     }
 
     pub(super) fn join<'a>(values: impl IntoIterator<Item = &'a Value>, separator: &str) -> Value {
@@ -114,7 +114,7 @@ impl Value {
         let texts: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
         let flags = values.iter().find_map(|value| value.source.filter(|source| source.is_flags));
         let is_intact = |flags: &Source| {
-            values.iter().all(|value| value.source == Some(*flags) || !value.taint.has(flags.look))
+            values.iter().all(|value| value.source == Some(*flags) || !value.taint.has(flags.probe))
         };
         Value {
             text: texts.join(separator),
@@ -150,15 +150,15 @@ impl Value {
 }
 
 /// Stands for any text.
-pub(super) const WILD: char = '\u{f0000}';
+pub(super) const UNKNOWN: char = '\u{f0000}';
 
-pub(super) fn has_wild(text: &str) -> bool {
-    text.contains(WILD)
+pub(super) fn has_unknown(text: &str) -> bool {
+    text.contains(UNKNOWN)
 }
 
-/// Whether a text with wild characters could be `name`, in any case.
+/// Whether a text with unknown parts could be `name`, in any case.
 pub(super) fn could_be(pattern: &str, name: &str) -> bool {
-    let Some((start, rest)) = pattern.split_once(WILD) else {
+    let Some((start, rest)) = pattern.split_once(UNKNOWN) else {
         return pattern.eq_ignore_ascii_case(name);
     };
     name.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start))

@@ -5,9 +5,9 @@ use preset_provider_frozen::format::{member, Subject};
 
 use super::call::Call;
 
-use super::store::{Found, Level};
+use super::store::{Level, Variable};
 use super::syntax::{Namespace, Piece};
-use super::value::{could_be, has_wild, Taint, Value, WILD};
+use super::value::{could_be, has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
 
 /// Holds all of `CMAKE_MATCH_<n>`.
@@ -18,7 +18,7 @@ impl Flow<'_> {
     pub(super) fn define_settings(&mut self) {
         let words = self.build.command.iter();
         for (name, text) in words.filter_map(|word| word.strip_prefix("-D")?.split_once('=')) {
-            let found = Found { value: Value::plain(text), is_set: true };
+            let found = Variable { value: Value::plain(text), is_set: true };
             let name = name.split(':').next().unwrap_or(name);
             self.store.set(name, found, &self.guards, Level::Cache);
         }
@@ -26,15 +26,15 @@ impl Flow<'_> {
 
     pub(super) fn enter_scope(&mut self) {
         self.store.enter();
-        if let Some(imagined) = &mut self.imagined {
-            imagined.texts.push(Default::default());
+        if let Some(untaken) = &mut self.untaken {
+            untaken.texts.push(Default::default());
         }
     }
 
     pub(super) fn leave_scope(&mut self) {
         self.store.leave();
-        if let Some(imagined) = &mut self.imagined {
-            imagined.texts.pop();
+        if let Some(untaken) = &mut self.untaken {
+            untaken.texts.pop();
         }
     }
 
@@ -61,7 +61,7 @@ impl Flow<'_> {
         let parameter = self.frames.last().and_then(|frame| frame.parameters.as_ref()?.get(name));
         match (namespace, parameter) {
             (Namespace::Variable, Some(value)) => {
-                self.as_imagined(Found { value: value.clone(), is_set: true }).value
+                self.as_untaken(Variable { value: value.clone(), is_set: true }).value
             }
             (Namespace::Variable, None) => self.read(name).value,
             (Namespace::Environment, _) => self.environment(name).value,
@@ -70,7 +70,7 @@ impl Flow<'_> {
     }
 
     /// A variable as far as the project has written it.
-    pub(super) fn stored(&self, name: &str) -> Found {
+    pub(super) fn stored(&self, name: &str) -> Variable {
         let plain = self.store.get(name, Level::Here);
         if plain.is_set {
             plain
@@ -80,61 +80,61 @@ impl Flow<'_> {
     }
 
     /// What the cache keeps under a name of ours, such as `target z`.
-    pub(super) fn global(&self, name: &str) -> Found {
+    pub(super) fn global(&self, name: &str) -> Variable {
         self.store.get(name, Level::Cache)
     }
 
-    pub(super) fn read(&mut self, name: &str) -> Found {
+    pub(super) fn read(&mut self, name: &str) -> Variable {
         let name = if name.starts_with("CMAKE_MATCH_") { MATCHES } else { name };
-        let texts = self.imagined.iter().flat_map(|imagined| imagined.texts.iter().rev());
+        let texts = self.untaken.iter().flat_map(|untaken| untaken.texts.iter().rev());
         if let Some(text) = texts.filter_map(|texts| texts.get(name)).next() {
             let value = Value::plain(text.clone().unwrap_or_default());
-            return Found { value, is_set: text.is_some() };
+            return Variable { value, is_set: text.is_some() };
         }
-        if has_wild(name) {
-            return Found { value: Value::unknown(Taint::default()), is_set: true };
+        if has_unknown(name) {
+            return Variable { value: Value::unknown(Taint::default()), is_set: true };
         }
         let stored = self.stored(name);
         let found = if stored.is_set { stored } else { behind(stored, self.set_by_cmake(name)) };
-        if self.imagined.is_none() && !self.is_in_module() && self.vocabulary.sort(name).is_none() {
+        if self.untaken.is_none() && !self.is_in_module() && self.vocabulary.kind(name).is_none() {
             let taint = &found.value.taint;
             self.carriers.entry(name.to_owned()).or_insert(taint.clone()).keep_only(taint);
         }
-        self.as_imagined(found)
+        self.as_untaken(found)
     }
 
-    pub(super) fn read_cache(&mut self, name: &str) -> Found {
+    pub(super) fn read_cache(&mut self, name: &str) -> Variable {
         let cached = self.global(name);
         let is_cmakes = !cached.is_set && self.build.facts.has(Fact::Cache, name);
         let found = if is_cmakes { behind(cached, self.set_by_cmake(name)) } else { cached };
-        self.as_imagined(found)
+        self.as_untaken(found)
     }
 
-    /// To an imagined command, a value that depends on the machine could be anything.
-    pub(super) fn as_imagined(&self, found: Found) -> Found {
-        if self.imagined.is_some() && !found.value.taint.is_empty() {
-            return Found { value: Value::unknown(Taint::default()), is_set: true };
+    /// To an untaken command, a value that depends on the machine could be anything.
+    pub(super) fn as_untaken(&self, found: Variable) -> Variable {
+        if self.untaken.is_some() && !found.value.taint.is_empty() {
+            return Variable { value: Value::unknown(Taint::default()), is_set: true };
         }
         found
     }
 
-    pub(super) fn environment(&mut self, name: &str) -> Found {
+    pub(super) fn environment(&mut self, name: &str) -> Variable {
         let written = self.global(&format!("ENV{{{name}}}"));
         let is_setting =
             member(&self.build.settings, &format!("environment variable {name}")).is_some();
         let text = std::env::var(name).ok();
         let subject = Subject::Environment(name.to_owned());
         let value = match name {
-            _ if written.is_set => return self.as_imagined(written),
+            _ if written.is_set => return self.as_untaken(written),
             _ if is_setting => Value::unknown(Taint::default()),
-            _ if has_wild(name) => {
+            _ if has_unknown(name) => {
                 Value::unknown(self.unaskable("ENV", "a variable of the environment"))
             }
             "SOURCE_DATE_EPOCH" => Value::unknown(self.unaskable(name, "the time")),
-            _ if self.imagined.is_some() => Value::unknown(Taint::default()),
-            _ => Value::of_look(self.probe(name, subject, Vec::new()), WILD),
+            _ if self.untaken.is_some() => Value::unknown(Taint::default()),
+            _ => Value::of_probe(self.ask(name, subject, Vec::new()), UNKNOWN),
         };
-        self.as_imagined(behind(written, Found { value, is_set: text.is_some() }))
+        self.as_untaken(behind(written, Variable { value, is_set: text.is_some() }))
     }
 
     pub(super) fn set(&mut self, name: &str, value: Value) {
@@ -147,27 +147,27 @@ impl Flow<'_> {
 
     /// Sets a variable that is the same wherever the command runs.
     pub(super) fn set_builtin(&mut self, name: &str, text: String) {
-        if self.imagined.is_some() {
-            self.imagined_texts().insert(name.to_owned(), Some(text));
+        if self.untaken.is_some() {
+            self.untaken_texts().insert(name.to_owned(), Some(text));
         } else {
-            let found = Found { value: Value::plain(text), is_set: true };
+            let found = Variable { value: Value::plain(text), is_set: true };
             self.store.set(name, found, &Default::default(), Level::Here);
         }
     }
 
     pub(super) fn write(&mut self, name: &Value, value: Value, level: Level) {
-        self.assign(name, Found { value, is_set: true }, level);
+        self.assign(name, Variable { value, is_set: true }, level);
     }
 
-    pub(super) fn assign(&mut self, name: &Value, found: Found, level: Level) {
-        if self.imagined.is_none() && !has_wild(&name.text) {
-            let found = Found { value: found.value.with(&name.taint), ..found };
+    pub(super) fn assign(&mut self, name: &Value, found: Variable, level: Level) {
+        if self.untaken.is_none() && !has_unknown(&name.text) {
+            let found = Variable { value: found.value.with(&name.taint), ..found };
             return self.store.set(&name.text, found, &self.guards, level);
         }
         let taint = self.control().with(&name.taint).with(&found.value.taint);
         self.may_write(&name.text, &taint, level);
-        if self.imagined.is_some() && level == Level::Here && !has_wild(&name.text) {
-            self.imagined_texts()
+        if self.untaken.is_some() && level == Level::Here && !has_unknown(&name.text) {
+            self.untaken_texts()
                 .insert(name.text.clone(), found.is_set.then_some(found.value.text));
         }
     }
@@ -175,22 +175,22 @@ impl Flow<'_> {
     /// Notes that another machine might write a variable.
     pub(super) fn may_write(&mut self, name: &str, taint: &Taint, level: Level) {
         let is_local = level == Level::Here
-            && self.imagined.as_ref().is_some_and(|imagined| self.store.depth() > imagined.scopes);
-        if name.starts_with(WILD) && self.is_in_module() {
+            && self.untaken.as_ref().is_some_and(|untaken| self.store.depth() > untaken.scopes);
+        if name.starts_with(UNKNOWN) && self.is_in_module() {
             // Such a name is made from the words that the module was given, and those count already.
             return;
-        } else if name.chars().all(|c| c == WILD) && !is_local {
+        } else if name.chars().all(|c| c == UNKNOWN) && !is_local {
             return self.decide_everything(taint);
         }
         self.store.may_write(name, taint, level);
-        // An imagined `block` has no scope of its own.
+        // An untaken `block` has no scope of its own.
         if level == Level::Parent {
             self.store.may_write(name, taint, Level::Here);
         }
-        let scopes = self.imagined.iter_mut().flat_map(|imagined| imagined.texts.iter_mut().rev());
+        let scopes = self.untaken.iter_mut().flat_map(|untaken| untaken.texts.iter_mut().rev());
         for texts in scopes.skip(usize::from(level == Level::Parent)).take(1) {
             texts.retain(|known, _| !could_be(name, known));
-            texts.insert(name.to_owned(), Some(WILD.to_string()));
+            texts.insert(name.to_owned(), Some(UNKNOWN.to_string()));
         }
     }
 
@@ -200,12 +200,12 @@ impl Flow<'_> {
         let is_forced =
             values.last().is_some_and(|last| last.text == "FORCE") || call.has("INTERNAL");
         let mut level = if name.text.starts_with("ENV{") { Level::Cache } else { Level::Here };
-        if level == Level::Cache && self.imagined.is_none() && !self.is_in_module() {
+        if level == Level::Cache && self.untaken.is_none() && !self.is_in_module() {
             self.own_environment.insert(name.text["ENV{".len()..].trim_end_matches('}').to_owned());
         }
         // A module keeps the outcome of a check in an internal entry.
         let is_cached = command == "option" || call.has("CACHE");
-        if is_cached && self.imagined.is_none() && !(self.is_in_module() && call.has("INTERNAL")) {
+        if is_cached && self.untaken.is_none() && !(self.is_in_module() && call.has("INTERNAL")) {
             self.cached.insert(name.text.clone());
         }
         if let Some(inside) = name.text.strip_prefix("CACHE{") {
@@ -227,7 +227,7 @@ impl Flow<'_> {
             }
             _ => {}
         }
-        let found = Found {
+        let found = Variable {
             value: Value::join(values, ";").with(&call.vanished),
             is_set: !values.is_empty() || name.text.starts_with("ENV{"),
         };
@@ -237,7 +237,7 @@ impl Flow<'_> {
     /// An entry that is there keeps its value unless it is forced.
     pub(super) fn cache_entry(&mut self, name: &Value, value: Value, is_forced: bool) {
         let old = self.read_cache(&name.text);
-        if old.is_set && !is_forced && self.imagined.is_none() {
+        if old.is_set && !is_forced && self.untaken.is_none() {
             return;
         }
         let value = if is_forced { value } else { value.with(&old.value.taint) };
@@ -245,7 +245,7 @@ impl Flow<'_> {
         let plain = self.store.get(&name.text, Level::Here);
         if plain.is_set {
             let text =
-                if plain.value.text == value.text { value.text.clone() } else { WILD.into() };
+                if plain.value.text == value.text { value.text.clone() } else { UNKNOWN.into() };
             self.write(
                 name,
                 Value { text, ..Value::join([&plain.value, &value], "") },
@@ -257,12 +257,12 @@ impl Flow<'_> {
 }
 
 /// What is found `behind` a variable that is not set. Another machine might have set that one.
-fn behind(unset: Found, behind: Found) -> Found {
+fn behind(unset: Variable, behind: Variable) -> Variable {
     let mut value = behind.value.with(&unset.value.taint);
-    if has_wild(&unset.value.text) {
+    if has_unknown(&unset.value.text) {
         value.text = unset.value.text;
     }
-    Found { value, is_set: behind.is_set }
+    Variable { value, is_set: behind.is_set }
 }
 
 /// Whether the text after `start` is inside `$<INSTALL_INTERFACE:…>`, which no build reads.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 /// What a name in `vocabulary.txt` is. That file has a section for each.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sort {
+pub(super) enum Kind {
     /// A variable that follows from the target, the compiler's family and the settings.
     Fixed,
     /// The same, and CMake reads it to build a static library.
@@ -25,7 +25,7 @@ const LANGUAGES: [&str; 13] = [
 ];
 
 pub(super) struct Vocabulary {
-    sorts: HashMap<String, Sort>,
+    kinds: HashMap<String, Kind>,
     /// The variables that decide how a target of a language that can be frozen is built.
     pub(super) shaping: Vec<String>,
 }
@@ -33,36 +33,36 @@ pub(super) struct Vocabulary {
 impl Vocabulary {
     /// `configuration` is the build type, for the names that have one.
     pub(super) fn new(configuration: &str) -> Self {
-        let mut vocabulary = Vocabulary { sorts: HashMap::new(), shaping: Vec::new() };
-        let mut sort = Sort::Unaskable;
+        let mut vocabulary = Vocabulary { kinds: HashMap::new(), shaping: Vec::new() };
+        let mut kind = Kind::Unaskable;
         let lines = include_str!("vocabulary.txt").lines().filter(|line| !line.starts_with('#'));
         for word in lines.flat_map(str::split_whitespace) {
             match word {
-                "[fixed]" => sort = Sort::Fixed,
-                "[shaping]" => sort = Sort::Shaping,
-                "[asked]" => sort = Sort::Asked,
-                "[flags]" => sort = Sort::Flags,
-                "[versioned]" => sort = Sort::Versioned,
-                "[unaskable]" => sort = Sort::Unaskable,
+                "[fixed]" => kind = Kind::Fixed,
+                "[shaping]" => kind = Kind::Shaping,
+                "[asked]" => kind = Kind::Asked,
+                "[flags]" => kind = Kind::Flags,
+                "[versioned]" => kind = Kind::Versioned,
+                "[unaskable]" => kind = Kind::Unaskable,
                 name => {
-                    vocabulary.add(&name.replace("<CONFIG>", &configuration.to_uppercase()), sort)
+                    vocabulary.add(&name.replace("<CONFIG>", &configuration.to_uppercase()), kind)
                 }
             }
         }
         vocabulary
     }
 
-    fn add(&mut self, name: &str, sort: Sort) {
+    fn add(&mut self, name: &str, kind: Kind) {
         let count = if name.contains("<LANG>") { LANGUAGES.len() } else { 1 };
         for (index, language) in LANGUAGES[..count].iter().enumerate() {
             let name = name.replace("<LANG>", language);
-            let shapes = sort == Sort::Shaping || (sort == Sort::Flags && count > 1);
+            let shapes = kind == Kind::Shaping || (kind == Kind::Flags && count > 1);
             self.shaping.extend((shapes && index < 4).then(|| name.clone()));
-            self.sorts.entry(name).or_insert(sort);
+            self.kinds.entry(name).or_insert(kind);
         }
     }
 
-    pub(super) fn sort(&self, name: &str) -> Option<Sort> {
-        self.sorts.get(name).copied()
+    pub(super) fn kind(&self, name: &str) -> Option<Kind> {
+        self.kinds.get(name).copied()
     }
 }

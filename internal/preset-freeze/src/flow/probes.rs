@@ -1,17 +1,17 @@
-//! The looks that a project takes at the machine.
+//! The project's probes, as the trace shows them.
 
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
 use preset_provider_frozen::format::{Operation, Subject};
 
-use super::value::{LookId, Source, Taint, Value};
+use super::value::{ProbeId, Source, Taint, Value};
 use super::Flow;
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Question {
     /// What a replay can ask again. The subject may be a result of the check with this number.
-    Probe { subject: Subject, steps: Vec<Operation>, check: Option<usize> },
+    Askable { subject: Subject, steps: Vec<Operation>, check: Option<usize> },
     /// Whether the check with this number builds.
     Check(usize),
     /// What a program does. The first word of each of its commands is given.
@@ -20,7 +20,7 @@ pub(crate) enum Question {
     Unaskable(String),
 }
 
-pub(crate) struct Look {
+pub(crate) struct TracedProbe {
     /// What the project calls it.
     pub(crate) name: String,
     pub(crate) question: Question,
@@ -36,10 +36,10 @@ pub(crate) struct Look {
     pub(crate) compared_with: Vec<String>,
 }
 
-impl Look {
+impl TracedProbe {
     pub(crate) fn subject(&self) -> Option<&Subject> {
         match &self.question {
-            Question::Probe { subject, .. } => Some(subject),
+            Question::Askable { subject, .. } => Some(subject),
             _ => None,
         }
     }
@@ -71,14 +71,15 @@ pub(crate) struct TracedCheck {
 }
 
 impl Flow<'_> {
-    /// The number of a look. One that was taken before keeps its number.
-    pub(super) fn look(&mut self, name: &str, question: Question) -> LookId {
+    /// The number of a probe. One that was taken before keeps its number.
+    pub(super) fn probe(&mut self, name: &str, question: Question) -> ProbeId {
         let file = self.project_file();
-        let can_be_shared = matches!(question, Question::Probe { .. });
-        let is_same =
-            |look: &Look| look.question == question && (can_be_shared || look.file == file);
-        self.looks.iter().position(is_same).unwrap_or_else(|| {
-            self.looks.push(Look {
+        let can_be_shared = matches!(question, Question::Askable { .. });
+        let is_same = |probe: &TracedProbe| {
+            probe.question == question && (can_be_shared || probe.file == file)
+        };
+        self.probes.iter().position(is_same).unwrap_or_else(|| {
+            self.probes.push(TracedProbe {
                 name: name.to_owned(),
                 question,
                 file,
@@ -87,45 +88,48 @@ impl Flow<'_> {
                 found: None,
                 compared_with: Vec::new(),
             });
-            self.looks.len() - 1
+            self.probes.len() - 1
         })
     }
 
-    pub(super) fn probe(&mut self, name: &str, subject: Subject, steps: Vec<Operation>) -> LookId {
-        self.look(name, Question::Probe { subject, steps, check: None })
+    pub(super) fn ask(&mut self, name: &str, subject: Subject, steps: Vec<Operation>) -> ProbeId {
+        self.probe(name, Question::Askable { subject, steps, check: None })
     }
 
     pub(super) fn unaskable(&mut self, name: &str, what: impl Into<String>) -> Taint {
-        match self.imagined {
+        match self.untaken {
             Some(_) => Taint::default(),
-            None => Taint::of(self.look(name, Question::Unaskable(what.into()))),
+            None => Taint::of(self.probe(name, Question::Unaskable(what.into()))),
         }
     }
 
     /// What a step makes of a value. Where the value is a subject, the result is one too.
     pub(super) fn after_step(&mut self, value: &Value, step: Operation) -> Value {
-        let look = value.source.map(|Source { look, .. }| &self.looks[look]);
-        let Some(Look { name, question: Question::Probe { subject, steps, check }, .. }) = look
+        let probe = value.source.map(|Source { probe, .. }| &self.probes[probe]);
+        let Some(TracedProbe {
+            name, question: Question::Askable { subject, steps, check }, ..
+        }) = probe
         else {
             return Value::unknown(value.taint.clone());
         };
-        if look.is_some_and(Look::is_search) && step != Operation::Test("VALUE".to_owned()) {
+        if probe.is_some_and(TracedProbe::is_search) && step != Operation::Test("VALUE".to_owned())
+        {
             return Value::unknown(value.taint.clone());
         }
         let name = name.clone();
         let steps = [&steps[..], &[step]].concat();
-        let look =
-            self.look(&name, Question::Probe { subject: subject.clone(), steps, check: *check });
-        Value::of_look(look, super::value::WILD).with(&value.other_taint())
+        let probe =
+            self.probe(&name, Question::Askable { subject: subject.clone(), steps, check: *check });
+        Value::of_probe(probe, super::value::UNKNOWN).with(&value.other_taint())
     }
 
-    pub(super) fn subject(&self, look: LookId) -> Option<&Subject> {
-        self.looks[look].subject()
+    pub(super) fn subject(&self, probe: ProbeId) -> Option<&Subject> {
+        self.probes[probe].subject()
     }
 
-    /// A taint without the looks whose subject `is_dropped`.
+    /// A taint without the probes whose subject `is_dropped`.
     pub(super) fn except(&self, taint: &Taint, is_dropped: fn(&Subject) -> bool) -> Taint {
-        let dropped = taint.looks().filter(|&look| self.subject(look).is_some_and(is_dropped));
+        let dropped = taint.probes().filter(|&probe| self.subject(probe).is_some_and(is_dropped));
         dropped.fold(taint.clone(), Taint::without)
     }
 
@@ -134,14 +138,14 @@ impl Flow<'_> {
     pub(super) fn recorded_path(&self, path: &Path, taint: &Taint) -> (String, Taint) {
         let text = to_cmake(&self.build.original(path));
         let hidden = self.build.places.hide(&text);
-        for look in taint.looks() {
-            match self.subject(look) {
+        for probe in taint.probes() {
+            match self.subject(probe) {
                 Some(Subject::Environment(name)) if !hidden.starts_with("@{") => {
                     let value = std::env::var(name).ok().filter(|value| value.len() > 1);
                     if let Some(rest) =
                         value.and_then(|it| text.strip_prefix(it.trim_end_matches('/')))
                     {
-                        return (format!("@{{env {name}}}{rest}"), taint.clone().without(look));
+                        return (format!("@{{env {name}}}{rest}"), taint.clone().without(probe));
                     }
                 }
                 Some(Subject::Header(_)) => {
