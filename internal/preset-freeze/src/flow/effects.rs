@@ -8,7 +8,7 @@ use super::value::{could_be, has_unknown, Taint};
 pub(super) const ALWAYS: &str = "";
 
 /// How much a probe decides, from the least.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Reach {
     Nothing,
     /// Nothing as far as the trace tells, but no experiment could show that.

@@ -19,6 +19,8 @@ mod store;
 mod strings;
 mod syntax;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod untaken;
 mod value;
