@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use preset_tests::{root, Run};
+use preset_tests::{cargo, root, Run};
 use syn::visit::{self, Visit};
 
 /// Each crate, and its modules from the lowest up.
@@ -22,7 +22,7 @@ const LAYERS: [(&str, &str); 13] = [
     ),
     (
         "internal/preset-provider-frozen",
-        "shape places record stored compilers unit search probe check fit jobs verdict choice \
+        "shape places record stored compilers unit search probe check fit jobserver jobs verdict choice \
          archiver replay library",
     ),
     ("internal/preset-provider-system", "pkg_config modules package"),
@@ -39,7 +39,7 @@ const LAYERS: [(&str, &str); 13] = [
     (
         "internal/preset-freeze",
         "build ninja shim plan layout store flow inputs portable required generated checks probes \
-         facts experiment draft proof runner shipping account",
+         facts trial experiment draft proof runner shipping account",
     ),
     ("preset-cli", "args script standalone verbs"),
 ];
@@ -173,7 +173,7 @@ fn every_crate_has_its_layers() {
 #[test]
 fn a_user_compiles_nothing_that_only_an_author_needs() {
     let tree = ["tree", "--package=preset-build", "--edges=normal,build", "--prefix=none"];
-    let printed = Command::new(env!("CARGO")).args(tree).current_dir(root()).ran().ok().out;
+    let printed = Command::new(cargo()).args(tree).current_dir(root()).ran().ok().out;
     let names = BTreeSet::from_iter(printed.lines().filter_map(|line| line.split(' ').next()));
     let expected =
         "cc find-msvc-tools preset-bindings-check preset-build preset-core preset-provider-cmake \

@@ -13,6 +13,7 @@ pub mod choice;
 pub mod compilers;
 pub mod fit;
 mod jobs;
+mod jobserver;
 mod library;
 pub mod places;
 mod probe;
