@@ -79,17 +79,10 @@ impl CmakeBuild {
 
     /// The rest of a path that lies in a folder where a compiler looks for headers unasked.
     pub(super) fn below_include_dirs(&self, path: &Path) -> Option<String> {
-        let of_compilers = self
-            .compilers
-            .iter()
-            .flat_map(|(_, compiler)| &compiler.include_dirs)
-            .map(PathBuf::as_path);
-        let of_dependencies = self
-            .handover
-            .places
-            .iter()
-            .filter(|(name, _)| matches!(Place::named(name), Some(Place::Include(..))))
-            .map(|(_, folder)| Path::new(folder));
+        let of_compilers = self.compilers.iter().flat_map(|it| &it.1.include_dirs).map(Path::new);
+        let is_include = |name: &str| matches!(Place::named(name), Some(Place::Include(..)));
+        let of_dependencies =
+            self.handover.places.iter().filter(|it| is_include(&it.0)).map(|it| Path::new(&it.1));
         let rests =
             of_compilers.chain(of_dependencies).filter_map(|folder| path.strip_prefix(folder).ok());
         rests.map(to_cmake).min_by_key(String::len)

@@ -106,12 +106,9 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         build,
     );
     probes.write_to(&mut record);
-    let needed = required
-        .files
-        .iter()
-        .map(|path| build.original(path))
-        .filter(|path| build.is_in_crate(path) && path.is_file());
-    let needed = needed.chain(inputs.files).collect();
+    let originals = required.files.iter().map(|path| build.original(path));
+    let needed =
+        originals.filter(|it| build.is_in_crate(it) && it.is_file()).chain(inputs.files).collect();
     let told = probes.ids().filter(|&id| analysis.reach[id] > Reach::Unproved);
     let topics = told.map(|id| Topic::new(id, &analysis, build)).collect();
     Ok(Draft { record, shared, probes, analysis, topics, needed })
@@ -144,22 +141,14 @@ fn places(build: &CmakeBuild, inputs: &Inputs, analysis: &Analysis) -> Places {
 }
 
 fn digests(inputs: &Inputs, portable: &Portable) -> Result<Map<String>> {
-    let entry = |path: &PathBuf| {
-        Ok((
-            portable.path(path, "")?,
-            files::digest(&fs::read(path).map_err(cannot("read", path))?),
-        ))
-    };
-    inputs.files.iter().map(entry).collect()
+    let digest = |path| fs::read(path).map(|it| files::digest(&it)).map_err(cannot("read", path));
+    let entry = |path| Ok((portable.path(path, "")?, digest(path)?));
+    inputs.files.iter().map(PathBuf::as_path).map(entry).collect()
 }
 
 fn source_list(build: &CmakeBuild) -> String {
-    build
-        .files
-        .iter()
-        .filter(|name| is_native(name.as_ref()))
-        .flat_map(|name| [name, "\n"])
-        .collect()
+    let names = build.files.iter().filter(|name| is_native(name.as_ref()));
+    names.flat_map(|name| [name, "\n"]).collect()
 }
 
 fn removed(build: &CmakeBuild) -> Vec<String> {
@@ -204,11 +193,9 @@ fn usage(portable: &Portable) -> Result<Map<ConsumerFlags>> {
             }
         }
         flags.options = portable.words(&flags.options, language, "a consumer's options")?;
-        flags.definitions = flags
-            .definitions
-            .iter()
-            .map(|text| portable.text(text, "a definition"))
-            .collect::<Result<_>>()?;
+        for definition in &mut flags.definitions {
+            *definition = portable.text(definition, "a definition")?;
+        }
         flags.include_dirs = paths(&flags.include_dirs)?;
         flags.forced_headers = paths(&flags.forced_headers)?;
     }
@@ -228,13 +215,10 @@ fn compilers(build: &CmakeBuild, archives: &[Archive], probes: &Probes) -> Resul
     for (language, _) in build.compilers.iter().filter(|(language, _)| {
         !build.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty()
     }) {
-        let is_probed = |name: &str| {
-            ["FLAGS", "COMPILER", "COMPILER_VERSION"]
-                .iter()
-                .any(|end| name == format!("CMAKE_{language}_{end}"))
-        };
+        let names =
+            ["FLAGS", "COMPILER", "COMPILER_VERSION"].map(|it| format!("CMAKE_{language}_{it}"));
         // What a C++ compiler adds to a link is told from what a C compiler does.
-        if language == "C" || probes.probes.iter().any(|(_, probe)| is_probed(&probe.name)) {
+        if language == "C" || probes.probes.iter().any(|(_, probe)| names.contains(&probe.name)) {
             used.insert(language);
         }
     }

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use preset_core::internal::{Fact, Facts};
 
+use preset_shared::support::files::extension;
+
 use super::flow::{Analysis, ProbeId};
 use super::portable::Portable;
 use super::{files_in, read_text, CmakeBuild, Result};
@@ -38,10 +40,7 @@ pub(super) fn asked_names(build: &CmakeBuild) -> Result<BTreeSet<String>> {
     for folder in ["src", "build", "tests", "examples", "benches"] {
         files.extend(files_in(&build.root.join(folder))?);
     }
-    for file in files
-        .iter()
-        .filter(|file| file.extension().is_some_and(|ending| ending == "rs") && file.is_file())
-    {
+    for file in files.iter().filter(|file| extension(file) == "rs" && file.is_file()) {
         let text = read_text(file)?;
         for rest in ASKERS.iter().flat_map(|asker| text.split(asker).skip(1)) {
             let statement = rest.split([';', ']']).next().unwrap_or(rest);

@@ -27,9 +27,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use preset_author::builds::feature_set;
 use preset_author::{screen, vendor_maps, CargoOptions};
 use preset_core::{Diagnostic, Presets};
 use preset_provider_frozen::format::{member, Record};
+
+use walkdir::WalkDir;
 
 use self::build::CmakeBuild;
 use self::draft::Draft;
@@ -65,10 +68,8 @@ pub fn run(root: &Path, presets: Option<&Presets>, options: &Options) -> Result<
     let plan = Plan::new(options, key, &runner.scratch);
     if plan.combinations.is_empty() {
         let reasons = plan.skipped.iter().map(|(target, why)| format!("{target}: {why}"));
-        return Err(reasons.fold(
-            Diagnostic::error("this machine can record nothing that \"freeze\" lists"),
-            Diagnostic::note,
-        ));
+        let problem = Diagnostic::error("this machine can record nothing that \"freeze\" lists");
+        return Err(reasons.fold(problem, Diagnostic::note));
     }
     // Nothing is stored until every record has been proved.
     let mut proved = Proved::default();
@@ -130,10 +131,7 @@ impl Proved {
                 draft.record.features.clear();
                 known.push(draft);
             }
-            known[index]
-                .record
-                .features
-                .push(preset_author::builds::feature_set(&combination.cargo));
+            known[index].record.features.push(feature_set(&combination.cargo));
         }
         Ok(())
     }
@@ -161,9 +159,7 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     };
     let mut found = Vec::new();
     if folder.is_dir() {
-        for entry in
-            walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_wanted)
-        {
+        for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_wanted) {
             let entry = entry.map_err(|why| cannot("read", folder)(why.into()))?;
             found.extend((!entry.file_type().is_dir()).then(|| entry.into_path()));
         }

@@ -100,12 +100,8 @@ impl Portable<'_> {
         }
         let hidden = self.places.hide(word);
         let Some(path) = foreign_path(&hidden) else {
-            return self
-                .text(word, what)
-                .or_else(|why| {
-                    self.outside_path(&hidden).ok().filter(|_| self.allows_outside).ok_or(why)
-                })
-                .map(|word| vec![word]);
+            let outside = || self.outside_path(&hidden).ok().filter(|_| self.allows_outside);
+            return Ok(vec![self.text(word, what).or_else(|why| outside().ok_or(why))?]);
         };
         match self.build.below_include_dirs(&path).filter(|rest| !rest.is_empty() && path.is_dir())
         {
@@ -126,8 +122,9 @@ impl Portable<'_> {
             self.build.variable(&format!("CMAKE_{language}_IMPLICIT_LINK_DIRECTORIES"))
         });
         let mut folders = folders.iter().flat_map(|list| list.split(';'));
-        let is_systems =
-            folders.any(|folder| path.parent().is_some_and(|parent| same(parent, folder.as_ref())));
+        let is_systems = folders.any(|folder| {
+            path.parent().is_some_and(|parent| files::is_same(parent, folder.as_ref()))
+        });
         // Microsoft's linker finds a library of the SDK by its name, in the folders of `LIB`.
         let of_sdk = std::env::var_os("LIB").is_some_and(|list| {
             std::env::split_paths(&list).any(|folder| files::is_same(&folder.join(&name), path))
@@ -168,15 +165,17 @@ impl Portable<'_> {
     pub(super) fn after_compiler(&self, edge: &Edge) -> Result<Vec<String>> {
         let language = edge.language().unwrap_or_default();
         if !LANGUAGES.contains(&language) {
-            return Err(refusal(format!(
-                "{}, which is in the language {language}",
-                file_name(&edge.input)
-            ))
-            .help("turn that language off in the preset, or leave this build to CMake"));
+            let what = format!("{}, which is in the language {language}", file_name(&edge.input));
+            let help = "turn that language off in the preset, or leave this build to CMake";
+            return Err(refusal(what).help(help));
         }
         let mut words = edge.words()?;
         let compiler = Path::new(self.build.variable(&format!("CMAKE_{language}_COMPILER")));
-        let start = match words.iter().position(|word| same(word.as_ref(), compiler)) {
+        // A launcher may be the very file that the compiler's name leads to.
+        let is_it = |word: &Path| {
+            word.file_name() == compiler.file_name() && files::is_same(word, compiler)
+        };
+        let start = match words.iter().position(|word| is_it(word.as_ref())) {
             Some(at) => {
                 at + 1
                     + split(self.build.variable(&format!("CMAKE_{language}_COMPILER_ARG1")))?.len()
@@ -192,13 +191,10 @@ impl Portable<'_> {
             words.iter().position(|word| ["&&", "||", "|", ";"].contains(&word.as_str()))
         {
             if edge.compiles() {
-                return Err(refusal(format!(
-                    "{}, which takes more than one command",
-                    file_name(&edge.input)
-                ))
-                .help(
-                    "leave this build to CMake, or have the project compile it with a plain rule",
-                ));
+                let what = format!("{}, which takes more than one command", file_name(&edge.input));
+                let help =
+                    "leave this build to CMake, or have the project compile it with a plain rule";
+                return Err(refusal(what).help(help));
             }
             words.truncate(end);
         }
@@ -278,13 +274,4 @@ fn foreign_path(word: &str) -> Option<PathBuf> {
     let takes_path = option.is_empty()
         || (option.starts_with('-') && !option.starts_with("-D") && !option.contains("@{"));
     (takes_path && path.exists() && path.parent().is_some()).then(|| path.to_owned())
-}
-
-fn same(one: &Path, other: &Path) -> bool {
-    one == other
-        || (one.is_absolute()
-            && one.file_name() == other.file_name()
-            && one
-                .canonicalize()
-                .is_ok_and(|real| other.canonicalize().is_ok_and(|other| other == real)))
 }

@@ -5,8 +5,8 @@ use preset_provider_frozen::format::{Operation, Replacement};
 
 use super::call::Call;
 use super::condition::is_local_pattern;
-use super::store::Level;
-use super::value::{has_unknown, Taint, Value, UNKNOWN};
+use super::store::{Level, Variable};
+use super::value::{could_be, has_unknown, Taint, Value, UNKNOWN};
 use super::variables::MATCHES;
 use super::Flow;
 
@@ -199,10 +199,18 @@ impl Flow<'_> {
             if start == 2 { self.read("ARGV").value.items() } else { call.from(4).to_vec() };
         let all = format!("{}_{UNKNOWN}", call.word(start));
         self.set(&all, Value::unknown(Taint::default()));
+        let keywords = Vec::from_iter((1..4).flat_map(|at| call.word(start + at).split(';')));
+        for absent in keywords.iter().filter(|it| !given.iter().any(|own| could_be(&own.text, it)))
+        {
+            self.assign(
+                &Value::plain(all.replace(UNKNOWN, absent)),
+                Variable::default(),
+                Level::Here,
+            );
+        }
         let mut name = all.replace(UNKNOWN, "UNPARSED_ARGUMENTS");
         for value in given.iter().chain([&Value::default().with(&call.vanished)]) {
-            let is_keyword =
-                (1..4).any(|at| call.word(start + at).split(';').any(|it| it == value.text));
+            let is_keyword = keywords.contains(&&*value.text);
             if is_keyword {
                 name = all.replace(UNKNOWN, &value.text);
             }
