@@ -1,5 +1,4 @@
 //! `cargo preset` on presets files alone, and through it the reader.
-#![cfg(unix)]
 
 mod diagnostics;
 mod input;
@@ -31,11 +30,23 @@ impl Folder {
         self
     }
 
-    /// The command, with no environment, 1 GiB of memory and a minute of processor time.
+    /// The command with no environment. Words are split at spaces, except between `'` and `'`.
     fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new("/bin/sh");
-        command.arg("-c").arg(format!("ulimit -v 1048576; ulimit -t 60; exec \"$0\" {arguments}"));
-        command.arg(cli()).current_dir(self.0.path()).env_clear().env("PATH", "/no-tools");
+        let mut command =
+            Command::new(if cfg!(target_os = "linux") { "/bin/sh".as_ref() } else { cli() });
+        if cfg!(target_os = "linux") {
+            // It gets 1 GiB of memory and a minute of processor time.
+            command.args(["-c", "ulimit -v 1048576; ulimit -t 60; exec \"$0\" \"$@\""]).arg(cli());
+        }
+        for (index, part) in arguments.split('\'').enumerate() {
+            command.args(if index % 2 == 1 {
+                vec![part]
+            } else {
+                part.split_whitespace().collect()
+            });
+        }
+        command.current_dir(self.0.path()).env_clear().env("PATH", "/no-tools");
+        command.envs(std::env::var_os("SystemRoot").map(|folder| ("SystemRoot", folder)));
         command
     }
 

@@ -1,6 +1,6 @@
 //! The output of each verb that needs no project. Programs depend on the JSON.
 
-use preset_tests::{cli, Run};
+use preset_tests::Run;
 use serde_json::json;
 
 use crate::Folder;
@@ -23,8 +23,8 @@ fn it_runs_under_both_names_and_from_any_folder() {
     let path = folder.0.path().display();
     let valid = "4 presets in 1 file: valid";
     folder.run("preset check").prints(valid);
-    elsewhere.run(&format!("check --dir {path}")).prints(valid);
-    elsewhere.run(&format!("--presets-file {path}/CMakePresets.json check")).prints(valid);
+    elsewhere.run(&format!("check --dir '{path}'")).prints(valid);
+    elsewhere.run(&format!("--presets-file '{path}/CMakePresets.json' check")).prints(valid);
 }
 
 #[test]
@@ -108,11 +108,15 @@ fn eval_takes_a_preset_and_definitions_and_needs_no_file() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "Python has no pseudo-terminal there")]
 fn colour_is_for_a_terminal_that_does_not_refuse_it() {
     let folder = sample();
     let is_coloured = |variables: &[(&str, &str)]| {
         let mut terminal = std::process::Command::new("python3");
-        terminal.args(["-c", "import pty, sys; pty.spawn(sys.argv[1:])"]).arg(cli()).arg("list");
+        terminal
+            .args(["-c", "import pty, sys; pty.spawn(sys.argv[1:])"])
+            .arg(preset_tests::cli())
+            .arg("list");
         terminal.env_remove("NO_COLOR").env_remove("CLICOLOR").env_remove("CLICOLOR_FORCE");
         terminal.env("TERM", "xterm").envs(variables.iter().copied());
         terminal.current_dir(folder.0.path()).ran().ok().out.contains('\x1b')
@@ -131,6 +135,7 @@ fn a_closed_pipe_is_no_error() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "it needs Bash")]
 fn the_completion_script_completes_a_verb() {
     let folder = sample();
     folder.file("completions", folder.run("completions bash").ok().out);

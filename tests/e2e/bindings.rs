@@ -1,6 +1,6 @@
 //! Bindings: what a user's build does with those that a crate ships, and how an author makes them.
 
-use preset_tests::{root, Crate, Run};
+use preset_tests::{root, Crate};
 use serde_json::{json, Value};
 
 const FILE: &str = "bindings/preset-build.rs";
@@ -99,6 +99,7 @@ fn a_function_is_called_by_the_symbol_that_c_would_call() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its flags are GCC's, and its `long` is wider than `int`")]
 fn a_difference_is_an_error_that_names_the_item_both_meanings_and_the_way_out() {
     let mut krate = example();
     let original = krate.read(HEADER);
@@ -161,6 +162,7 @@ fn docs_rs_gets_the_bindings_unchecked() {
     assert!(krate.output("bindings.rs").contains("pub fn area("));
 }
 
+// A shell script stands for the compiler.
 #[cfg(unix)]
 #[test]
 fn a_compiler_that_the_check_does_not_work_with_gets_a_warning() {
@@ -173,9 +175,11 @@ fn a_compiler_that_the_check_does_not_work_with_gets_a_warning() {
     krate.env("CC", lenient).prints("0").says(&["used unchecked", "lenient"]);
 }
 
+// It needs pkg-config.
 #[cfg(unix)]
 #[test]
 fn an_installed_copy_that_does_not_fit_gives_way_to_the_next_provider() {
+    use preset_tests::Run;
     let mut krate = example();
     let prefix = krate.beside("prefix");
     let install = |krate: &Crate, header: String| {
@@ -306,13 +310,14 @@ fn each_set_of_features_and_each_profile_gets_its_variant() {
 }
 
 #[test]
-#[ignore = "needs libclang"]
 fn frozen_builds_are_checked_too() {
     let mut krate = example();
     krate.cli(&["freeze", "--profile=dev"]).ok();
     krate.cmake = None;
     assert!(!krate.prints(RIGHT).err.contains("warning"));
-    krate.env("CFLAGS", "-fshort-enums").fails(&["`shapes_kind`"]);
+    krate
+        .edit(HEADER, "SHAPES_TRIANGLE }", "SHAPES_TRIANGLE = 7 }")
+        .fails(&["SHAPES_TRIANGLE is 1"]);
 }
 
 #[test]

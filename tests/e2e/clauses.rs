@@ -212,7 +212,7 @@ fn an_edit_to_the_original_of_a_patched_copy_starts_a_build() {
     let krate = Crate::new();
     krate.script(
         r#"let copy = format!("{}/patched", std::env::var("OUT_DIR").unwrap());
-           std::process::Command::new("cp").args(["-RT", "vendor", &copy]).status().unwrap();
+           std::process::Command::new("cmake").args(["-E", "copy_directory", "vendor", &copy]).status().unwrap();
            preset_build::Config::new("release").source_dir(copy).build();"#,
     );
     krate.prints("1");

@@ -4,10 +4,8 @@
 use std::path::Path;
 
 use fastrand::Rng;
-use preset_tests::{Crate, Ran, Run};
+use preset_tests::{differences, seeds, Crate, Ran, Run};
 use serde_json::{json, Value};
-
-use crate::judge::{differences, seeds};
 
 const FEATURES: &str = "[features]\ndefault = [\"fast\"]\nfast = []\nwide = [\"fast\"]\nbig-n = []";
 const VARIABLES: [&str; 4] = ["FAST", "WIDE", "N", "MODE"];
@@ -113,7 +111,7 @@ fn compare(seed: u64) -> Result<(), String> {
     let all = ["--features=wide", "--features=big-n", "--no-default-features"];
     let flags = Vec::from_iter(all.into_iter().filter(|_| random.usize(0..3) == 0));
 
-    let built = krate.command(env!("CARGO")).arg("check").args(&flags).ran();
+    let built = krate.command(preset_tests::cargo()).arg("check").args(&flags).ran();
     let checked = krate.cli(&[&["check"], &flags[..]].concat());
     if (built.code == Some(0)) != (checked.code == Some(0)) {
         return Err(format!("the build says\n{}\nand check\n{}", built.err, checked.err));
@@ -160,17 +158,17 @@ fn no_value_is_said_to_override_itself() {
 #[test]
 fn any_preset_can_be_shown_and_graph_takes_a_name() {
     let krate = Crate::new();
-    let windows = json!({ "type": "equals", "lhs": "${hostSystemName}", "rhs": "Windows" });
+    let elsewhere = json!({ "type": "equals", "lhs": "${hostSystemName}", "rhs": "Haiku" });
     let configure = json!([
         { "name": "base", "hidden": true, "cacheVariables": { "N": "1" } },
         { "name": "release", "inherits": "base" },
-        { "name": "msvc", "inherits": "base", "condition": windows },
+        { "name": "haiku", "inherits": "base", "condition": elsewhere },
     ]);
     let tests = json!([{ "name": "quick", "configurePreset": "release" }]);
     krate.presets(json!({}), json!({ "configurePresets": configure, "testPresets": tests }));
     for (words, parts) in [
         (["show", "base"], ["N = \"1\"", "cannot be used here: it is hidden"]),
-        (["explain", "msvc"], ["cacheVariables.N = \"1\"", "cannot be used here"]),
+        (["explain", "haiku"], ["cacheVariables.N = \"1\"", "cannot be used here"]),
         (["show", "quick"], ["test preset \"quick\"", "configurePreset"]),
     ] {
         let shown = krate.cli(&words).ok().out;
@@ -198,7 +196,7 @@ fn packaged(package: Value) -> Crate {
     );
     krate.file(
         "tell.cmake",
-        r#"file(GLOB_RECURSE files RELATIVE ${CPACK_TEMPORARY_DIRECTORY} ${CPACK_TEMPORARY_DIRECTORY}/*.a)
+        r#"file(GLOB_RECURSE files RELATIVE ${CPACK_TEMPORARY_DIRECTORY} ${CPACK_TEMPORARY_DIRECTORY}/*lib*)
         message("SEEN ${CPACK_GENERATOR} ${CPACK_PACKAGE_NAME} ${CPACK_PACKAGE_VERSION} ${CPACK_PACKAGE_VENDOR}")
         message("SEEN ${files} ${OWN} ${FROM_FILE} $ENV{A} $ENV{B}")"#,
     );
@@ -248,8 +246,10 @@ fn a_package_preset_does_what_cpack_does_for_every_field() {
                 "configFile": "${sourceDir}/build/other.cmake", "output": { "debug": true } }),
     ] {
         let krate = packaged(fields);
-        let script = "cmake --preset release && for c in Debug Release; do cmake --build build --config $c; done";
-        krate.command("sh").args(["-ec", script]).ran().ok();
+        krate.command("cmake").args(["--preset", "release"]).ran().ok();
+        for configuration in ["Debug", "Release"] {
+            krate.command("cmake").args(["--build", "build", "--config", configuration]).ran().ok();
+        }
         let theirs = observed(krate.command("cpack").args(["--preset", "release"]).ran().ok());
         let ours = krate.remove("build").cli(&["package", "release"]).ok();
         let is_ours = |path: &str| {

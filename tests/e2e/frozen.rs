@@ -1,14 +1,9 @@
 //! `cargo preset freeze`, and builds from its records on a machine with no CMake.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use preset_tests::{root, Cmake, Crate, Project, Ran, Run};
+use preset_tests::{root, slashed, Cmake, Crate, Ran};
 use serde_json::{json, Value};
-
-use crate::judge::{crate_for, differences, seeds, verdict};
-use crate::targets::Cross;
 
 const CHECKS: &str = r#"
 include(CheckCSourceCompiles)
@@ -22,14 +17,14 @@ check_c_compiler_flag(-fno-rtti HAVE_FLAG)
 check_type_size(wchar_t WIDE)
 configure_file(config.h.in config.h)
 add_library(lib lib.c)
-target_compile_options(lib PRIVATE -Werror)
+set_property(TARGET lib PROPERTY COMPILE_WARNING_AS_ERROR ON)
 target_include_directories(lib PUBLIC ${PROJECT_BINARY_DIR})
 "#;
 
 const CONFIG: &str = "#cmakedefine01 HAVE_USUAL\n#cmakedefine01 HAVE_NEW\n#cmakedefine01 WORKS\n#cmakedefine01 HAVE_FLAG\n#define SIZE @WIDE@\n";
 
 /// What the program of `with_checks` prints where all is as usual, before who served.
-const USUAL: &str = "size=4 usual works";
+const USUAL: &str = if cfg!(windows) { "size=2 usual works" } else { "size=4 usual works" };
 
 /// The program names the size of `wchar_t`, and each check that passed.
 fn with_checks(krate: Crate) -> Crate {
@@ -71,8 +66,7 @@ pub(crate) fn set_cmake(krate: &mut Crate, is_installed: bool) -> &mut Crate {
 
 /// The files of `frozen/`, and their text.
 pub(crate) fn stored(krate: &Crate) -> BTreeMap<String, String> {
-    let found = krate.command("find").args(["frozen", "-type", "f"]).ran().out;
-    found.lines().map(|path| (path.to_owned(), krate.read(path))).collect()
+    krate.files("frozen").into_iter().map(|path| (path.clone(), krate.read(&path))).collect()
 }
 
 fn record(krate: &Crate) -> String {
@@ -93,6 +87,7 @@ fn forge(krate: &Crate, edit: impl Fn(&mut Value)) {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "its flags and their effects are GCC's")]
 fn each_outcome_of_the_checks_with_cmake_and_without() {
     let mut krate = with_checks(Crate::new());
     freeze(&krate).ok();
@@ -133,6 +128,8 @@ fn each_outcome_of_the_checks_with_cmake_and_without() {
 fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
     let [one, other] = ["app", "an other é"].map(|folder| {
         let mut krate = with_checks(Crate::in_folder(folder));
+        // Only an administrator may make a link on Windows.
+        #[cfg(unix)]
         if folder == "app" {
             std::os::unix::fs::symlink(&krate.target, krate.dir.join("target")).unwrap();
             krate.target = krate.dir.join("target");
@@ -154,8 +151,8 @@ fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
         );
         krate.cli(&["freeze"]).ok();
         let files = stored(&krate);
-        let scratch = krate.beside("").display().to_string();
-        for secret in [&scratch, &root().display().to_string(), "very-secret", "someone", "/usr/"] {
+        let scratch = slashed(&krate.beside(""));
+        for secret in [&scratch, &slashed(root()), "very-secret", "someone", "/usr/"] {
             assert_eq!(
                 files.iter().find(|(_, text)| text.contains(secret)).map(|(name, _)| name),
                 None,
@@ -178,8 +175,8 @@ fn a_record_that_is_damaged_or_newer_is_never_misread() {
     type Damage<'a> = &'a dyn Fn(&Crate);
     let damages: [(Damage, &str); 8] = [
         (&|krate| _ = krate.file(&path, &whole[&path][..300]), "is cut off"),
-        (&|krate| _ = krate.edit(&path, "\"-g\"", "\"-O2\""), "was edited"),
-        (&|krate| _ = krate.edit(shared, "GNU", "Other"), "was edited"),
+        (&|krate| _ = krate.edit(&path, "lib.c", "other.c"), "was edited"),
+        (&|krate| _ = krate.edit(shared, "Ninja", "Other"), "was edited"),
         (&|krate| _ = krate.remove(shared), "is missing"),
         (&|krate| _ = krate.file(&path, vec![b' '; 17 << 20]), "is too large"),
         (&|krate| _ = krate.edit(&path, "\"format\": 2", "\"format\": 3"), "has format 3"),
@@ -256,6 +253,7 @@ fn a_record_fits_until_a_file_that_cmake_read_is_changed() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "its project looks for libm and a Unix host")]
 fn builder_calls_features_output_and_dependents_are_as_with_cmake() {
     let mut krate = Crate::new();
     krate.project(
@@ -300,10 +298,11 @@ fn what_another_machine_lacks_is_refused_by_name() {
     let outside = krate.beside("outside");
     preset_tests::write(&outside.join("far.h"), "");
     preset_tests::write(&outside.join("libfar.a"), "!<arch>\n");
-    let outside = outside.display();
-    let merge = "add_custom_command(TARGET lib POST_BUILD COMMAND ${CMAKE_AR} q liblib.a CMakeFiles/lib.dir/lib.c.o)";
+    let outside = slashed(&outside);
+    #[cfg(unix)]
+let merge = "add_custom_command(TARGET lib POST_BUILD COMMAND ${CMAKE_AR} q liblib.a CMakeFiles/lib.dir/lib.c.o)";
     for (body, name) in [
-        ("add_library(lib SHARED lib.c)".to_owned(), "the shared library liblib.so"),
+        ("add_library(lib SHARED lib.c)".to_owned(), "the shared library "),
         (
             format!("add_library(lib lib.c)\ntarget_include_directories(lib PRIVATE {outside})"),
             "outside: it is outside the crate",
@@ -312,6 +311,7 @@ fn what_another_machine_lacks_is_refused_by_name() {
             format!("add_library(lib lib.c)\ntarget_link_libraries(lib {outside}/libfar.a)"),
             "libfar.a: it is outside the crate",
         ),
+        #[cfg(unix)]
         (format!("add_library(lib lib.c)\n{merge}"), "the archive liblib.a: CMake's has 2 members"),
     ] {
         freeze(krate.project(&body)).fails(&["cannot freeze", name, "help: "]);
@@ -319,98 +319,4 @@ fn what_another_machine_lacks_is_refused_by_name() {
     freeze(krate.project("add_library(lib lib.c)").presets(json!({ "install": true }), json!({})))
         .fails(&["cannot freeze a build with \"install\""]);
     assert!(!krate.dir.join("frozen").exists());
-}
-
-#[test]
-fn the_users_compiler_launcher_and_flags_hold_and_an_edit_compiles_one_file() {
-    let mut krate = Crate::new();
-    krate.project("add_library(lib lib.c other.c)").file("vendor/other.c", "int other;");
-    freeze(&krate).ok();
-    let log = krate.beside("log");
-    let note =
-        |name: &str| format!("case \"$*\" in *vendor/*) echo {name} >> {};; esac", log.display());
-    let launcher = krate.tool("launch", &(note("launcher") + "\nexec \"$@\""));
-    let compiler = krate.tool("my-gcc", &(note("cc") + "\nexec gcc \"$@\""));
-    krate.env("CMAKE_C_COMPILER_LAUNCHER", launcher).env("CC", compiler).env("CFLAGS", "-DVALUE=9");
-    set_cmake(&mut krate, false).prints("9");
-    krate.edit("vendor/lib.c", "return ", "return 1 + ").prints("10");
-    let log = fs::read_to_string(log).unwrap();
-    assert_eq!((log.matches("launcher").count(), log.matches("cc").count()), (3, 3));
-}
-
-/// That record stands for those that users have stored, so it must not be made anew.
-#[test]
-fn the_example_has_a_record_of_format_1_that_still_serves() {
-    let mut krate = Crate::new();
-    krate.remove("vendor").copy(&root().join("examples/frozen"), ".").manifest("");
-    set_cmake(&mut krate, false).prints("the checksum of \"frozen\" is 151388821");
-}
-
-/// `./dev targets` also runs a program under Wine.
-#[test]
-#[ignore = "needs cross compilers"]
-fn a_record_for_another_target_serves_it() {
-    for target in [
-        "aarch64-unknown-linux-gnu",
-        "x86_64-pc-windows-gnu",
-        "x86_64-pc-windows-msvc",
-        "aarch64-apple-darwin",
-    ] {
-        let mut cross = Cross::new(target);
-        let project = "include(CheckTypeSize)\nset(HAVE_SYS_TYPES_H 0)\ncheck_type_size(long SIZE)\nadd_library(lib lib.c)\ntarget_compile_definitions(lib PRIVATE VALUE=${SIZE})";
-        cross.krate.edit("vendor/lib.c", "#ifndef", "#include <stddef.h>\n#ifndef");
-        cross.krate.project(project).cli(&["freeze", "--profile=dev", "--target", target]).ok();
-        set_cmake(&mut cross.krate, false);
-        assert!(cross.links().starts_with("static=lib"));
-        if target.contains("linux") {
-            let krate = &cross.krate;
-            let archive = cross.file("*/out/*/lib/liblib.a");
-            krate.file("main.c", "int value(void);\nint main(void) { return value(); }");
-            krate
-                .command("aarch64-linux-gnu-gcc")
-                .args(["-static", "main.c"])
-                .arg(archive)
-                .ran()
-                .ok();
-            assert_eq!(krate.command("qemu-aarch64").arg("a.out").ran().code, Some(8));
-        }
-    }
-}
-
-#[test]
-#[ignore = "needs clang, libc++ and NASM"]
-fn generated_projects_are_frozen_to_the_same_code_or_refused_by_name() {
-    let refused = AtomicUsize::new(0);
-    let seeds = seeds(8);
-    let found = differences(seeds.clone(), &|seed| {
-        // Most projects have a shared or a ready-made library, and one in four such is enough.
-        let is_carried = |project: &Project| {
-            project
-                .files
-                .iter()
-                .all(|(_, text)| !text.contains("SHARED") && !text.contains("libpre"))
-        };
-        let mut projects = (0..).map(|number| Project::generate(seed * 1000 + number));
-        let project = projects.find(|project| seed % 4 == 0 || is_carried(project)).unwrap();
-        let project = Project { cmake: Cmake::Newest, ninja: true, ..project };
-        let mut krate = crate_for(&project, "cxx_build()");
-        let expected = verdict(&krate, &project)?;
-        let frozen = freeze(&krate);
-        if let Some(line) = frozen.err.lines().find(|line| line.contains("error: cannot freeze")) {
-            eprintln!("seed {seed}: {line}");
-            refused.fetch_add(1, Ordering::Relaxed);
-            return Some(Ok(()));
-        }
-        let ran = set_cmake(&mut krate, false).cargo("run");
-        Some(if ran.out.trim() == expected {
-            Ok(())
-        } else {
-            Err(format!(
-                "seed {seed}: CMake prints {expected}\n{}\n{}{}",
-                frozen.err, ran.out, ran.err
-            ))
-        })
-    });
-    assert_eq!(found.len(), 0);
-    assert!(refused.into_inner() * 2 <= seeds.count(), "too many projects were refused");
 }

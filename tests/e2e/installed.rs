@@ -4,10 +4,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use preset_tests::{write, Crate, Run};
+use preset_tests::{differences, seeds, write, Crate, Run};
 use serde_json::json;
-
-use crate::judge::{differences, seeds};
 
 const SCRIPT: &str = r#"
     let how = std::env::var("HOW").unwrap();

@@ -1,9 +1,7 @@
 //! rustc as the judge of the macros: with `#[preset_cfg]`, a program does what it does with `#[cfg]`.
 
-use preset_tests::Crate;
+use preset_tests::{seeds, Crate};
 use serde_json::json;
-
-use crate::judge::seeds;
 
 /// What surrounds an item, the item, and an expression that gives the `N` of the twin that was kept.
 /// `HERE` stands for the twins, and `PUB` for any visibility.

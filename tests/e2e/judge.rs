@@ -3,10 +3,7 @@
 //!
 //! `PRESET_TEST_CASES` and `PRESET_TEST_SEED` choose the projects.
 
-use std::ops::Range;
-use std::sync::Mutex;
-
-use preset_tests::{root, Crate, Project, Ran, Run};
+use preset_tests::{differences, root, seeds, Crate, Project, Ran, Run};
 use serde_json::json;
 
 use crate::released::{released, RELEASES};
@@ -17,12 +14,6 @@ const DECLARE: &str = r#"extern "C" { fn value() -> i32; fn from_c() -> i32; fn 
 const LOAD: &str = r#"use std::ffi::{c_char, c_void};
     extern "C" { fn dlopen(name: *const c_char, how: i32) -> *mut c_void; fn dlsym(library: *mut c_void, name: *const c_char) -> Option<extern "C" fn()>; }
     fn main() { unsafe { dlsym(dlopen(c"libapp.so".as_ptr(), 2), c"show".as_ptr()).unwrap()() } }"#;
-
-pub(crate) fn seeds(usual: u64) -> Range<u64> {
-    let number = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let first = number("PRESET_TEST_SEED", 0);
-    first..first + number("PRESET_TEST_CASES", usual)
-}
 
 /// A crate for the project, whose program prints what the judge would.
 pub(crate) fn crate_for(project: &Project, cxx: &str) -> Crate {
@@ -140,35 +131,6 @@ fn difference(seed: u64, adjust: &dyn Fn(&mut Crate)) -> Option<Result<(), Strin
         return Some(Ok(()));
     };
     Some(Err(format!("seed {seed}: {problem}")))
-}
-
-/// The differences for these seeds, found on every core.
-pub(crate) fn differences(
-    seeds: Range<u64>,
-    of: &(dyn Fn(u64) -> Option<Result<(), String>> + Sync),
-) -> Vec<String> {
-    let total = seeds.clone().count();
-    let seeds = Mutex::new(seeds);
-    let outcomes = Mutex::new(Vec::new());
-    let next = || seeds.lock().unwrap().next();
-    std::thread::scope(|scope| {
-        for _ in 0..std::thread::available_parallelism().unwrap().get() {
-            scope.spawn(|| {
-                while let Some(seed) = next() {
-                    let outcome = of(seed);
-                    outcome
-                        .iter()
-                        .filter_map(|one| one.as_ref().err())
-                        .for_each(|text| eprintln!("{text}"));
-                    outcomes.lock().unwrap().extend(outcome);
-                }
-            });
-        }
-    });
-    let outcomes = outcomes.into_inner().unwrap();
-    eprintln!("CMake built {} of {total} projects", outcomes.len());
-    assert!(outcomes.len() * 4 >= total * 3, "too few of the projects are sound");
-    outcomes.into_iter().filter_map(Result::err).collect()
 }
 
 #[test]

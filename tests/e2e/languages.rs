@@ -6,10 +6,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use fastrand::Rng;
-use preset_tests::{Cmake, Crate, Run};
+use preset_tests::{differences, seeds, Cmake, Crate, Run};
 use serde_json::json;
-
-use crate::judge::{differences, seeds};
 
 /// CMake's name for a language, its files, and what its target needs. The function `part` gives 7.
 type Language = (&'static str, &'static [(&'static str, &'static str)], &'static str);

@@ -185,7 +185,7 @@ fn any_names_and_values_compile_without_a_warning_in_every_edition() {
     for edition in ["2018", "2021", "2024"] {
         krate.manifest("").edit("Cargo.toml", "2021", edition).cargo("clippy").ok();
     }
-    krate.command(env!("CARGO")).args(["doc", "--no-deps"]).ran().ok();
+    krate.command(preset_tests::cargo()).args(["doc", "--no-deps"]).ran().ok();
 }
 
 #[test]

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use preset_tests::{cmake, write, Cmake, Crate, LookingProject, Machine, Ran, Run, LOOKS};
+use preset_tests::{
+    cmake, differences, seeds, write, Cmake, Crate, LookingProject, Machine, Ran, Run, LOOKS,
+};
 use serde_json::json;
 
 use crate::frozen::{freeze, set_cmake, tells};
-use crate::judge::{differences, seeds};
 
 /// How often the machine is changed under each frozen project.
 const CHANGES: usize = 5;

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use preset_tests::{Crate, Run, Searches};
+use preset_tests::{differences, seeds, Crate, Run, Searches};
 use serde_json::json;
 
 use crate::frozen::{freeze, set_cmake, tells};
-use crate::judge::{differences, seeds};
 
 /// What CMake alone finds, by the name of the search.
 fn found_by_cmake(krate: &mut Crate) -> BTreeMap<String, String> {

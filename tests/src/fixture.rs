@@ -10,7 +10,7 @@ use serde_json::{json, Value};
 
 use crate::path::path_with;
 use crate::tools::product;
-use crate::{cmake, ninja, write, Cmake, Ran, Run};
+use crate::{cmake, ninja, slashed, write, Cmake, Ran, Run};
 
 const MAIN: &str =
     "extern \"C\" { fn value() -> i32; }\nfn main() { println!(\"{}\", unsafe { value() }); }\n";
@@ -95,6 +95,12 @@ impl Crate {
     /// The text of a file of the crate.
     pub fn read(&self, path: &str) -> String {
         fs::read_to_string(self.dir.join(path)).unwrap()
+    }
+
+    /// The files below a folder of the crate, by their paths from the crate.
+    pub fn files(&self, folder: &str) -> Vec<String> {
+        let files = files_in(&self.dir.join(folder)).into_iter().filter(|path| path.is_file());
+        files.map(|path| slashed(path.strip_prefix(&self.dir).unwrap())).collect()
     }
 
     /// Replaces text in a file of the crate.
@@ -199,7 +205,9 @@ impl Crate {
         let mut command = Command::new(program);
         let is_kept = |name: &str| {
             // Other systems find their compilers and SDKs through variables of their own.
-            (!cfg!(target_os = "linux") && !name.starts_with("CARGO"))
+            (!cfg!(target_os = "linux")
+                && !name.starts_with("CARGO")
+                && !name.eq_ignore_ascii_case("PATH"))
                 || ["HOME", "TMPDIR", "CARGO_HOME"].contains(&name)
                 || ["RUSTUP_", "CARGO_HTTP", "CARGO_REGISTR", "SSL_"]
                     .iter()
@@ -224,7 +232,7 @@ impl Crate {
 
     /// Runs Cargo, verbosely.
     pub fn cargo(&self, arguments: &str) -> Ran {
-        self.command(env!("CARGO")).arg("-v").args(arguments.split(' ')).ran()
+        self.command(crate::cargo()).arg("-v").args(arguments.split(' ')).ran()
     }
 
     /// Runs Cargo without the power to ignore permissions, which root has.

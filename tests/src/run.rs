@@ -9,6 +9,11 @@ pub fn write(path: &Path, content: impl AsRef<[u8]>) {
     std::fs::write(path, content).unwrap();
 }
 
+/// A path as CMake code spells it.
+pub fn slashed(path: &Path) -> String {
+    path.to_str().unwrap().replace('\\', "/")
+}
+
 /// What a command did.
 #[derive(Debug)]
 pub struct Ran {

@@ -15,9 +15,17 @@ pub enum Cmake {
     Oldest,
 }
 
-/// The checkout.
+/// The checkout. The tests may have been compiled on another system than the one that runs them.
 pub fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+    static ROOT: OnceLock<PathBuf> = OnceLock::new();
+    let own =
+        || std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    ROOT.get_or_init(|| PathBuf::from(own())).parent().unwrap()
+}
+
+/// The path of Cargo.
+pub fn cargo() -> PathBuf {
+    std::env::var_os("CARGO").unwrap_or(env!("CARGO").into()).into()
 }
 
 /// The checkout whose crates are tested. `PRESET_TEST_CHECKOUT` may name that of a release, to show
@@ -48,16 +56,15 @@ pub(crate) fn target_dir() -> PathBuf {
     std::env::current_exe().unwrap().ancestors().nth(3).unwrap().to_owned()
 }
 
-/// The `cargo-preset` program, built from the checkout.
+/// The `cargo-preset` program: the one that `PRESET_TEST_COMMAND` names, or else the checkout's.
 pub fn cli() -> &'static Path {
     static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
-    PROGRAM.get_or_init(|| {
-        Command::new(env!("CARGO"))
-            .args(["build", "--package", "preset-cli", "--target-dir"])
-            .arg(target_dir())
-            .current_dir(product())
-            .ran()
-            .ok();
-        target_dir().join("debug/cargo-preset")
-    })
+    let build = || {
+        let mut cargo = Command::new(cargo());
+        cargo.args(["build", "--package", "preset-cli", "--target-dir"]).arg(target_dir());
+        cargo.current_dir(product()).ran().ok();
+        target_dir().join("debug/cargo-preset").with_extension(std::env::consts::EXE_EXTENSION)
+    };
+    PROGRAM
+        .get_or_init(|| std::env::var_os("PRESET_TEST_COMMAND").map_or_else(build, PathBuf::from))
 }
