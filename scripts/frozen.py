@@ -1,4 +1,4 @@
-"""`./dev frozen`: freezes and packages the libraries of `./dev real`, and calls them with no CMake."""
+"""`./dev frozen` and `./dev repeat`: freeze the libraries of `./dev real`, and use the records elsewhere."""
 
 from __future__ import annotations
 
@@ -13,10 +13,12 @@ import time
 from pathlib import Path
 
 from .real import SOURCES, vendor, with_sources
-from .tools import ROOT, cli, environment, link, output, run, target_dir
+from .tools import ROOT, apt_install, cli, environment, link, output, run, target_dir
 
 # All that an end user's PATH has, beside Rust.
 COMPILERS: list[str] = ["cc", "c++", "as", "ld", "ar", "nasm"]
+
+REPETITIONS: int = 20
 
 # With this, bindgen finds no libclang.
 NO_LIBCLANG: dict[str, str] = {"LIBCLANG_PATH": os.devnull}
@@ -91,3 +93,18 @@ def frozen(names: list[str]) -> None:
             size = sum(file.stat().st_size for file in (crate / "frozen").rglob("*.*")) // 1000
             ratio = freezing / through_cmake
             print(f"| {name} | {through_cmake:.1f} s | {freezing:.1f} s | {ratio:.1f} | {size} kB |", flush=True)
+
+
+def repeat(names: list[str]) -> None:
+    """Fails unless `freeze --check` agrees with the records wherever the crate is. ccache spares the compiler."""
+    apt_install(["ccache"])
+    command = cli()
+    for name in names or SOURCES:
+        with tempfile.TemporaryDirectory() as scratch:
+            home = real_crate(name, Path(scratch, "home/crate")).parent
+            variables = {"PATH": f"/usr/lib/ccache:{environment()['PATH']}", "CCACHE_DIR": f"{scratch}/ccache"}
+            for number in range(REPETITIONS + 1):
+                home = home.rename(Path(scratch, "folder" + " -"[number % 2] + "x" * number + str(number)))
+                verb = ["freeze", "--profile=dev", *["--check"] * (number > 0)]
+                output(command, *verb, cwd=home / "crate", CCACHE_BASEDIR=str(home), CCACHE_NOHASHDIR="1", **variables)
+            print(f"{name}: {REPETITIONS} runs agree with the record", flush=True)

@@ -1,4 +1,4 @@
-"""`./dev installed` and `./dev languages`: the whole of two comparisons that CI runs a few cases of."""
+"""`./dev installed`, `languages` and `records`: the whole of the comparisons that CI runs a few cases of."""
 
 from __future__ import annotations
 
@@ -23,3 +23,9 @@ def languages() -> None:
     apt_install(["gfortran", "gobjc", "clang-16", "clang-tools-16"])
     install(OLDEST_CMAKE)
     judge("languages::projects_in", 100, PRESET_TEST_ALL_LANGUAGES="1", CUDACXX=str(toolkit() / "bin/nvcc"))
+
+
+def records() -> None:
+    """A project has 25 searches, or five changed machines."""
+    judge("searches::", 40)
+    judge("probes::a_frozen_build_on_a_changed_machine", 100)

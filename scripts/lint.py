@@ -1,11 +1,12 @@
-"""`./dev lint`: rustfmt, clippy, `cargo check`, rustdoc, ruff and mypy, with warnings denied."""
+"""`./dev lint`: rustfmt, clippy, `cargo check`, rustdoc, ruff and mypy, with warnings denied. Clippy checks the product for Windows and macOS too."""
 
 from __future__ import annotations
 
 import sys
 
 from .real import LARGE, SOURCES, with_sources
-from .tools import ROOT, install, run, target_dir
+from .rust_targets import conda_rust
+from .tools import ROOT, environment, install, run, target_dir
 
 RUFF: str = "ruff-0.17.8"
 MYPY: list[str] = [
@@ -20,6 +21,8 @@ MYPY: list[str] = [
 LIBRARIES: list[str] = [
     f"--package=preset-{name}" for name in ["core", "shared", "provider*", "bindings-check", "build", "macros"]
 ]
+
+OTHER_HOSTS: list[str] = ["--target=x86_64-pc-windows-msvc", "--target=aarch64-apple-darwin"]
 
 # Each workspace, and its environment. Under DOCS_RS, the real libraries are not built.
 WORKSPACES: dict[str, dict[str, str]] = {
@@ -45,3 +48,13 @@ def lint() -> None:
     run("cargo", "clippy", "--quiet", *LIBRARIES, "--", "--deny=warnings")
     run("cargo", "clippy", "--quiet", "--all-features", "--package=preset-build", "--", "--deny=warnings")
     run("cargo", "doc", "--quiet", "--no-deps", *LIBRARIES, "--package=preset-cli", RUSTDOCFLAGS="--deny=warnings")
+    options = [*LIBRARIES, "--package=preset-cli", *OTHER_HOSTS, f"--target-dir={target_dir() / 'hosts'}"]
+    run(
+        "cargo",
+        "clippy",
+        "--quiet",
+        *options,
+        "--",
+        "--deny=warnings",
+        PATH=f"{conda_rust() / 'bin'}:{environment()['PATH']}",
+    )

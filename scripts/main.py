@@ -14,9 +14,9 @@ from .compilation import compilation
 from .conformance import conformance
 from .distributions import NAMES, distributions
 from .environments import ENVIRONMENTS, environments
-from .frozen import frozen
+from .frozen import frozen, repeat
 from .fuzz import fuzz
-from .judges import installed, languages
+from .judges import installed, languages, records
 from .lint import lint
 from .migrated import MIGRATED, migrated
 from .platforms import prepare
@@ -27,6 +27,8 @@ from .release import minimums, semver
 from .scaling import scaling
 from .targets import TARGETS, targets
 from .tools import OLDEST_CMAKE, ROOT, apt_install, install, run, target_dir
+from .windows import PARTS as ON_WINDOWS
+from .windows import windows
 
 EXTRA_PACKAGES: list[str] = [
     "ccache",
@@ -90,6 +92,10 @@ def main() -> int:
     )
     options.add_argument("library", nargs="*", help="a folder of tests/real")
     options = command(
+        "repeat", "freeze each, and check the records in twenty other folders", lambda given: repeat(given.library)
+    )
+    options.add_argument("library", nargs="*", help="a folder of tests/real")
+    options = command(
         "migrated",
         "test published crates with our build script in place of theirs",
         lambda given: migrated(given.crate),
@@ -116,12 +122,20 @@ def main() -> int:
     options.add_argument("environment", nargs="*", help=f"one of {', '.join(ENVIRONMENTS)}")
     command("minimums", "build and freeze with the oldest Rust, CMake and Ninja that we name", lambda _: minimums())
     command("semver", "compare the public crates with the last release", lambda _: semver())
+    command("records", "compare frozen builds with CMake on generated searches and machines", lambda _: records())
     command("installed", "compare Debian's own libraries with pkg-config and CMake", lambda _: installed())
     command("languages", "compare CUDA, Fortran, Objective-C and C++ modules with CMake", lambda _: languages())
     options = command(
         "targets", "build, link and run for other platforms", lambda given: targets(given.target or list(TARGETS))
     )
     options.add_argument("target", nargs="*", help=f"one of {', '.join(TARGETS)}")
+    options = command(
+        "windows",
+        "build, freeze and test with Windows as the host, under Wine",
+        lambda given: windows(given.part, given.name),
+    )
+    options.add_argument("--part", action="append", choices=ON_WINDOWS)
+    options.add_argument("name", nargs="*", help="a library, or part of a test's name")
     command(
         "cross",
         "the same for AArch64 Linux and MinGW",

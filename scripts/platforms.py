@@ -49,6 +49,8 @@ def apple(name: str) -> dict[str, str]:
     link(sdk / "usr/include", library / "include/any-macos-any")
     for each in ["System", "m"]:
         link(sdk / f"usr/lib/lib{each}.tbd", next((library / "darwin").glob("libSystem*.tbd")))
+    # Only a search for it reads this.
+    (sdk / "System/Library/Frameworks/Mock.framework").mkdir(parents=True, exist_ok=True)
     (sdk / "SDKSettings.json").write_text('{"Version": "14.0", "MaximumDeploymentTarget": "14.0.99"}')
     answers = f'case "$*" in *sdk-path*|*Path*) echo {shlex.quote(str(sdk))};; *ersion*) echo 14.0;; *) exit 1;; esac'
     for tool in ["xcrun", "xcodebuild"]:

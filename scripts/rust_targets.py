@@ -1,4 +1,4 @@
-"""Rust for each target: rustup's where it is installed, and else built from Debian's sources."""
+"""Rust for each target: rustup's where it is installed, else conda-forge's, and else built from Debian's sources."""
 
 from __future__ import annotations
 
@@ -7,9 +7,17 @@ import subprocess
 from pathlib import Path
 
 from .platforms import FOLDER, LLVM
-from .tools import apt_install, link, output, script, unpack
+from .tools import apt_install, conda, link, output, script, unpack
 
 HOST: str = "x86_64-unknown-linux-gnu"
+CONDA_RUST: str = "1.93.1"
+IN_CONDA: list[str] = [
+    "aarch64-apple-darwin",
+    "aarch64-unknown-linux-gnu",
+    "wasm32-unknown-emscripten",
+    "wasm32-unknown-unknown",
+    "x86_64-pc-windows-msvc",
+]
 DEBIAN: list[str] = [
     "rustc-web",
     "cargo-web",
@@ -31,6 +39,12 @@ int __fprintf_chk(FILE *file, int flag, const char *format, ...) {
 
 def is_installed(target: str) -> bool:
     return Path(output("rustc", "--print=target-libdir", "--target", target).strip()).is_dir()
+
+
+def conda_rust() -> Path:
+    """The prefix of a Rust that has the real standard library of each target in IN_CONDA."""
+    packages = [f"{name}={CONDA_RUST}" for name in ["rust", *(f"rust-std-{target}" for target in [HOST, *IN_CONDA])]]
+    return conda(f"rust-{CONDA_RUST}", "--no-deps", *packages)
 
 
 def debian_sysroot() -> Path:
@@ -64,6 +78,8 @@ def rust_for(target: str, has_std: bool) -> tuple[list[str], dict[str, str]]:
     """The options of Cargo, and its variables, that give it a standard library for `target`."""
     if is_installed(target):
         return [], {}
+    if target in IN_CONDA:
+        return [], {"RUSTC": str(conda_rust() / "bin/rustc")}
     usr = debian_sysroot()
     fill_self_contained(usr, target)
     libraries, root = (shlex.quote(str(path)) for path in [usr / "lib/x86_64-linux-gnu", usr])

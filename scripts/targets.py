@@ -21,7 +21,6 @@ LIBRARIES: list[str] = ["c", "cxx", "asm", "shared"]
 BINDINGS: str = "bindings"
 REAL: list[str] = ["zlib-ng", "libjpeg-turbo"]
 FROZEN: str = "frozen"
-WINDOWS_HOST: str = "windows-host"
 NO_LOADER: dict[str, str] = {"shared": "it has no shared libraries"}
 
 
@@ -59,7 +58,6 @@ TARGETS: dict[str, Target] = {
         str(FOLDER / "run-thumb"), flags=f"-Clink-arg=-T{CRATE}/board.ld", has_std=False, lacks=NO_LOADER
     ),
     "aarch64-apple-darwin": Target("none", "rust-lld", has_std=False, lacks={"cxx": "the SDK here has no libc++"}),
-    WINDOWS_HOST: Target(),
 }
 
 
@@ -153,15 +151,8 @@ def targets(names: list[str]) -> None:
     columns = [*LIBRARIES, BINDINGS, *REAL, FROZEN]
     rows = ["| Target | " + " | ".join(columns) + " |", "|---" * (len(columns) + 1) + "|"]
     for name in names:
-        if name == WINDOWS_HOST:
-            cells = wine.as_host(
-                CRATE, LIBRARIES, lambda crate, *rest: cargo("x86_64-pc-windows-gnu", {}, crate, *rest)
-            )
-        else:
-            cells = [
-                outcome(name, toolchains[name], each)
-                for each in (columns if TARGETS[name].builds_real else [*LIBRARIES, BINDINGS])
-            ]
+        libraries = columns if TARGETS[name].builds_real else [*LIBRARIES, BINDINGS]
+        cells = [outcome(name, toolchains[name], each) for each in libraries]
         rows.append(f"| {name} | " + " | ".join(cells + [""] * (len(columns) - len(cells))) + " |")
         print(rows[-1], file=sys.stderr)
     print("\n".join(rows))

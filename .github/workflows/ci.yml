@@ -1,8 +1,7 @@
-# To switch this on, change the trigger to `on: [push, pull_request]`.
-# Only the commands of the Linux job have run, and not on GitHub. tests/e2e/main.rs says which
-# end-to-end tests the other systems run.
+# This has not run on GitHub. The Linux job's command has run, and the tests of the Windows job have
+# run under Wine. tests/e2e/main.rs says which tests need Linux, and why.
 name: CI
-on: workflow_dispatch
+on: [push, pull_request]
 
 permissions:
   contents: read
@@ -10,11 +9,16 @@ permissions:
 jobs:
   linux:
     runs-on: ubuntu-latest
+    # The checks install Debian's packages.
+    container: rust:1.95-bookworm
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # The compatibility tests unpack the released commit.
-      - run: bash .ci/run
+          fetch-depth: 0 # The compatibility tests unpack the released commits.
+      - uses: mamba-org/setup-micromamba@v2
+      - run: apt-get update && apt-get install --yes python3-pip
+      - run: rustup component add clippy rustfmt
+      - run: git config --global --add safe.directory "$PWD" && bash .ci/run
 
   others:
     strategy:
@@ -29,4 +33,8 @@ jobs:
           python-version: "3.12"
       - run: python dev demo
       - run: python dev test
-      - run: python dev real
+      - run: pip install cmake==4.5.1 ninja==1.13.2
+      - run: cargo run --package preset-cli -- --dir examples/frozen freeze
+      - run: cargo run --package example-frozen
+        env:
+          PRESET_BUILD_PROVIDERS: frozen
