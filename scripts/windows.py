@@ -11,7 +11,7 @@ from typing import Callable
 
 from .frozen import real_crate
 from .platforms import FOLDER, LLVM, prepare
-from .tools import ROOT, cli, conda, environment, output, run, script, target_dir
+from .tools import ROOT, cli, environment, output, run, script, target_dir
 from .windows_host import (
     BUILDS,
     HOME,
@@ -34,6 +34,28 @@ LIBRARIES: list[str] = ["zlib-ng", "c-ares", "expat"]
 PATCH: str = f"patch.crates-io.preset-build.path='{spelt(PROJECT / 'preset-build')}'"
 
 
+def linux_toolchain() -> dict[str, str]:
+    """Linux's clang-cl, with the same headers and libraries as Windows has."""
+    script(FOLDER / "mocks/mt", "exit 0")
+    return {
+        "PATH": ":".join([str(FOLDER / "bin"), str(FOLDER / "mocks"), environment()["PATH"]]),
+        "RC": str(LLVM / "llvm-rc"),
+        **{
+            name: value for name, value in prepare()[TRIPLE].items() if name in ["TARGET_CC", "TARGET_CXX", "TARGET_AR"]
+        },
+        "INCLUDE": ";".join(map(str, INCLUDE)),
+        "LIB": str(SDK / "lib"),
+        "CARGO_TARGET_DIR": str(target_dir() / "windows"),
+    }
+
+
+def move_to_windows(crate: Path) -> None:
+    """Have a crate that was made on Linux depend on the copy of the checkout."""
+    manifest, there = crate / "Cargo.toml", f"path = '{spelt(PROJECT / 'preset-build')}'"
+    manifest.write_text(re.sub('path = "[^"]*preset-build"', lambda _: there, manifest.read_text()))
+    (crate / "Cargo.lock").unlink()
+
+
 def forget_builds() -> None:
     for old in BUILDS.glob("debug/build/app-*"):
         shutil.rmtree(old)
@@ -52,9 +74,11 @@ def new_user(_: list[str]) -> None:
     shutil.rmtree(crate, ignore_errors=True)
     succeed("cargo", "new", "--vcs=none", "--name=app", crate.name, cwd=USER)
     shutil.copytree(ROOT / "examples/bindings/vendor", crate / "vendor")
-    clang = conda("windows/clang", "--platform=win-64", "libclang=19", "clang-19") / "Library/bin"
-    init = ["init", "vendor", "--no-macros", "--bindings", "shapes.h"]
-    succeed("cargo", "preset", *init, cwd=crate, extra={"LIBCLANG_PATH": spelt(clang)})
+    (crate / "Cargo.toml").write_text((crate / "Cargo.toml").read_text() + "\n[workspace]\n")
+    # Neither Debian nor conda-forge has a libclang for Windows.
+    run(cli(), "init", "vendor", "--no-macros", "--bindings", "shapes.h", cwd=crate, **linux_toolchain())
+    run(cli(), "bindings", f"--target={TRIPLE}", cwd=crate, **linux_toolchain())
+    move_to_windows(crate)
     call = 'println!("it covers {}", unsafe { app::shapes_area(&app::shapes_square(6), 1) });'
     (crate / "src/main.rs").write_text(f"fn main() {{ {call} }}\n")
     if "it covers 36" not in succeed("cargo", "run", cwd=crate):
@@ -67,21 +91,6 @@ def new_user(_: list[str]) -> None:
     shutil.unpack_archive(BUILDS / "package/app-0.1.0.crate", crate, "gztar")
     run_without_cmake(crate / "app-0.1.0", "it covers 36")
     print("a new user's crate ran, froze, and ran as a package with no CMake and no libclang", flush=True)
-
-
-def linux_toolchain() -> dict[str, str]:
-    """Linux's clang-cl, with the same headers and libraries as Windows has."""
-    script(FOLDER / "mocks/mt", "exit 0")
-    return {
-        "PATH": ":".join([str(FOLDER / "bin"), str(FOLDER / "mocks"), environment()["PATH"]]),
-        "RC": str(LLVM / "llvm-rc"),
-        **{
-            name: value for name, value in prepare()[TRIPLE].items() if name in ["TARGET_CC", "TARGET_CXX", "TARGET_AR"]
-        },
-        "INCLUDE": ";".join(map(str, INCLUDE)),
-        "LIB": str(SDK / "lib"),
-        "CARGO_TARGET_DIR": str(target_dir() / "windows"),
-    }
 
 
 def code() -> list[str]:
@@ -120,9 +129,7 @@ def libraries(names: list[str]) -> None:
         manifest.write_text(manifest.read_text().replace(f'"{name}"', '"app"'))
         for verb in [["bindings"], ["freeze", "--profile=dev"]]:
             run(cli(), *verb, f"--target={TRIPLE}", cwd=crate, **linux_toolchain())
-        here, there = json.dumps(str(ROOT / "preset-build")), json.dumps(spelt(PROJECT / "preset-build"))
-        manifest.write_text(manifest.read_text().replace(here, there))
-        (crate / "Cargo.lock").unlink()
+        move_to_windows(crate)
         of_linux = with_record_from_linux(crate)
         shutil.rmtree(crate / "frozen")
         print(succeed("cargo", "preset", "freeze", "--profile=dev", cwd=crate), file=sys.stderr)

@@ -49,6 +49,19 @@ fn a_check_counts_that_picks_a_keyword() {
 }
 
 #[test]
+fn a_programs_output_counts_that_reaches_a_header_only_while_the_project_is_built() {
+    // The trace does not show that a generator expression reads this property.
+    let krate = deciding(
+        "execute_process(COMMAND echo 1 OUTPUT_VARIABLE said OUTPUT_STRIP_TRAILING_WHITESPACE)\n\
+         add_library(holder INTERFACE)\nset_target_properties(holder PROPERTIES FOLDER \"${said}\")\n\
+         file(GENERATE OUTPUT value.tmp CONTENT \"#define VALUE $<TARGET_PROPERTY:holder,FOLDER>\")\n\
+         add_custom_command(OUTPUT value.h COMMAND ${CMAKE_COMMAND} -E copy value.tmp value.h)\n\
+         target_sources(lib PRIVATE value.h)\ntarget_compile_options(lib PRIVATE -include ${CMAKE_BINARY_DIR}/value.h)",
+    );
+    freeze(&krate).ok().says(&["they assume what the program `echo` did"]);
+}
+
+#[test]
 fn two_searches_count_that_decide_only_together() {
     let krate = deciding(&format!(
         "find_path(ONE one.h)\nfind_path(OTHER other.h)\n\

@@ -66,8 +66,19 @@ pub fn working_compiler(
         if is_hosted { "#include <stdio.h>\n" } else { "" }
     );
     std::fs::write(&source, text).map_err(|why| why.to_string())?;
-    let mut command: Command = tool.to_command();
-    match command.args((!is_hosted).then_some("-c")).arg(&source).current_dir(scratch).output() {
+    let build = |option: Option<&str>| {
+        let mut command: Command = tool.to_command();
+        // clang-cl would take a whole path for an option.
+        command.args(option).arg("main.c").current_dir(scratch).output()
+    };
+    let built = match build((!is_hosted).then_some("-c")) {
+        // CMake gives it LLVM's linker where there is one.
+        Ok(output) if !output.status.success() && tool.is_like_clang_cl() => {
+            build(Some("-fuse-ld=lld"))
+        }
+        built => built,
+    };
+    match built {
         Ok(output) if output.status.success() => Ok(tool),
         Ok(_) => Err(format!("{} cannot build a program for it", tool.path().display())),
         Err(_) => Err(format!("there is no {}", tool.path().display())),

@@ -9,10 +9,12 @@ use std::process::Command;
 
 use preset_author::cargo::output;
 use preset_author::script::EPOCH;
-use preset_core::internal::to_cmake;
+use preset_core::internal::{absolute, to_cmake};
+use preset_shared::support::shell::split_words;
 use preset_shared::support::sources::is_native;
 
 use super::flow::{Analysis, Reach};
+
 use super::required::Required;
 use super::{cannot, files_in, read_text, remove, shim, CmakeBuild, Result};
 
@@ -55,8 +57,8 @@ struct Outcome {
 pub(super) struct Trials<'a> {
     pub(super) build: &'a CmakeBuild,
     ninja: &'a Path,
-    /// The files that the record carries, and the include folders in the tree.
-    files: &'a [PathBuf],
+    /// The files that the record carries or makes those from, and the include folders in the tree.
+    files: Vec<PathBuf>,
     folders: &'a BTreeSet<PathBuf>,
     cache: String,
     /// The same without what the project works out itself, which would hide a change.
@@ -70,7 +72,7 @@ impl<'a> Trials<'a> {
     pub(super) fn new(
         build: &'a CmakeBuild,
         ninja: &'a Path,
-        files: &'a [PathBuf],
+        carried: &[PathBuf],
         required: &'a Required,
         analysis: &Analysis,
     ) -> Result<Self> {
@@ -81,8 +83,19 @@ impl<'a> Trials<'a> {
             !line.starts_with("//") && (!analysis.cached.contains(name) || is_probe())
         };
         let answers = cache.split_inclusive('\n').filter(is_answer).collect();
+        // A trial builds nothing, so what a custom command would read stands for what it would write.
+        let mut files = carried.to_vec();
+        for (_, rest) in commands(build, ninja)?.lines().filter_map(|line| line.split_once("cd ")) {
+            // On Windows, the commands are one word for cmd.exe.
+            let rest =
+                rest.strip_prefix("/D ").map_or(rest, |it| it.strip_suffix('"').unwrap_or(it));
+            let mut words = split_words(rest, cfg!(windows)).into_iter().flatten();
+            let folder = PathBuf::from(words.next().unwrap_or_default());
+            let named = words.map(|word| absolute(&folder, word.as_ref()));
+            files.extend(named.filter(|path| path.starts_with(&build.tree)));
+        }
         let folders = &required.folders;
-        let originals = contents(files, folders)?;
+        let originals = contents(&files, folders)?;
         Ok(Trials { build, ninja, files, folders, cache, answers, originals, usual: None })
     }
 
@@ -155,15 +168,13 @@ impl<'a> Trials<'a> {
             command.arg(format!("-DPRESET_BUILD_TRIAL={}", watched.join(";")));
         }
         output(command.env(shim::TURNED, turned).current_dir(&build.binary_dir))?;
-        let mut ninja = Command::new(self.ninja);
-        ninja.args(["-t", "commands", &build.probe_target]).current_dir(&build.binary_dir);
         // CMake lists a target's dependencies in no fixed order.
-        let commands = output(&mut ninja)?.lines().map(without_archive_folders).collect();
-        Ok(Outcome { commands, files: contents(self.files, self.folders)? })
+        let commands = commands(build, self.ninja)?.lines().map(without_archive_folders).collect();
+        Ok(Outcome { commands, files: contents(&self.files, self.folders)? })
     }
 
     fn restore(&self, cache: &str) -> Result<()> {
-        let now = contents(self.files, self.folders)?;
+        let now = contents(&self.files, self.folders)?;
         now.keys()
             .filter(|path| !self.originals.contains_key(*path))
             .try_for_each(|it| remove(it))?;
@@ -173,6 +184,12 @@ impl<'a> Trials<'a> {
         let path = self.build.binary_dir.join("CMakeCache.txt");
         fs::write(&path, cache).map_err(cannot("write", &path))
     }
+}
+
+/// The commands that lead to a program which links the libraries.
+fn commands(build: &CmakeBuild, ninja: &Path) -> Result<String> {
+    let words = ["-t", "commands", &build.probe_target];
+    output(Command::new(ninja).args(words).current_dir(&build.binary_dir))
 }
 
 fn contents(files: &[PathBuf], folders: &BTreeSet<PathBuf>) -> Result<BTreeMap<PathBuf, Vec<u8>>> {

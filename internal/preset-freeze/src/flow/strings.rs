@@ -140,7 +140,7 @@ impl Flow<'_> {
         let (index, value) = match call.word(0) {
             "APPEND" => (1, joined([std::slice::from_ref(&list), call.from(2)])),
             "PREPEND" => (1, joined([call.from(2), std::slice::from_ref(&list)])),
-            "INSERT" if call.word(2) == "0" => {
+            "INSERT" if call.word(2) == "0" && call.value(2).is_certain() => {
                 (1, joined([call.from(3), std::slice::from_ref(&list)]))
             }
             "JOIN" if last == 3 && list.source.is_some_and(|source| source.is_flags) => {
