@@ -40,6 +40,8 @@ def linux_toolchain() -> dict[str, str]:
     return {
         "PATH": ":".join([str(FOLDER / "bin"), str(FOLDER / "mocks"), environment()["PATH"]]),
         "RC": str(LLVM / "llvm-rc"),
+        # zlib-ng has a pragma that this Clang is too old for.
+        "TARGET_CFLAGS": "-Wno-ignored-pragma-optimize",
         **{
             name: value for name, value in prepare()[TRIPLE].items() if name in ["TARGET_CC", "TARGET_CXX", "TARGET_AR"]
         },
@@ -139,7 +141,10 @@ def libraries(names: list[str]) -> None:
 
 def tests(filters: list[str]) -> None:
     messages = cross("test", "--package=preset-tests", "--test=cli", "--test=e2e", "--no-run", "--message-format=json")
+    (HOME / "tmp").mkdir(exist_ok=True)
     variables = {
+        # The command was built on Linux, and so names its checkout with no drive.
+        "PRESET_TEST_TMP": spelt(HOME / "tmp"),
         "CARGO": spelt(HOME / "rust/Library/bin/cargo.exe"),
         "CARGO_MANIFEST_DIR": spelt(PROJECT / "tests"),
         "PRESET_TEST_COMMAND": spelt(SDK / "bin/cargo-preset.exe"),

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from .debian import mirror
 from .rust_targets import CONDA_RUST, conda_rust
-from .tools import CMAKE, NINJA, OLDEST_CMAKE, ROOT, TOOLS, apt_install, conda, link, output, run
+from .tools import CMAKE, NINJA, OLDEST_CMAKE, ROOT, TOOLS, apt_install, conda, output, run
 
 TRIPLE: str = "x86_64-pc-windows-msvc"
 ZIG: str = "ziglang-0.17.1"
@@ -93,6 +93,10 @@ def lay_out_sdk() -> None:
     imports = HOME / "root/wine-dev/usr/lib/x86_64-linux-gnu/wine/x86_64-windows"
     shutil.rmtree(SDK, ignore_errors=True)
     shutil.copytree(HOME / "root/wine-dev/usr/include/wine/wine", SDK / "include")
+    # c-ares needs these, which Microsoft's headers have.
+    header = SDK / "include/windows/netioapi.h"
+    lacking = "#include <ws2ipdef.h>\n#include <iphlpapi.h>\n#define FILE_SKIP_SET_EVENT_ON_HANDLE 2\n"
+    header.write_text(lacking + header.read_text())
     sources = Path(shutil.copytree(ROOT / "scripts/windows-runtime", SDK / "c"))
     for folder in ["bin", "lib"]:
         (SDK / folder).mkdir()
@@ -152,7 +156,9 @@ def bring_checkout() -> None:
             (PROJECT / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, PROJECT / name)
     for tool, folder in [(CMAKE, "wheels"), (NINJA, "wheels"), (OLDEST_CMAKE, "old")]:
-        link(PROJECT / ".tools" / tool, HOME / folder)
+        # CMake would look for its modules beside a symbolic link.
+        if not (PROJECT / ".tools" / tool).exists():
+            shutil.copytree(HOME / folder, PROJECT / ".tools" / tool, copy_function=os.link)
     output("cargo", "vendor", "--quiet", "--locked", HOME / "vendor")
     (HOME / "cargo-home").mkdir(exist_ok=True)
     (HOME / "cargo-home/config.toml").write_text(

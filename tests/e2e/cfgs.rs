@@ -21,15 +21,15 @@ fn cfgs_and_macros_see_the_configured_project() {
         let mut krate = Crate::new();
         krate.cmake = Some(cmake);
         krate.project(
-            "include(CheckSymbolExists)\ncheck_symbol_exists(${SYMBOL} unistd.h HAVE_IT)\nset(PLAIN \"a;b\\nc\")\nfunction(Mine)\nendfunction()
+            "include(CheckSymbolExists)\ncheck_symbol_exists(${SYMBOL} stdlib.h HAVE_IT)\nset(PLAIN \"a;b\\nc\")\nfunction(Mine)\nendfunction()
              add_library(lib lib.c)\nif(HAVE_IT)\nadd_library(p::lib ALIAS lib)\nendif()\nenable_testing()\nadd_subdirectory(sub)",
         );
         krate.file("vendor/sub/CMakeLists.txt", "add_test(NAME unit COMMAND true)");
         let cfg = json!({
             "checked": "HAVE_IT", "aliased": "TARGET p::lib", "newest": "POLICY CMP0200 AND COMMAND block",
-            "rest": "COMMAND mine AND COMMAND if AND TEST unit AND NOT TEST none AND a IN_LIST PLAIN AND NOT DEFINED CACHE{PLAIN} AND UNIX",
+            "rest": "COMMAND mine AND COMMAND if AND TEST unit AND NOT TEST none AND a IN_LIST PLAIN AND NOT DEFINED CACHE{PLAIN} AND (UNIX OR WIN32)",
         });
-        krate.presets(json!({ "cfg": cfg }), json!({ "configurePresets": [{ "name": "release", "cacheVariables": { "SYMBOL": "getpid" } }] }));
+        krate.presets(json!({ "cfg": cfg }), json!({ "configurePresets": [{ "name": "release", "cacheVariables": { "SYMBOL": "getenv" } }] }));
         krate.printing(&[
             "cfg!(checked)",
             "cfg!(aliased)",
@@ -43,7 +43,7 @@ fn cfgs_and_macros_see_the_configured_project() {
             .err
             .contains("unexpected `cfg`"));
         krate
-            .edit("CMakePresets.json", "getpid", "no_such_symbol")
+            .edit("CMakePresets.json", "getenv", "no_such_symbol")
             .prints(&format!("false false true {newest} false"));
     }
 }
@@ -52,7 +52,7 @@ fn cfgs_and_macros_see_the_configured_project() {
 fn without_a_project_a_question_for_one_is_an_error() {
     let mut krate = Crate::new();
     krate.cmake = None;
-    krate.script(r#"preset_build::Config::new("release").constants_only(true).cfg("a", "COMMAND add_library AND UNIX").build();"#);
+    krate.script(r#"preset_build::Config::new("release").constants_only(true).cfg("a", "COMMAND add_library AND (UNIX OR WIN32)").build();"#);
     krate.printing(&["cfg!(a)"]).prints("true");
     krate.presets(json!({ "cfg": { "b": "1 AND TARGET lib" } }), json!({}));
     krate.fails(&[
@@ -68,7 +68,10 @@ fn a_cfg_follows_the_file_and_the_variable_that_it_checks() {
     krate
         .presets(json!({ "cfg": { "a": "EXISTS marker", "b": "DEFINED ENV{SWITCH}" } }), json!({}))
         .printing(&["cfg!(a)", "cfg!(b)"]);
-    krate.prints("false false");
+    // On Windows, a file that newly appears starts no rebuild.
+    if cfg!(unix) {
+        krate.prints("false false");
+    }
     krate.file("marker", "").prints("true false");
     krate.remove("marker");
     krate.prints("false false");

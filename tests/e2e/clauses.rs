@@ -35,8 +35,13 @@ fn clauses_apply_in_order_after_features_and_before_calls() {
 
 #[test]
 fn a_clause_sees_the_target_and_cargo_and_so_does_a_cfg() {
-    let condition = "UNIX AND NOT MSVC AND CARGO_CFG_UNIX EQUAL 1 AND \"64\" IN_LIST CARGO_CFG_TARGET_HAS_ATOMIC AND CARGO_TARGET STREQUAL CARGO_HOST \
-        AND CARGO_PROFILE STREQUAL debug AND CARGO_OPT_LEVEL EQUAL 0 AND NOT CARGO_CFG_WINDOWS AND NOT CARGO_CFG_TARGET_ABI";
+    let system = if cfg!(windows) {
+        "WIN32 AND NOT UNIX AND CARGO_CFG_WINDOWS EQUAL 1 AND NOT CARGO_CFG_UNIX"
+    } else {
+        "UNIX AND NOT MSVC AND CARGO_CFG_UNIX EQUAL 1 AND NOT CARGO_CFG_WINDOWS"
+    };
+    let condition = format!("{system} AND \"64\" IN_LIST CARGO_CFG_TARGET_HAS_ATOMIC AND CARGO_TARGET STREQUAL CARGO_HOST \
+        AND CARGO_PROFILE STREQUAL debug AND CARGO_OPT_LEVEL EQUAL 0 AND NOT CARGO_CFG_TARGET_ABI");
     let krate = with(json!([{ "if": condition, "cacheVariables": { "N": "7" } }]));
     krate.script(&format!(
         r#"preset_build::Config::new("release").cfg("seen", {:?}).build();"#,
@@ -111,7 +116,7 @@ fn a_bad_clause_is_an_error_at_its_place_in_builds_and_in_check() {
 fn the_command_takes_cargos_features_and_target() {
     let krate = with(json!([
         { "if": "CARGO_FEATURE_TLS", "cacheVariables": { "N": "3" } },
-        { "if": "WIN32 AND CARGO_CFG_TARGET_ENV STREQUAL msvc", "cacheVariables": { "N": "4" } },
+        { "if": "WIN32 AND CARGO_CFG_TARGET_ENV STREQUAL gnu", "cacheVariables": { "N": "4" } },
     ]));
     let shown = |options: &[&str]| {
         let json: Value = serde_json::from_str(
@@ -121,11 +126,7 @@ fn the_command_takes_cargos_features_and_target() {
         json["cacheVariables"]["N"]["value"].clone()
     };
     assert_eq!(
-        [
-            shown(&[]),
-            shown(&["--features", "full"]),
-            shown(&["--target", "x86_64-pc-windows-msvc"])
-        ],
+        [shown(&[]), shown(&["--features", "full"]), shown(&["--target", "x86_64-pc-windows-gnu"])],
         ["1", "3", "4"]
     );
     let explained = krate.cli(&["explain", "release", "--features", "tls"]).ok().out;

@@ -41,7 +41,9 @@ impl Crate {
 
     /// The usual crate, in a folder of this name.
     pub fn in_folder(name: &str) -> Self {
-        let scratch = tempfile::tempdir().unwrap();
+        let all =
+            std::env::var_os("PRESET_TEST_TMP").map_or_else(std::env::temp_dir, PathBuf::from);
+        let scratch = tempfile::tempdir_in(all).unwrap();
         let real = scratch.path().canonicalize().unwrap();
         let dir = if cfg!(windows) { scratch.path() } else { &real }.join(name);
         let (target, _turn) = free_target();

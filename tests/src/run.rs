@@ -76,7 +76,8 @@ impl Ran {
     #[track_caller]
     pub fn says(self, parts: &[&str]) -> Self {
         for part in parts {
-            assert!(self.err.contains(part), "{part:?} is not in:\n{}", self.err);
+            let is_path = || cfg!(windows) && self.err.replace('\\', "/").contains(part);
+            assert!(self.err.contains(part) || is_path(), "{part:?} is not in:\n{}", self.err);
         }
         self
     }

@@ -59,7 +59,9 @@ impl Flow<'_> {
         let is_set = !text.is_empty();
         let own = LANGUAGES.into_iter().rfind(|it| name.starts_with(&format!("CMAKE_{it}_")));
         let language = own.unwrap_or(&self.build.link.language);
-        let is_absent = last.is_none() && !name.starts_with("CMAKE_HOST_");
+        let is_off = |it| self.build.variable(&format!("CMAKE_{it}_COMPILER_ID")).is_empty();
+        let is_absent =
+            (last.is_none() && !name.starts_with("CMAKE_HOST_")) || own.is_some_and(is_off);
         let is_unlisted = name.starts_with("CMAKE_") && last.is_some() && !is_projects;
         let plain = Value::plain(text);
         let value = match kind {
