@@ -320,3 +320,28 @@ let merge = "add_custom_command(TARGET lib POST_BUILD COMMAND ${CMAKE_AR} q libl
         .fails(&["cannot freeze a build with \"install\""]);
     assert!(!krate.dir.join("frozen").exists());
 }
+
+/// Cargo is the judge: it runs the script with one token to spare, or with none.
+#[test]
+fn a_replay_gets_a_token_from_cargo_only_while_one_is_free() {
+    let krate = Crate::new();
+    let module = slashed(&root().join("internal/preset-provider-frozen/src/jobserver.rs"));
+    krate.file("Cargo.toml", "[package]\nname = \"app\"\nedition = \"2021\"\n[workspace]");
+    krate.file("src/main.rs", "fn main() { println!(env!(\"TOKENS\")) }").file(
+        "build.rs",
+        format!(
+            r#"#[path = "{module}"] mod jobserver;
+            fn main() {{
+                let flags = std::env::var("CARGO_MAKEFLAGS").unwrap();
+                let server = jobserver::Jobserver::open(flags.rsplit_once("auth=").unwrap().1).unwrap();
+                let take = |work: &dyn Fn()| (0..100).any(|_| server.with_token(work));
+                let second = std::cell::Cell::new(false);
+                let first = take(&|| second.set(take(&|| ())));
+                println!("cargo:rustc-env=TOKENS={{first}} {{}} {{}}", second.get(), take(&|| ()));
+            }}"#
+        ),
+    );
+    krate.cargo("run --jobs 2").prints("true false true");
+    krate.forget_builds();
+    krate.cargo("run --jobs 1").prints("false false false");
+}

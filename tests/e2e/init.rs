@@ -173,7 +173,7 @@ fn the_library_and_the_links_key_follow_the_crates_name() {
         krate.cli(&["init", "vendor"]).ok();
         assert_eq!(presets(&krate)["vendor"]["preset-build/1"]["link"], link);
         assert!(krate.read("Cargo.toml").contains(&format!("links = \"{links}\"")));
-        let packaged = krate.cargo("package --list --allow-dirty").ok().out;
+        let packaged = krate.cargo("package --list --allow-dirty").ok().out.replace('\\', "/");
         for file in ["CMakePresets.json", "build.rs", "vendor/lib.c"] {
             assert!(packaged.contains(file), "{packaged}");
         }

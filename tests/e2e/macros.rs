@@ -103,8 +103,8 @@ fn the_macro_repeats_what_the_script_resolved() {
            mod file { include!(concat!(env!("OUT_DIR"), "/presets.rs")); }
            fn main() {
                let targets = [all::active::cache::FOR, all::release::cache::FOR, all::other::cache::FOR, one::cache::FOR, file::cache::FOR];
-               assert!(targets == [env!("SEEN"); 5] && env!("SEEN").contains("linux"));
-               println!("{:?}", [all::active::cache::FAST, one::cache::FAST, preset_macros::preset_if!("release", "FAST AND FOR MATCHES linux"), all::other::cache::FAST]);
+               assert!(targets == [env!("SEEN"); 5] && env!("SEEN").contains(std::env::consts::ARCH));
+               println!("{:?}", [all::active::cache::FAST, one::cache::FAST, preset_macros::preset_if!("release", "FAST AND FOR MATCHES .-."), all::other::cache::FAST]);
            }"#,
     );
     krate.prints("[true, true, true, false]");
