@@ -29,6 +29,16 @@ BUILDS: Path = HOME / "builds"
 USER: Path = HOME / "prefix/drive_c/users/root"
 INCLUDE: list[Path] = [SDK / "include/msvcrt", SDK / "include/windows"]
 
+# What c-ares needs of Microsoft's headers, and Wine's lack.
+LACKING: dict[str, str] = {
+    "netioapi.h": "#define FILE_SKIP_SET_EVENT_ON_HANDLE 2\n",
+    "ws2tcpip.h": """
+#define IN6_STARTS_EMPTY(a) !((a)->s6_words[0] | (a)->s6_words[1] | (a)->s6_words[2] | (a)->s6_words[3] | (a)->s6_words[4])
+#define IN6_IS_ADDR_V4MAPPED(a) (IN6_STARTS_EMPTY(a) && (a)->s6_words[5] == 0xffff)
+#define IN6_IS_ADDR_V4COMPAT(a) (IN6_STARTS_EMPTY(a) && !(a)->s6_words[5] && (a)->s6_words[6])
+""",
+}
+
 
 def spelt(*paths: Path) -> str:
     """A list of paths as Windows has it."""
@@ -93,10 +103,11 @@ def lay_out_sdk() -> None:
     imports = HOME / "root/wine-dev/usr/lib/x86_64-linux-gnu/wine/x86_64-windows"
     shutil.rmtree(SDK, ignore_errors=True)
     shutil.copytree(HOME / "root/wine-dev/usr/include/wine/wine", SDK / "include")
-    # c-ares needs these, which Microsoft's headers have.
+    for name, text in LACKING.items():
+        with open(SDK / "include/windows" / name, "a") as header:
+            header.write(text)
     header = SDK / "include/windows/netioapi.h"
-    lacking = "#include <ws2ipdef.h>\n#include <iphlpapi.h>\n#define FILE_SKIP_SET_EVENT_ON_HANDLE 2\n"
-    header.write_text(lacking + header.read_text())
+    header.write_text("#include <ws2ipdef.h>\n#include <iphlpapi.h>\n" + header.read_text())
     sources = Path(shutil.copytree(ROOT / "scripts/windows-runtime", SDK / "c"))
     for folder in ["bin", "lib"]:
         (SDK / folder).mkdir()

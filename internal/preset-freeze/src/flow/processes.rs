@@ -47,10 +47,8 @@ impl Flow<'_> {
         let Some(variable) = call.values.get(usize::from(runs)) else { return };
         let mut taint = self.inputs_of_check(call);
         let without_flags = self.flags_dropped_by_module(&mut taint);
-        let name = match runs {
-            true if self.is_in_module() => variable.text.trim_end_matches("_COMPILED"),
-            _ => call.word(0),
-        };
+        let of_module = variable.text.trim_end_matches("_COMPILED");
+        let name = if runs && self.is_in_module() { of_module } else { call.word(0) };
         let number = call.check_target.as_ref().map(|_| self.checks.len());
         if let Some(target) = call.check_target.clone() {
             taint.add(&Taint::of(self.probe(name, Question::Check(self.checks.len()))));

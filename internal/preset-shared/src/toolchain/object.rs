@@ -104,10 +104,13 @@ impl Machine {
             _ => Format::Wasm,
         };
         let arch = ELF.iter().flat_map(|row| [row.1, row.2]).find(|name| *name == target.arch);
-        let variant = match target.is_simulator() {
-            _ if target.triple.ends_with("-macabi") => "-macabi",
-            true => "-simulator",
-            false => "",
+        let is_catalyst = target.triple.ends_with("-macabi");
+        let variant = if is_catalyst {
+            "-macabi"
+        } else if target.is_simulator() {
+            "-simulator"
+        } else {
+            ""
         };
         let platform = APPLE.into_iter().find(|name| *name == format!("{}{variant}", target.os));
         Some(Machine { format, arch, is_big_endian: Some(target.is_big_endian), platform })
