@@ -104,8 +104,8 @@ def lay_out_sdk() -> None:
     shutil.rmtree(SDK, ignore_errors=True)
     shutil.copytree(HOME / "root/wine-dev/usr/include/wine/wine", SDK / "include")
     for name, text in LACKING.items():
-        with open(SDK / "include/windows" / name, "a") as header:
-            header.write(text)
+        with open(SDK / "include/windows" / name, "a") as file:
+            file.write(text)
     header = SDK / "include/windows/netioapi.h"
     header.write_text("#include <ws2ipdef.h>\n#include <iphlpapi.h>\n" + header.read_text())
     sources = Path(shutil.copytree(ROOT / "scripts/windows-runtime", SDK / "c"))
