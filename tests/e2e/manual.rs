@@ -12,7 +12,7 @@ fn follow(page: &str) {
     krate.remove("vendor").copy(&root().join("examples/codec/vendor/codec"), "vendor/codec");
     krate.remove("build.rs").remove("CMakePresets.json").remove("src");
     krate.file("src/main.rs", "fn main() {}");
-    krate.file("Cargo.toml", "[workspace]\n[package]\nname = \"app\"\nedition = \"2021\"\n");
+    krate.file("Cargo.toml", "[workspace]\n[package]\nname = \"app\"\nedition = \"2024\"\n");
 
     // The pages have the checkout beside the crate. By its real path, it is already compiled.
     let checkout = format!("path = \"{}/", root().display());
