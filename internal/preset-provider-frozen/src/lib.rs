@@ -20,6 +20,7 @@ mod probe;
 pub mod record;
 mod replay;
 pub mod search;
+mod search_path;
 pub mod shape;
 pub mod stored;
 mod unit;

@@ -12,7 +12,8 @@ use preset_shared::Request;
 use super::compilers::Tool;
 use super::places::Places;
 use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject, NOTHING};
-use super::search::{architecture, has_lib64, listed, Finder};
+use super::search::Finder;
+use super::search_path;
 use super::unit::RecordReader;
 
 /// What a subject holds, if it is there at all.
@@ -201,19 +202,8 @@ fn kernel_version(is_windows: bool) -> Result<String> {
 }
 
 /// What it prints if it succeeds. As for CMake, a missing pkg-config finds nothing.
-/// CMake adds the folders below each prefix to its path.
 fn pkg_config(arguments: &[String], reader: RecordReader, request: &Request) -> Content {
-    let roots = request.recipe.dependencies.iter().filter_map(|dependency| dependency.root.clone());
-    let prefixes = ["PREFIX", "FRAMEWORK", "APPBUNDLE"]
-        .map(|kind| listed(&format!("CMAKE_{kind}_PATH"), request));
-    let first = match architecture(reader) {
-        _ if has_lib64(request) => "lib64".to_owned(),
-        name => format!("lib/{}", name.unwrap_or(".")),
-    };
-    let mut folders = listed("PKG_CONFIG_PATH", request);
-    for prefix in roots.chain(prefixes.concat()) {
-        folders.extend([&first, "lib", "share"].map(|name| prefix.join(name).join("pkgconfig")));
-    }
+    let folders = search_path::of_pkg_config(reader, request);
     request.env.watch(["PKG_CONFIG_LIBDIR", "PKG_CONFIG_SYSROOT_DIR"]);
     let mut command =
         Command::new(request.env.get_even_empty("PKG_CONFIG").unwrap_or("pkg-config".to_owned()));

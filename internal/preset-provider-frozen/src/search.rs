@@ -9,12 +9,8 @@ use preset_shared::Request;
 
 use super::places::Places;
 use super::record::{Search, Subject, NOTHING};
-
+use super::search_path::Kind;
 use super::unit::RecordReader;
-
-/// Where CMake looks on a Unix system, after all that the user names.
-const SYSTEM_PREFIXES: [[&str; 3]; 2] =
-    [["/usr/local", "/usr", "/"], ["/usr/X11R6", "/usr/pkg", "/opt"]];
 
 /// Stands in the answer for a file that is in no usual folder.
 pub const ELSEWHERE: &str = " in the folder with digest ";
@@ -87,15 +83,7 @@ impl Finder<'_> {
     }
 
     fn library_file(&self) -> Result<Option<PathBuf>> {
-        let mut folders = Vec::new();
-        let below = self.with_architecture("lib");
-        for folder in self.folders("LIBRARY", &below, self.reader.library_dirs())? {
-            if has_lib64(self.request) {
-                folders.push((to_cmake(&folder) + "/").replace("/lib/", "/lib64/").into());
-            }
-            folders.push(folder);
-        }
-        Ok(self.first(&folders, &|path| path.is_file()))
+        Ok(self.first(&self.folders(Kind::Library)?, &|path| path.is_file()))
     }
 
     /// Whether Rust's linker finds this library by its name. It may know nothing of a sysroot.
@@ -120,18 +108,12 @@ impl Finder<'_> {
     }
 
     fn header_file(&self) -> Result<Option<PathBuf>> {
-        let folders = self.folders(
-            "INCLUDE",
-            &self.with_architecture("include"),
-            &self.reader.places.include_dirs,
-        )?;
-        Ok(self.first(&folders, &|path| path.exists()))
+        Ok(self.first(&self.folders(Kind::Header)?, &|path| path.exists()))
     }
 
     /// Only the name of a program is told, since each system has its own folders.
     pub(super) fn program(&self) -> Result<Option<String>> {
-        let below = ["bin".to_owned(), "sbin".to_owned()];
-        let folders = self.folders("PROGRAM", &below, &[])?;
+        let folders = self.folders(Kind::Program)?;
         let is_program = |path: &Path| which(&to_cmake(path), "", Path::new("")).is_some();
         Ok(self.first(&folders, &is_program).map(|path| files::name(&path).to_owned()))
     }
@@ -143,7 +125,7 @@ impl Finder<'_> {
         levels.extend(["lib64", "share", "cmake", "CMake", "cps"].map(str::to_owned));
         levels.extend_from_slice(&self.search.suffixes);
         let mut found = Vec::new();
-        for folder in self.folders("PACKAGE", &[], &[])? {
+        for folder in self.folders(Kind::Package)? {
             for name in &self.search.names {
                 configurations(&absolute(&folder, "".as_ref()), name, &levels, 5, &mut found);
             }
@@ -173,164 +155,6 @@ impl Finder<'_> {
         }
         None
     }
-
-    /// The folders for a `kind` of file, below each root that a packager names.
-    fn folders(&self, kind: &str, below: &[String], usual: &[PathBuf]) -> Result<Vec<PathBuf>> {
-        let plain = self.plain_folders(kind, below, usual)?;
-        let mut folders = Vec::new();
-        let others = self.other_roots();
-        if others.is_empty() || self.mode(kind) == "NEVER" {
-            return Ok(plain);
-        }
-        for root in self.roots().chain(&others) {
-            for folder in &plain {
-                let rest = folder.strip_prefix(root).or(folder.strip_prefix("/"));
-                folders.extend(rest.map(|rest| root.join(rest)));
-            }
-        }
-        Ok(if self.mode(kind) == "ONLY" { folders } else { [folders, plain].concat() })
-    }
-
-    fn mode(&self, kind: &str) -> &str {
-        self.request.recipe.variable(&format!("CMAKE_FIND_ROOT_PATH_MODE_{kind}")).unwrap_or("BOTH")
-    }
-
-    fn other_roots(&self) -> Vec<PathBuf> {
-        [self.cached("CMAKE_FIND_ROOT_PATH"), self.cached("CMAKE_SYSROOT")].concat()
-    }
-
-    /// The folders that a cache variable lists.
-    fn cached(&self, variable: &str) -> Vec<PathBuf> {
-        let list =
-            self.request.recipe.variable(variable).into_iter().flat_map(|list| list.split(';'));
-        list.map(PathBuf::from).filter(|path| path.is_absolute()).collect()
-    }
-
-    /// The folders in CMake's order. Each prefix is tried with each of `below`, and then by itself.
-    /// `usual` are the compiler's.
-    fn plain_folders(
-        &self,
-        kind: &str,
-        below: &[String],
-        usual: &[PathBuf],
-    ) -> Result<Vec<PathBuf>> {
-        let Finder { search, request, .. } = self;
-        let within = |prefixes: Vec<PathBuf>| -> Vec<PathBuf> {
-            let mut folders = Vec::new();
-            for prefix in prefixes {
-                folders.extend(below.iter().map(|name| prefix.join(name)));
-                folders.push(prefix);
-            }
-            folders
-        };
-        let [hints, paths] = [self.named(&search.hints)?, self.named(&search.paths)?];
-        if search.no_default_path {
-            return Ok([hints, paths].concat());
-        }
-        let mut prefixes = Vec::new();
-        for name in search.packages.iter().flat_map(|name| [name.clone(), name.to_uppercase()]) {
-            prefixes.extend(self.list(&format!("{name}_ROOT")));
-        }
-        prefixes.extend(self.roots().cloned().chain(self.named(&search.prefixes)?));
-        let mut folders = within([prefixes, self.cached("CMAKE_PREFIX_PATH")].concat());
-
-        let variable = &format!("CMAKE_{kind}_PATH");
-        folders.extend(self.cached(variable));
-        match (kind, search.packages.first()) {
-            ("INCLUDE", _) => folders.extend_from_slice(&self.reader.places.dependency_dirs),
-            ("PACKAGE", Some(name)) => folders.extend(self.list(&format!("{name}_DIR"))),
-            _ => {}
-        }
-        folders.extend(within(self.list("CMAKE_PREFIX_PATH")));
-        let is_program = kind == "PROGRAM";
-        folders.extend(self.list(variable));
-        folders.extend(self.list(if is_program {
-            "CMAKE_APPBUNDLE_PATH"
-        } else {
-            "CMAKE_FRAMEWORK_PATH"
-        }));
-        if kind == "PACKAGE" {
-            folders.extend(self.list("CMAKE_APPBUNDLE_PATH"));
-        }
-        folders.extend(hints);
-
-        match kind {
-            "LIBRARY" => folders.extend(self.list("LIB")),
-            "INCLUDE" => folders.extend(self.list("INCLUDE")),
-            _ => {}
-        }
-        for folder in self.list("PATH") {
-            let names_prefix = kind == "PACKAGE" && ["bin", "sbin"].contains(&files::name(&folder));
-            folders.push(if names_prefix { folder.with_file_name("") } else { folder });
-        }
-        if let ("PACKAGE", Some(name)) = (kind, search.packages.first()) {
-            for home in self.list("HOME") {
-                for entry in files::entries(&home.join(".cmake/packages").join(name))? {
-                    folders.push(files::read(&entry)?.trim().into());
-                }
-            }
-        }
-        // CMake's own prefix counts as one of the system's.
-        let cmake = which("cmake", &request.env.peek("PATH").unwrap_or_default(), Path::new(""));
-        let own = cmake.and_then(|path| Some(path.canonicalize().ok()?.ancestors().nth(2)?.into()));
-        let [first, last] = SYSTEM_PREFIXES.map(|list| list.map(PathBuf::from));
-        folders.extend(within(first.into_iter().chain(own).chain(last).collect()));
-        // CMake knows nothing of the folders that these add to the compiler's.
-        let added = ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH"];
-        let added = added.map(|name| self.list(name)).concat();
-        folders.extend(
-            usual.iter().filter(|it| !added.iter().any(|own| it.starts_with(own))).cloned(),
-        );
-        Ok([folders, paths].concat())
-    }
-
-    /// The folders that the project names. `ENV NAME` stands for those in that variable.
-    fn named(&self, texts: &[String]) -> Result<Vec<PathBuf>> {
-        let mut folders = Vec::new();
-        for text in texts {
-            match text.strip_prefix("ENV ") {
-                Some(name) => folders.extend(self.list(name)),
-                None => folders.push(self.reader.locate(text, self.request)?.into()),
-            }
-        }
-        Ok(folders)
-    }
-
-    fn list(&self, variable: &str) -> Vec<PathBuf> {
-        listed(variable, self.request)
-    }
-
-    fn roots(&self) -> impl Iterator<Item = &PathBuf> {
-        self.request.recipe.dependencies.iter().filter_map(|dependency| dependency.root.as_ref())
-    }
-
-    /// A folder below a prefix, after the one for the target, such as `lib/x86_64-linux-gnu`.
-    fn with_architecture(&self, folder: &str) -> Vec<String> {
-        let own = architecture(self.reader).map(|name| format!("{folder}/{name}"));
-        own.into_iter().chain([folder.to_owned()]).collect()
-    }
-}
-
-/// The target's name in Debian's folders.
-pub(super) fn architecture(reader: RecordReader<'_>) -> Option<&str> {
-    let is_debians = |it: &&PathBuf| it.parent().is_some_and(|parent| parent.ends_with("usr/lib"));
-    reader.library_dirs().iter().find(is_debians).map(|folder| files::name(folder))
-}
-
-/// A native build on one of these two systems leaves `lib64` out.
-pub(super) fn has_lib64(request: &Request) -> bool {
-    let marks = ["/etc/debian_version", "/etc/arch-release"];
-    request.target.is_foreign() || marks.iter().all(|mark| !Path::new(mark).exists())
-}
-
-/// The folders in a variable of the environment that CMake would get.
-pub(super) fn listed(variable: &str, request: &Request) -> Vec<PathBuf> {
-    let of_preset = request.recipe.environment(variable).map(str::to_owned);
-    let value = of_preset.or_else(|| match variable {
-        "CMAKE_PREFIX_PATH" => request.target.var(&request.env, variable),
-        _ => request.env.get_even_empty(variable),
-    });
-    value.iter().flat_map(std::env::split_paths).filter(|path| path.is_absolute()).collect()
 }
 
 /// CMake enters folders that are named for the package, and those in `levels`.
