@@ -7,6 +7,7 @@ use preset_bindings_check::Job;
 use preset_core::internal::to_cmake;
 use preset_core::Diagnostic;
 use preset_shared::support::{files, process, shell, Result};
+use preset_shared::toolchain::search_dirs;
 
 /// The starts of a compiler's own flags that change what a header means.
 const CHANGES_MEANING: [&str; 7] =
@@ -62,26 +63,20 @@ impl Reading {
         arguments
             .extend(job.settings.args.iter().skip_while(|word| *word != "--").skip(1).cloned());
 
-        let listed = said.lines().skip_while(|line| !line.starts_with("#include <")).skip(1);
-        let mut folders = Vec::from_iter(listed.map_while(|line| line.strip_prefix(' ')));
+        let (mut folders, frameworks) = search_dirs(&said);
+        arguments.extend(frameworks.iter().map(|it| format!("-iframework{}", to_cmake(it))));
         // Microsoft's compiler does not tell its folders.
         let of_tool = compiler.env.iter().find(|(name, _)| name == "INCLUDE");
         let include = of_tool.map(|(_, value)| value.clone()).or(std::env::var("INCLUDE").ok());
         if folders.is_empty() {
-            folders.extend(include.iter().flat_map(|list| list.split(';')));
+            folders.extend(include.iter().flat_map(|list| list.split(';')).map(PathBuf::from));
         }
         // A compiler's builtin headers are written for that very compiler.
         let builtin = builtin_headers(index, &job.scratch);
         let is_builtin =
             |folder: &Path| folder.join("stdarg.h").is_file() && !folder.join("stdio.h").is_file();
-        let mut system_dirs = Vec::from_iter(builtin.clone());
-        for folder in folders {
-            if let Some(frameworks) = folder.strip_suffix(" (framework directory)") {
-                arguments.push(format!("-iframework{frameworks}"));
-            } else if builtin.is_none() || !is_builtin(folder.as_ref()) {
-                system_dirs.push(folder.into());
-            }
-        }
+        folders.retain(|folder| builtin.is_none() || !is_builtin(folder));
+        let system_dirs = Vec::from_iter(builtin.into_iter().chain(folders));
         arguments.extend(system_dirs.iter().map(|folder| format!("-isystem{}", to_cmake(folder))));
         Ok(Reading { arguments, system_dirs })
     }

@@ -96,11 +96,8 @@ impl Portable<'_> {
 
     fn word(&self, word: &str, what: &str) -> Result<Vec<String>> {
         // Each machine's compiler searches the frameworks of its own SDK.
-        let listed =
-            word.strip_prefix("-F").map(|it| PathBuf::from(format!("{it} (framework directory)")));
-        if listed.is_some_and(|it| {
-            self.build.compilers.iter().any(|own| own.1.include_dirs.contains(&it))
-        }) {
+        let mut of_sdk = self.build.compilers.iter().flat_map(|(_, it)| &it.framework_dirs);
+        if word.strip_prefix("-F").is_some_and(|named| of_sdk.any(|it| it == Path::new(named))) {
             return Ok(Vec::new());
         }
         if let Some(words) = self.library(word.as_ref()) {

@@ -79,6 +79,7 @@ shapes! {
         /// What this machine adds to the project's flags.
         flags: Vec<String> = "flags",
         include_dirs: Vec<PathBuf> = "includeDirs",
+        framework_dirs: Vec<PathBuf> = "frameworkDirs",
     }
 }
 
@@ -158,11 +159,9 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
     let mut compilers = Vec::new();
     for language in LANGUAGES {
         if let Ok(tool) = Tool::find(language, request) {
-            let id = CompilerId { family: tool.family, version: tool.version.to_string() };
-            compilers.push((
-                language.to_owned(),
-                HandedCompiler { id, flags: tool.flags, include_dirs: tool.include_dirs },
-            ));
+            let Tool { language, family, version, flags, include_dirs, framework_dirs, .. } = tool;
+            let id = CompilerId { family, version: version.to_string() };
+            compilers.push((language, HandedCompiler { id, flags, include_dirs, framework_dirs }));
         }
     }
     let usage =

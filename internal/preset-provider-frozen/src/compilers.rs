@@ -8,7 +8,7 @@ use preset_core::internal::{absolute, to_cmake};
 use preset_core::{Diagnostic, Version};
 use preset_shared::link::split_flags;
 use preset_shared::support::{files, process, Result};
-use preset_shared::toolchain::{which, Compiler};
+use preset_shared::toolchain::{search_dirs, which, Compiler};
 use preset_shared::Request;
 
 /// Makes the preprocessor print a compiler's family and version.
@@ -39,8 +39,9 @@ pub struct Tool {
     pub flags: Vec<String>,
     /// What follows the project's flags, for Cargo's `debug`.
     pub(super) debug_flag: Option<&'static str>,
-    /// Where it looks for headers unasked.
+    /// Where it looks for headers unasked, and for Apple's frameworks.
     pub include_dirs: Vec<PathBuf>,
+    pub framework_dirs: Vec<PathBuf>,
     library_dirs: OnceLock<Vec<PathBuf>>,
     /// A fingerprint of what it says of itself.
     pub(super) identity: OnceLock<u64>,
@@ -84,6 +85,7 @@ impl Tool {
             flags: split_flags(&target.flags(env, flags), flags, target)?,
             debug_flag: None,
             include_dirs: Vec::new(),
+            framework_dirs: Vec::new(),
             library_dirs: OnceLock::new(),
             identity: OnceLock::new(),
         };
@@ -124,10 +126,9 @@ impl Tool {
             self.include_dirs = self.microsofts_dirs("INCLUDE", env.peek("INCLUDE"));
             _ = self.library_dirs.set(self.microsofts_dirs("LIB", env.peek("LIB")));
         } else {
-            let listed =
-                answer.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
-            for folder in listed.map_while(|line| line.strip_prefix(' ')) {
-                self.include_dirs.push(absolute(Path::new(""), folder.as_ref()));
+            (self.include_dirs, self.framework_dirs) = search_dirs(&answer);
+            for folder in self.include_dirs.iter_mut().chain(&mut self.framework_dirs) {
+                *folder = absolute(Path::new(""), folder);
             }
         }
         let line = answer.lines().find_map(|line| line.strip_prefix("is ")?.split_once(' '));

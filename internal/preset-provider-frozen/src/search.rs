@@ -60,16 +60,13 @@ impl Finder<'_> {
     /// A library in a folder of the compiler's or of a `dependsOn` crate's is told by its name alone.
     pub(super) fn library(&self) -> Result<Option<String>> {
         // Apple's frameworks come first, and CMake links one of the SDK by its name.
-        let folders = self.reader.places.include_dirs.iter().map(|folder| to_cmake(folder));
-        for folder in
-            folders.filter_map(|it| Some(it.strip_suffix(" (framework directory)")?.to_owned()))
-        {
-            let files = self.search.names.iter().flat_map(|names| names.split('|'));
-            let mut names = files.filter_map(|file| file.strip_prefix("lib")?.strip_suffix(".tbd"));
-            if let Some(name) =
-                names.find(|name| Path::new(&format!("{folder}/{name}.framework")).is_dir())
-            {
-                return Ok(Some(format!("{name}.framework")));
+        for folder in self.reader.tools.iter().flat_map(|tool| &tool.framework_dirs) {
+            for file in self.search.names.iter().flat_map(|names| names.split('|')) {
+                let name = file.strip_prefix("lib").and_then(|rest| rest.strip_suffix(".tbd"));
+                let framework = name.map(|name| format!("{name}.framework"));
+                if framework.as_ref().is_some_and(|it| folder.join(it).is_dir()) {
+                    return Ok(framework);
+                }
             }
         }
         Ok(self.library_file()?.map(|path| {

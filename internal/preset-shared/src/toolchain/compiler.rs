@@ -112,6 +112,19 @@ impl Compiler {
     }
 }
 
+/// The folders of headers, and those of Apple's frameworks, in what a compiler prints for `-E -v`.
+pub fn search_dirs(printed: &str) -> (Vec<PathBuf>, Vec<PathBuf>) {
+    let (mut headers, mut frameworks) = (Vec::new(), Vec::new());
+    let listed = printed.lines().skip_while(|line| !line.starts_with("#include <...>")).skip(1);
+    for line in listed.map_while(|line| line.strip_prefix(' ')) {
+        match line.strip_suffix(" (framework directory)") {
+            Some(folder) => frameworks.push(folder.into()),
+            None => headers.push(line.into()),
+        }
+    }
+    (headers, frameworks)
+}
+
 /// The `flags` of `cc`, less the `user`'s and those that something else decides.
 fn target_flags(flags: &[String], leading: &[String], user: &[&str]) -> Vec<String> {
     let mut flags = flags.to_vec();

@@ -6,6 +6,6 @@ pub mod object;
 mod target;
 mod which;
 
-pub use self::compiler::{quiet_cc, Compiler, AMBIENT};
+pub use self::compiler::{quiet_cc, search_dirs, Compiler, AMBIENT};
 pub use self::target::Target;
 pub use self::which::{library_in, pkg_config_dirs, which};
