@@ -13,14 +13,8 @@ use preset_author::screen;
 /// What a verb prints on success, or why it failed.
 type Outcome = Result<String, Box<dyn std::error::Error>>;
 
-/// Windows gives the first thread 1 MiB, which is too little for bindgen's parser of flags.
-const STACK: usize = 16 << 20;
-
 fn main() -> ExitCode {
-    match std::thread::Builder::new().stack_size(STACK).spawn(run) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => run(),
-    }
+    preset_bindings_generate::with_large_stack(&run)
 }
 
 fn run() -> ExitCode {

@@ -39,18 +39,21 @@ use preset_shared::support::Result;
 /// The bindings for this very build. The symbol of each wrapper starts with `prefix`, and the
 /// headers that were read are added to `watch`.
 pub fn for_build(job: &Job, prefix: &str, watch: &mut Vec<PathBuf>) -> Result<Fitted> {
-    // Windows gives a script's first thread 1 MiB, which is too little for bindgen's parser of flags.
-    let generated = std::thread::scope(|scope| {
-        let roomy = std::thread::Builder::new().stack_size(16 << 20);
-        match roomy.spawn_scoped(scope, || generate::generate(job)) {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => generate::generate(job),
-        }
-    })?;
+    let generated = with_large_stack(&|| generate::generate(job))?;
     watch.extend(generated.files);
     let mut fitted = prove(&generated.items, job, prefix)?;
     fitted.left_out.extend(generated.left_out.into_iter().map(|(name, _)| name));
     Ok(fitted)
+}
+
+/// Windows gives the first thread 1 MiB, which is too little for bindgen's parser of flags.
+pub fn with_large_stack<T: Send>(work: &(dyn Fn() -> T + Sync)) -> T {
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, work) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(_) => work(),
+        }
+    })
 }
 
 /// Checks new items with the real compiler, which may read a header otherwise than libclang.

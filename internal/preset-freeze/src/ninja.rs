@@ -102,20 +102,6 @@ impl<'a> Graph<'a> {
 }
 
 impl Edge {
-    /// The words of its command.
-    pub(super) fn words(&self) -> Result<Vec<String>> {
-        let words = split(&self.command)?;
-        // On Windows, several commands are one word for cmd.exe.
-        match self.command.split_once('"') {
-            Some((_, rest))
-                if words.first().is_some_and(|word| word.to_lowercase().ends_with("cmd.exe")) =>
-            {
-                split(rest.trim_end_matches('"'))
-            }
-            _ => Ok(words),
-        }
-    }
-
     /// The language of a command that compiles, or that links a program.
     pub(super) fn language(&self) -> Option<&str> {
         let kind = self.rule.split("__").next()?;
@@ -132,6 +118,16 @@ impl Edge {
 
     pub(super) fn archives(&self) -> bool {
         self.rule.contains("_STATIC_LIBRARY_LINKER__")
+    }
+}
+
+/// The words of a command line. On Windows, several commands are one word for cmd.exe.
+pub(super) fn words(command: &str) -> Result<Vec<String>> {
+    match command.split_once(" /C \"") {
+        Some((shell, rest)) if shell.to_lowercase().ends_with("cmd.exe") => {
+            split(rest.strip_suffix('"').unwrap_or(rest))
+        }
+        _ => split(command),
     }
 }
 

@@ -6,7 +6,7 @@ use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::{Group, Place, Places, FLAGS, LANGUAGES};
 use preset_shared::support::files;
 
-use super::ninja::{split, Edge};
+use super::ninja::{self, split, Edge};
 use super::{file_name, refusal, CmakeBuild, Result};
 
 /// Libraries that come with every toolchain that has them, so that their names will do.
@@ -174,7 +174,7 @@ impl Portable<'_> {
             let help = "turn that language off in the preset, or leave this build to CMake";
             return Err(refusal(what).help(help));
         }
-        let mut words = edge.words()?;
+        let mut words = ninja::words(&edge.command)?;
         let compiler = Path::new(self.build.variable(&format!("CMAKE_{language}_COMPILER")));
         // A launcher may be the very file that the compiler's name leads to.
         let is_it = |word: &Path| {

@@ -9,7 +9,7 @@ use preset_provider_frozen::format::Words;
 use preset_shared::support::files::extension;
 use preset_shared::support::sources::is_native;
 
-use super::ninja::{Edge, Graph};
+use super::ninja::{self, Edge, Graph};
 use super::portable::outside;
 use super::{file_name, files_in, refusal, CmakeBuild, Result};
 
@@ -37,7 +37,7 @@ impl<'a> Required<'a> {
             required.archives.iter().flat_map(|(_, edges)| edges.clone()).collect();
         let mut words = BTreeSet::new();
         for edge in &compilations {
-            words.extend(edge.words()?);
+            words.extend(ninja::words(&edge.command)?);
             required.files.insert(edge.input.clone());
         }
         for word in &words {

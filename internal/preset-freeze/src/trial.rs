@@ -10,13 +10,11 @@ use std::process::Command;
 use preset_author::cargo::output;
 use preset_author::script::EPOCH;
 use preset_core::internal::{absolute, to_cmake};
-use preset_shared::support::shell::split_words;
 use preset_shared::support::sources::is_native;
 
 use super::flow::{Analysis, Reach};
-
 use super::required::Required;
-use super::{cannot, files_in, read_text, remove, shim, CmakeBuild, Result};
+use super::{cannot, files_in, ninja, read_text, remove, shim, CmakeBuild, Result};
 
 /// Replaces the value of each listed variable whenever a file of the project reads it.
 const WATCH: &str = r#"
@@ -85,11 +83,9 @@ impl<'a> Trials<'a> {
         let answers = cache.split_inclusive('\n').filter(is_answer).collect();
         // A trial builds nothing, so what a custom command would read stands for what it would write.
         let mut files = carried.to_vec();
-        for (_, rest) in commands(build, ninja)?.lines().filter_map(|line| line.split_once("cd ")) {
-            // On Windows, the commands are one word for cmd.exe.
-            let rest =
-                rest.strip_prefix("/D ").map_or(rest, |it| it.strip_suffix('"').unwrap_or(it));
-            let mut words = split_words(rest, cfg!(windows)).into_iter().flatten();
+        for line in commands(build, ninja)?.lines().filter(|line| line.contains("cd ")) {
+            let words = ninja::words(line)?.into_iter().skip_while(|word| word != "cd").skip(1);
+            let mut words = words.skip_while(|word| word == "/D");
             let folder = PathBuf::from(words.next().unwrap_or_default());
             let named = words.map(|word| absolute(&folder, word.as_ref()));
             files.extend(named.filter(|path| path.starts_with(&build.tree)));
