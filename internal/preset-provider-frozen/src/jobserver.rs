@@ -7,6 +7,15 @@
 /// How many milliseconds a helper waits for a token, before it looks whether any work is left.
 const PATIENCE: u16 = 5;
 
+/// `O_NONBLOCK`, since another reader may take the token that `poll` saw. Only Linux opens the pipe
+/// anew, so that Cargo's end keeps its own flags. Elsewhere, ours then waits for the next token.
+#[cfg(unix)]
+const NO_WAIT: i32 = {
+    let has_own_number =
+        cfg!(any(target_arch = "mips", target_arch = "mips64", target_arch = "sparc64"));
+    (cfg!(target_os = "linux") && !has_own_number) as i32 * 0o4000
+};
+
 /// The two ends of a pipe that holds a byte for each token.
 #[cfg(unix)]
 pub(super) struct Jobserver([std::fs::File; 2]);
@@ -14,14 +23,15 @@ pub(super) struct Jobserver([std::fs::File; 2]);
 #[cfg(unix)]
 impl Jobserver {
     pub(super) fn open(address: &str) -> Option<Self> {
-        use std::os::unix::fs::FileTypeExt;
+        use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
         let [from, to] = match address.strip_prefix("fifo:") {
             Some(path) => [path.to_owned(), path.to_owned()],
             None => <[&str; 2]>::from(address.split_once(',')?).map(|end| format!("/dev/fd/{end}")),
         };
         std::fs::metadata(&from).ok().filter(|found| found.file_type().is_fifo())?;
         let to = std::fs::File::options().write(true).open(to).ok()?;
-        Some(Jobserver([std::fs::File::open(from).ok()?, to]))
+        let from = std::fs::File::options().read(true).custom_flags(NO_WAIT).open(from).ok()?;
+        Some(Jobserver([from, to]))
     }
 
     /// Does the `work` if a token comes in time. Tells whether one did.
@@ -35,7 +45,7 @@ impl Jobserver {
         let [mut from, mut to] = [&self.0[0], &self.0[1]];
         let mut readable = Watched(std::os::fd::AsRawFd::as_raw_fd(from), 1, 0);
         let mut token = [0];
-        // SAFETY: the pointer is to one `pollfd`. If another reader is quicker, ours waits for the next token.
+        // SAFETY: the pointer is to one `pollfd`.
         let is_ready = unsafe { poll(&mut readable, 1, PATIENCE.into()) } == 1;
         let has_token = is_ready && matches!(from.read(&mut token), Ok(1));
         if has_token {
