@@ -195,6 +195,8 @@ shapes! {
         paths: Vec<String> = "paths",
         /// Whether only the hints and the paths are tried.
         no_default_path: bool = "noDefaultPath",
+        /// Whether the answer for a package lists each of its copies, and not only the first.
+        every_copy: bool = "everyCopy",
     }
 
     /// One thing that a project does with a value.

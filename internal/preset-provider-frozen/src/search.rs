@@ -127,6 +127,7 @@ impl Finder<'_> {
                 configurations(&absolute(&folder, "".as_ref()), name, &levels, 5, &mut found);
             }
         }
+        found.truncate(if self.search.every_copy { usize::MAX } else { 1 });
         let told = Vec::from_iter(found.iter().map(|file| self.elsewhere(file)));
         Ok((!told.is_empty()).then(|| told.join(", ")))
     }

@@ -167,6 +167,7 @@ impl Flow<'_> {
             hints: self.folders(&hints, &mut taint),
             paths: self.folders(&paths, &mut taint),
             no_default_path: call.has("NO_DEFAULT_PATH"),
+            every_copy: package.is_some(),
         };
         if let Some(form) = self.unknown_form(call, &search) {
             let name = call.word(0);
