@@ -51,6 +51,14 @@ fn a_record_of_format_2_still_serves_and_still_notices_another_machine() {
     krate.env("FORMAT_2_MODE", "other").fails(&["the environment variable FORMAT_2_MODE"]);
 }
 
+/// The same holds for this one.
+#[test]
+fn a_record_that_names_only_the_first_copy_of_a_package_still_serves() {
+    let mut krate = Crate::new();
+    krate.remove("vendor").copy(&root().join("tests/format-2-package"), ".");
+    assert!(!set_cmake(&mut krate, false).prints("42").err.contains("warning"));
+}
+
 /// The workspace as it was released, out of this repository's history.
 pub(crate) fn released(krate: &Crate, release: &str) -> PathBuf {
     let folder = krate.beside("released");
