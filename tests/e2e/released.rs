@@ -59,11 +59,11 @@ fn a_record_that_names_only_the_first_copy_of_a_package_still_serves() {
     assert!(!set_cmake(&mut krate, false).prints("42").err.contains("warning"));
 }
 
-/// The workspace as it was released, out of this repository's history.
+/// The workspace as it was released, out of this repository's history. Its files get new times,
+/// so that Cargo does not take them for those of another release.
 pub(crate) fn released(krate: &Crate, release: &str) -> PathBuf {
     let folder = krate.beside("released");
-    let unpack =
-        r#"mkdir "$2" && git -C "$1" archive -o "$2/all.tar" "$3" && tar -C "$2" -xf "$2/all.tar""#;
+    let unpack = r#"mkdir "$2" && git -C "$1" archive -o "$2/all.tar" "$3" && tar -C "$2" -xmf "$2/all.tar""#;
     krate
         .command("sh")
         .args(["-ec", unpack, "sh"])
@@ -101,7 +101,6 @@ fn with_todays_crates(krate: &Crate, release: &str) -> PathBuf {
 fn the_released_examples_print_and_pass_what_they_did(release: &str) {
     let runs = [released as fn(&Crate, &str) -> PathBuf, with_todays_crates].map(|workspace| {
         let mut krate = Crate::new();
-        krate.target = krate.beside("target");
         krate.dir = workspace(&krate, release);
         krate.env("CARGO_NET_OFFLINE", "false");
         ["codec", "constants", "player", "words"].map(|name| {
@@ -204,8 +203,10 @@ fn the_command_gives_the_released_json_for_the_released_presets_files(release: &
 }
 
 fn a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread(release: &str) {
+    let mut krate = Crate::new();
+    let old = released(&krate, release).display().to_string();
     for cached in [false, true] {
-        let mut krate = Crate::new();
+        krate.file("vendor/lib.c", "int value(void) { return VALUE; }").forget_builds();
         if cached {
             krate.env("PRESET_BUILD_CACHE_DIR", krate.beside("cache"));
         }
@@ -214,7 +215,6 @@ fn a_released_tree_or_cache_is_reused_or_rebuilt_and_never_misread(release: &str
             json!({ "link": "lib", "install": true }),
             json!({ "configurePresets": [{ "name": "release", "cacheVariables": { "N": "4" } }] }),
         );
-        let old = released(&krate, release).display().to_string();
         let new = root().display().to_string();
         krate.env("CARGO_NET_OFFLINE", "false").edit("Cargo.toml", &new, &old).prints("4");
         let old_out = krate.outputs("presets.rs")[0].parent().unwrap().to_owned();

@@ -28,7 +28,7 @@ pub struct Crate {
     /// Further folders for its PATH.
     pub more_path: Vec<PathBuf>,
     env: BTreeMap<String, OsString>,
-    scratch: tempfile::TempDir,
+    _scratch: tempfile::TempDir,
     _turn: File,
 }
 
@@ -54,7 +54,7 @@ impl Crate {
             ninja: true,
             more_path: Vec::new(),
             env: BTreeMap::new(),
-            scratch,
+            _scratch: scratch,
             _turn,
         };
         krate.forget_builds();
@@ -220,7 +220,7 @@ impl Crate {
         let tools = self.cmake.map(cmake).into_iter().chain(self.ninja.then(ninja));
         let folders = tools.map(|tool| tool.with_file_name("")).chain(self.more_path.clone());
         command
-            .env("PATH", path_with(folders.collect(), self.scratch.path()))
+            .env("PATH", path_with(folders.collect()))
             .env("CARGO_TARGET_DIR", &self.target)
             .env("CARGO_NET_OFFLINE", "true");
         command.envs([
