@@ -171,7 +171,7 @@ impl Stored {
 
     /// The variants in the `wanted` style, the nearest to it first.
     pub fn nearest(&self, wanted: &Variant) -> Vec<usize> {
-        let mut ranked = std::collections::BTreeSet::new();
+        let mut ranked = Vec::<(Vec<usize>, usize)>::new();
         for (index, variant) in self.variants.iter().enumerate() {
             // One with more features has every item, where one with fewer would lack some.
             let lacking = wanted.features.iter().filter(|name| !variant.features.contains(name));
@@ -180,10 +180,11 @@ impl Stored {
             distance.extend(parts.map(|(one, other)| usize::from(one != other)));
             distance.extend([variant.features.len(), (variant.target != wanted.target).into()]);
             if variant.style == wanted.style {
-                ranked.insert((distance, index));
+                let place = ranked.partition_point(|(other, _)| *other <= distance);
+                ranked.insert(place, (distance, index));
             }
         }
-        ranked.into_iter().map(|(_, index)| index).collect()
+        ranked.iter().map(|(_, index)| *index).collect()
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! The result is ASCII, because rustc's lints on other scripts cannot be allowed on an item.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use crate::keyword::is_keyword;
@@ -27,12 +28,15 @@ pub(super) fn constant(name: &str) -> String {
 
 /// Drops every item whose identifier another also has.
 pub(super) fn unique<T>(items: impl Iterator<Item = (String, T)>) -> Vec<(String, T)> {
-    let items: Vec<(String, T)> = items.collect();
-    let mut idents: Vec<&str> = items.iter().map(|(ident, _)| ident.as_str()).collect();
-    idents.sort();
-    let twice = idents.windows(2).filter(|pair| pair[0] == pair[1]);
-    let twice: Vec<String> = twice.map(|pair| pair[0].to_owned()).collect();
-    items.into_iter().filter(|(ident, _)| twice.binary_search(ident).is_err()).collect()
+    let mut items: Vec<(String, T)> = items.collect();
+    let (mut seen, mut twice) = (BTreeSet::new(), BTreeSet::new());
+    for (ident, _) in &items {
+        if !seen.insert(ident.as_str()) {
+            twice.insert(ident.clone());
+        }
+    }
+    items.retain(|(ident, _)| !twice.contains(ident));
+    items
 }
 
 fn ascii(name: &str) -> String {

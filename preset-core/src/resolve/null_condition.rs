@@ -6,6 +6,8 @@
 //!
 //! No third visit can change anything, which lets us replay this in linear time.
 
+use std::collections::BTreeSet;
+
 use crate::model::{Inherited, Project};
 use crate::schema::{self, field};
 use crate::{Json, Kind};
@@ -30,11 +32,11 @@ pub(super) fn apply(project: &mut Project, kind: Kind) {
     if !conditions.contains(&Condition::Null) {
         return;
     }
-    let mut by_name: Vec<&str> = presets.iter().map(|preset| preset.name()).collect();
-    by_name.sort();
+    let mut by_name = BTreeSet::new();
+    by_name.extend(presets.iter().map(|preset| preset.name()));
 
     let mut visits = vec![0; presets.len()];
-    for start in by_name.into_iter().filter_map(|name| project.position(kind, name)) {
+    for start in by_name.iter().filter_map(|name| project.position(kind, name)) {
         // Each step is a preset, and how many of its parents have been entered.
         let mut trail = vec![(start, 0_usize)];
         while let Some((index, entered)) = trail.pop() {

@@ -53,8 +53,10 @@ impl Invocation {
 
     /// Adds `flag value`, if there is a value.
     pub(super) fn option(&mut self, flag: &str, value: Option<impl ToString>) -> &mut Self {
-        let value = value.map(|value| value.to_string()).filter(|value| !value.is_empty());
-        self.arguments.extend(value.into_iter().flat_map(|value| [flag.to_owned(), value]));
+        let value = value.map_or(String::new(), |value| value.to_string());
+        if !value.is_empty() {
+            self.arg(flag).arg(value);
+        }
         self
     }
 

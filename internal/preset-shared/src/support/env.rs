@@ -86,7 +86,9 @@ impl Env {
     }
 
     pub fn watch<S: AsRef<str>>(&self, names: impl IntoIterator<Item = S>) {
-        self.lock().extend(names.into_iter().map(|name| name.as_ref().to_owned()));
+        for name in names {
+            self.lock().insert(name.as_ref().to_owned());
+        }
     }
 
     /// The jobs that a preset wants, within Cargo's limit. Zero asks for no limit of its own.
