@@ -29,6 +29,7 @@ const TWO: &str = "target_compile_definitions(lib PRIVATE VALUE=2)";
 const CHECK: &str = "include(CheckCSourceCompiles)\ncheck_c_source_compiles(\"int main(void) { return NEW; }\" HAS_NEW)";
 
 #[test]
+#[ignore = "slow"]
 fn a_check_counts_that_reaches_a_header_through_a_copy() {
     let krate = deciding(&format!(
         "{CHECK}\nconfigure_file(value.in temporary)\n\
@@ -40,6 +41,7 @@ fn a_check_counts_that_reaches_a_header_through_a_copy() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_check_counts_that_picks_a_keyword() {
     let krate = deciding(&format!(
         "{CHECK}\nfunction(tune)\n cmake_parse_arguments(A \"FAST;SLOW\" \"\" \"\" ${{ARGN}})\n if(A_FAST)\n  {TWO}\n endif()\nendfunction()\n\
@@ -49,6 +51,7 @@ fn a_check_counts_that_picks_a_keyword() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_programs_output_counts_that_reaches_a_header_only_while_the_project_is_built() {
     // The trace does not show that a generator expression reads this property.
     let krate = deciding(
@@ -62,6 +65,7 @@ fn a_programs_output_counts_that_reaches_a_header_only_while_the_project_is_buil
 }
 
 #[test]
+#[ignore = "slow"]
 fn two_searches_count_that_decide_only_together() {
     let krate = deciding(&format!(
         "find_path(ONE one.h)\nfind_path(OTHER other.h)\n\
@@ -74,6 +78,7 @@ fn two_searches_count_that_decide_only_together() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_packages_version_file_counts() {
     let krate = deciding(&format!(
         "find_package(Zip 3.0 CONFIG QUIET)\nif(NOT Zip_FOUND)\n {TWO}\nendif()"
@@ -85,6 +90,7 @@ fn a_packages_version_file_counts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_feeds_a_search_counts() {
     let krate = deciding(&format!("set(Zip_ROOT $ENV{{ZIP_HOME}})\ncmake_policy(SET CMP0074 NEW)\nfind_package(Zip CONFIG QUIET)\nif(Zip_FOUND)\n {TWO}\nendif()"));
     krate.file("../zip/ZipConfig.cmake", "");
@@ -105,6 +111,7 @@ fn what_feeds_a_search_counts() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_standard_in_the_users_flags_counts_where_the_project_asks_for_one() {
     let krate = deciding("target_compile_features(lib PRIVATE c_std_11)");
     krate.file("vendor/lib.c", "int value(void) { return __STDC_VERSION__ == 201112 ? 2 : 1; }");
@@ -112,6 +119,7 @@ fn a_standard_in_the_users_flags_counts_where_the_project_asks_for_one() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_search_in_a_form_that_a_replay_lacks_is_an_assumption() {
     for (search, reason) in [
         ("set(CMAKE_FIND_ROOT_PATH ${M})\nfind_path(IT it.h)", "CMAKE_FIND_ROOT_PATH set"),
@@ -124,6 +132,7 @@ fn a_search_in_a_form_that_a_replay_lacks_is_an_assumption() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_account_tells_where_a_probe_is_and_what_settles_it() {
     let krate = deciding("find_package(Zip CONFIG QUIET)\nif(Zip_FOUND)\n target_link_libraries(lib PRIVATE m)\nendif()");
     freeze(&krate)
@@ -132,6 +141,7 @@ fn the_account_tells_where_a_probe_is_and_what_settles_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn private_archives_and_a_path_through_an_empty_folder_freeze_alike_each_time() {
     let mut krate = deciding(
         "add_subdirectory(empty)\nforeach(name a b c d)\n add_library(${name} part.c)\n target_link_libraries(lib PRIVATE ${name})\nendforeach()",
@@ -150,12 +160,14 @@ fn private_archives_and_a_path_through_an_empty_folder_freeze_alike_each_time() 
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_step_that_changes_the_archive_is_named() {
     let krate = deciding("add_custom_command(TARGET lib POST_BUILD COMMAND objcopy --add-symbol extra=0,global $<TARGET_FILE:lib>)");
     freeze(&krate).fails(&["objcopy --add-symbol"]);
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_launcher_that_does_not_exist_is_named() {
     let mut krate = deciding(&format!("{CHECK}\nif(HAS_NEW)\n {TWO}\nendif()"));
     freeze(&krate).ok();

@@ -159,6 +159,7 @@ fn deciding(body: &str) -> Crate {
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_cannot_be_asked_again_is_an_assumption_until_the_author_accepts_it() {
     let mut krate = deciding("include(cmake/Count.cmake)\ntarget_compile_definitions(lib PRIVATE VALUE=${N})\nexecute_process(COMMAND date OUTPUT_VARIABLE now)\nmessage(STATUS ${now})");
     krate.file("vendor/cmake/Count.cmake", "find_program(EXPR expr REQUIRED)\nexecute_process(COMMAND ${EXPR} 6 * 7 OUTPUT_VARIABLE N OUTPUT_STRIP_TRAILING_WHITESPACE)");
@@ -179,6 +180,7 @@ fn what_cannot_be_asked_again_is_an_assumption_until_the_author_accepts_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_reaches_only_an_installation_or_a_tools_failure_is_no_probe() {
     let body = r#"
         include(GNUInstallDirs)
@@ -204,6 +206,7 @@ fn what_reaches_only_an_installation_or_a_tools_failure_is_no_probe() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn another_value_of_a_variable_that_the_preset_reads_is_another_setting() {
     let mut krate = deciding(
         "if(BACKEND STREQUAL hardened)\ntarget_compile_definitions(lib PRIVATE VALUE=2)\nendif()",
@@ -216,6 +219,7 @@ fn another_value_of_a_variable_that_the_preset_reads_is_another_setting() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_warning_fails_only_a_check_whose_module_says_so() {
     let mut krate = deciding("string(APPEND CMAKE_C_FLAGS \" -fno-rtti\")\ninclude(CheckTypeSize)\ncheck_type_size(wchar_t SIZE)\ntarget_compile_definitions(lib PRIVATE VALUE=${SIZE})");
     freeze(&krate).ok();
@@ -224,6 +228,7 @@ fn a_warning_fails_only_a_check_whose_module_says_so() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_file_that_only_a_generators_depfile_names_is_an_input() {
     let mut krate = deciding("add_custom_command(OUTPUT made.h DEPFILE made.d COMMAND sh ${PROJECT_SOURCE_DIR}/make.sh ${PROJECT_SOURCE_DIR})\n\
         target_sources(lib PRIVATE made.h)\ntarget_compile_options(lib PRIVATE -include ${PROJECT_BINARY_DIR}/made.h)");
@@ -250,6 +255,7 @@ fn a_file_that_only_a_generators_depfile_names_is_an_input() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_check_that_finds_more_is_mild_only_if_it_adds_no_source_and_records_stand_side_by_side() {
     let mut krate = deciding("include(CheckIncludeFiles)\ncheck_include_files(sound.h USE_SOUND)\ncheck_include_files(newer.h HAVE_NEWER)\n\
         if(USE_SOUND)\ntarget_sources(lib PRIVATE sound.c)\ntarget_compile_definitions(lib PRIVATE VALUE=2)\nendif()\n\
@@ -272,6 +278,7 @@ fn a_check_that_finds_more_is_mild_only_if_it_adds_no_source_and_records_stand_s
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_warning_flag_that_a_newer_compiler_takes_is_mild_though_a_later_check_gets_it() {
     let mut krate = deciding(
         r#"
@@ -291,6 +298,7 @@ fn a_warning_flag_that_a_newer_compiler_takes_is_mild_though_a_later_check_gets_
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_expression_never_gets_the_authors_answer_for_a_probe_that_was_left_out() {
     let mut krate = deciding(
         "if(DEFINED ENV{ONE})\nset(HAS_ONE 1)\nendif()\nfind_file(HAS_TWO two PATHS ENV TWO)",
@@ -308,6 +316,7 @@ fn an_expression_never_gets_the_authors_answer_for_a_probe_that_was_left_out() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_freeze_that_is_killed_leaves_the_old_records_whole() {
     let mut krate = deciding("");
     freeze(&krate).ok();

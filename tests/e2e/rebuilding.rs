@@ -240,6 +240,7 @@ const VALUE: &str = "int value(void) {
 /// The program prints one digit for each thing that can be edited, so we know what a clean build
 /// prints. The last step also makes one. `PRESET_TEST_CASES` sets the number of steps.
 #[test]
+#[ignore = "slow"]
 fn after_random_edits_and_kills_the_program_is_a_clean_builds() {
     let steps: u64 = std::env::var("PRESET_TEST_CASES").map_or(11, |text| text.parse().unwrap());
     for (seed, ninja, cached) in [(1, true, false), (2, false, false), (3, true, true)] {

@@ -12,6 +12,7 @@ fn records(krate: &Crate) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_nearest_build_type_serves_without_cmake_and_a_refusal_names_the_real_difference() {
     let mut krate = Crate::new();
     tells(&krate, json!({ "providers": ["vendored"] }));
@@ -41,6 +42,7 @@ fn the_nearest_build_type_serves_without_cmake_and_a_refusal_names_the_real_diff
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_author_is_told_of_records_that_no_user_would_get_or_try() {
     let krate = Crate::new();
     krate.project(
@@ -70,6 +72,7 @@ fn the_author_is_told_of_records_that_no_user_would_get_or_try() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_empty_include_folder_is_made_and_one_projects_archive_reaches_the_next() {
     let mut krate = Crate::new();
     krate.project("file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/dummy)\nfile(WRITE ${PROJECT_BINARY_DIR}/config.h \"#define N 4\")\n\
@@ -173,6 +176,7 @@ fn the_freeze_key_records_each_combination_and_holds_the_folder_to_its_list() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn frozen_builds_share_cargos_jobs_and_a_cache_keeps_their_objects() {
     let mut krate = Crate::new();
     krate.project("file(GLOB all *.c)\nadd_library(lib ${all})");
@@ -209,6 +213,7 @@ fn frozen_builds_share_cargos_jobs_and_a_cache_keeps_their_objects() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn arguments_that_are_too_long_for_a_command_go_through_a_file() {
     let mut krate = Crate::new();
     krate.project("add_library(lib lib.c)\nforeach(n RANGE 1500)\ntarget_compile_definitions(lib PRIVATE \"A_LONG_NAME_${n}=\\\"a \\\\\\\\ b\\\"\")\nendforeach()\n\

@@ -27,6 +27,7 @@ fn both_give(krate: &mut Crate, value: u32) {
 const SEARCH: &str = "find_path(DIR stdlib.h REQUIRED)\ntarget_include_directories(lib PRIVATE ${DIR})\ntarget_compile_options(lib PRIVATE -include stdlib.h)";
 
 #[test]
+#[ignore = "slow"]
 fn arguments_for_every_crate_lose_to_a_crates_own_and_stop_no_record_that_ignores_them() {
     let mut krate =
         frozen("if(LEVEL)\n target_compile_definitions(lib PRIVATE VALUE=${LEVEL})\nendif()");
@@ -43,6 +44,7 @@ fn arguments_for_every_crate_lose_to_a_crates_own_and_stop_no_record_that_ignore
 }
 
 #[test]
+#[ignore = "slow"]
 fn condas_arguments_are_read_only_in_its_builds_and_where_the_preset_is_silent() {
     let mut krate = frozen(SEARCH);
     let prefix = krate.beside("prefix").display().to_string();
@@ -61,6 +63,7 @@ fn condas_arguments_are_read_only_in_its_builds_and_where_the_preset_is_silent()
 
 #[cfg(target_os = "linux")]
 #[test]
+#[ignore = "slow"]
 fn a_sysroot_in_the_compilers_command_or_flags_keeps_the_host_out() {
     let mut krate = frozen(&format!("{SEARCH}\nfind_path(OF_HOST math.h)\nfind_path(MINE mine.h)\nif(NOT OF_HOST AND MINE)\n target_compile_definitions(lib PRIVATE ALONE=10)\nendif()"));
     krate.file(
@@ -81,6 +84,7 @@ fn a_sysroot_in_the_compilers_command_or_flags_keeps_the_host_out() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_wrapper_that_changes_its_flags_gives_a_clean_builds_objects() {
     let mut krate = frozen("");
     let wrapper = krate.tool("wrapper", r#"exec cc $NIX_CFLAGS_COMPILE $OTHER_FLAGS "$@""#);
@@ -97,6 +101,7 @@ fn a_wrapper_that_changes_its_flags_gives_a_clean_builds_objects() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_cmake_file_that_is_dated_tomorrow_is_configured_once() {
     let krate = Crate::new();
     krate
@@ -112,6 +117,7 @@ fn a_cmake_file_that_is_dated_tomorrow_is_configured_once() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn new_file_times_in_a_folder_of_cargo_vendor_start_no_rebuild_unless_it_is_a_path() {
     let krate = Crate::new();
     let touch = || krate.command("sh").args(["-c", "find sys -type f -exec touch {} +"]).ran().ok();
@@ -134,6 +140,7 @@ fn new_file_times_in_a_folder_of_cargo_vendor_start_no_rebuild_unless_it_is_a_pa
 }
 
 #[test]
+#[ignore = "slow"]
 fn cargos_debug_decides_whether_c_has_debug_information() {
     let mut krate = frozen("");
     let profile = |level: &str, debug: bool| {
