@@ -12,7 +12,7 @@ from statistics import geometric_mean, median
 
 from .contenders import OURS, THEIRS, Crate, Library, measure
 from .real import vendor
-from .tools import ROOT, cli, target_dir
+from .tools import ROOT, cli, run, target_dir
 
 BARE: str = "bare CMake"
 NATIVE: str = "Native step"
@@ -69,13 +69,11 @@ def with_macros(library: Library, folder: Path) -> dict[str, float]:
     return {**times, VALUE: crate.cargo("build").seconds}
 
 
-def freeze(library: Library, folder: Path, records: Path) -> float:
-    """The seconds that it takes, from an empty target folder."""
+def freeze(library: Library, folder: Path, records: Path) -> None:
     Crate.of(library, OURS, folder)
-    cost = measure([str(cli()), "freeze", "--profile=dev"], folder, CARGO_INCREMENTAL="0")
+    run(cli(), "freeze", "--profile=dev", cwd=folder, CARGO_TARGET_DIR=str(target_dir() / "frozen"))
     shutil.rmtree(records, ignore_errors=True)
     shutil.copytree(folder / "frozen", records)
-    return cost.seconds
 
 
 def from_record(library: Library, folder: Path, records: Path) -> dict[str, float]:
@@ -129,7 +127,8 @@ def bench(names: list[str], rounds: int) -> None:
     samples: Samples = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     folder = target_dir() / "bench"
     records = {name: target_dir() / "bench-records" / name for name in names}
-    freezing = {name: freeze(LIBRARIES[name], folder, records[name]) for name in names}
+    for name in names:
+        freeze(LIBRARIES[name], folder, records[name])
     for turn in range(rounds):
         # Each round has another contender go first, so that a machine's drift favours none.
         order = [OURS, THEIRS, BARE][turn % 3 :] + [OURS, THEIRS, BARE][: turn % 3]
@@ -152,6 +151,3 @@ def bench(names: list[str], rounds: int) -> None:
     print("\n| Library | Frozen, after `cargo clean -p`, to the first build |\n|---|--:|")
     for name in names:
         print(f"| {name} | {median(samples[CLEANED][OURS][name]) / median(samples['Cold, frozen'][OURS][name]):.2f} |")
-    print("\n| Library | Freezing, to the first build through CMake |\n|---|--:|")
-    for name in names:
-        print(f"| {name} | {freezing[name] / median(samples['Cold'][OURS][name]):.2f} |")
