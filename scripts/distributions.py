@@ -14,7 +14,7 @@ from .debian import SUITES, Debian
 from .frozen import PATCH, packaged, real_crate
 from .migrated import MIGRATED, caller, fresh_copy, migrate
 from .real import LARGE, SOURCES
-from .tools import CMAKE, NINJA, ROOT, install, output, run, target_dir
+from .tools import CMAKE, NINJA, ROOT, conda, install, output, run, target_dir
 
 NAMES: list[str] = [*SOURCES, *(name for name, published in MIGRATED.items() if not published.ggml), *LARGE]
 COMPILERS: dict[str, dict[str, str]] = {"GCC": {"CC": "gcc", "CXX": "g++"}, "Clang": {"CC": "clang", "CXX": "clang++"}}
@@ -71,6 +71,7 @@ class Bench:
         self.folder: Path = folder
         self.systems: list[Debian] = [Debian(release, folder) for release in SUITES]
         self.cmake: list[Path] = [install(CMAKE), install(NINJA)]
+        self.ccache: Path = conda("ccache", "ccache") / "bin/ccache"
         folder.mkdir(parents=True, exist_ok=True)
         for system in self.systems:
             system.install()
@@ -84,7 +85,17 @@ class Bench:
         return system.run("cargo", *patch, *arguments, cwd=cwd, tools=tools, **self.variables(), **extra)
 
     def variables(self) -> dict[str, str]:
-        return {"CARGO_TARGET_DIR": str(self.folder / "target"), "CARGO_INCREMENTAL": "0"}
+        """A record and CMake mostly ask for the very same compilation, and ccache spares the second."""
+        return {
+            "CARGO_TARGET_DIR": str(self.folder / "target"),
+            "CARGO_INCREMENTAL": "0",
+            "CMAKE_C_COMPILER_LAUNCHER": str(self.ccache),
+            "CMAKE_CXX_COMPILER_LAUNCHER": str(self.ccache),
+            "CCACHE_DIR": str(self.folder / "ccache"),
+            "CCACHE_BASEDIR": str(self.folder),
+            "CCACHE_DEPEND": "1",
+            "CCACHE_NOHASHDIR": "1",
+        }
 
     def freeze(self, subject: Subject, system: Debian) -> None:
         """Freeze with GCC and with Clang."""
