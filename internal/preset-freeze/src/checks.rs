@@ -73,7 +73,7 @@ pub(super) fn record(
         .ok_or_else(|| Diagnostic::error(format!("Ninja did not build the check {name}")))?;
     let places = portable.places.with(Place::Check, &seen.folder);
     let portable = &Portable { places: &places, allows_outside: true, ..*portable };
-    let mut check = commands(portable, seen, name)?;
+    let mut check = commands(portable, seen, traced, name)?;
     let mut patterns = traced.fails_on.clone();
     patterns.dedup();
     check.fails_on = (!patterns.is_empty()).then(|| patterns.join("|"));
@@ -104,7 +104,12 @@ fn place(portable: &Portable, path: &Path) -> String {
 }
 
 /// The files of a check, and the commands that build it.
-fn commands(portable: &Portable, seen: &SeenCheck, what: &str) -> Result<Check> {
+fn commands(
+    portable: &Portable,
+    seen: &SeenCheck,
+    traced: &TracedCheck,
+    what: &str,
+) -> Result<Check> {
     let mut check = Check::default();
     let named =
         || seen.named.iter().filter(|(path, _)| path.starts_with(&portable.build.binary_dir));
@@ -128,7 +133,8 @@ fn commands(portable: &Portable, seen: &SeenCheck, what: &str) -> Result<Check> 
     };
     for edge in seen.edges.iter().filter(|edge| edge.compiles()) {
         let arguments = relocate(portable.arguments(edge, true)?);
-        add_to_groups(&mut check.groups, edge, arguments, place(portable, &edge.input));
+        let source = place(portable, &edge.input);
+        add_to_groups(&mut check.groups, edge, arguments, traced.takes_found_headers, source);
     }
     if let Some(edge) = seen.edges.iter().find(|edge| edge.links_program()) {
         let language = edge.language().unwrap_or_default();

@@ -57,6 +57,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
             && analysis.reach[*id] == Reach::Contents
             && trials.is_harmless_if_true(&check.name)?;
     }
+    let with_headers = experiment::with_found_headers(&mut trials, &analysis)?;
     trials.close()?;
     for (id, ..) in &probes.checks {
         let headers = seen.headers(build, analysis.check_of(*id));
@@ -71,7 +72,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     }
 
     let mut shared = Shared::default();
-    let archives = archives(&required, portable)?;
+    let archives = archives(&required, &with_headers, portable)?;
     let facts = facts::facts(portable, &analysis, &probes.settled, &asked, &inputs.public_text);
     let mut record = Record {
         format: FORMAT,
@@ -100,11 +101,8 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         ],
     };
 
-    probes.assume_programs_in(
-        &(record.archives.write() + &record.generated.write()),
-        &analysis,
-        build,
-    );
+    let built = record.archives.write() + &record.generated.write() + &record.usage.write();
+    probes.hold_paths_in(&built, &analysis, portable);
     probes.write_to(&mut record);
     let originals = required.files.iter().map(|path| build.original(path));
     let needed =
@@ -156,13 +154,20 @@ fn removed(build: &CmakeBuild) -> Vec<String> {
     build.files.iter().filter(|name| copy.is_dir() && !copy.join(name).exists()).cloned().collect()
 }
 
-fn archives(required: &Required, portable: &Portable) -> Result<Vec<Archive>> {
+/// `with_headers` are the commands that would get the folder of a found header.
+fn archives(
+    required: &Required,
+    with_headers: &[String],
+    portable: &Portable,
+) -> Result<Vec<Archive>> {
     let mut archives = Vec::new();
     for (file, edges) in &required.archives {
         let mut groups = Vec::new();
         for edge in edges {
             let arguments = portable.arguments(edge, false)?;
-            add_to_groups(&mut groups, edge, arguments, portable.path(&edge.input, "the source")?);
+            let takes_headers = with_headers.iter().any(|command| command.contains(&edge.output));
+            let source = portable.path(&edge.input, "the source")?;
+            add_to_groups(&mut groups, edge, arguments, takes_headers, source);
         }
         archives.push(Archive { file: portable.path(file, "")?, groups });
     }

@@ -4,7 +4,7 @@
 use std::fs;
 
 use preset_core::internal::{is_off, to_cmake, Fact};
-use preset_provider_frozen::format::Subject;
+use preset_provider_frozen::format::{Search, Subject};
 use preset_shared::support::names::is_path_variable;
 
 use super::checks::SeenChecks;
@@ -14,6 +14,9 @@ use super::{cannot, CmakeBuild, Result};
 
 /// Says yes to any version that is asked for.
 const ANY_VERSION: &str = "set(PACKAGE_VERSION 999)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)\n";
+
+/// The folder of the tree that has the files which a trial pretends that the machine has.
+const STAND_INS: &str = "preset-build-stand-ins";
 
 /// A value is followed into this many variables, and each of them gets this many other values.
 const MOST_CARRIERS: usize = 3;
@@ -157,13 +160,6 @@ fn other_answer(
     build: &CmakeBuild,
 ) -> Result<Option<Change>> {
     let name = &probe.name;
-    let folder = build.tree.join("stand-ins");
-    let stand_in = |file: &str, text: &str| {
-        let path = folder.join(file);
-        let written =
-            fs::create_dir_all(path.with_file_name("")).and_then(|()| fs::write(&path, text));
-        written.map_err(cannot("write", &path))
-    };
     let subject = match &probe.question {
         Question::Check(number) => {
             let traced = &analysis.checks[*number];
@@ -175,9 +171,6 @@ fn other_answer(
         Question::Askable { subject, steps, .. } if steps.is_empty() => subject,
         _ => return Ok(None),
     };
-    let is_plain = |file: &&String| {
-        !file.starts_with(['/', '\\']) && !file.contains([':']) && !file.contains("..")
-    };
     let is_found = probe.found.as_ref().is_some_and(|path| !path.is_empty());
     Ok(Some(Change::Entry(match subject {
         Subject::Package(_) if is_found => format!("CMAKE_DISABLE_FIND_PACKAGE_{name}=ON"),
@@ -185,23 +178,54 @@ fn other_answer(
             format!("{name}:STRING=")
         }
         Subject::Library(_) | Subject::Program(_) => {
-            stand_in("libother.a", "!<arch>\n")?;
-            format!("{name}:FILEPATH={}/libother.a", to_cmake(&folder))
+            format!("{name}:FILEPATH={}/libother.a", stand_in("libother.a", "!<arch>\n", build)?)
         }
-        Subject::Header(search) => {
-            search.names.iter().filter(is_plain).try_for_each(|file| stand_in(file, ""))?;
-            format!("{name}:PATH={}", to_cmake(&folder))
-        }
+        Subject::Header(search) => return other_header(name, search, build).map(Some),
         Subject::Package(search) => {
-            for file in search.names.iter().filter(is_plain) {
-                stand_in(&format!("{file}Config.cmake"), "")?;
-                stand_in(&format!("{file}ConfigVersion.cmake"), ANY_VERSION)?;
-            }
-            format!("{name}_DIR:PATH={}", to_cmake(&folder))
+            let file = search.names.first().unwrap_or(name);
+            stand_in(&format!("{file}ConfigVersion.cmake"), ANY_VERSION, build)?;
+            format!("{name}_DIR:PATH={}", stand_in(&format!("{file}Config.cmake"), "", build)?)
         }
         Subject::Environment(name) if probe.module.is_none() && !is_path_variable(name) => {
             return Ok(Some(Change::Environment(name.clone())));
         }
         _ => return Ok(None),
     })))
+}
+
+/// The commands that get the folder of a found header, once that is none of the compiler's own.
+pub(super) fn with_found_headers(trials: &mut Trials, analysis: &Analysis) -> Result<Vec<String>> {
+    let mut changes = Vec::new();
+    for (id, probe) in analysis.probes.iter().enumerate() {
+        if let (Some(Subject::Header(search)), Some(_)) = (probe.subject(), probe.found_path()) {
+            if analysis.decides(id) {
+                changes.push(other_header(&probe.name, search, trials.build)?);
+            }
+        }
+    }
+    if changes.is_empty() {
+        return Ok(Vec::new());
+    }
+    let commands = trials.commands(&Vec::from_iter(&changes))?;
+    Ok(commands.into_iter().filter(|command| command.contains(STAND_INS)).collect())
+}
+
+fn other_header(variable: &str, search: &Search, build: &CmakeBuild) -> Result<Change> {
+    let mut folder = String::new();
+    for file in &search.names {
+        folder = stand_in(file, "", build)?;
+    }
+    Ok(Change::Entry(format!("{variable}:PATH={folder}")))
+}
+
+/// Writes a file for CMake to find, unless its name leads elsewhere. Returns the folder of such files.
+fn stand_in(file: &str, text: &str, build: &CmakeBuild) -> Result<String> {
+    let folder = build.tree.join(STAND_INS);
+    if !file.starts_with(['/', '\\']) && !file.contains(':') && !file.contains("..") {
+        let path = folder.join(file);
+        let written =
+            fs::create_dir_all(path.with_file_name("")).and_then(|()| fs::write(&path, text));
+        written.map_err(cannot("write", &path))?;
+    }
+    Ok(to_cmake(&folder))
 }

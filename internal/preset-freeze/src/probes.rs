@@ -164,20 +164,18 @@ impl Probes {
         self.assumptions.insert(Assumption { text: format!("{what}, in {key}"), key });
     }
 
-    /// A replay knows a program by its name alone, so its path must not be part of the `built` text.
-    pub(super) fn assume_programs_in(
-        &mut self,
-        built: &str,
-        analysis: &Analysis,
-        build: &CmakeBuild,
-    ) {
-        for traced in
-            analysis.probes.iter().filter(|it| matches!(it.subject(), Some(Subject::Program(_))))
-        {
-            let is_in_it =
-                traced.found.as_ref().is_some_and(|path| path.len() > 1 && built.contains(path));
-            if is_in_it && !self.accept(traced, analysis, build) {
-                self.assume(traced, build, format!("the folder of the program {}", traced.name));
+    /// Holds a user's machine to the whole of each found path that is part of the `built` text.
+    pub(super) fn hold_paths_in(&mut self, built: &str, analysis: &Analysis, portable: &Portable) {
+        for (id, traced) in analysis.probes.iter().enumerate() {
+            let is_in_it = traced.found_path().is_some_and(|path| built.contains(path));
+            if let (true, Some(subject)) = (is_in_it && analysis.decides(id), traced.subject()) {
+                match probe(traced, subject, &[Operation::As(Form::Path)], portable) {
+                    _ if self.accept(traced, analysis, portable.build) => {}
+                    Ok(probe) => self.probes.push((id, probe)),
+                    Err(_) => {
+                        self.assume(traced, portable.build, format!("the path in {}", traced.name))
+                    }
+                }
             }
         }
     }
@@ -231,7 +229,8 @@ impl Probes {
         build: &CmakeBuild,
     ) -> Option<Probe> {
         let traced = &analysis.probes[id];
-        let found = found_by_cmake(analysis, id);
+        let tells_path = probe.steps.first() == Some(&Operation::As(Form::Path));
+        let found = if tells_path { None } else { found_by_cmake(analysis, id) };
         let why = match answer {
             Answer::Unknown(why) => why,
             Answer::Is(answer)
@@ -382,6 +381,7 @@ fn probe(
     // The text of a file or a variable is the author's, and may be long.
     let is_public = match (&subject, steps.last()) {
         (_, Some(Operation::Test(_))) => true,
+        _ if steps.first() == Some(&Operation::As(Form::Path)) => false,
         (Subject::Check(CheckPart::ExitCode), _) => true,
         (Subject::Check(CheckPart::Built), Some(Operation::Strings(_))) => true,
         (Subject::Check(_), _) => false,

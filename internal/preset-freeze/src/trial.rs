@@ -97,19 +97,28 @@ impl<'a> Trials<'a> {
 
     /// How much of the build is another with these changes.
     pub(super) fn effect(&mut self, changes: &[&Change]) -> Result<Reach> {
+        self.usual()?;
+        let Ok(outcome) = self.configure(changes) else { return Ok(Reach::Failure) };
+        Ok(match self.usual()? {
+            usual if outcome == *usual => Reach::Nothing,
+            usual if ingredients(&outcome).is_subset(&ingredients(usual)) => Reach::Detail,
+            _ => Reach::Contents,
+        })
+    }
+
+    fn usual(&mut self) -> Result<&Outcome> {
         let usual = self.usual.take().map_or_else(|| self.configure(&[]), Ok).or_else(|_| {
             // The project cannot work some entry out a second time.
             self.answers.clone_from(&self.cache);
             self.configure(&[])
         })?;
-        let reach = match self.configure(changes) {
-            Ok(outcome) if outcome == usual => Reach::Nothing,
-            Ok(outcome) if ingredients(&outcome).is_subset(&ingredients(&usual)) => Reach::Detail,
-            Ok(_) => Reach::Contents,
-            Err(_) => Reach::Failure,
-        };
-        self.usual = Some(usual);
-        Ok(reach)
+        Ok(self.usual.insert(usual))
+    }
+
+    /// The commands with these changes. There are none if the project cannot take them.
+    pub(super) fn commands(&mut self, changes: &[&Change]) -> Result<BTreeSet<String>> {
+        self.usual()?;
+        Ok(self.configure(changes).map_or(BTreeSet::new(), |outcome| outcome.commands))
     }
 
     /// Whether a check that fails here would add no source, no library and no further check if it passed.

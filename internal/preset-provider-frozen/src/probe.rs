@@ -13,7 +13,7 @@ use super::compilers::Tool;
 use super::places::Places;
 use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject, NOTHING};
 use super::search::Finder;
-use super::search_path;
+use super::search_path::{self, Kind};
 use super::unit::RecordReader;
 
 /// What a subject holds, if it is there at all.
@@ -29,7 +29,12 @@ pub(super) fn answer(
     let text = |text: Option<String>| text.map(String::into_bytes);
     let path = |text: &str| reader.locate(text, request).map(PathBuf::from);
     let finder = |search| Finder { search, reader, request };
+    let wants_path = matches!(probe.steps.first(), Some(Operation::As(Form::Path)));
+    let file = |search, kind| finder(search).file(kind).map(|it| text(it.map(|it| to_cmake(&it))));
     let mut found = match &probe.subject {
+        Subject::Library(search) if wants_path => file(search, Kind::Library)?,
+        Subject::Header(search) if wants_path => file(search, Kind::Header)?,
+        Subject::Program(search) if wants_path => file(search, Kind::Program)?,
         Subject::Environment(name) => text(request.env.get_even_empty(name)),
         Subject::Variable(name) => text(variable(name, reader, request)?),
         Subject::File(name) => match std::fs::read(path(name)?) {
@@ -91,6 +96,7 @@ fn apply(
         }
         (Operation::As(form), Some(bytes), Some(text)) => Some(match form {
             Form::Hex => bytes.iter().fold(String::new(), |hex, byte| hex + &format!("{byte:02x}")),
+            Form::Path => text.to_owned(),
             Form::Size => bytes.len().to_string(),
             Form::Digest if text.as_bytes() != bytes => format!("digest {}", files::digest(bytes)),
             Form::Digest => format!("digest {}", files::digest(folders().hide(text).as_bytes())),

@@ -72,6 +72,8 @@ shapes! {
         language: String = "language",
         arguments: Vec<String> = "arguments",
         sources: Vec<String> = "sources",
+        /// Whether CMake gives them the folder of a header that the project has searched for.
+        takes_found_headers: bool = "takesFoundHeaders",
     }
 
     /// How CMake would link a program against the libraries.
@@ -219,5 +221,7 @@ shapes! {
         Hex = "hex",
         Size = "size",
         Digest = "digest",
+        /// The whole path that a search finds. Without this first step, only a name may be told.
+        Path = "path",
     }
 }

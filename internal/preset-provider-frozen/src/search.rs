@@ -25,7 +25,8 @@ pub(super) struct Finder<'a> {
 /// the system's copy. CMake would build with that, so a replay does too.
 pub(super) fn with_finds(reader: RecordReader, request: &Request) -> Places {
     let mut places = reader.places.clone();
-    for probe in reader.stored.record.probes.iter().filter(|probe| probe.steps.is_empty()) {
+    let record = &reader.stored.record;
+    for probe in record.probes.iter().filter(|probe| probe.steps.is_empty()) {
         if ["", NOTHING].contains(&probe.answer.as_str()) || probe.answer.contains(ELSEWHERE) {
             continue;
         }
@@ -34,12 +35,12 @@ pub(super) fn with_finds(reader: RecordReader, request: &Request) -> Places {
             Subject::Library(search) => {
                 let finder = Finder { search, reader, request };
                 let found =
-                    finder.library_file().ok().flatten().filter(|path| !finder.is_usual(path));
+                    finder.file(Kind::Library).ok().flatten().filter(|path| !finder.is_usual(path));
                 let name = probe.answer.strip_prefix("lib").unwrap_or(&probe.answer);
                 places.found_libraries.extend(found.map(|path| (name.to_owned(), path)));
             }
-            Subject::Header(search) => {
-                let found = Finder { search, reader, request }.header_file().ok().flatten();
+            Subject::Header(search) if record.takes_found_headers() => {
+                let found = Finder { search, reader, request }.file(Kind::Header).ok().flatten();
                 let found = found.filter(|path| path.ends_with(&probe.answer));
                 let depth = Path::new(&probe.answer).iter().count();
                 let folder = found.as_ref().and_then(|path| path.ancestors().nth(depth));
@@ -69,7 +70,7 @@ impl Finder<'_> {
                 }
             }
         }
-        Ok(self.library_file()?.map(|path| {
+        Ok(self.file(Kind::Library)?.map(|path| {
             let is_adopted =
                 self.reader.places.found_libraries.iter().any(|(_, file)| *file == path);
             match files::name(&path).split_once('.') {
@@ -77,10 +78,6 @@ impl Finder<'_> {
                 _ => self.elsewhere(&path),
             }
         }))
-    }
-
-    fn library_file(&self) -> Result<Option<PathBuf>> {
-        Ok(self.first(&self.folders(Kind::Library)?, &|path| path.is_file()))
     }
 
     /// Whether Rust's linker finds this library by its name. It may know nothing of a sysroot.
@@ -95,7 +92,7 @@ impl Finder<'_> {
     /// The same holds for a header.
     pub(super) fn header(&self) -> Result<Option<String>> {
         let usual = &self.reader.places.include_dirs;
-        Ok(self.header_file()?.map(|path| {
+        Ok(self.file(Kind::Header)?.map(|path| {
             let within = usual.iter().filter_map(|folder| path.strip_prefix(folder).ok());
             match within.min_by_key(|rest| rest.as_os_str().len()) {
                 Some(within) => to_cmake(within),
@@ -104,15 +101,9 @@ impl Finder<'_> {
         }))
     }
 
-    fn header_file(&self) -> Result<Option<PathBuf>> {
-        Ok(self.first(&self.folders(Kind::Header)?, &|path| path.exists()))
-    }
-
     /// Only the name of a program is told, since each system has its own folders.
     pub(super) fn program(&self) -> Result<Option<String>> {
-        let folders = self.folders(Kind::Program)?;
-        let is_program = |path: &Path| which(&to_cmake(path), "", Path::new("")).is_some();
-        Ok(self.first(&folders, &is_program).map(|path| files::name(&path).to_owned()))
+        Ok(self.file(Kind::Program)?.map(|path| files::name(&path).to_owned()))
     }
 
     /// Each file that configures a package of one of the names, since CMake goes on to the next if
@@ -138,20 +129,27 @@ impl Finder<'_> {
         format!("{}{ELSEWHERE}{}", files::name(path), files::digest(hidden.as_bytes()))
     }
 
-    fn first(&self, folders: &[PathBuf], is_it: &dyn Fn(&Path) -> bool) -> Option<PathBuf> {
+    /// The first file of that kind.
+    pub(super) fn file(&self, kind: Kind) -> Result<Option<PathBuf>> {
+        let is_it = |path: &PathBuf| match kind {
+            Kind::Header => path.exists(),
+            Kind::Program => which(&to_cmake(path), "", Path::new("")).is_some(),
+            Kind::Library | Kind::Package => path.is_file(),
+        };
+        let folders = self.folders(kind)?;
         for name in &self.search.names {
             // Alternatives such as `libz.so|libz.a` are tried in each folder before the next.
-            for folder in folders {
+            for folder in &folders {
                 for suffix in self.search.suffixes.iter().map(String::as_str).chain([""]) {
                     let mut paths =
                         name.split('|').map(|name| absolute(&folder.join(suffix), name.as_ref()));
-                    if let Some(path) = paths.find(|path| is_it(path)) {
-                        return Some(path);
+                    if let Some(path) = paths.find(is_it) {
+                        return Ok(Some(path));
                     }
                 }
             }
         }
-        None
+        Ok(None)
     }
 }
 

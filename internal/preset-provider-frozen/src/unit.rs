@@ -86,8 +86,7 @@ impl<'a> RecordReader<'a> {
             let mut arguments = self.words(&group.arguments, tool)?;
             // The library may have been the system's there, and be a `dependsOn` crate's here.
             let folders = if finds_library { &self.places.dependency_dirs[..] } else { &[] };
-            let found =
-                if finds_library || link.is_none() { &self.places.found_dirs[..] } else { &[] };
+            let found = if group.takes_found_headers { &self.places.found_dirs[..] } else { &[] };
             for folder in folders.iter().chain(found).map(|path| to_cmake(path)) {
                 if !arguments.iter().any(|word| word.ends_with(&folder)) {
                     arguments.push(format!("-I{folder}"));
@@ -106,6 +105,13 @@ impl<'a> RecordReader<'a> {
             }
         }
         Ok(units)
+    }
+}
+
+impl super::record::Record {
+    /// Whether it says which sources get the folder of a header that lies elsewhere here.
+    pub(super) fn takes_found_headers(&self) -> bool {
+        self.archives.iter().flat_map(|it| &it.groups).any(|group| group.takes_found_headers)
     }
 }
 

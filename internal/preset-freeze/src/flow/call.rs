@@ -20,6 +20,8 @@ const INERT: [&str; 21] = [
     "include_regular_expression", "install_files", "install_programs", "install_targets", "source_group",
 ];
 
+const TAKES_TEXT_APART: [&str; 3] = ["cmake_path", "get_filename_component", "string"];
+
 #[derive(Default)]
 pub(super) struct Call {
     /// In lower case.
@@ -125,7 +127,11 @@ impl Flow<'_> {
         let mut values = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
             let value = self.expand(&argument.pieces);
-            let value = Value { text: texts.get(index).cloned().unwrap_or(value.text), ..value };
+            let mut value =
+                Value { text: texts.get(index).cloned().unwrap_or(value.text), ..value };
+            if TAKES_TEXT_APART.contains(&name) {
+                value.taint = self.taken_apart(&value);
+            }
             values.push((self.with_generator_expressions(value), argument.is_quoted));
         }
         Call::new(name, values)

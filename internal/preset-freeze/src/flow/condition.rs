@@ -139,7 +139,7 @@ impl Flow<'_> {
             let expression = format!("\"${{OTHER}}\" {operator} {}", right.spelling());
             self.tested(right, expression, Some(left))
         } else {
-            Term::Depends(both)
+            Term::Depends(self.taken_apart(&left.value).with(&self.taken_apart(&right.value)))
         }
     }
 

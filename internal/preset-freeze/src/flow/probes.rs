@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
-use preset_provider_frozen::format::{Operation, Subject};
+use preset_provider_frozen::format::{Form, Operation, Subject};
 
 use super::value::{ProbeId, Source, Taint, Value};
 use super::Flow;
+
+/// Stands for the result of a search that the cache does not have. It is in no text.
+const ANY_PATH: &str = "\0\0";
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Question {
@@ -44,6 +47,19 @@ impl TracedProbe {
         }
     }
 
+    /// The path of a library, a header or a program that CMake found, or may have. A replay tells
+    /// such a file by its name, unless it is asked for the [`Form::Path`].
+    pub(crate) fn found_path(&self) -> Option<&str> {
+        use Subject::{Header, Library, Program};
+        let Question::Askable { subject: Library(_) | Header(_) | Program(_), steps, .. } =
+            &self.question
+        else {
+            return None;
+        };
+        let path = self.found.as_deref().unwrap_or(ANY_PATH);
+        (steps.is_empty() && path.len() > 1).then_some(path)
+    }
+
     /// Whether a replay can tell only if it finds something, and not the path that CMake would give.
     pub(crate) fn is_search(&self) -> bool {
         use Subject::{Compiler, Header, Library, Package, Program};
@@ -66,6 +82,8 @@ pub(crate) struct TracedCheck {
     pub(crate) fails_on: Vec<String>,
     /// The patterns of the flags that its module leaves out.
     pub(crate) without_flags: Vec<String>,
+    /// Whether it is given what a search for a header found.
+    pub(crate) takes_found_headers: bool,
     /// The arguments of its program, if that is run.
     pub(crate) run_arguments: Option<Vec<String>>,
 }
@@ -105,22 +123,43 @@ impl Flow<'_> {
 
     /// What a step makes of a value. Where the value is a subject, the result is one too.
     pub(super) fn after_step(&mut self, value: &Value, step: Operation) -> Value {
+        let is_presence = step == Operation::Test("VALUE".to_owned());
         let probe = value.source.map(|Source { probe, .. }| &self.probes[probe]);
-        let Some(TracedProbe {
-            name, question: Question::Askable { subject, steps, check }, ..
-        }) = probe
-        else {
-            return Value::unknown(value.taint.clone());
+        let (name, subject, mut steps, check) = match probe {
+            Some(TracedProbe {
+                name,
+                question: Question::Askable { subject, steps, check },
+                ..
+            }) => (name.clone(), subject.clone(), steps.clone(), *check),
+            _ if is_presence => return Value::unknown(value.taint.clone()),
+            _ => return Value::unknown(self.taken_apart(value)),
         };
-        if probe.is_some_and(TracedProbe::is_search) && step != Operation::Test("VALUE".to_owned())
-        {
-            return Value::unknown(value.taint.clone());
+        let mut taint = value.other_taint();
+        if probe.is_some_and(TracedProbe::is_search) && steps.is_empty() && !is_presence {
+            if !matches!(subject, Subject::Library(_)) {
+                return Value::unknown(self.taken_apart(value));
+            }
+            (steps, taint) = (vec![Operation::As(Form::Path)], value.taint.clone());
         }
-        let name = name.clone();
-        let steps = [&steps[..], &[step]].concat();
-        let probe =
-            self.probe(&name, Question::Askable { subject: subject.clone(), steps, check: *check });
-        Value::of_probe(probe, super::value::UNKNOWN).with(&value.other_taint())
+        steps.push(step);
+        let probe = self.probe(&name, Question::Askable { subject, steps, check });
+        Value::of_probe(probe, super::value::UNKNOWN).with(&taint)
+    }
+
+    /// What a value depends on where the project looks into it: on the whole of each found path in it.
+    pub(super) fn taken_apart(&mut self, value: &Value) -> Taint {
+        let mut taint = value.taint.clone();
+        for id in value.taint.probes() {
+            let probe = &self.probes[id];
+            let is_source = value.source.is_some_and(|source| source.probe == id);
+            let is_in_it =
+                probe.found_path().is_some_and(|it| is_source || value.text.contains(it));
+            if let (true, Some(subject)) = (is_in_it && !self.is_in_module(), probe.subject()) {
+                let (name, steps) = (probe.name.clone(), vec![Operation::As(Form::Path)]);
+                taint.add(&Taint::of(self.ask(&name, subject.clone(), steps)));
+            }
+        }
+        taint
     }
 
     pub(super) fn subject(&self, probe: ProbeId) -> Option<&Subject> {
