@@ -55,6 +55,10 @@ impl CmakeBuild {
         self.facts.variable(name).unwrap_or_default()
     }
 
+    pub(super) fn is_enabled(&self, language: &str) -> bool {
+        !self.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty()
+    }
+
     /// Whether CMake was told a variable that is no setting of the record: a replay has its own.
     pub(super) fn is_of_machine(&self, name: &str) -> bool {
         self.command.iter().any(|word| word.starts_with(&format!("-D{name}=")))

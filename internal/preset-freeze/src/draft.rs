@@ -217,9 +217,7 @@ fn compilers(build: &CmakeBuild, archives: &[Archive], probes: &Probes) -> Resul
     let mut used: BTreeSet<&str> = groups.map(|group| group.language.as_str()).collect();
     used.extend(checks().flat_map(|check| &check.link).map(|link| link.language.as_str()));
     used.insert(&build.link.language);
-    for (language, _) in build.compilers.iter().filter(|(language, _)| {
-        !build.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty()
-    }) {
+    for (language, _) in build.compilers.iter().filter(|(language, _)| build.is_enabled(language)) {
         let names =
             ["FLAGS", "COMPILER", "COMPILER_VERSION"].map(|it| format!("CMAKE_{language}_{it}"));
         // What a C++ compiler adds to a link is told from what a C compiler does.

@@ -48,7 +48,8 @@ pub(super) fn confirm(
         }
     }
     together(idle, trials, analysis)?;
-    with_other_values(&values, trials, analysis)
+    with_other_values(&values, trials, analysis)?;
+    with_other_standards(trials, analysis)
 }
 
 fn keep(id: ProbeId, reach: Reach, analysis: &mut Analysis) {
@@ -146,6 +147,27 @@ fn with_other_values(
                     }
                 }
                 _ => pending.extend(group.chunks(group.len().div_ceil(2))),
+            }
+        }
+    }
+    Ok(())
+}
+
+/// CMake adds a `-std` or none, by the standard that the compiler has unasked. The user's flags may
+/// make that any other, and a newer compiler a newer one. An older compiler is a difference anyway.
+fn with_other_standards(trials: &mut Trials, analysis: &mut Analysis) -> Result<()> {
+    for (language, [flag, version]) in analysis.standards.clone() {
+        let [oldest, newest] = if language == "C" { [90, 23] } else { [98, 26] };
+        let plain = format!("set(CMAKE_{language}_EXTENSIONS_DEFAULT OFF)\n");
+        for (year, rest, ids) in [(oldest, &*plain, &[flag][..]), (newest, "", &[flag, version])] {
+            let text = format!("set(CMAKE_{language}_STANDARD_DEFAULT {year})\n{rest}");
+            let folder = stand_in("standard.cmake", &text, trials.build)?;
+            let entry =
+                format!("CMAKE_USER_MAKE_RULES_OVERRIDE_{language}={folder}/standard.cmake");
+            if trials.effect(&[&Change::Entry(entry)])? != Reach::Nothing {
+                for &id in ids {
+                    analysis.reach[id] = analysis.reach[id].max(Reach::Detail);
+                }
             }
         }
     }

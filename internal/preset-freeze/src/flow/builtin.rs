@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use preset_provider_frozen::format::{member, Subject, LANGUAGES};
+use preset_provider_frozen::format::{member, Operation, Subject, LANGUAGES};
 
 use super::store::{Level, Variable};
 use super::trace::Event;
-use super::value::{Source, Taint, Value, UNKNOWN};
+use super::value::{ProbeId, Source, Taint, Value, UNKNOWN};
 use super::vocabulary::Kind;
 use super::Flow;
 use crate::{file_name, CmakeBuild};
@@ -59,7 +59,7 @@ impl Flow<'_> {
         let is_set = !text.is_empty();
         let own = LANGUAGES.into_iter().rfind(|it| name.starts_with(&format!("CMAKE_{it}_")));
         let language = own.unwrap_or(&self.build.link.language);
-        let is_off = |it| self.build.variable(&format!("CMAKE_{it}_COMPILER_ID")).is_empty();
+        let is_off = |it| !self.build.is_enabled(it);
         let is_absent =
             (last.is_none() && !name.starts_with("CMAKE_HOST_")) || own.is_some_and(is_off);
         let is_unlisted = name.starts_with("CMAKE_") && last.is_some() && !is_projects;
@@ -72,7 +72,11 @@ impl Flow<'_> {
                 let source = Some(Source { probe, is_flags: kind == Kind::Flags });
                 Value { source, ..Value::of_probe(probe, plain.text) }
             }
-            Some(Kind::Versioned) => plain.with(&self.compiler_version(language)),
+            Some(Kind::Versioned) if name.ends_with("_DEFAULT") && !self.is_in_module() => {
+                let [flag, version] = self.default_standard(language).map(Taint::of);
+                plain.with(&flag).with(&version)
+            }
+            Some(Kind::Versioned) => plain.with(&Taint::of(self.compiler_version(language))),
             _ if is_platforms => plain,
             None if !is_unlisted => return Variable::default(),
             _ => plain.with(&self.unaskable(name, format!("the value of {name}"))),
@@ -80,9 +84,16 @@ impl Flow<'_> {
         Variable { value, is_set: is_set || kind == Some(Kind::Flags) }
     }
 
-    fn compiler_version(&mut self, language: &str) -> Taint {
+    fn compiler_version(&mut self, language: &str) -> ProbeId {
         let name = format!("CMAKE_{language}_COMPILER_VERSION");
-        Taint::of(self.ask(&name, Subject::Variable(name.clone()), Vec::new()))
+        self.ask(&name, Subject::Variable(name.clone()), Vec::new())
+    }
+
+    /// What decides the standard that a compiler has unasked: a flag of the user's, and its version.
+    pub(super) fn default_standard(&mut self, language: &str) -> [ProbeId; 2] {
+        let name = format!("CMAKE_{language}_FLAGS");
+        let steps = vec![Operation::Match(super::STANDARD_FLAG.to_owned())];
+        [self.ask(&name, Subject::Variable(name.clone()), steps), self.compiler_version(language)]
     }
 
     /// Some generator expressions see the compiler too.
@@ -92,7 +103,7 @@ impl Flow<'_> {
         for name in text.split("$<").skip(1).filter_map(|rest| rest.split([':', '>']).next()) {
             match name.split_once("_COMPILER") {
                 Some((language, "_VERSION")) if member(compilers, language).is_some() => {
-                    value = value.with(&self.compiler_version(language))
+                    value = value.with(&Taint::of(self.compiler_version(language)))
                 }
                 Some((_, "" | "_LINKER_ID" | "_LINKER_FRONTEND_VARIANT")) => {
                     value = value.with(&self.unaskable(name, format!("the value of $<{name}>")))

@@ -47,7 +47,7 @@ use self::vocabulary::Vocabulary;
 use super::{CmakeBuild, Result};
 
 /// The flags by which a user changes the standard that a compiler has by default.
-pub(super) const STANDARD_FLAG: &str = "-std=[^ ]*|-ansi";
+pub(super) const STANDARD_FLAG: &str = "[-/]std[=:][^ ]*|-ansi";
 
 /// What a project saw of the machine, and what came of it.
 pub(super) struct Analysis {
@@ -67,6 +67,8 @@ pub(super) struct Analysis {
     pub(super) carriers: Vec<(String, Taint)>,
     /// The entries of the cache that the project works out itself.
     pub(super) cached: BTreeSet<String>,
+    /// The probes of each language's default standard, which CMake reads outside the trace.
+    pub(super) standards: Vec<(&'static str, [ProbeId; 2])>,
 }
 
 impl Analysis {
@@ -128,7 +130,9 @@ pub(super) fn analyse(
         }
         roots.push(name);
     }
+    let languages = ["C", "CXX"].into_iter().filter(|it| build.is_enabled(it));
     Ok(Analysis {
+        standards: languages.map(|it| (it, flow.default_standard(it))).collect(),
         reach: flow.effects.reach(roots, flow.probes.len()),
         probes: flow.probes,
         checks: flow.checks,

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use preset_core::internal::{absolute, to_cmake};
-use preset_provider_frozen::format::{Operation, Subject};
 
 use super::call::{Call, Frame};
 use super::effects::{file_key, names_in, Reach, ALWAYS};
@@ -140,9 +139,6 @@ impl Flow<'_> {
                     name,
                     &Vec::from_iter(call.values.iter().filter(names_target).cloned()),
                 );
-                if command == "target_compile_features" && self.untaken.is_none() {
-                    self.ask_for_standard(call);
-                }
             }
             "set_property" => self.set_property(call),
             "set_target_properties" | "set_source_files_properties" => {
@@ -155,20 +151,6 @@ impl Flow<'_> {
             // What is not known here would have come from one of CMake's modules.
             _ if self.untaken.is_some() => self.untaken_module_call(call),
             _ => self.not_understood(&format!("what the command {command} does"), call),
-        }
-    }
-
-    /// CMake adds a flag or none, by the standard that the compiler has under the user's flags.
-    fn ask_for_standard(&mut self, call: &Call) {
-        for (start, language) in [("c_", "C"), ("cxx_", "CXX")] {
-            let is_enabled =
-                !self.build.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty();
-            if is_enabled && call.from(2).iter().any(|feature| feature.text.starts_with(start)) {
-                let name = format!("CMAKE_{language}_FLAGS");
-                let steps = vec![Operation::Match(super::STANDARD_FLAG.to_owned())];
-                let probe = self.ask(&name, Subject::Variable(name.clone()), steps);
-                self.effects.add(ALWAYS, Reach::Detail, &Taint::of(probe));
-            }
         }
     }
 
