@@ -80,6 +80,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         settings: build.settings.clone(),
         compilers: compilers(build, &archives, &probes)?,
         assumptions: Vec::new(),
+        reads_unset: inputs.hidden_reads(&analysis),
         probes: Vec::new(),
         checks: Part::default(),
         inputs: Part { value: digests(&inputs, portable)?, ..Part::default() },

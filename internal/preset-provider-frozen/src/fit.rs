@@ -123,6 +123,7 @@ pub(super) fn foreign_settings(record: &Record, places: &Places, request: &Reque
                 .iter()
                 .any(|end| name.ends_with(end));
         let is_idle = match record.facts.iter().find_map(|part| part.value.variable(name)) {
+            _ if record.reads_unset.contains(name) => false,
             _ if is_followed => true,
             // It rests on a probe that was left out, so it decides nothing either.
             _ if record.facts.iter().any(|part| part.value.has(Fact::Withheld, name)) => true,

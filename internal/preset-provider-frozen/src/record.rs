@@ -35,6 +35,8 @@ shapes! {
         compilers: Map<CompilerId> = "compilers",
         /// What decides the build, cannot be asked again, and was not accepted by the author.
         assumptions: Vec<String> = "assumptions",
+        /// Variables that the project reads and finds unset, where its text does not show that.
+        reads_unset: Vec<String> = "readsUnset",
         probes: Vec<Probe> = "probes",
         checks: Part<Vec<Check>> = "checks",
         /// The digest of each file of the crate that went into the record.

@@ -61,10 +61,11 @@ impl Finder<'_> {
             prefixes.extend(listed(&[&format!("{name}_ROOT")], request));
         }
         prefixes.extend(self.roots().cloned().chain(self.named(&search.prefixes)?));
-        let mut folders = self.within(kind, [prefixes, self.cached("CMAKE_PREFIX_PATH")].concat());
+        let mut folders =
+            self.within(kind, [prefixes, cached("CMAKE_PREFIX_PATH", self.request)].concat());
 
         let own = &format!("CMAKE_{word}_PATH");
-        folders.extend(self.cached(own));
+        folders.extend(cached(own, self.request));
         match (kind, search.packages.first()) {
             (Kind::Header, _) => folders.extend_from_slice(&reader.places.dependency_dirs),
             (Kind::Package, Some(it)) => folders.extend(listed(&[&format!("{it}_DIR")], request)),
@@ -130,14 +131,8 @@ impl Finder<'_> {
     }
 
     pub(super) fn other_roots(&self) -> Vec<PathBuf> {
-        [self.cached("CMAKE_FIND_ROOT_PATH"), self.cached("CMAKE_SYSROOT")].concat()
-    }
-
-    /// The folders that a cache variable lists.
-    fn cached(&self, variable: &str) -> Vec<PathBuf> {
-        let list =
-            self.request.recipe.variable(variable).into_iter().flat_map(|list| list.split(';'));
-        list.map(PathBuf::from).filter(|path| path.is_absolute()).collect()
+        [cached("CMAKE_FIND_ROOT_PATH", self.request), cached("CMAKE_SYSROOT", self.request)]
+            .concat()
     }
 
     /// The folders that the project names. `ENV NAME` stands for those in that variable.
@@ -172,7 +167,7 @@ pub(super) fn of_pkg_config(reader: RecordReader, request: &Request) -> Vec<Path
         name => format!("lib/{}", name.unwrap_or(".")),
     };
     let mut folders = listed(&["PKG_CONFIG_PATH"], request);
-    for prefix in roots.chain(listed(&variables, request)) {
+    for prefix in roots.chain(cached(variables[0], request)).chain(listed(&variables, request)) {
         folders.extend([&first, "lib", "share"].map(|name| prefix.join(name).join("pkgconfig")));
     }
     folders
@@ -188,6 +183,12 @@ fn architecture(reader: RecordReader<'_>) -> Option<&str> {
 fn has_lib64(request: &Request) -> bool {
     let marks = ["/etc/debian_version", "/etc/arch-release"];
     request.target.is_foreign() || marks.iter().all(|mark| !Path::new(mark).exists())
+}
+
+/// The folders that a cache variable lists.
+fn cached(variable: &str, request: &Request) -> Vec<PathBuf> {
+    let list = request.recipe.variable(variable).into_iter().flat_map(|list| list.split(';'));
+    list.map(PathBuf::from).filter(|path| path.is_absolute()).collect()
 }
 
 /// The folders in some variables of the environment that CMake would get.

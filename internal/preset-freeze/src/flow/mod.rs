@@ -65,6 +65,8 @@ pub(super) struct Analysis {
     pub(super) tested: Taint,
     /// The variables that those files read, in order, each with the probes that it always holds.
     pub(super) carriers: Vec<(String, Taint)>,
+    /// The variables that those files read while they were not set.
+    pub(super) unset: BTreeSet<String>,
     /// The entries of the cache that the project works out itself.
     pub(super) cached: BTreeSet<String>,
     /// The probes of each language's default standard, which CMake reads outside the trace.
@@ -140,6 +142,7 @@ pub(super) fn analyse(
         globs: flow.globs,
         tested: flow.tested,
         carriers: flow.carriers.into_iter().filter(|(_, taint)| !taint.is_empty()).collect(),
+        unset: flow.unset,
         cached: flow.cached,
         variables,
     })
@@ -174,6 +177,7 @@ struct Flow<'a> {
     own_environment: BTreeSet<String>,
     tested: Taint,
     carriers: IndexMap<String, Taint>,
+    unset: BTreeSet<String>,
     cached: BTreeSet<String>,
 }
 
@@ -202,6 +206,7 @@ impl<'a> Flow<'a> {
             own_environment: BTreeSet::new(),
             tested: Taint::default(),
             carriers: IndexMap::new(),
+            unset: BTreeSet::new(),
             cached: BTreeSet::new(),
         };
         flow.define_settings();

@@ -96,7 +96,9 @@ impl Flow<'_> {
         }
         let stored = self.stored(name);
         let found = if stored.is_set { stored } else { behind(stored, self.set_by_cmake(name)) };
-        if self.untaken.is_none() && !self.is_in_module() && self.vocabulary.kind(name).is_none() {
+        let is_projects = self.untaken.is_none() && !self.is_in_module();
+        self.unset.extend((is_projects && !found.is_set).then(|| name.to_owned()));
+        if is_projects && self.vocabulary.kind(name).is_none() {
             let taint = &found.value.taint;
             self.carriers.entry(name.to_owned()).or_insert(taint.clone()).keep_only(taint);
         }
