@@ -193,7 +193,7 @@ impl Flow<'_> {
     }
 
     /// `EXISTS` and its kin.
-    fn path_test(&mut self, keyword: &str, argument: &Value) -> Taint {
+    pub(super) fn path_test(&mut self, keyword: &str, argument: &Value) -> Taint {
         if self.untaken.is_some() || argument.text.is_empty() {
             return argument.taint.clone();
         }

@@ -55,7 +55,7 @@ impl Flow<'_> {
             Place::Crate if path.iter().any(|part| part == ".git") => {
                 Value::unknown(self.unaskable(".git", "what git has on record").with(taint))
             }
-            Place::Crate => {
+            Place::Crate if self.build.original(path).exists() || self.effects.knows(&name) => {
                 self.read.insert(path.to_owned());
                 Value::unknown(self.effects.taint(&name).with(taint))
             }
@@ -63,7 +63,8 @@ impl Flow<'_> {
                 Value::unknown(self.effects.taint(&name).with(taint))
             }
             Place::Tree => Value::unknown(self.programs.clone().with(taint)),
-            Place::Outside => {
+            // A file that the crate lacks may be added, and no digest would show that.
+            Place::Crate | Place::Outside => {
                 let (path, taint) = self.recorded_path(path, taint);
                 Value::of_probe(self.ask(&path, Subject::File(path.clone()), Vec::new()), UNKNOWN)
                     .with(&taint)
@@ -175,8 +176,9 @@ impl Flow<'_> {
                     is_flag || takes_value(call.word(at)) || takes_value(call.word(at - 1))
                 };
                 let patterns = (2..call.values.len()).filter(|&at| !is_option(at));
+                let sees_more = verb != "GLOB" || call.has("LIST_DIRECTORIES");
                 let listings = patterns.fold(call.vanished.clone(), |all, at| {
-                    all.with(&self.glob(&call.values[at], verb != "GLOB"))
+                    all.with(&self.glob(&call.values[at], sees_more))
                 });
                 self.output(call, 1, Value::unknown(listings));
             }
@@ -187,8 +189,14 @@ impl Flow<'_> {
                 }
             }
             "GENERATE" | "CONFIGURE" => self.generate(call),
-            "RENAME" | "COPY_FILE" => self.copy(&named, Some(call.word(2)), &taint),
-            "CREATE_LINK" => self.write_file(call.word(2), &taint),
+            "CREATE_LINK" if self.place(&self.source_path(&named.text)) != Place::Outside => {
+                self.write_file(call.word(2), &taint)
+            }
+            "RENAME" | "COPY_FILE" | "CREATE_LINK" => {
+                self.copy(&named, Some(call.word(2)), &taint);
+                let written = Value::unknown(self.effects.taint(file_key(call.word(2))));
+                self.output(call, call.position("RESULT").map_or(usize::MAX, |at| at + 1), written);
+            }
             "COPY" | "INSTALL" => {
                 for source in &call.lists(verb, &["DESTINATION"]).concat() {
                     self.copy(source, None, &taint);
@@ -241,8 +249,8 @@ impl Flow<'_> {
         Value { source: value.source.filter(|_| options == understood), ..value }.with(&rest)
     }
 
-    /// What the files that match a pattern depend on.
-    fn glob(&mut self, pattern: &Value, is_recursive: bool) -> Taint {
+    /// What the files that match a pattern depend on. It `sees_more` than the names in one folder, or not.
+    fn glob(&mut self, pattern: &Value, sees_more: bool) -> Taint {
         let path = self.source_path(&pattern.text);
         let folder = path.parent().unwrap_or(&path);
         let name = file_name(&path);
@@ -258,7 +266,7 @@ impl Flow<'_> {
                     self.effects.taint_of_any(&name.replace(['*', '?'], &UNKNOWN.to_string()));
                 written.with(&self.programs).with(&pattern.taint)
             }
-            Place::Outside if is_recursive || to_cmake(folder).contains(['*', '?', '[']) => self
+            Place::Outside if sees_more || to_cmake(folder).contains(['*', '?', '[']) => self
                 .unaskable(&name, "which files there are outside the crate")
                 .with(&pattern.taint),
             Place::Outside => {

@@ -215,6 +215,9 @@ impl Flow<'_> {
                 taint.add(&self.unaskable("CMAKE_PREFIX_PATH", "the folders of a search"));
             } else if is_from_pkg_config || value.text.is_empty() || value.text.starts_with('[') {
                 taint.add(&value.taint);
+            } else if let Some(rest) = value.text.strip_prefix("~/") {
+                taint.add(&value.taint);
+                folders.push(format!("@{{env HOME}}/{rest}"));
             } else {
                 let (folder, rest) =
                     self.recorded_path(&self.source_path(&value.text), &value.taint);
@@ -258,11 +261,11 @@ impl Flow<'_> {
         self.set_builtin("CMAKE_FIND_PACKAGE_NAME", name.to_owned());
 
         let first_file = self.first_file_below(call);
-        let module = match call.depth {
-            Some(_) => first_file.clone().filter(|it| it.ends_with(format!("Find{name}.cmake"))),
-            None if call.has("CONFIG") || call.has("NO_MODULE") => None,
-            None => self.module(&format!("Find{name}")),
-        };
+        let takes_module = !call.has("CONFIG") && !call.has("NO_MODULE");
+        let mut module = takes_module.then(|| self.module(&format!("Find{name}"))).flatten();
+        if call.depth.is_some() {
+            module = first_file.clone().filter(|it| it.ends_with(format!("Find{name}.cmake")));
+        }
         let mut frame = Frame { package: Some(name.to_owned()), ..Frame::default() };
         let mut taint = asked;
         if module.is_none() && self.untaken.is_none() {

@@ -247,8 +247,8 @@ impl Flow<'_> {
 
     pub(super) fn include(&mut self, call: &Call) {
         let name = call.value(0);
-        let path = self.first_file_below(call).or_else(|| self.module(&name.text));
-        let path = path.unwrap_or_else(|| self.source_path(&name.text));
+        let module = self.module(&name.text);
+        let path = self.first_file_below(call).or(module).unwrap_or(self.source_path(&name.text));
         // A module keeps its own notes in such a file.
         if call.has("OPTIONAL") && self.is_in_module() && self.first_file_below(call).is_none() {
             return;
@@ -265,10 +265,17 @@ impl Flow<'_> {
 
     /// The file of a module, from the project's folders or else from CMake's.
     pub(super) fn module(&mut self, name: &str) -> Option<PathBuf> {
-        let own = self.stored("CMAKE_MODULE_PATH").value.items();
-        let own = own.into_iter().map(|folder| PathBuf::from(folder.text));
-        let folders = own.chain([Path::new(self.build.variable("CMAKE_ROOT")).join("Modules")]);
-        folders.map(|folder| folder.join(format!("{name}.cmake"))).find(|path| path.is_file())
+        let mut folders = self.stored("CMAKE_MODULE_PATH").value.items();
+        folders.push(Value::plain(format!("{}/Modules", self.build.variable("CMAKE_ROOT"))));
+        folders.into_iter().filter(|_| !Path::new(name).is_absolute()).find_map(|folder| {
+            let file = Value { text: format!("{}/{name}.cmake", folder.text), ..folder };
+            let path = self.source_path(&file.text);
+            if self.place(&path) == Place::Outside {
+                let exists = self.path_test("EXISTS", &file);
+                self.decide_everything(&exists);
+            }
+            path.is_file().then_some(path)
+        })
     }
 
     /// Follows a file in the current scope, or reads it if the command did not run.

@@ -1,8 +1,8 @@
 //! The commands that run something: checks, programs, and questions to the system.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use preset_core::internal::absolute;
+use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::{CheckPart, Operation, Subject};
 
 use super::call::Call;
@@ -193,7 +193,7 @@ impl Flow<'_> {
         for file in &files {
             self.write_file(&file.text, &taint);
         }
-        if output.is_none() && !self.is_portable(&commands) {
+        if output.is_none() && !self.is_portable(call, &commands) {
             taint.add(&self.control());
             self.programs.add(&taint);
             // A program whose results no one takes is run for what it changes.
@@ -228,7 +228,7 @@ impl Flow<'_> {
         let mut taint = self.except(&call.taint(), |subject| {
             matches!(subject, Subject::Program(_) | Subject::Variable(_))
         });
-        let is_portable = self.is_portable(commands);
+        let is_portable = self.is_portable(call, commands);
         let copies = call.values.iter().any(|word| word.text.starts_with("copy"));
         if !is_portable && self.untaken.is_none() {
             let programs: Vec<String> =
@@ -242,11 +242,11 @@ impl Flow<'_> {
             taint.add(&self.effects.taint(file_key(&word.text)));
         }
         for word in words {
-            let path = self.source_path(word.text.rsplit('=').next().unwrap_or_default());
+            let path = self.named_by(call, word.text.rsplit('=').next().unwrap_or_default());
             match self.place(&path) {
                 _ if self.untaken.is_some() && !is_portable && !word.text.contains('.') => {}
                 Place::Crate if is_portable && path.is_dir() && copies => {
-                    self.copy(word, None, &taint)
+                    self.copy(&Value { text: to_cmake(&path), ..word.clone() }, None, &taint)
                 }
                 Place::Crate if is_portable && !path.exists() => {
                     self.write_file(&word.text, &taint)
@@ -266,17 +266,23 @@ impl Flow<'_> {
         taint
     }
 
+    /// The file that a word of a command may stand for.
+    fn named_by(&self, call: &Call, word: &str) -> PathBuf {
+        let folder = call.after("WORKING_DIRECTORY");
+        let folder = folder.map(|it| absolute(&self.current_folders()[1], it.text.as_ref()));
+        folder.map_or(self.source_path(word), |folder| absolute(&folder, word.as_ref()))
+    }
+
     /// Whether the commands only move files of the crate or of the build about, through CMake.
-    fn is_portable(&self, commands: &[&[Value]]) -> bool {
+    fn is_portable(&self, call: &Call, commands: &[&[Value]]) -> bool {
+        let is_inside =
+            |word: &Value| self.place(&self.named_by(call, &word.text)) != Place::Outside;
         commands.iter().all(|words| match words {
             [cmake, option, tool, arguments @ ..] => {
                 cmake.text == self.build.variable("CMAKE_COMMAND")
                     && option.text == "-E"
                     && PORTABLE_TOOLS.contains(&&*tool.text)
-                    && arguments.iter().all(|word| {
-                        !Path::new(&word.text).is_absolute()
-                            || self.place(word.text.as_ref()) != Place::Outside
-                    })
+                    && arguments.iter().all(is_inside)
             }
             _ => false,
         })
