@@ -64,7 +64,8 @@ impl Flow<'_> {
 
     fn term(&mut self, values: &[Value], is_quoted: &[bool]) -> Term {
         match values {
-            [only] => {
+            // Another machine's text may be the name of a variable, so only the whole of it will do.
+            [only] if is_quoted[0] || only.source.is_none() => {
                 let operand = self.operand(only, is_quoted[0]);
                 self.tested(&operand, operand.spelling().to_owned(), None)
             }
@@ -175,8 +176,11 @@ impl Flow<'_> {
             ("DEFINED", ..) => self.read(name),
             ("TARGET" | "COMMAND" | "TEST", ..) => {
                 let name = if keyword == "COMMAND" { name.to_lowercase() } else { name.to_owned() };
-                let taint = self.global(&format!("{} {name}", keyword.to_lowercase())).value.taint;
-                return Term::Depends(taint.with(&argument.taint));
+                let mut found = self.global(&format!("{} {name}", keyword.to_lowercase()));
+                if !found.is_set && name.contains("::") && !self.is_in_module() {
+                    found.value.taint.add(&self.global(super::find::MISSING_PACKAGES).value.taint);
+                }
+                return Term::Depends(found.value.taint.with(&argument.taint));
             }
             ("POLICY" | "IS_ABSOLUTE" | "DIAGNOSTIC" | "RULE", ..) => {
                 return Term::Depends(argument.taint.clone())

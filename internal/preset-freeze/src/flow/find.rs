@@ -13,6 +13,9 @@ use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
 use crate::file_name;
 
+/// Depends on each package that was not found. Such a one might make a target of any namespace.
+pub(super) const MISSING_PACKAGES: &str = "missing packages";
+
 #[rustfmt::skip]
 const KEYWORDS: [&str; 33] = [
     "NAMES", "NAMES_PER_DIR", "HINTS", "PATHS", "PATH_SUFFIXES", "DOC", "VALIDATOR", "REGISTRY_VIEW",
@@ -278,6 +281,9 @@ impl Flow<'_> {
             self.probes[probe].found =
                 Some(folder.filter(|it| !is_off(it)).unwrap_or("").to_owned());
             taint = taint.with(&rest).with(&Taint::of(probe));
+            if folder.is_none_or(is_off) {
+                self.may_write(MISSING_PACKAGES, &taint, Level::Cache);
+            }
         }
         // Each file of the package counts, even an empty one, which leaves nothing in the trace.
         let folder = Some(Path::new(self.build.variable(&format!("{name}_DIR"))));

@@ -233,6 +233,9 @@ impl Flow<'_> {
             ("get_target_property" | "get_source_file_property", _) | (_, "TARGET" | "SOURCE") => {
                 self.effects.taint(file_key(owner))
             }
+            _ if call.has("DEFINITION") && call.has("DIRECTORY") => {
+                self.unaskable(property, format!("the value of {property} in another directory"))
+            }
             _ if call.has("DEFINITION") => self.read(property).value.taint,
             ("get_test_property", _) | (_, "CACHE") => self.effects.taint("property "),
             _ if call.has("DEFINED") => self.effects.taint("property "),
