@@ -73,6 +73,7 @@ pub fn run(
         let arguments = check.run_arguments.iter().map(|word| places.show(word));
         let mut program = Command::new(&attempt.products[0]);
         program.args(arguments.collect::<Result<Vec<_>>>()?).stdin(Stdio::null());
+        program.envs(request.recipe.preset.environment().map(|it| (it.name(), it.value())));
         // For a program that cannot start, the project gets FAILED_TO_RUN.
         ran = program.current_dir(folder).env("LC_ALL", "C").output().ok();
     }

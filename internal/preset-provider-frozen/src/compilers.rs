@@ -89,6 +89,9 @@ impl Tool {
             library_dirs: OnceLock::new(),
             identity: OnceLock::new(),
         };
+        // CMake runs each tool in the preset's environment, which may have a CPATH.
+        let of_preset = recipe.preset.environment();
+        tool.compiler.env.extend(of_preset.map(|it| (it.name().into(), it.value().into())));
         if language == "ASM_NASM" {
             let answer = printed(tool.compiler.command().arg("-v"))?;
             let version = answer.strip_prefix("NASM version ").and_then(Version::parse);
@@ -167,7 +170,8 @@ impl Tool {
     pub fn names_folders(&self, request: &Request) -> bool {
         let variables =
             ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "LIBRARY_PATH", "LDFLAGS"];
-        variables.iter().any(|name| request.env.peek(name).is_some())
+        let of_preset = |name| request.recipe.environment(name).is_some();
+        variables.iter().any(|name| request.env.peek(name).is_some() || of_preset(name))
             || self.flags.iter().any(|flag| {
                 flag.contains(['/', '\\']) || flag.starts_with("-I") || flag.starts_with("-i")
             })

@@ -131,6 +131,10 @@ impl Flow<'_> {
         }
         let of_link = self.stored("CMAKE_EXE_LINKER_FLAGS").value.taint_beside_flags();
         let mut taint = self.shaping_taint().with(&call.vanished).with(&of_link);
+        let steers = |it: &&String| it.ends_with("PATH") && !it.starts_with("PKG_");
+        if let Some(name) = self.own_environment.iter().find(steers).cloned() {
+            taint.add(&self.unaskable(&name, format!("what a check gives with ENV{{{name}}} set")));
+        }
         for (index, value) in call.values.iter().enumerate() {
             taint.add(&value.taint_beside_flags());
             if index >= 2 && call.word(index - 2) == "SOURCE_FROM_VAR" {
