@@ -14,6 +14,8 @@ use super::setting;
 
 /// The lesser probes are named up to this number. The records have them all.
 const MOST_NAMES: usize = 30;
+/// The same for the weightier ones of one file. Each package is named.
+const MOST_PER_FILE: usize = 5;
 
 /// Says whom the `records` of a folder serve.
 pub(super) fn coverage<'a>(records: impl Iterator<Item = &'a Record>, plan: &Plan) {
@@ -59,15 +61,25 @@ fn probes(drafts: &[&Draft]) {
         topics.into_values().partition(|it| it.reach == Reach::Contents);
     let minor = Vec::from_iter(minor.iter().map(|topic| topic.name.as_str()));
     if !major.is_empty() {
-        let line = |Topic { name, file, setting, .. }: &&Topic| match setting {
-            Some(setting) => format!("\n  {name}, in {file}; {setting} settles it"),
-            None => format!("\n  {name}, in {file}"),
+        let mut counts = BTreeMap::new();
+        let line = |Topic { name, file, setting, .. }: &&Topic| {
+            let count = counts.entry(file.clone()).or_insert(0);
+            let is_package = name.starts_with("the package ");
+            *count += usize::from(!is_package);
+            match setting {
+                _ if !is_package && *count > MOST_PER_FILE => String::new(),
+                Some(setting) => format!("\n  {name}, in {file}; {setting} settles it"),
+                None => format!("\n  {name}, in {file}"),
+            }
         };
+        let mut lines: String = major.iter().map(line).collect();
+        for (file, count) in counts.iter().filter(|it| *it.1 > MOST_PER_FILE) {
+            lines += &format!("\n  and {} more in {file}", count - MOST_PER_FILE);
+        }
         screen::note(&format!(
-            "these probes may decide a source or a library:{}\n  \
+            "these probes may decide a source or a library:{lines}\n  \
              a user with another answer needs CMake, unless the preset's \"cacheVariables\" settle \
              the probe, or \"assume\" in \"freeze\" names it",
-            major.iter().map(line).collect::<String>(),
         ));
     }
     if !minor.is_empty() {
