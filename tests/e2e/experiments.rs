@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::frozen::{freeze, set_cmake, stored, tells};
 
 /// A crate whose library gives 1, or `VALUE` if the `body` defines that. `${M}` is a folder beside it.
-fn deciding(body: &str) -> Crate {
+pub(crate) fn deciding(body: &str) -> Crate {
     let mut krate = Crate::new();
     let machine = krate.beside("machine");
     let body = format!("add_library(lib lib.c)\nset(M {})\n{body}", machine.display());
@@ -25,7 +25,7 @@ fn is_noticed(mut krate: Crate, change: impl FnOnce(&mut Crate), name: &str) {
     set_cmake(&mut krate, false).cargo("build").says(&[name]);
 }
 
-const TWO: &str = "target_compile_definitions(lib PRIVATE VALUE=2)";
+pub(crate) const TWO: &str = "target_compile_definitions(lib PRIVATE VALUE=2)";
 const CHECK: &str = "include(CheckCSourceCompiles)\ncheck_c_source_compiles(\"int main(void) { return NEW; }\" HAS_NEW)";
 
 #[test]
@@ -116,6 +116,16 @@ fn a_standard_in_the_users_flags_counts_where_the_project_asks_for_one() {
     let krate = deciding("target_compile_features(lib PRIVATE c_std_11)");
     krate.file("vendor/lib.c", "int value(void) { return __STDC_VERSION__ == 201112 ? 2 : 1; }");
     is_noticed(krate, |krate| _ = krate.env("CFLAGS", "-std=gnu99"), "CMAKE_C_FLAGS");
+
+    let krate = deciding("set_property(TARGET lib PROPERTY C_EXTENSIONS ON)");
+    let source = "#if __STDC_VERSION__ == 199901 && !defined __STRICT_ANSI__
+#define OLD 1
+#else
+#define OLD 0
+#endif
+";
+    krate.file("vendor/lib.c", format!("{source}int value(void) {{ return 1 + OLD; }}"));
+    is_noticed(krate, |krate| _ = krate.env("CFLAGS", "-std=c99"), "CMAKE_C_FLAGS");
 }
 
 #[test]
@@ -126,6 +136,8 @@ fn a_search_in_a_form_that_a_replay_lacks_is_an_assumption() {
         ("find_path(IT it.h PATHS /opt/*/include)", "a pattern"),
         ("find_path(IT it.h NO_CMAKE_SYSTEM_PATH)", "NO_CMAKE_SYSTEM_PATH"),
         ("set(ENV{PKG_CONFIG_PATH} ${M})\nfind_package(PkgConfig)\npkg_check_modules(M it)\nset(IT ${M_FOUND})", "ENV{PKG_CONFIG_PATH}"),
+        ("set(ENV{CPATH} ${M})\ninclude(CheckIncludeFile)\ncheck_include_file(it.h IT)", "ENV{CPATH}"),
+        ("file(GLOB IT LIST_DIRECTORIES false ${M}/*)", "which files there are"),
     ] {
         freeze(&deciding(&format!("{search}\nif(IT)\n {TWO}\nendif()"))).ok().says(&["assumptions", reason]);
     }

@@ -49,6 +49,8 @@ mod linking;
 mod options;
 #[cfg(target_os = "linux")]
 mod replaying;
+#[cfg(target_os = "linux")]
+mod routes;
 
 // These need Debian's packages, or its layout of folders.
 #[cfg(target_os = "linux")]

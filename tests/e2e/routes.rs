@@ -1,0 +1,105 @@
+//! Roundabout ways from the machine to the build. A record must notice a change on each of them.
+
+use std::os::unix::fs::PermissionsExt;
+
+use preset_tests::Crate;
+use serde_json::json;
+
+use crate::experiments::{deciding, TWO};
+use crate::frozen::{freeze, set_cmake};
+
+/// What the project does first, the condition under which it then builds 2, and the change that
+/// makes it so: a variable of the environment and its value, or a new file and its text.
+type Route = (&'static str, &'static str, &'static str, &'static str);
+
+/// Freezes one project that has all the `routes`, and makes each change by itself.
+fn each_is_noticed(routes: &[Route], prepare: impl FnOnce(&Crate)) {
+    let steps =
+        routes.iter().map(|(first, test, ..)| format!("{first}\nif({test})\n{TWO}\nendif()\n"));
+    let mut krate = deciding(&steps.collect::<String>());
+    prepare(&krate);
+    let account = freeze(&krate).ok().err;
+    assert!(!account.contains("assumptions"), "{account}");
+    let machine = krate.beside("machine").display().to_string();
+    let mut missed = Vec::new();
+    for (_, test, name, text) in routes {
+        let text = text.replace("${M}", &machine);
+        if name.contains('/') {
+            let path = krate.file(name, text).dir.join(name);
+            std::fs::set_permissions(path, PermissionsExt::from_mode(0o755)).unwrap();
+        } else {
+            krate.env(name, text);
+        }
+        let ran = set_cmake(&mut krate, true).cargo("run").ok();
+        missed.extend((ran.out.trim() != "2 cmake").then_some((test, ran.out)));
+        if name.contains('/') {
+            krate.remove(name);
+        } else {
+            krate.env(name, "");
+        }
+    }
+    assert!(missed.is_empty(), "{missed:#?}");
+    set_cmake(&mut krate, true).prints("1 frozen");
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_path_that_a_search_finds_counts_where_the_project_looks_into_it() {
+    let folder = "find_path(H iconv.h)\nget_filename_component(top ${H} DIRECTORY)";
+    let defined =
+        "find_program(P env)\ntarget_compile_definitions(lib PRIVATE \"WHERE=\\\"${P}\\\"\")";
+    let routes = [
+        ("find_library(L resolv)", "L MATCHES machine", "../machine/lib/libresolv.so", ""),
+        (folder, "top MATCHES machine", "../machine/include/iconv.h", ""),
+        (defined, "OFF", "../machine/bin/env", ""),
+    ];
+    let source = "#ifndef VALUE\n#define VALUE (1 + (sizeof WHERE > 20))\n#endif\nint value(void) { return VALUE; }";
+    each_is_noticed(&routes, |krate| _ = krate.file("vendor/lib.c", source));
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_file_counts_however_the_project_reaches_it() {
+    let module = "list(APPEND CMAKE_MODULE_PATH ${M}/modules)\ninclude(Site OPTIONAL)";
+    let copy = "file(COPY_FILE ${M}/text ${CMAKE_BINARY_DIR}/text RESULT fault)";
+    let routes = [
+        ("include(local.cmake OPTIONAL)", "LOCAL", "vendor/local.cmake", "set(LOCAL ON)"),
+        (module, "OF_SITE", "../machine/modules/Site.cmake", "set(OF_SITE ON)"),
+        (copy, "fault STREQUAL 0", "../machine/text", ""),
+        ("set(A_NAME ON)", "$ENV{WHICH}", "WHICH", "A_NAME"),
+        (
+            "find_package(Zip CONFIG QUIET)",
+            "TARGET Packing::zip",
+            "../machine/ZipConfig.cmake",
+            "add_library(Packing::zip INTERFACE IMPORTED)",
+        ),
+    ];
+    each_is_noticed(&routes, |_| {});
+}
+
+#[test]
+#[ignore = "slow"]
+fn what_a_packager_or_the_presets_environment_sets_counts() {
+    let arguments = "PRESET_BUILD_CMAKE_ARGS";
+    let module = "find_package(PkgConfig)\npkg_check_modules(PC QUIET zip_of_test)";
+    let check = "include(CheckIncludeFile)\ncheck_include_file(zip_of_test.h HAS_ZIP)";
+    let routes = [
+        (
+            "string(TOUPPER use-it name)\nstring(REPLACE - _ name ${name})",
+            "${name}",
+            arguments,
+            "-DUSE_IT=ON",
+        ),
+        ("", "CMAKE_MESSAGE_LOG_LEVEL", arguments, "-DCMAKE_MESSAGE_LOG_LEVEL=DEBUG"),
+        (module, "PC_FOUND", arguments, "-DCMAKE_PREFIX_PATH=${M}/prefix"),
+        (check, "HAS_ZIP", "../machine/headers/zip_of_test.h", ""),
+    ];
+    each_is_noticed(&routes, |krate| {
+        let module = "Name: z\nDescription: z\nVersion: 1\n";
+        let environment = json!({ "CPATH": "${sourceDir}/../../machine/headers" });
+        krate.file("../machine/prefix/lib/pkgconfig/zip_of_test.pc", module).presets(
+            json!({ "link": "lib" }),
+            json!({ "configurePresets": [{ "name": "release", "environment": environment }] }),
+        );
+    });
+}
