@@ -59,6 +59,13 @@ impl CmakeBuild {
         !self.variable(&format!("CMAKE_{language}_COMPILER_ID")).is_empty()
     }
 
+    /// Where the C and the C++ compiler look unasked. The `kind` is `INCLUDE` or `LINK`.
+    pub(super) fn implicit_dirs(&self, kind: &str) -> Vec<&str> {
+        let list =
+            |it| self.variable(&format!("CMAKE_{it}_IMPLICIT_{kind}_DIRECTORIES")).split(';');
+        list("C").chain(list("CXX")).filter(|folder| !folder.is_empty()).collect()
+    }
+
     /// Whether CMake was told a variable that is no setting of the record: a replay has its own.
     pub(super) fn is_of_machine(&self, name: &str) -> bool {
         self.command.iter().any(|word| word.starts_with(&format!("-D{name}=")))

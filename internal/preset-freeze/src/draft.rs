@@ -74,6 +74,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
     let mut shared = Shared::default();
     let archives = archives(&required, &with_headers, portable)?;
     let facts = facts::facts(portable, &analysis, &probes.settled, &asked, &inputs.public_text);
+    let folders = required.folders.union(&required.passed_folders);
     let mut record = Record {
         format: FORMAT,
         features: Vec::new(),
@@ -86,11 +87,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         inputs: Part { value: digests(&inputs, portable)?, ..Part::default() },
         sources: analysis.globs.then(|| shared.lines("sources", &source_list(build))),
         removed: removed(build),
-        folders: required
-            .folders
-            .union(&required.passed_folders)
-            .map(|folder| portable.path(folder, ""))
-            .collect::<Result<_>>()?,
+        folders: folders.map(|folder| portable.path(folder, "")).collect::<Result<_>>()?,
         generated: generated::contents(&carried, portable, &mut shared)?,
         archives,
         link: link(portable)?,
@@ -211,10 +208,8 @@ fn usage(portable: &Portable) -> Result<Map<ConsumerFlags>> {
 /// The compiler of each language that the build, a check or a probe has.
 fn compilers(build: &CmakeBuild, archives: &[Archive], probes: &Probes) -> Result<Map<CompilerId>> {
     let checks = || probes.checks.iter().map(|(_, check, _)| check);
-    let groups = archives
-        .iter()
-        .flat_map(|archive| &archive.groups)
-        .chain(checks().flat_map(|check| &check.groups));
+    let of_archives = archives.iter().flat_map(|archive| &archive.groups);
+    let groups = of_archives.chain(checks().flat_map(|check| &check.groups));
     let mut used: BTreeSet<&str> = groups.map(|group| group.language.as_str()).collect();
     used.extend(checks().flat_map(|check| &check.link).map(|link| link.language.as_str()));
     used.insert(&build.link.language);

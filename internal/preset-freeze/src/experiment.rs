@@ -1,8 +1,6 @@
 //! Decides which probes a record may leave out. CMake is the judge: it must give the same build with
 //! the other answer.
 
-use std::fs;
-
 use preset_core::internal::{is_off, to_cmake, Fact};
 use preset_provider_frozen::format::{Search, Subject};
 use preset_shared::support::names::is_path_variable;
@@ -10,7 +8,7 @@ use preset_shared::support::names::is_path_variable;
 use super::checks::SeenChecks;
 use super::flow::{Analysis, ProbeId, Question, Reach, TracedProbe};
 use super::trial::{Change, Trials};
-use super::{cannot, CmakeBuild, Result};
+use super::{write, CmakeBuild, Result};
 
 /// Says yes to any version that is asked for.
 const ANY_VERSION: &str = "set(PACKAGE_VERSION 999)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)\n";
@@ -108,29 +106,22 @@ fn with_other_values(
     analysis: &mut Analysis,
 ) -> Result<()> {
     // Where a test of a value is in the record, another value is bound to change the build.
-    let ids = 0..analysis.probes.len();
-    let held = Vec::from_iter(
-        ids.filter(|&id| analysis.decides(id)).map(|id| analysis.probes[id].name.clone()),
-    );
-    let probes = &analysis.probes;
-    analysis
-        .carriers
-        .retain(|(_, taint)| taint.probes().all(|id| !held.contains(&probes[id].name)));
+    let name = |id: ProbeId| &analysis.probes[id].name;
+    let held =
+        Vec::from_iter((0..analysis.probes.len()).filter(|&id| analysis.decides(id)).map(name));
+    let mut carriers = Vec::from_iter(&analysis.carriers);
+    carriers.retain(|(_, taint)| taint.probes().all(|id| !held.contains(&name(id))));
     let mut rounds: [Vec<(ProbeId, Change)>; MOST_VALUES] = Default::default();
     for &id in values {
         // Without its punctuation, a pattern mostly matches itself.
-        let compared = analysis.probes[id]
-            .compared_with
-            .iter()
-            .map(|it| it.replace(|c| "^$[]()*+?\\".contains(c), ""));
-        for (round, text) in
-            rounds.iter_mut().zip(["".into(), "999".into()].into_iter().chain(compared))
-        {
-            let carriers =
-                analysis.carriers.iter().filter(|(_, taint)| taint.has(id)).take(MOST_CARRIERS);
-            round.extend(
-                carriers.map(|(name, _)| (id, Change::Variable(name.clone(), text.clone()))),
-            );
+        let bare = |pattern: &String| pattern.replace(|c| "^$[]()*+?\\".contains(c), "");
+        let compared = analysis.probes[id].compared_with.iter().map(bare);
+        let texts = ["".into(), "999".into()].into_iter().chain(compared);
+        for (round, text) in rounds.iter_mut().zip(texts) {
+            for (name, _) in carriers.iter().filter(|(_, taint)| taint.has(id)).take(MOST_CARRIERS)
+            {
+                round.push((id, Change::Variable(name.to_string(), text.clone())));
+            }
         }
     }
     for round in &rounds {
@@ -244,10 +235,7 @@ fn other_header(variable: &str, search: &Search, build: &CmakeBuild) -> Result<C
 fn stand_in(file: &str, text: &str, build: &CmakeBuild) -> Result<String> {
     let folder = build.tree.join(STAND_INS);
     if !file.starts_with(['/', '\\']) && !file.contains(':') && !file.contains("..") {
-        let path = folder.join(file);
-        let written =
-            fs::create_dir_all(path.with_file_name("")).and_then(|()| fs::write(&path, text));
-        written.map_err(cannot("write", &path))?;
+        write(&folder.join(file), text)?;
     }
     Ok(to_cmake(&folder))
 }

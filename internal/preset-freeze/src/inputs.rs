@@ -31,12 +31,12 @@ impl Inputs {
         for path in &analysis.read {
             inputs.add(build, path);
             // `cargo package` and `cargo vendor` leave hidden files out of a folder.
-            for file in files_in(path)? {
-                if file.strip_prefix(path).is_ok_and(|within| {
-                    within.iter().all(|part| !part.as_encoded_bytes().starts_with(b"."))
-                }) {
-                    inputs.add(build, &file);
-                }
+            let is_hidden = |file: &PathBuf| {
+                let mut within = file.iter().skip(path.iter().count());
+                within.any(|part| part.as_encoded_bytes().starts_with(b"."))
+            };
+            for file in files_in(path)?.into_iter().filter(|file| !is_hidden(file)) {
+                inputs.add(build, &file);
             }
         }
         Ok(inputs)
@@ -45,15 +45,11 @@ impl Inputs {
     /// Adds a file, if it is one that the crate is published with.
     pub(super) fn add(&mut self, build: &CmakeBuild, path: &Path) {
         let path = build.original(path);
-        let is_of_git = path
-            .strip_prefix(&build.root)
-            .is_ok_and(|within| within.iter().any(|part| part == ".git"));
+        let is_of_git =
+            path.strip_prefix(&build.root).is_ok_and(|it| it.iter().any(|it| it == ".git"));
         // `cargo package` rewrites the manifest.
-        if path.is_file()
-            && build.is_in_crate(&path)
-            && !is_of_git
-            && path != build.root.join("Cargo.toml")
-        {
+        let is_manifest = path == build.root.join("Cargo.toml");
+        if path.is_file() && build.is_in_crate(&path) && !is_of_git && !is_manifest {
             self.files.insert(path);
         }
     }
@@ -79,16 +75,11 @@ impl Inputs {
     ) -> Vec<(usize, &'a str, String)> {
         let mut variables = Vec::new();
         for (id, probe) in analysis.probes.iter().enumerate() {
-            let Question::Askable { subject: Subject::Environment(name), steps, .. } =
-                &probe.question
-            else {
-                continue;
-            };
+            let Some(Subject::Environment(name)) = probe.subject() else { continue };
+            let is_whole =
+                matches!(&probe.question, Question::Askable { steps, .. } if steps.is_empty());
             let value = std::env::var(name).unwrap_or_default();
-            if steps.is_empty()
-                && value.len() >= SHORTEST_SECRET
-                && !self.public_text.contains(&value)
-            {
+            if is_whole && value.len() >= SHORTEST_SECRET && !self.public_text.contains(&value) {
                 variables.push((id, name.as_str(), value));
             }
         }

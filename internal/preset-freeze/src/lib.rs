@@ -172,6 +172,12 @@ fn remove(path: &Path) -> Result<()> {
     preset_shared::support::files::remove(path).map_err(|why| Diagnostic::error(why.summary()))
 }
 
+/// Writes a file, and makes its folder.
+fn write(path: &Path, text: &str) -> Result<()> {
+    let folder = fs::create_dir_all(path.with_file_name(""));
+    folder.and_then(|()| fs::write(path, text)).map_err(cannot("write", path))
+}
+
 fn read_text(path: &Path) -> Result<String> {
     Ok(String::from_utf8_lossy(&fs::read(path).map_err(cannot("read", path))?).into_owned())
 }

@@ -16,19 +16,18 @@ use crate::Options;
 pub(super) struct Combination {
     pub(super) profile: String,
     pub(super) cargo: CargoOptions,
-    /// The C and the C++ compiler, where they are not the usual ones.
-    pub(super) compilers: Option<[&'static str; 2]>,
+    /// None for the usual ones.
+    pub(super) compilers: Option<Compilers>,
 }
+
+/// A C and a C++ compiler.
+type Compilers = [&'static str; 2];
 
 impl fmt::Display for Combination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Combination { profile, cargo, compilers } = self;
-        write!(
-            f,
-            "{}, the {profile} profile, features [{}]",
-            cargo.target.as_deref().unwrap_or(HOST),
-            feature_set(cargo)
-        )?;
+        let target = cargo.target.as_deref().unwrap_or(HOST);
+        write!(f, "{target}, the {profile} profile, features [{}]", feature_set(cargo))?;
         compilers.iter().try_for_each(|[c, _]| write!(f, ", with {c}"))
     }
 }
@@ -44,24 +43,12 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn new(options: &Options, key: Option<&Json>, scratch: &Path) -> Plan {
-        let profiles = match &options.profile {
-            Some(profile) => vec![profile.as_str()],
-            None => vec!["dev", "release"],
-        };
         let mut plan = Plan::default();
-        let add = |plan: &mut Plan, cargo: &CargoOptions, compilers| {
-            let each = |profile: &&str| Combination {
-                profile: profile.to_string(),
-                cargo: cargo.clone(),
-                compilers,
-            };
-            plan.combinations.extend(profiles.iter().map(each));
-        };
         let listed = |name: &str| key.and_then(|key| key.get(name)).map(Json::items);
         if options.cargo != CargoOptions::default()
             || listed("targets").or(listed("features")).is_none()
         {
-            add(&mut plan, &options.cargo, None);
+            plan.add(options, options.cargo.clone(), None);
             return plan;
         }
 
@@ -73,11 +60,8 @@ impl Plan {
                     let target = Some(target.clone()).filter(|target| target != HOST);
                     for compilers in all {
                         for set in &sets {
-                            add(
-                                &mut plan,
-                                &CargoOptions { target: target.clone(), ..set.clone() },
-                                compilers,
-                            );
+                            let cargo = CargoOptions { target: target.clone(), ..set.clone() };
+                            plan.add(options, cargo, compilers);
                         }
                     }
                 }
@@ -85,11 +69,16 @@ impl Plan {
             }
         }
         // Without `targets`, each machine records its own.
-        plan.list = Some((
-            listed("targets").map_or(Vec::new(), texts),
-            sets.iter().map(feature_set).collect(),
-        ));
-        plan
+        let targets = listed("targets").map_or(Vec::new(), texts);
+        Plan { list: Some((targets, sets.iter().map(feature_set).collect())), ..plan }
+    }
+
+    /// Adds a combination for each profile.
+    fn add(&mut self, options: &Options, cargo: CargoOptions, compilers: Option<Compilers>) {
+        for profile in options.profile.as_deref().map_or(vec!["dev", "release"], |it| vec![it]) {
+            let (profile, cargo) = (profile.to_owned(), cargo.clone());
+            self.combinations.push(Combination { profile, cargo, compilers });
+        }
     }
 
     pub(super) fn wants_features(&self, set: &String) -> bool {
@@ -136,7 +125,7 @@ impl Plan {
 }
 
 /// The usual compiler for a target, and the other of GCC and Clang if that builds for it too.
-fn compilers_for(target: &str, scratch: &Path) -> Result<Vec<Option<[&'static str; 2]>>, String> {
+fn compilers_for(target: &str, scratch: &Path) -> Result<Vec<Option<Compilers>>, String> {
     let usual = working_compiler(target, None, scratch)?;
     let other = match () {
         () if usual.is_like_msvc() || target.contains("-apple-") => None,

@@ -123,13 +123,9 @@ impl Portable<'_> {
         let name = path.is_absolute().then(|| file_name(path))?;
         let endings = [".so", ".dll.a", ".a", ".dylib", ".tbd"];
         let stem = endings.iter().find_map(|ending| name.strip_prefix("lib")?.strip_suffix(ending));
-        let folders = ["C", "CXX"].map(|language| {
-            self.build.variable(&format!("CMAKE_{language}_IMPLICIT_LINK_DIRECTORIES"))
-        });
-        let mut folders = folders.iter().flat_map(|list| list.split(';'));
-        let is_systems = folders.any(|folder| {
-            path.parent().is_some_and(|parent| files::is_same(parent, folder.as_ref()))
-        });
+        let is_in =
+            |folder: &&str| path.parent().is_some_and(|it| files::is_same(it, folder.as_ref()));
+        let is_systems = self.build.implicit_dirs("LINK").iter().any(is_in);
         // Microsoft's linker finds a library of the SDK by its name, in the folders of `LIB`.
         let of_sdk = std::env::var_os("LIB").is_some_and(|list| {
             std::env::split_paths(&list).any(|folder| files::is_same(&folder.join(&name), path))
@@ -144,21 +140,16 @@ impl Portable<'_> {
             }
             _ => false,
         };
+        // The linker would take the shared library of that name.
+        let is_shadowed = name.ends_with(".a") && path.with_extension("so").exists();
         Some(match stem {
             Some(stem) if OF_TOOLCHAIN.contains(&stem) && place.is_empty() => {
                 vec![format!("-l{stem}")]
             }
-            // The linker would take the shared library of that name.
-            Some(stem)
-                if is_systems && name.ends_with(".a") && path.with_extension("so").exists() =>
-            {
+            Some(stem) if is_systems && is_shadowed => {
                 vec!["-Wl,-Bstatic".to_owned(), format!("-l{stem}"), "-Wl,-Bdynamic".to_owned()]
             }
-            Some(stem)
-                if is_systems
-                    || (in_dependency
-                        && !(name.ends_with(".a") && path.with_extension("so").exists())) =>
-            {
+            Some(stem) if is_systems || (in_dependency && !is_shadowed) => {
                 vec![Place::Library(stem).to_string()]
             }
             None if is_systems && name.contains(".so.") => vec![format!("-l:{name}")],

@@ -49,21 +49,15 @@ impl Topic {
         let traced = &analysis.probes[id];
         let is_package = matches!(traced.subject(), Some(Subject::Package(_)));
         let package = traced.package.as_ref().or(is_package.then_some(&traced.name));
-        let name = if traced.name.contains("@{") {
-            traced.name.clone()
-        } else {
-            build.places.hide(&traced.name)
-        };
+        let is_hidden = traced.name.contains("@{");
+        let name = if is_hidden { traced.name.clone() } else { build.places.hide(&traced.name) };
         let is_cached = build.facts.has(Fact::Cache, &traced.name);
         // The top directory has the variables only of a search that it made itself.
         let is_missing = |name: &str| {
-            let marks = [
-                format!("{name}_FOUND"),
-                format!("{name}_FOUND").to_uppercase(),
-                format!("{name}_DIR"),
-            ];
+            let found = format!("{name}_FOUND");
             let message = format!("FIND_PACKAGE_MESSAGE_DETAILS_{name}");
-            marks.into_iter().chain([message]).all(|variable| is_off(build.variable(&variable)))
+            let marks = [found.to_uppercase(), found, format!("{name}_DIR"), message];
+            marks.iter().all(|variable| is_off(build.variable(variable)))
         };
         let setting = match package {
             Some(name) => {
@@ -191,12 +185,10 @@ impl Probes {
         if seen.probes.len() != self.probes.len() || seen.checks.len() != self.checks.len() {
             return Err(refusal("this build: the script did not ask each probe of the new record"));
         }
-        let probes = std::mem::take(&mut self.probes).into_iter().zip(seen.probes);
-        self.probes = probes
-            .filter_map(|((id, probe), answer)| {
-                Some((id, self.answered(id, probe, answer, analysis, build)?))
-            })
-            .collect();
+        for ((id, probe), answer) in std::mem::take(&mut self.probes).into_iter().zip(seen.probes) {
+            let probe = self.answered(id, probe, answer, analysis, build);
+            self.probes.extend(probe.map(|probe| (id, probe)));
+        }
         for ((id, mut check, ids), result) in
             std::mem::take(&mut self.checks).into_iter().zip(seen.checks)
         {
@@ -207,11 +199,9 @@ impl Probes {
                 continue;
             }
             let probes = ids.iter().zip(std::mem::take(&mut check.probes)).zip(result.answers);
-            check.probes = probes
-                .filter_map(|((&id, probe), answer)| {
-                    self.answered(id, probe, answer, analysis, build)
-                })
-                .collect();
+            for ((&id, probe), answer) in probes {
+                check.probes.extend(self.answered(id, probe, answer, analysis, build));
+            }
             let reach = analysis.reach[id];
             check.is_mild |=
                 reach == Reach::Unproved || (check.outcome == FAILS && reach == Reach::Detail);

@@ -97,11 +97,8 @@ fn contents(object: &[u8]) -> Option<Vec<Part<'_>>> {
         }
     }
     for symbol in file.symbols().filter(|symbol| symbol.is_global()) {
-        contents.push((
-            symbol.name_bytes().ok()?,
-            symbol.size(),
-            if symbol.is_undefined() { b"needs" } else { b"gives" },
-        ));
+        let role = if symbol.is_undefined() { b"needs" } else { b"gives" };
+        contents.push((symbol.name_bytes().ok()?, symbol.size(), role));
     }
     contents.sort();
     Some(contents)

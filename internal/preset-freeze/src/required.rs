@@ -58,27 +58,20 @@ impl<'a> Required<'a> {
     fn add_named(&mut self, word: &str, build: &CmakeBuild) {
         let word = &to_cmake(word.as_ref());
         let is_text = |file: &Path| fs::read_to_string(file).is_ok_and(|text| !text.contains('\0'));
-        let path = word.find(&to_cmake(&build.tree)).map_or("", |at| &word[at..]);
-        let passed = path
-            .match_indices("/..")
-            .map(|(at, _)| absolute(&build.binary_dir, path[..at].as_ref()));
-        self.passed_folders
-            .extend(passed.filter(|folder| folder.starts_with(&build.tree) && folder.is_dir()));
-        match word
-            .find(&to_cmake(&build.tree))
-            .map(|at| absolute(&build.binary_dir, word[at..].as_ref()))
-        {
-            Some(folder) if folder.is_dir() => _ = self.folders.insert(folder),
-            Some(file) if is_native(&file) || is_text(&file) => _ = self.files.insert(file),
+        let Some(path) = word.find(&to_cmake(&build.tree)).map(|at| &word[at..]) else { return };
+        let whole = |path: &str| absolute(&build.binary_dir, path.as_ref());
+        let passed = path.match_indices("/..").map(|(at, _)| whole(&path[..at]));
+        self.passed_folders.extend(passed.filter(|it| it.starts_with(&build.tree) && it.is_dir()));
+        match whole(path) {
+            folder if folder.is_dir() => _ = self.folders.insert(folder),
+            file if is_native(&file) || is_text(&file) => _ = self.files.insert(file),
             _ => {}
         }
     }
 
     fn add_headers(&mut self, compilations: &[&Edge], build: &CmakeBuild) -> Result<()> {
-        let objects: BTreeSet<PathBuf> = compilations
-            .iter()
-            .map(|edge| absolute(&build.binary_dir, edge.output.as_ref()))
-            .collect();
+        let object = |edge: &&Edge| absolute(&build.binary_dir, edge.output.as_ref());
+        let objects: BTreeSet<PathBuf> = compilations.iter().map(object).collect();
         // What a precompiled header includes is listed for it alone.
         let lists = self.headers.iter().filter(|(object, _)| {
             objects.contains(*object) || file_name(object).starts_with("cmake_pch")
@@ -133,16 +126,11 @@ fn members<'a>(archive: &Path, build: &CmakeBuild, graph: &'a Graph) -> Result<V
 
 /// Fails for a header that is in no place of the record's, and in no folder of the compiler's own.
 fn check_header(build: &CmakeBuild, header: &Path) -> Result<()> {
-    let lists = ["C", "CXX"]
-        .map(|language| build.variable(&format!("CMAKE_{language}_IMPLICIT_INCLUDE_DIRECTORIES")));
-    let mut folders = lists
-        .iter()
-        .flat_map(|list| list.split(';'))
-        .filter(|folder| !matches!(*folder, "" | "/usr/local/include"))
-        .peekable();
+    let mut folders = build.implicit_dirs("INCLUDE");
+    folders.retain(|folder| *folder != "/usr/local/include");
     // An option such as `-stdlib` chooses another of the compiler's C++ libraries.
     let is_standard = to_cmake(header).contains("/include/c++/");
-    if folders.peek().is_none() || is_standard || build.in_place(header).is_some() {
+    if folders.is_empty() || is_standard || build.in_place(header).is_some() {
         return Ok(());
     }
     // The compiler's folder may hold only links, and it names their targets.
@@ -153,7 +141,7 @@ fn check_header(build: &CmakeBuild, header: &Path) -> Result<()> {
         header.starts_with(folder)
             || ends.any(|end| Path::new(folder).join(end).canonicalize().ok() == real)
     };
-    if folders.any(leads_there) {
+    if folders.into_iter().any(leads_there) {
         Ok(())
     } else {
         Err(outside("the header", header))

@@ -1,8 +1,6 @@
 //! Runs the crate's build script twice: through CMake, and from the new records.
 
-use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -48,7 +46,7 @@ impl ScriptRunner {
     pub(super) fn record(&self, combination: &Combination) -> Result<ScriptRun> {
         screen::progress("building with CMake");
         for old in self.files("handover")?.into_iter().chain(self.files("proved")?) {
-            fs::remove_file(&old).map_err(cannot("remove", &old))?;
+            remove(&old)?;
         }
         remove(&self.scratch.join("checks"))?;
         let directives = self.run(RECORD, combination)?;
@@ -56,9 +54,8 @@ impl ScriptRunner {
         let mut builds = self.files("handover")?.iter().map(read).collect::<Result<Vec<_>>>()?;
         builds.sort_by_key(|build| build.name.len());
         if builds.is_empty() {
-            return Err(Diagnostic::error(
-                "the build script builds no library, so there is nothing to freeze",
-            ));
+            let why = "the build script builds no library, so there is nothing to freeze";
+            return Err(Diagnostic::error(why));
         }
         Ok(ScriptRun { builds, directives })
     }
@@ -113,7 +110,8 @@ impl ScriptRunner {
         read_shape(&self.scratch.join(format!("{}.proved", build.name)))
     }
 
-    fn command(&self, variable: &str, combination: &Combination) -> Command {
+    /// Runs Cargo, and says now and then that it is still at work.
+    fn run(&self, variable: &str, combination: &Combination) -> Result<BuildScript> {
         let Combination { profile, cargo: options, compilers } = combination;
         let mut command = self.script.command(options, profile, variable, &self.scratch);
         command.arg("--target-dir").arg(&self.script.folder).env(shim::NINJA, &self.ninja);
@@ -121,27 +119,14 @@ impl ScriptRunner {
         for (name, program) in ["CC", "CXX"].iter().zip(compilers.iter().flatten()) {
             command.env(format!("{name}_{target}"), program);
         }
-        command
-    }
-
-    /// Runs Cargo, and says now and then that it is still at work.
-    fn run(&self, variable: &str, combination: &Combination) -> Result<BuildScript> {
-        let mut command = self.command(variable, combination);
-        let (sender, receiver) = mpsc::channel();
         let start = Instant::now();
-        std::thread::spawn(move || sender.send(command.output()));
-        loop {
-            match receiver.recv_timeout(Duration::from_secs(5)) {
-                Ok(output) => {
-                    return self.script.outcome(&output.map_err(cannot("run", "cargo".as_ref()))?)
-                }
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Diagnostic::error("cannot run cargo"))
-                }
-                Err(RecvTimeoutError::Timeout) => {
-                    screen::progress(&format!("  {} s", start.elapsed().as_secs()))
-                }
+        // The ticks end when this is dropped.
+        let (_running, ended) = mpsc::channel::<()>();
+        std::thread::spawn(move || {
+            while ended.recv_timeout(Duration::from_secs(5)) == Err(RecvTimeoutError::Timeout) {
+                screen::progress(&format!("  {} s", start.elapsed().as_secs()));
             }
-        }
+        });
+        self.script.outcome(&command.output().map_err(cannot("run", "cargo".as_ref()))?)
     }
 }

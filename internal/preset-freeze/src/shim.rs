@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
+use preset_shared::support::sources::is_native;
 use serde::{Deserialize, Serialize};
 
 use super::ninja::{Edge, Graph};
-use super::{cannot, files_in, parse, read_text, Result};
+use super::{cannot, files_in, parse, read_text, write, Result};
 
 /// Holds the real Ninja's path.
 pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
@@ -50,9 +51,8 @@ pub(super) fn install(scratch: &Path) -> Result<()> {
 /// Does Ninja's job, if this program was started under that name.
 pub fn run() -> Option<ExitCode> {
     let own = PathBuf::from(env::args_os().next()?);
-    let ninja = PathBuf::from(
-        env::var_os(NINJA).filter(|_| own.file_stem().is_some_and(|name| name == "ninja"))?,
-    );
+    let is_called = own.file_stem().is_some_and(|name| name == "ninja");
+    let ninja = PathBuf::from(env::var_os(NINJA).filter(|_| is_called)?);
     let arguments: Vec<_> = env::args_os().skip(1).collect();
     let mut command = Command::new(&ninja);
     command.args(&arguments);
@@ -102,10 +102,9 @@ pub(super) fn kept(folder: &Path) -> Result<Vec<SeenCheck>> {
 }
 
 fn keep(check: &SeenCheck, folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).map_err(cannot("create", folder))?;
     let path = folder.join(format!("{:06}.json", files_in(folder)?.len()));
-    let text = serde_json::to_string(check).map_err(std::io::Error::from);
-    text.and_then(|text| fs::write(&path, text)).map_err(cannot("write", &path))
+    let text = serde_json::to_string(check).map_err(|why| cannot("write", &path)(why.into()))?;
+    write(&path, &text)
 }
 
 /// The check in the current folder.
@@ -117,17 +116,12 @@ fn see(target: &str, output: &std::process::Output, ninja: &Path) -> Result<Seen
 
     let compiled = edges.iter().filter(|edge| edge.compiles()).map(|edge| edge.input.clone());
     // The commands name the folder as CMake does, which may be through a link.
-    let named_here = edges
-        .iter()
-        .filter_map(|edge| edge.input.parent())
-        .find(|folder| folder.canonicalize().is_ok_and(|real| real == here));
-    let beside = files_in(named_here.unwrap_or(&here))?
-        .into_iter()
-        .filter(|path| preset_shared::support::sources::is_native(path));
+    let is_here = |folder: &&Path| folder.canonicalize().is_ok_and(|real| real == here);
+    let named_here = edges.iter().filter_map(|edge| edge.input.parent()).find(is_here);
+    let beside = files_in(named_here.unwrap_or(&here))?.into_iter().filter(|path| is_native(path));
     let mut sources = BTreeMap::new();
     for path in compiled.chain(beside) {
-        let text = fs::read(&path).map_err(cannot("read", &path))?;
-        sources.insert(path, String::from_utf8_lossy(&text).into_owned());
+        sources.insert(path.clone(), read_text(&path)?);
     }
     let mut named = files_in_options(&edges);
     named.retain(|path, _| !sources.contains_key(path));

@@ -19,14 +19,10 @@ pub fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
     }
     let mut warnings = Vec::new();
     for path in records {
-        match StoredRecord::read(path).and_then(|mut stored| stored.load().map(|()| stored.record))
-        {
+        match StoredRecord::whole(path) {
             Ok(record) => {
-                let sources = record
-                    .archives
-                    .iter()
-                    .flat_map(|archive| &archive.groups)
-                    .flat_map(|group| &group.sources);
+                let groups = record.archives.iter().flat_map(|archive| &archive.groups);
+                let sources = groups.flat_map(|group| &group.sources);
                 let names = record.inputs.value.iter().map(|(name, _)| name).chain(sources);
                 needed.extend(names.filter_map(|name| Some(root.join(Place::Crate.below(name)?))));
             }
@@ -37,10 +33,8 @@ pub fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
         }
     }
     let lists: Vec<&Json> = vendor_maps(presets).filter_map(|map| map.get("providers")).collect();
-    if let Some(list) = lists.first().filter(|_| {
-        !lists.iter().any(|list| tries_records(list)) && !a_clause_tries_records(presets)
-    }) {
-        warnings.push(never_tried().at(list.location()));
+    if !lists.iter().any(|list| tries_records(list)) && !a_clause_tries_records(presets) {
+        warnings.extend(lists.first().map(|list| never_tried().at(list.location())));
     }
     warnings.extend(left_out(root, &folder, needed)?);
     Ok(warnings)

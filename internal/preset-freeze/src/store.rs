@@ -10,7 +10,7 @@ use preset_provider_frozen::format::{
     member, Map, Part, Place, Probe, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
 };
 use preset_shared::support::files;
-use serde::Deserialize;
+use serde_json::Value;
 
 use super::plan::Plan;
 use super::{cannot, file_name, files_in, read_text, refusal, setting, Result};
@@ -35,11 +35,8 @@ impl Shared {
     }
 
     fn add(&mut self, title: &str, text: String, extension: &str) -> String {
-        let name = format!(
-            "{}-{}.{extension}",
-            StoredRecord::plain(title),
-            files::digest(text.as_bytes())
-        );
+        let digest = files::digest(text.as_bytes());
+        let name = format!("{}-{digest}.{extension}", StoredRecord::plain(title));
         self.0.insert(name.clone(), text);
         name
     }
@@ -48,10 +45,9 @@ impl Shared {
 /// Writes a record to `path`, and its shared files beside it.
 pub(super) fn write(path: &Path, record: &Record, shared: &Shared) -> Result<()> {
     for (path, text) in differing_files(path, record, shared)? {
-        let folder = path.parent().unwrap_or(&path);
         let partial = path.with_extension("partial");
-        let written = fs::create_dir_all(folder).and_then(|()| fs::write(&partial, text));
-        written.and_then(|()| fs::rename(&partial, &path)).map_err(cannot("write", &path))?;
+        super::write(&partial, &text)?;
+        fs::rename(&partial, &path).map_err(cannot("write", &path))?;
     }
     Ok(())
 }
@@ -118,9 +114,8 @@ impl<'a> Update<'a> {
             let mut paths = (1..).map(|number| folder.join(name(record, number)));
             let path = paths.find(|path| !taken.contains(path)).unwrap_or_default();
             let mut record = record.clone();
-            record.features.extend(
-                features.remove(&path).into_iter().flatten().filter(|set| plan.wants_features(set)),
-            );
+            let earlier = features.remove(&path).into_iter().flatten();
+            record.features.extend(earlier.filter(|set| plan.wants_features(set)));
             record.features.sort();
             record.features.dedup();
             update.removed.retain(|(old, _)| *old != path);
@@ -162,23 +157,19 @@ impl<'a> Update<'a> {
     /// Fails if [`apply`](Self::apply) would change a record, or if something is `missing`.
     pub(super) fn check(&self, mut problems: Vec<String>) -> Result<String> {
         for (path, record, shared) in &self.written {
-            let last = differing_files(path, record, shared)?.pop();
-            problems.extend(
-                last.map(|(path, _)| format!("{} is missing or differs", self.shown(&path))),
-            );
+            if let Some((path, _)) = differing_files(path, record, shared)?.pop() {
+                problems.push(format!("{} is missing or differs", self.shown(&path)));
+            }
         }
-        problems
-            .extend(self.removed.iter().map(|(path, why)| format!("{} {why}", self.shown(path))));
+        for (path, why) in &self.removed {
+            problems.push(format!("{} {why}", self.shown(path)));
+        }
         if problems.is_empty() {
-            return Ok(self
-                .written
-                .iter()
-                .map(|(path, ..)| format!("{} is current\n", self.shown(path)))
-                .collect());
+            let paths = self.written.iter().map(|(path, ..)| self.shown(path));
+            return Ok(paths.map(|path| path + " is current\n").collect());
         }
-        let problem = problems
-            .iter()
-            .fold(Diagnostic::error("the frozen records are out of date"), Diagnostic::note);
+        let problem = Diagnostic::error("the frozen records are out of date");
+        let problem = problems.iter().fold(problem, Diagnostic::note);
         Err(problem.help("run `cargo preset freeze` with the same options, and commit the folder"))
     }
 
@@ -217,20 +208,10 @@ enum Fate {
 }
 
 fn judge(path: &Path, new: &[(&Record, &Shared)], root: &Path, plan: &Plan) -> Fate {
-    #[derive(Deserialize)]
-    struct AnyFormat {
-        format: i64,
-    }
-    let loaded = StoredRecord::read(path.to_owned())
-        .and_then(|mut stored| stored.load().map(|()| stored.record));
-    let Ok(old) = loaded else {
-        let any: Option<AnyFormat> =
-            fs::read(path).ok().and_then(|text| serde_json::from_slice(&text).ok());
-        return if any.is_some_and(|any| any.format > FORMAT) {
-            Fate::Stays(None)
-        } else {
-            Fate::Goes("is damaged", Vec::new())
-        };
+    let Ok(old) = StoredRecord::whole(path.to_owned()) else {
+        let json = fs::read(path).ok().and_then(|text| serde_json::from_slice::<Value>(&text).ok());
+        let is_newer = json.is_some_and(|json| json["format"].as_i64() > Some(FORMAT));
+        return if is_newer { Fate::Stays(None) } else { Fate::Goes("is damaged", Vec::new()) };
     };
     let new = || new.iter().map(|(record, _)| *record);
     let has_changed = |(name, recorded): &(String, String)| {

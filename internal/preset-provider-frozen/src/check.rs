@@ -61,10 +61,8 @@ pub fn run(
     files::remove(folder)?;
     files::create_dir(folder)?;
     for (path, lines) in &check.files {
-        files::write(
-            &places.path_in(Place::Check, path)?,
-            &places.show(&(lines.join("\n") + "\n"))?,
-        )?;
+        let text = places.show(&(lines.join("\n") + "\n"))?;
+        files::write(&places.path_in(Place::Check, path)?, &text)?;
     }
     let attempt = build(check, reader, request, folder)?;
     let can_run = !request.target.is_foreign();
@@ -82,12 +80,9 @@ pub fn run(
         return Ok(CheckResult { outcome: places.hide(&outcome), answers: Vec::new() });
     }
 
-    let refusal = check
-        .fails_on
-        .as_deref()
-        .filter(|_| attempt.passed && !attempt.output.is_empty())
-        .map(Pattern::new)
-        .transpose()?;
+    let refusal =
+        check.fails_on.as_deref().filter(|_| attempt.passed && !attempt.output.is_empty());
+    let refusal = refusal.map(Pattern::new).transpose()?;
     let is_refused = refusal.is_some_and(|pattern| pattern.find(&attempt.output).is_some());
     let result = |part: &CheckPart| -> Result<Content> {
         Ok(match part {
@@ -190,11 +185,8 @@ impl Attempt {
         }
         let mut outcome = PASSES.to_owned();
         for rest in String::from_utf8_lossy(&self.built()?).split("INFO:size[").skip(1) {
-            let size = rest
-                .split(|c: char| !c.is_ascii_digit())
-                .next()
-                .unwrap_or(rest)
-                .trim_start_matches('0');
+            let digits = rest.split(|c: char| !c.is_ascii_digit()).next().unwrap_or(rest);
+            let size = digits.trim_start_matches('0');
             if !size.is_empty() && !outcome.ends_with(&format!(" {size}")) {
                 outcome += &format!(", size {size}");
             }

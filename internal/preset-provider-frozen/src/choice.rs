@@ -1,5 +1,6 @@
 //! Picks the record that suits this machine best, by its settings and then by its probes.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 use preset_core::{Diagnostic, Version};
@@ -48,11 +49,8 @@ impl<'a> Candidate<'a> {
         }
         let mut places = super::places::Places::of(request, &super::tree(request));
         places.include_dirs.extend(tools.iter().flat_map(|tool| tool.include_dirs.clone()));
-        differences.extend(
-            fit::foreign_settings(&stored.record, &places, request)
-                .into_iter()
-                .map(Difference::strong),
-        );
+        let foreign = fit::foreign_settings(&stored.record, &places, request);
+        differences.extend(foreign.into_iter().map(Difference::strong));
         let mut candidate = Candidate { stored, places, tools, differences };
         candidate.places = search::with_finds(candidate.reader(), request);
         Ok(candidate)
@@ -143,17 +141,11 @@ pub fn candidates<'a>(
 }
 
 /// Lower is better: one that uses NASM, then one with few doubts, then one from a newer compiler.
-fn preference(candidate: &Candidate) -> (bool, usize, std::cmp::Reverse<Option<Version>>) {
+fn preference(candidate: &Candidate) -> (bool, usize, Reverse<Option<Version>>) {
     let compilers = &candidate.stored.record.compilers;
-    let version = compilers
-        .iter()
-        .filter(|(_, id)| id.family != "NASM")
-        .find_map(|(_, id)| Version::parse(&id.version));
-    (
-        member(compilers, "ASM_NASM").is_none(),
-        candidate.differences.len(),
-        std::cmp::Reverse(version),
-    )
+    let mut ids = compilers.iter().filter(|(_, id)| id.family != "NASM");
+    let version = ids.find_map(|(_, id)| Version::parse(&id.version));
+    (member(compilers, "ASM_NASM").is_none(), candidate.differences.len(), Reverse(version))
 }
 
 /// Which of the record's compilers are missing, or of another family.

@@ -11,6 +11,8 @@ use preset_shared::support::{files, process, Result};
 use preset_shared::toolchain::{search_dirs, which, Compiler};
 use preset_shared::Request;
 
+use super::shape::member;
+
 /// Makes the preprocessor print a compiler's family and version.
 const WHO: &str = "\
 #if defined(__clang__) && defined(_MSC_VER)
@@ -143,12 +145,7 @@ impl Tool {
     }
 
     fn microsofts_dirs(&self, variable: &str, of_process: Option<String>) -> Vec<PathBuf> {
-        let own = self
-            .compiler
-            .env
-            .iter()
-            .find(|(name, _)| name == variable)
-            .map(|(_, list)| list.clone());
+        let own = member(&self.compiler.env, variable).cloned();
         own.or(of_process).iter().flat_map(|list| list.split(';')).map(PathBuf::from).collect()
     }
 
@@ -158,11 +155,8 @@ impl Tool {
             // The compiler has run before. One that does not know the option has no such folders.
             let answer =
                 printed(self.compiler.command().arg("-print-search-dirs")).unwrap_or_default();
-            let list = answer
-                .lines()
-                .find_map(|line| line.strip_prefix("libraries: ="))
-                .unwrap_or_default();
-            std::env::split_paths(list).filter_map(|folder| folder.canonicalize().ok()).collect()
+            let lists = answer.lines().filter_map(|line| line.strip_prefix("libraries: ="));
+            lists.flat_map(std::env::split_paths).filter_map(|it| it.canonicalize().ok()).collect()
         })
     }
 
@@ -179,14 +173,10 @@ impl Tool {
 
     /// Its version as CMake spells it. Microsoft's 1937 is 19.37.
     pub fn cmake_version(&self) -> Version {
-        let number = self
-            .version
-            .to_string()
-            .strip_suffix(".0.0")
-            .and_then(|number| number.parse::<u32>().ok());
-        number
-            .filter(|_| self.family == "MSVC")
-            .map_or(self.version, |number| Version::new(number / 100, number % 100, 0))
+        match self.version.to_string().strip_suffix(".0.0").map(str::parse::<u32>) {
+            Some(Ok(it)) if self.family == "MSVC" => Version::new(it / 100, it % 100, 0),
+            _ => self.version,
+        }
     }
 
     /// Whether it takes Microsoft's options.
@@ -253,9 +243,6 @@ fn printed(command: &mut Command) -> Result<String> {
 }
 
 fn unknown(tool: &Tool) -> Diagnostic {
-    Diagnostic::error(format!(
-        "{} is no {} compiler that we know",
-        tool.compiler.program.display(),
-        tool.language
-    ))
+    let program = tool.compiler.program.display();
+    Diagnostic::error(format!("{program} is no {} compiler that we know", tool.language))
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use preset_core::internal::{is_off, Fact};
+use preset_core::internal::{is_off, to_cmake, Fact};
 use preset_core::{field, Diagnostic, Variable};
 use preset_shared::support::files;
 use preset_shared::support::names::is_path_variable;
@@ -53,10 +53,7 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
     set("target".into(), target.triple.clone());
     set("static C runtime".into(), target.static_crt.to_string());
     set(CONFIGURATION.into(), recipe.configuration(env));
-    set(
-        "source folder".into(),
-        places.hide(&preset_core::internal::to_cmake(recipe.presets.source_dir())),
-    );
+    set("source folder".into(), places.hide(&to_cmake(recipe.presets.source_dir())));
     set("copySource".into(), recipe.copy_source.to_string());
     if let Some(link) = &recipe.link {
         set("link".into(), Vec::from_iter(link.iter().map(|name| name.text.as_str())).join(";"));
@@ -71,12 +68,8 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
         set(format!("cache variable {}", variable.name()), value_of(variable));
     }
     // PATH differs on every machine, and what is found on it is checked by itself.
-    for variable in recipe
-        .preset
-        .environment()
-        .filter(is_own)
-        .filter(|variable| !is_path_variable(variable.name()))
-    {
+    let environment = recipe.preset.environment().filter(is_own);
+    for variable in environment.filter(|variable| !is_path_variable(variable.name())) {
         set(format!("environment variable {}", variable.name()), value_of(variable));
     }
     for dependency in &recipe.dependencies {
@@ -200,23 +193,16 @@ pub fn check_inputs(stored: &StoredRecord, places: &Places, sources: &Sources) -
     let again = "the crate's author can run `cargo preset freeze` again";
     for (name, recorded) in &stored.record.inputs.value {
         let path = places.path(name)?;
+        let file = path.display();
         match fs::read(&path) {
             Ok(bytes) if files::digest(&bytes) == *recorded => {}
-            Ok(_) => {
-                return fail(
-                    format!("{} has changed since {record} was made", path.display()),
-                    again,
-                )
-            }
+            Ok(_) => return fail(format!("{file} has changed since {record} was made"), again),
             // `cargo vendor` leaves these out, and format 1 lists them.
             Err(_) if name.ends_with("/.gitignore") || name.ends_with("/.gitattributes") => {}
             Err(_) => {
                 let help = "if the crate's package leaves it out, \
                             its author must add it to `include` in Cargo.toml";
-                return fail(
-                    format!("{} is missing, and {record} was made from it", path.display()),
-                    help,
-                );
+                return fail(format!("{file} is missing, and {record} was made from it"), help);
             }
         }
     }

@@ -76,6 +76,13 @@ impl StoredRecord {
         Ok(StoredRecord { record: shaped(&json, &path)?, path, digest })
     }
 
+    /// The record in a file, with the shared files that it names.
+    #[cfg(feature = "cli")]
+    pub fn whole(path: PathBuf) -> Result<Record> {
+        let mut stored = StoredRecord::read(path)?;
+        stored.load().map(|()| stored.record)
+    }
+
     /// Reads the shared files that the record names.
     pub fn load(&mut self) -> Result<()> {
         let StoredRecord { record, path, .. } = self;

@@ -50,6 +50,7 @@ use super::{CmakeBuild, Result};
 pub(super) const STANDARD_FLAG: &str = "[-/]std[=:][^ ]*|-ansi";
 
 /// What a project saw of the machine, and what came of it.
+#[derive(Default)]
 pub(super) struct Analysis {
     pub(super) probes: Vec<TracedProbe>,
     /// For each probe, the most that it decides.
@@ -64,7 +65,7 @@ pub(super) struct Analysis {
     /// The probes that a condition in the project's own files depends on.
     pub(super) tested: Taint,
     /// The variables that those files read, in order, each with the probes that it always holds.
-    pub(super) carriers: Vec<(String, Taint)>,
+    pub(super) carriers: IndexMap<String, Taint>,
     /// The variables that those files read while they were not set.
     pub(super) unset: BTreeSet<String>,
     /// The entries of the cache that the project works out itself.
@@ -132,19 +133,15 @@ pub(super) fn analyse(
         }
         roots.push(name);
     }
+    flow.noted.carriers.retain(|_, taint| !taint.is_empty());
     let languages = ["C", "CXX"].into_iter().filter(|it| build.is_enabled(it));
     Ok(Analysis {
         standards: languages.map(|it| (it, flow.default_standard(it))).collect(),
         reach: flow.effects.reach(roots, flow.probes.len()),
         probes: flow.probes,
         checks: flow.checks,
-        read: flow.read,
-        globs: flow.globs,
-        tested: flow.tested,
-        carriers: flow.carriers.into_iter().filter(|(_, taint)| !taint.is_empty()).collect(),
-        unset: flow.unset,
-        cached: flow.cached,
         variables,
+        ..flow.noted
     })
 }
 
@@ -171,14 +168,10 @@ struct Flow<'a> {
     /// What each `COPY_FILE` holds.
     built_files: HashMap<PathBuf, Value>,
     effects: Effects,
-    read: BTreeSet<PathBuf>,
-    globs: bool,
     /// The variables of the environment that the project itself has set.
     own_environment: BTreeSet<String>,
-    tested: Taint,
-    carriers: IndexMap<String, Taint>,
-    unset: BTreeSet<String>,
-    cached: BTreeSet<String>,
+    /// The parts of the result that are only added to.
+    noted: Analysis,
 }
 
 impl<'a> Flow<'a> {
@@ -195,19 +188,13 @@ impl<'a> Flow<'a> {
             store: Store::new(),
             guards: Guards::default(),
             untaken: None,
-
             probes: Vec::new(),
             checks: Vec::new(),
             programs: Taint::default(),
             built_files: HashMap::new(),
             effects: Effects::default(),
-            read: BTreeSet::new(),
-            globs: false,
             own_environment: BTreeSet::new(),
-            tested: Taint::default(),
-            carriers: IndexMap::new(),
-            unset: BTreeSet::new(),
-            cached: BTreeSet::new(),
+            noted: Analysis::default(),
         };
         flow.define_settings();
         flow

@@ -202,11 +202,8 @@ impl Flow<'_> {
         let keywords = Vec::from_iter((1..4).flat_map(|at| call.word(start + at).split(';')));
         for absent in keywords.iter().filter(|it| !given.iter().any(|own| could_be(&own.text, it)))
         {
-            self.assign(
-                &Value::plain(all.replace(UNKNOWN, absent)),
-                Variable::default(),
-                Level::Here,
-            );
+            let name = Value::plain(all.replace(UNKNOWN, absent));
+            self.assign(&name, Variable::default(), Level::Here);
         }
         let mut name = all.replace(UNKNOWN, "UNPARSED_ARGUMENTS");
         for value in given.iter().chain([&Value::default().with(&call.vanished)]) {
@@ -216,11 +213,8 @@ impl Flow<'_> {
             }
             let taint = value.taint_beside_flags();
             if !taint.is_empty() {
-                self.may_write(
-                    if is_keyword || value.text.is_empty() { &all } else { &name },
-                    &taint,
-                    Level::Here,
-                );
+                let written = if is_keyword || value.text.is_empty() { &all } else { &name };
+                self.may_write(written, &taint, Level::Here);
             }
         }
     }
