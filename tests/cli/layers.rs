@@ -22,8 +22,8 @@ const LAYERS: [(&str, &str); 13] = [
     ),
     (
         "internal/preset-provider-frozen",
-        "shape places record stored compilers unit search probe check fit jobserver jobs verdict choice \
-         archiver replay library",
+        "shape places record stored compilers unit search_path search probe check fit jobserver jobs \
+         verdict choice archiver replay library",
     ),
     ("internal/preset-provider-system", "pkg_config modules package"),
     ("internal/preset-bindings-check", "stored job compile probe constant symbol fit"),

@@ -12,8 +12,7 @@ use preset_shared::Request;
 use super::compilers::Tool;
 use super::places::Places;
 use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject, NOTHING};
-use super::search::Finder;
-use super::search_path::{self, Kind};
+use super::search_path::{self, Finder, Kind};
 use super::unit::RecordReader;
 
 /// What a subject holds, if it is there at all.

@@ -8,18 +8,12 @@ use preset_shared::toolchain::which;
 use preset_shared::Request;
 
 use super::places::Places;
-use super::record::{Search, Subject, NOTHING};
-use super::search_path::Kind;
+use super::record::{Subject, NOTHING};
+use super::search_path::{Finder, Kind};
 use super::unit::RecordReader;
 
 /// Stands in the answer for a file that is in no usual folder.
 pub const ELSEWHERE: &str = " in the folder with digest ";
-
-pub(super) struct Finder<'a> {
-    pub(super) search: &'a Search,
-    pub(super) reader: RecordReader<'a>,
-    pub(super) request: &'a Request,
-}
 
 /// The reader's places, and what its searches find in a prefix of the user's where the author had
 /// the system's copy. CMake would build with that, so a replay does too.

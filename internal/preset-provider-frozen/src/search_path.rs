@@ -7,7 +7,7 @@ use preset_shared::support::{files, Result};
 use preset_shared::toolchain::which;
 use preset_shared::Request;
 
-use super::search::Finder;
+use super::record::Search;
 use super::unit::RecordReader;
 
 /// What a search is for.
@@ -17,6 +17,12 @@ pub(super) enum Kind {
     Header,
     Program,
     Package,
+}
+
+pub(super) struct Finder<'a> {
+    pub(super) search: &'a Search,
+    pub(super) reader: RecordReader<'a>,
+    pub(super) request: &'a Request,
 }
 
 impl Finder<'_> {
