@@ -55,7 +55,8 @@ def target_dir() -> Path:
 
 
 def cli() -> Path:
-    run("cargo", "build", "--quiet", "--package", "preset-cli")
+    """The command. With a test among the targets, its dependencies are those that `cargo test` has compiled."""
+    run("cargo", "build", "--quiet", "--workspace", "--bin=cargo-preset", "--test=cli")
     return target_dir() / "debug/cargo-preset"
 
 

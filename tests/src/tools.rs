@@ -61,7 +61,9 @@ pub fn cli() -> &'static Path {
     static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
     let build = || {
         let mut cargo = Command::new(cargo());
-        cargo.args(["build", "--package", "preset-cli", "--target-dir"]).arg(target_dir());
+        // With a test among the targets, the dependencies are those that `cargo test` has compiled.
+        cargo.args(["build", "--workspace", "--bin=cargo-preset", "--test=cli"]);
+        cargo.arg("--target-dir").arg(target_dir());
         cargo.current_dir(product()).ran().ok();
         target_dir().join("debug/cargo-preset").with_extension(std::env::consts::EXE_EXTENSION)
     };
