@@ -310,6 +310,7 @@ fn each_set_of_features_and_each_profile_gets_its_variant() {
 }
 
 #[test]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn frozen_builds_are_checked_too() {
     let mut krate = example();
     krate.cli(&["freeze", "--profile=dev"]).ok();

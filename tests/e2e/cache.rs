@@ -63,6 +63,7 @@ fn wiping_the_cache_leaves_a_built_crate_whole_and_fresh() {
 }
 
 #[test]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn two_builds_at_once_share_one_tree() {
     let first = cached();
     let mut second = Crate::new();

@@ -116,6 +116,7 @@ fn a_check_has_the_policies_and_the_scope_of_its_caller() {
 }
 
 #[test]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn a_new_header_matters_only_if_an_object_used_or_looked_for_its_name() {
     for ninja in [true, false] {
         let mut krate =

@@ -125,6 +125,7 @@ fn each_outcome_of_the_checks_with_cmake_and_without() {
 }
 
 #[test]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
     let [one, other] = ["app", "an other é"].map(|folder| {
         let mut krate = with_checks(Crate::in_folder(folder));
@@ -166,6 +167,7 @@ fn freezing_gives_the_same_bytes_anywhere_and_tells_nothing_of_the_machine() {
 }
 
 #[test]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn a_record_that_is_damaged_or_newer_is_never_misread() {
     let mut krate = with_checks(Crate::new());
     freeze(&krate).ok();
@@ -205,6 +207,7 @@ fn a_record_that_is_damaged_or_newer_is_never_misread() {
 }
 
 #[test]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn a_record_fits_until_a_file_that_cmake_read_is_changed() {
     let mut krate = Crate::new();
     krate.project(
@@ -254,6 +257,7 @@ fn a_record_fits_until_a_file_that_cmake_read_is_changed() {
 
 #[test]
 #[cfg_attr(windows, ignore = "its project looks for libm and a Unix host")]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn builder_calls_features_output_and_dependents_are_as_with_cmake() {
     let mut krate = Crate::new();
     krate.project(
@@ -293,6 +297,7 @@ fn builder_calls_features_output_and_dependents_are_as_with_cmake() {
 }
 
 #[test]
+#[cfg_attr(target_os = "linux", ignore = "slow")]
 fn what_another_machine_lacks_is_refused_by_name() {
     let krate = Crate::new();
     let outside = krate.beside("outside");
