@@ -45,6 +45,8 @@ def lint() -> None:
         run("cargo", "fmt", "--all", "--check", cwd=ROOT / folder)
         run(*clippy, "--", "--deny=warnings", cwd=ROOT / folder, **variables)
     run("cargo", "check", "--quiet", "--locked", "--workspace")
+    unpublished = ["--exclude=example-*", "--exclude=preset-tests"]
+    run("cargo", "package", "--quiet", "--no-verify", "--allow-dirty", "--workspace", *unpublished)
     run("cargo", "clippy", "--quiet", *LIBRARIES, "--", "--deny=warnings")
     run("cargo", "clippy", "--quiet", "--all-features", "--package=preset-build", "--", "--deny=warnings")
     run("cargo", "doc", "--quiet", "--no-deps", *LIBRARIES, "--package=preset-cli", RUSTDOCFLAGS="--deny=warnings")

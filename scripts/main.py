@@ -49,6 +49,15 @@ EXTRA_PACKAGES: list[str] = [
     "zlib1g-dev",
 ]
 
+# Each of these tests first compiles something large for itself alone: our crates, a release, bindgen or zig's libc++.
+BEFORE_RELEASE: list[str] = [
+    "cache::ccache_hits",
+    "init::with_bindgen",
+    "judge::the_judge_finds_the_faults",
+    "packages::",
+    "targets::zig_",
+]
+
 
 def demo() -> None:
     print((ROOT / "examples/codec/CMakePresets.json").read_text(), flush=True)
@@ -65,8 +74,16 @@ def test(arguments: list[str]) -> None:
 def extra() -> None:
     apt_install(EXTRA_PACKAGES)
     prepare()
-    test(["--tests", "--", "--ignored"])
+    test(["--tests", "--", "--ignored", *(f"--skip={name}" for name in BEFORE_RELEASE)])
     run("cargo", "run", "--target-dir", target_dir(), cwd=ROOT / "examples/bindgen")
+
+
+def release() -> None:
+    apt_install(EXTRA_PACKAGES)
+    prepare()
+    test(["--test=e2e", "--", "--ignored", *BEFORE_RELEASE])
+    minimums()
+    semver()
 
 
 def main() -> int:
@@ -122,6 +139,7 @@ def main() -> int:
     options.add_argument("environment", nargs="*", help=f"one of {', '.join(ENVIRONMENTS)}")
     command("minimums", "build and freeze with the oldest Rust, CMake and Ninja that we name", lambda _: minimums())
     command("semver", "compare the public crates with the last release", lambda _: semver())
+    command("release", "run those two, and install and use the packages", lambda _: release())
     command("records", "compare frozen builds with CMake on generated searches and machines", lambda _: records())
     command("installed", "compare Debian's own libraries with pkg-config and CMake", lambda _: installed())
     command("languages", "compare CUDA, Fortran, Objective-C and C++ modules with CMake", lambda _: languages())

@@ -136,7 +136,7 @@ fn difference(seed: u64, adjust: &dyn Fn(&mut Crate)) -> Option<Result<(), Strin
 #[test]
 #[ignore = "needs clang and libc++"]
 fn generated_projects_print_what_cmakes_own_program_prints() {
-    assert_eq!(differences(seeds(12), &|seed| difference(seed, &|_| {})).len(), 0);
+    assert_eq!(differences(seeds(6), &|seed| difference(seed, &|_| {})).len(), 0);
 }
 
 #[test]

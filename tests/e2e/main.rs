@@ -1,7 +1,7 @@
 //! Whole crates, built by Cargo with real CMake and real compilers.
 //!
 //! The tests marked `ignore` are slow, or need tools beyond a C and C++ compiler. `./dev extra`
-//! runs them.
+//! runs them, but for the slowest, which `./dev release` runs.
 
 mod bindings;
 mod cfgs;

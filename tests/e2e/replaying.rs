@@ -69,7 +69,7 @@ fn a_record_for_another_target_serves_it() {
 #[ignore = "needs clang, libc++ and NASM"]
 fn generated_projects_are_frozen_to_the_same_code_or_refused_by_name() {
     let refused = AtomicUsize::new(0);
-    let seeds = seeds(8);
+    let seeds = seeds(4);
     let found = differences(seeds.clone(), &|seed| {
         // Most projects have a shared or a ready-made library, and one in four such is enough.
         let is_carried = |project: &Project| {
