@@ -51,10 +51,13 @@ EXTRA_PACKAGES: list[str] = [
 
 # Each of these tests first compiles something large for itself alone: our crates, a release, bindgen or zig's libc++.
 BEFORE_RELEASE: list[str] = [
+    "bindings::the_feature_bindgen",
     "cache::ccache_hits",
     "init::with_bindgen",
     "judge::the_judge_finds_the_faults",
     "packages::",
+    "released::the_command_gives",
+    "released::the_released_examples",
     "targets::zig_",
 ]
 
@@ -139,7 +142,7 @@ def main() -> int:
     options.add_argument("environment", nargs="*", help=f"one of {', '.join(ENVIRONMENTS)}")
     command("minimums", "build and freeze with the oldest Rust, CMake and Ninja that we name", lambda _: minimums())
     command("semver", "compare the public crates with the last release", lambda _: semver())
-    command("release", "run those two, and install and use the packages", lambda _: release())
+    command("release", "run those two, and the slowest tests", lambda _: release())
     command("records", "compare frozen builds with CMake on generated searches and machines", lambda _: records())
     command("installed", "compare Debian's own libraries with pkg-config and CMake", lambda _: installed())
     command("languages", "compare CUDA, Fortran, Objective-C and C++ modules with CMake", lambda _: languages())

@@ -1,5 +1,5 @@
-# This has not run on GitHub. The Linux job's command has run, and the tests of the Windows job have
-# run under Wine. tests/e2e/main.rs says which tests need Linux, and why.
+# This has not run on GitHub. The checks of the Linux jobs have run, and the tests of the Windows job
+# have run under Wine. tests/e2e/main.rs says which tests need Linux, and why.
 name: CI
 on: [push, pull_request]
 
@@ -8,6 +8,10 @@ permissions:
 
 jobs:
   linux:
+    strategy:
+      fail-fast: false
+      matrix:
+        command: [bash .ci/run, ./dev release]
     runs-on: ubuntu-latest
     # The checks install Debian's packages.
     container: rust:1.95-bookworm
@@ -18,7 +22,7 @@ jobs:
       - uses: mamba-org/setup-micromamba@v2
       - run: apt-get update && apt-get install --yes python3-pip
       - run: rustup component add clippy rustfmt
-      - run: git config --global --add safe.directory "$PWD" && bash .ci/run
+      - run: git config --global --add safe.directory "$PWD" && ${{ matrix.command }}
 
   others:
     strategy:
