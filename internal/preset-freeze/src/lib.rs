@@ -24,14 +24,14 @@ mod store;
 mod trial;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 use preset_author::builds::feature_set;
 use preset_author::{screen, vendor_maps, CargoOptions};
 use preset_core::{Diagnostic, Presets};
 use preset_provider_frozen::format::{member, Record};
-
+use preset_shared::support::files;
 use walkdir::WalkDir;
 
 use self::build::CmakeBuild;
@@ -169,17 +169,16 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// Removes a file or a folder, if there is one.
 fn remove(path: &Path) -> Result<()> {
-    preset_shared::support::files::remove(path).map_err(|why| Diagnostic::error(why.summary()))
+    files::remove(path).map_err(|why| Diagnostic::error(why.summary()))
 }
 
 /// Writes a file, and makes its folder.
 fn write(path: &Path, text: &str) -> Result<()> {
-    let folder = fs::create_dir_all(path.with_file_name(""));
-    folder.and_then(|()| fs::write(path, text)).map_err(cannot("write", path))
+    files::write(path, text).map_err(|why| Diagnostic::error(why.summary()))
 }
 
 fn read_text(path: &Path) -> Result<String> {
-    Ok(String::from_utf8_lossy(&fs::read(path).map_err(cannot("read", path))?).into_owned())
+    files::read(path).map_err(|why| Diagnostic::error(why.summary()))
 }
 
 /// Reads JSON that a tool wrote. `what` names it in an error.
