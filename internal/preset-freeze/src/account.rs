@@ -62,17 +62,15 @@ fn probes(drafts: &[&Draft]) {
     let minor = Vec::from_iter(minor.iter().map(|topic| topic.name.as_str()));
     if !major.is_empty() {
         let mut counts = BTreeMap::new();
-        let line = |Topic { name, file, setting, .. }: &&Topic| {
-            let count = counts.entry(file.clone()).or_insert(0);
-            let is_package = name.starts_with("the package ");
+        let mut lines = String::new();
+        for Topic { name, is_package, file, setting, .. } in major {
+            let count = counts.entry(file).or_insert(0);
             *count += usize::from(!is_package);
-            match setting {
-                _ if !is_package && *count > MOST_PER_FILE => String::new(),
-                Some(setting) => format!("\n  {name}, in {file}; {setting} settles it"),
-                None => format!("\n  {name}, in {file}"),
+            if *is_package || *count <= MOST_PER_FILE {
+                lines += &format!("\n  {name}, in {file}");
+                lines.extend(setting.iter().map(|setting| format!("; {setting} settles it")));
             }
-        };
-        let mut lines: String = major.iter().map(line).collect();
+        }
         for (file, count) in counts.iter().filter(|it| *it.1 > MOST_PER_FILE) {
             lines += &format!("\n  and {} more in {file}", count - MOST_PER_FILE);
         }

@@ -38,6 +38,7 @@ pub(super) struct Probes {
 /// A probe as an author knows it. All that the search for one package looks at is one topic.
 pub(super) struct Topic {
     pub(super) name: String,
+    pub(super) is_package: bool,
     pub(super) file: String,
     pub(super) reach: Reach,
     /// The entry of the preset's `cacheVariables` with which the project would not look.
@@ -68,6 +69,7 @@ impl Topic {
         };
         Topic {
             name: package.map_or(name, |name| format!("the package {name}")),
+            is_package: package.is_some(),
             file: file_of(traced, build),
             reach: analysis.reach[id],
             setting,
