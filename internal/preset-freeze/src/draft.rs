@@ -85,7 +85,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         probes: Vec::new(),
         checks: Part::default(),
         inputs: Part { value: digests(&inputs, portable)?, ..Part::default() },
-        sources: analysis.globs.then(|| shared.lines("sources", &source_list(build))),
+        sources: analysis.project.globs.then(|| shared.lines("sources", &source_list(build))),
         removed: removed(build),
         folders: folders.map(|folder| portable.path(folder, "")).collect::<Result<_>>()?,
         generated: generated::contents(&carried, portable, &mut shared)?,

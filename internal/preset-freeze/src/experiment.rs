@@ -63,7 +63,7 @@ fn keep(id: ProbeId, reach: Reach, analysis: &mut Analysis) {
 /// a variable of the environment that is not set, as few users will have it.
 fn is_kept_untried(id: ProbeId, analysis: &Analysis) -> bool {
     let probe = &analysis.probes[id];
-    let is_tested = analysis.tested.has(id);
+    let is_tested = analysis.project.tested.has(id);
     probe.module.is_none()
         && match probe.subject() {
             Some(Subject::Environment(name)) => is_tested || std::env::var_os(name).is_none(),
@@ -109,7 +109,7 @@ fn with_other_values(
     let name = |id: ProbeId| &analysis.probes[id].name;
     let held =
         Vec::from_iter((0..analysis.probes.len()).filter(|&id| analysis.decides(id)).map(name));
-    let mut carriers = Vec::from_iter(&analysis.carriers);
+    let mut carriers = Vec::from_iter(&analysis.project.carriers);
     carriers.retain(|(_, taint)| taint.probes().all(|id| !held.contains(&name(id))));
     let mut rounds: [Vec<(ProbeId, Change)>; MOST_VALUES] = Default::default();
     for &id in values {

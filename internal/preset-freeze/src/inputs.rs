@@ -28,7 +28,7 @@ impl Inputs {
         let texts = inputs.files.iter().filter_map(|path| fs::read_to_string(path).ok());
         inputs.public_text =
             texts.chain(build.settings.iter().map(|(_, value)| value.clone())).collect();
-        for path in &analysis.read {
+        for path in &analysis.project.read {
             inputs.add(build, path);
             // `cargo package` and `cargo vendor` leave hidden files out of a folder.
             let is_hidden = |file: &PathBuf| {
@@ -65,7 +65,7 @@ impl Inputs {
             let is_new = !self.public_text.contains(*name) && !name.starts_with("cmTC");
             name.starts_with("CMAKE_") || (is_new && !is_value)
         };
-        analysis.unset.iter().filter(is_name).filter(is_hidden).cloned().collect()
+        analysis.project.unset.iter().filter(is_name).filter(is_hidden).cloned().collect()
     }
 
     /// The variables that the project reads and that may hold a secret: each probe, name and value.

@@ -78,7 +78,7 @@ impl<'a> Trials<'a> {
         let is_answer = |line: &&str| {
             let name = line.split([':', '-']).next().unwrap_or(line);
             let is_probe = || analysis.probes.iter().any(|probe| probe.name == name);
-            !line.starts_with("//") && (!analysis.cached.contains(name) || is_probe())
+            !line.starts_with("//") && (!analysis.project.cached.contains(name) || is_probe())
         };
         let answers = cache.split_inclusive('\n').filter(is_answer).collect();
         // A trial builds nothing, so what a custom command would read stands for what it would write.

@@ -54,7 +54,7 @@ impl Flow<'_> {
         let mut outcome = weigh(&terms);
         outcome.taint.add(&call.vanished);
         if self.untaken.is_none() && !self.is_in_module() {
-            self.noted.tested.add(&outcome.taint);
+            self.project.tested.add(&outcome.taint);
         }
         if !call.vanished.is_empty() {
             outcome.holds = None;

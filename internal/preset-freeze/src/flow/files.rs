@@ -56,7 +56,7 @@ impl Flow<'_> {
                 Value::unknown(self.unaskable(".git", "what git has on record").with(taint))
             }
             Place::Crate if self.build.original(path).exists() || self.effects.knows(&name) => {
-                self.noted.read.insert(path.to_owned());
+                self.project.read.insert(path.to_owned());
                 Value::unknown(self.effects.taint(&name).with(taint))
             }
             Place::Tree if self.effects.knows(&name) => {
@@ -99,7 +99,7 @@ impl Flow<'_> {
                 self.decide_everything(&own.with(&taint));
             }
             (_, Ok(files)) => {
-                self.noted.read.extend(self.untaken.is_none().then_some(path));
+                self.project.read.extend(self.untaken.is_none().then_some(path));
                 for file in &files {
                     self.write_file(&file_name(file), &taint);
                 }
@@ -258,7 +258,7 @@ impl Flow<'_> {
             _ if self.untaken.is_some() => Taint::default(),
             Place::Cmake => pattern.taint.clone(),
             Place::Crate => {
-                self.noted.globs = true;
+                self.project.globs = true;
                 pattern.taint.clone()
             }
             Place::Tree => {

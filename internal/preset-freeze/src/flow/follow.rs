@@ -263,7 +263,8 @@ impl Flow<'_> {
         }
     }
 
-    /// The file of a module, from the project's folders or else from CMake's.
+    /// The file of a module, from the project's folders or else from CMake's. Each look outside the
+    /// crate becomes a probe, so this is called even where the trace already names the file.
     pub(super) fn module(&mut self, name: &str) -> Option<PathBuf> {
         let mut folders = self.stored("CMAKE_MODULE_PATH").value.items();
         folders.push(Value::plain(format!("{}/Modules", self.build.variable("CMAKE_ROOT"))));

@@ -50,18 +50,25 @@ use super::{CmakeBuild, Result};
 pub(super) const STANDARD_FLAG: &str = "[-/]std[=:][^ ]*|-ansi";
 
 /// What a project saw of the machine, and what came of it.
-#[derive(Default)]
 pub(super) struct Analysis {
     pub(super) probes: Vec<TracedProbe>,
     /// For each probe, the most that it decides.
     pub(super) reach: Vec<Reach>,
     pub(super) checks: Vec<TracedCheck>,
+    /// The probes that each variable of the top directory depends on, where it has any.
+    pub(super) variables: BTreeMap<String, Taint>,
+    /// The probes of each language's default standard, which CMake reads outside the trace.
+    pub(super) standards: Vec<(&'static str, [ProbeId; 2])>,
+    pub(super) project: Accesses,
+}
+
+/// What the project does with files and variables.
+#[derive(Default)]
+pub(super) struct Accesses {
     /// The files that it read by name, and the folders that it copied.
     pub(super) read: BTreeSet<PathBuf>,
     /// Whether it looked for files of the crate by a pattern.
     pub(super) globs: bool,
-    /// The probes that each variable of the top directory depends on, where it has any.
-    pub(super) variables: BTreeMap<String, Taint>,
     /// The probes that a condition in the project's own files depends on.
     pub(super) tested: Taint,
     /// The variables that those files read, in order, each with the probes that it always holds.
@@ -70,8 +77,6 @@ pub(super) struct Analysis {
     pub(super) unset: BTreeSet<String>,
     /// The entries of the cache that the project works out itself.
     pub(super) cached: BTreeSet<String>,
-    /// The probes of each language's default standard, which CMake reads outside the trace.
-    pub(super) standards: Vec<(&'static str, [ProbeId; 2])>,
 }
 
 impl Analysis {
@@ -133,7 +138,7 @@ pub(super) fn analyse(
         }
         roots.push(name);
     }
-    flow.noted.carriers.retain(|_, taint| !taint.is_empty());
+    flow.project.carriers.retain(|_, taint| !taint.is_empty());
     let languages = ["C", "CXX"].into_iter().filter(|it| build.is_enabled(it));
     Ok(Analysis {
         standards: languages.map(|it| (it, flow.default_standard(it))).collect(),
@@ -141,7 +146,7 @@ pub(super) fn analyse(
         probes: flow.probes,
         checks: flow.checks,
         variables,
-        ..flow.noted
+        project: flow.project,
     })
 }
 
@@ -170,8 +175,7 @@ struct Flow<'a> {
     effects: Effects,
     /// The variables of the environment that the project itself has set.
     own_environment: BTreeSet<String>,
-    /// The parts of the result that are only added to.
-    noted: Analysis,
+    project: Accesses,
 }
 
 impl<'a> Flow<'a> {
@@ -194,7 +198,7 @@ impl<'a> Flow<'a> {
             built_files: HashMap::new(),
             effects: Effects::default(),
             own_environment: BTreeSet::new(),
-            noted: Analysis::default(),
+            project: Accesses::default(),
         };
         flow.define_settings();
         flow

@@ -256,7 +256,7 @@ impl Flow<'_> {
                     self.write_file(&word.text, &taint)
                 }
                 Place::Crate if path.is_file() && self.untaken.is_none() => {
-                    self.noted.read.insert(path.clone());
+                    self.project.read.insert(path.clone());
                     if is_portable || path != self.build.original(&path) {
                         self.write_file(&word.text, &taint);
                     }
@@ -306,10 +306,10 @@ impl Flow<'_> {
             made.extend(call.values.get(1).cloned());
         }
         commands.retain(|words| !words.is_empty());
-        let read = std::mem::take(&mut self.noted.read);
+        let read = std::mem::take(&mut self.project.read);
         let taint = self.run(call, &commands);
         // Ninja knows which commands ran, and what they read.
-        self.noted.read = read;
+        self.project.read = read;
         for name in made.iter().map(|value| file_key(&value.text)) {
             self.affect(name, Reach::Detail, &taint);
             self.add_parts(name, call.from(1));

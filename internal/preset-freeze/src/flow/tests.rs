@@ -81,7 +81,7 @@ fn what_follows_a_return_depends_on_its_condition() {
 #[test]
 fn only_a_variable_that_always_holds_an_answer_carries_it() {
     let body = "set(own \"$ENV{ASKED}\")\nset(reused \"${own}\")\nmessage(\"${reused}\")\nset(reused 1)\nmessage(${reused})";
-    assert_eq!(Vec::from_iter(analysed(body).carriers.into_iter().map(|it| it.0)), ["own"]);
+    assert_eq!(Vec::from_iter(analysed(body).project.carriers.into_iter().map(|it| it.0)), ["own"]);
 }
 
 #[test]

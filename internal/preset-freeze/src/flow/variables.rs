@@ -97,10 +97,10 @@ impl Flow<'_> {
         let stored = self.stored(name);
         let found = if stored.is_set { stored } else { behind(stored, self.set_by_cmake(name)) };
         let is_projects = self.untaken.is_none() && !self.is_in_module();
-        self.noted.unset.extend((is_projects && !found.is_set).then(|| name.to_owned()));
+        self.project.unset.extend((is_projects && !found.is_set).then(|| name.to_owned()));
         if is_projects && self.vocabulary.kind(name).is_none() {
             let taint = &found.value.taint;
-            self.noted.carriers.entry(name.to_owned()).or_insert(taint.clone()).keep_only(taint);
+            self.project.carriers.entry(name.to_owned()).or_insert(taint.clone()).keep_only(taint);
         }
         self.as_untaken(found)
     }
@@ -208,7 +208,7 @@ impl Flow<'_> {
         // A module keeps the outcome of a check in an internal entry.
         let is_cached = command == "option" || call.has("CACHE");
         if is_cached && self.untaken.is_none() && !(self.is_in_module() && call.has("INTERNAL")) {
-            self.noted.cached.insert(name.text.clone());
+            self.project.cached.insert(name.text.clone());
         }
         if let Some(inside) = name.text.strip_prefix("CACHE{") {
             let name = Value::plain(inside.trim_end_matches('}'));
