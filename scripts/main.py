@@ -26,7 +26,7 @@ from .real import real
 from .release import minimums, semver
 from .scaling import scaling
 from .targets import TARGETS, targets
-from .tools import OLDEST_CMAKE, ROOT, apt_install, install, run, target_dir
+from .tools import OLDEST_CMAKE, ROOT, apt_install, install, output, run, target_dir
 from .windows import PARTS as ON_WINDOWS
 from .windows import windows
 
@@ -74,17 +74,22 @@ def test(arguments: list[str]) -> None:
     run("cargo", "test", "--locked", "--workspace", "--no-fail-fast", *arguments)
 
 
-def extra() -> None:
+def ignored_tests(which: str, filters: list[str]) -> None:
     apt_install(EXTRA_PACKAGES)
     prepare()
-    test(["--tests", "--", "--ignored", *(f"--skip={name}" for name in BEFORE_RELEASE)])
+    test([which, "--", "--ignored", *filters])
+
+
+def extra() -> None:
+    ignored_tests("--tests", [f"--skip={name}" for name in BEFORE_RELEASE])
     run("cargo", "run", "--target-dir", target_dir(), cwd=ROOT / "examples/bindgen")
 
 
 def release() -> None:
-    apt_install(EXTRA_PACKAGES)
-    prepare()
-    test(["--test=e2e", "--", "--ignored", *BEFORE_RELEASE])
+    listed = output("cargo", "test", "--locked", "--workspace", "--test=e2e", "--", "--ignored", "--list")
+    if gone := [name for name in BEFORE_RELEASE if name not in listed]:
+        sys.exit(f"error: BEFORE_RELEASE names tests that do not exist: {', '.join(gone)}")
+    ignored_tests("--test=e2e", BEFORE_RELEASE)
     minimums()
     semver()
 
