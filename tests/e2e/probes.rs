@@ -8,6 +8,7 @@ use preset_tests::{
 };
 use serde_json::json;
 
+use crate::experiments::deciding;
 use crate::frozen::{freeze, set_cmake, tells};
 
 /// How often the machine is changed under each frozen project.
@@ -149,13 +150,6 @@ fn a_frozen_build_on_a_changed_machine_is_cmakes_or_says_why_not() {
         })
     });
     assert_eq!(found.len(), 0, "{} changed machines differ in silence", failed.into_inner());
-}
-
-/// A crate whose library gives 1, or `VALUE` if the `body` defines that.
-fn deciding(body: &str) -> Crate {
-    let krate = Crate::new();
-    tells(krate.project(&format!("add_library(lib lib.c)\n{body}")), json!({ "link": "lib" }));
-    krate
 }
 
 #[test]
