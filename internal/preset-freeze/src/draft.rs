@@ -152,7 +152,7 @@ fn removed(build: &CmakeBuild) -> Vec<String> {
     build.files.iter().filter(|name| copy.is_dir() && !copy.join(name).exists()).cloned().collect()
 }
 
-/// `with_headers` are the commands that would get the folder of a found header.
+/// `with_headers` are the objects that would get the folder of a found header.
 fn archives(
     required: &Required,
     with_headers: &[String],
@@ -163,7 +163,7 @@ fn archives(
         let mut groups = Vec::new();
         for edge in edges {
             let arguments = portable.arguments(edge, false)?;
-            let takes_headers = with_headers.iter().any(|command| command.contains(&edge.output));
+            let takes_headers = with_headers.contains(&edge.output);
             let source = portable.path(&edge.input, "the source")?;
             add_to_groups(&mut groups, edge, arguments, takes_headers, source);
         }

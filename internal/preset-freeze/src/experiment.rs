@@ -206,7 +206,7 @@ fn other_answer(
     })))
 }
 
-/// The commands that get the folder of a found header, once that is none of the compiler's own.
+/// The objects that get the folder of a found header, once that is none of the compiler's own.
 pub(super) fn with_found_headers(trials: &mut Trials, analysis: &Analysis) -> Result<Vec<String>> {
     let mut changes = Vec::new();
     for (id, probe) in analysis.probes.iter().enumerate() {
@@ -219,8 +219,8 @@ pub(super) fn with_found_headers(trials: &mut Trials, analysis: &Analysis) -> Re
     if changes.is_empty() {
         return Ok(Vec::new());
     }
-    let commands = trials.commands(&Vec::from_iter(&changes))?;
-    Ok(commands.into_iter().filter(|command| command.contains(STAND_INS)).collect())
+    let edges = trials.edges(&Vec::from_iter(&changes))?.into_iter();
+    Ok(edges.filter(|edge| edge.command.contains(STAND_INS)).map(|edge| edge.output).collect())
 }
 
 fn other_header(variable: &str, search: &Search, build: &CmakeBuild) -> Result<Change> {

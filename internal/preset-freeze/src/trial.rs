@@ -13,6 +13,7 @@ use preset_core::internal::{absolute, to_cmake};
 use preset_shared::support::sources::is_native;
 
 use super::flow::{Analysis, Reach};
+use super::ninja::{Edge, Graph};
 use super::required::Required;
 use super::{cannot, files_in, ninja, read_text, remove, shim, CmakeBuild, Result};
 
@@ -116,9 +117,10 @@ impl<'a> Trials<'a> {
     }
 
     /// The commands with these changes. There are none if the project cannot take them.
-    pub(super) fn commands(&mut self, changes: &[&Change]) -> Result<BTreeSet<String>> {
+    pub(super) fn edges(&mut self, changes: &[&Change]) -> Result<Vec<Edge>> {
         self.usual()?;
-        Ok(self.configure(changes).map_or(BTreeSet::new(), |outcome| outcome.commands))
+        let Ok(_) = self.configure(changes) else { return Ok(Vec::new()) };
+        Ok(Graph::read(self.ninja, &self.build.binary_dir)?.edges().cloned().collect())
     }
 
     /// Whether a check that fails here would add no source, no library and no further check if it passed.
