@@ -46,14 +46,22 @@ fn each_is_noticed(routes: &[Route], prepare: impl FnOnce(&Crate)) {
 #[ignore = "slow"]
 fn the_path_that_a_search_finds_counts_where_the_project_looks_into_it() {
     let folder = "find_path(H iconv.h)\nget_filename_component(top ${H} DIRECTORY)";
-    let defined =
-        "find_program(P env)\ntarget_compile_definitions(lib PRIVATE \"WHERE=\\\"${P}\\\"\")";
+    let defined = "find_program(P env)\nfind_program(Q tac NO_CACHE)\n\
+                   target_compile_definitions(lib PRIVATE \"WHERE=\\\"${P}${Q}\\\"\")";
+    let filtered = "find_library(U util)\nset(rest ${U})\nlist(FILTER rest INCLUDE REGEX machine)";
+    let of_target = "find_library(A anl)\nadd_library(anl UNKNOWN IMPORTED)\n\
+                     set_target_properties(anl PROPERTIES IMPORTED_LOCATION ${A})\n\
+                     get_target_property(location anl IMPORTED_LOCATION)";
     let routes = [
         ("find_library(L resolv)", "L MATCHES machine", "../machine/lib/libresolv.so", ""),
         (folder, "top MATCHES machine", "../machine/include/iconv.h", ""),
         (defined, "OFF", "../machine/bin/env", ""),
+        ("", "OFF", "../machine/bin/tac", ""),
+        (filtered, "rest", "../machine/lib/libutil.so", ""),
+        (of_target, "location MATCHES machine", "../machine/lib/libanl.so", ""),
+        ("find_program(S sort)\nfile(SIZE ${S} size)", "size EQUAL 0", "../machine/bin/sort", ""),
     ];
-    let source = "#ifndef VALUE\n#define VALUE (1 + (sizeof WHERE > 20))\n#endif\nint value(void) { return VALUE; }";
+    let source = "#ifndef VALUE\n#define VALUE (1 + (sizeof WHERE > 30))\n#endif\nint value(void) { return VALUE; }";
     each_is_noticed(&routes, |krate| _ = krate.file("vendor/lib.c", source));
 }
 

@@ -210,8 +210,8 @@ fn other_answer(
 pub(super) fn with_found_headers(trials: &mut Trials, analysis: &Analysis) -> Result<Vec<String>> {
     let mut changes = Vec::new();
     for (id, probe) in analysis.probes.iter().enumerate() {
-        if let (Some(Subject::Header(search)), Some(_)) = (probe.subject(), probe.found_path()) {
-            if analysis.decides(id) {
+        if let (Some(Subject::Header(search)), Some(found)) = (probe.subject(), &probe.found) {
+            if analysis.decides(id) && !found.is_empty() {
                 changes.push(other_header(&probe.name, search, trials.build)?);
             }
         }

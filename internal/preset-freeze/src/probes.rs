@@ -160,11 +160,11 @@ impl Probes {
         self.assumptions.insert(Assumption { text: format!("{what}, in {key}"), key });
     }
 
-    /// Holds a user's machine to the whole of each found path that is part of the `built` text.
+    /// Holds a user's machine to the whole of each found path that may be part of the `built` text.
     pub(super) fn hold_paths_in(&mut self, built: &str, analysis: &Analysis, portable: &Portable) {
         for (id, traced) in analysis.probes.iter().enumerate() {
-            let is_in_it = traced.found_path().is_some_and(|path| built.contains(path));
-            if let (true, Some(subject)) = (is_in_it && analysis.decides(id), traced.subject()) {
+            let is_in_it = analysis.decides(id) && traced.may_be_in(built);
+            if let (true, Some(subject)) = (is_in_it, traced.subject()) {
                 match probe(traced, subject, &[Operation::As(Form::Path)], portable) {
                     _ if self.accept(traced, analysis, portable.build) => {}
                     Ok(probe) => self.probes.push((id, probe)),

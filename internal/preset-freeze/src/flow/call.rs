@@ -20,8 +20,6 @@ const INERT: [&str; 21] = [
     "include_regular_expression", "install_files", "install_programs", "install_targets", "source_group",
 ];
 
-const TAKES_TEXT_APART: [&str; 3] = ["cmake_path", "get_filename_component", "string"];
-
 #[derive(Default)]
 pub(super) struct Call {
     /// In lower case.
@@ -129,7 +127,9 @@ impl Flow<'_> {
             let value = self.expand(&argument.pieces);
             let mut value =
                 Value { text: texts.get(index).cloned().unwrap_or(value.text), ..value };
-            if TAKES_TEXT_APART.contains(&name) {
+            // A generator expression with several operands compares or edits them.
+            let computes = value.text.split_once("$<").is_some_and(|(_, rest)| rest.contains(','));
+            if computes || matches!(name, "get_filename_component" | "string") {
                 value.taint = self.taken_apart(&value);
             }
             values.push((self.with_generator_expressions(value), argument.is_quoted));

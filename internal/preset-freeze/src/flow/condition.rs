@@ -119,7 +119,6 @@ impl Flow<'_> {
     }
 
     fn binary(&mut self, left: &Operand, operator: &str, right: &Operand) -> Term {
-        let both = left.value.taint.clone().with(&right.value.taint);
         if operator == "MATCHES" {
             let found = self.first_match(&left.value, &right.value);
             self.set(MATCHES, Value::unknown(found.taint));
@@ -132,11 +131,11 @@ impl Flow<'_> {
         // A replay has the user's flags alone, so a test must not depend on what stands beside them.
         let suits_flags = (operator == "MATCHES" && is_local_pattern(&right.value.text))
             || (operator == "STREQUAL" && right.value.text.is_empty());
-        if operator == "IN_LIST" || is_flags(right) || (is_flags(left) && !suits_flags) {
-            Term::Depends(both)
-        } else if right.value.is_certain() {
+        let is_askable =
+            operator != "IN_LIST" && !is_flags(right) && (!is_flags(left) || suits_flags);
+        if is_askable && right.value.is_certain() {
             self.tested(left, format!("{} {operator} \"${{OTHER}}\"", left.spelling()), Some(right))
-        } else if left.value.is_certain() && operator != "MATCHES" {
+        } else if is_askable && left.value.is_certain() && operator != "MATCHES" {
             let expression = format!("\"${{OTHER}}\" {operator} {}", right.spelling());
             self.tested(right, expression, Some(left))
         } else {

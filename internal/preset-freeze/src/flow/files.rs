@@ -165,7 +165,10 @@ impl Flow<'_> {
                 let link = self.real_path(&named.text);
                 self.output(call, 2, unknown.with(&link));
             }
-            "RELATIVE_PATH" => self.output(call, 1, unknown),
+            "RELATIVE_PATH" => {
+                let paths = self.taken_apart(&Value::join(&call.values, " "));
+                self.output(call, 1, unknown.with(&paths))
+            }
             "TO_CMAKE_PATH" | "TO_NATIVE_PATH" => {
                 self.output(call, 2, Value { text: UNKNOWN.to_string(), ..named })
             }

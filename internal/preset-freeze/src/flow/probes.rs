@@ -5,11 +5,8 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::to_cmake;
 use preset_provider_frozen::format::{Form, Operation, Subject};
 
-use super::value::{ProbeId, Source, Taint, Value};
+use super::value::{has_unknown, ProbeId, Source, Taint, Value};
 use super::Flow;
-
-/// Stands for the result of a search that the cache does not have. It is in no text.
-const ANY_PATH: &str = "\0\0";
 
 #[derive(Clone, PartialEq)]
 pub(crate) enum Question {
@@ -47,17 +44,20 @@ impl TracedProbe {
         }
     }
 
-    /// The path of a library, a header or a program that CMake found, or may have. A replay tells
-    /// such a file by its name, unless it is asked for the [`Form::Path`].
-    pub(crate) fn found_path(&self) -> Option<&str> {
-        use Subject::{Header, Library, Program};
-        let Question::Askable { subject: Library(_) | Header(_) | Program(_), steps, .. } =
-            &self.question
-        else {
-            return None;
+    /// Whether a text may hold the folder of a library, a header or a program that this probe found.
+    /// A replay tells such a file by its name, unless it is asked for the [`Form::Path`].
+    pub(crate) fn may_be_in(&self, text: &str) -> bool {
+        let Question::Askable { subject, steps, .. } = &self.question else { return false };
+        let found = self.found.as_deref();
+        let folder = match subject {
+            Subject::Header(_) => found,
+            Subject::Library(_) | Subject::Program(_) => {
+                found.map(|path| path.rsplit_once('/').map_or(path, |it| it.0))
+            }
+            _ => return false,
         };
-        let path = self.found.as_deref().unwrap_or(ANY_PATH);
-        (steps.is_empty() && path.len() > 1).then_some(path)
+        let is_in_it = |it: &str| it.len() > 1 && (has_unknown(text) || text.contains(it));
+        steps.is_empty() && folder.is_none_or(is_in_it)
     }
 
     /// Whether a replay can tell only if it finds something, and not the path that CMake would give.
@@ -151,10 +151,8 @@ impl Flow<'_> {
         let mut taint = value.taint.clone();
         for id in value.taint.probes() {
             let probe = &self.probes[id];
-            let is_source = value.source.is_some_and(|source| source.probe == id);
-            let is_in_it =
-                probe.found_path().is_some_and(|it| is_source || value.text.contains(it));
-            if let (true, Some(subject)) = (is_in_it && !self.is_in_module(), probe.subject()) {
+            let is_in_it = probe.may_be_in(&value.text) && !self.is_in_module();
+            if let (true, Some(subject)) = (is_in_it, probe.subject()) {
                 let (name, steps) = (probe.name.clone(), vec![Operation::As(Form::Path)]);
                 taint.add(&Taint::of(self.ask(&name, subject.clone(), steps)));
             }
@@ -174,7 +172,7 @@ impl Flow<'_> {
 
     /// How a record names a path that the project looks at, and what else that depends on. A path
     /// may start in a variable of the environment, or in a folder where a header was found.
-    pub(super) fn recorded_path(&self, path: &Path, taint: &Taint) -> (String, Taint) {
+    pub(super) fn recorded_path(&mut self, path: &Path, taint: &Taint) -> (String, Taint) {
         let text = to_cmake(&self.build.original(path));
         let hidden = self.build.places.hide(&text);
         for probe in taint.probes() {
@@ -195,6 +193,6 @@ impl Flow<'_> {
                 _ => {}
             }
         }
-        (hidden, taint.clone())
+        (hidden, self.taken_apart(&Value::plain(text).with(taint)))
     }
 }

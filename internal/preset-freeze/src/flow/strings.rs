@@ -129,7 +129,10 @@ impl Flow<'_> {
     }
 
     pub(super) fn list(&mut self, call: &Call) {
-        let list = self.read(call.word(1)).value.with(&call.vanished);
+        let mut list = self.read(call.word(1)).value.with(&call.vanished);
+        if ["FILTER", "FIND", "REMOVE_ITEM", "SORT", "TRANSFORM"].contains(&call.word(0)) {
+            list.taint = self.taken_apart(&Value::join(call.from(2).iter().chain([&list]), ";"));
+        }
         let last = call.values.len().saturating_sub(1);
         let unknown = Value::unknown(call.taint().with(&list.taint));
         let joined = |parts: [&[Value]; 2]| {
@@ -179,10 +182,8 @@ impl Flow<'_> {
             _ => (Some(0).filter(|_| last == 0 || command == "remove"), 0),
         };
         let old = read.map(|index| self.read(call.word(index)).value);
-        let mut value = Value {
-            text: UNKNOWN.to_string(),
-            ..Value::join(call.values.iter().chain(&old), "").with(&call.vanished)
-        };
+        let input = Value::join(call.values.iter().chain(&old), "").with(&call.vanished);
+        let mut value = Value { source: input.source, ..Value::unknown(self.taken_apart(&input)) };
         if command != "separate_arguments" || !value.source.is_some_and(|source| source.is_flags) {
             value.source = None;
         }

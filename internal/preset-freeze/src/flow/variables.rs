@@ -45,7 +45,8 @@ impl Flow<'_> {
                 Piece::Text(text) => Value::plain(text),
                 Piece::Reference(namespace, name) => {
                     let name = self.expand(name);
-                    let value = self.reference(*namespace, &name.text).with(&name.taint);
+                    let of_name = self.taken_apart(&name);
+                    let value = self.reference(*namespace, &name.text).with(&of_name);
                     if is_for_installation(&values) {
                         Value::plain(value.text)
                     } else {
