@@ -67,6 +67,21 @@ fn the_path_that_a_search_finds_counts_where_the_project_looks_into_it() {
 
 #[test]
 #[ignore = "slow"]
+fn a_check_gets_the_copy_that_a_search_finds() {
+    let target = "include(CheckSymbolExists)\nfind_path(H fenv.h)\nadd_library(fenv INTERFACE IMPORTED)\n\
+                  target_include_directories(fenv INTERFACE ${H})\ntarget_link_libraries(lib PRIVATE fenv)\n\
+                  set(CMAKE_REQUIRED_LIBRARIES fenv)\ncheck_symbol_exists(NEW fenv.h HAS_NEW)";
+    let library = "find_library(L resolv)\nset(CMAKE_REQUIRED_LIBRARIES ${L})\n\
+                   include(CheckFunctionExists)\ncheck_function_exists(ns_initparse HAS_OLD)";
+    let routes = [
+        (target, "HAS_NEW", "../machine/include/fenv.h", "#define NEW 1"),
+        (library, "NOT HAS_OLD", "../machine/lib/libresolv.a", "!<arch>\n"),
+    ];
+    each_is_noticed(&routes, |_| {});
+}
+
+#[test]
+#[ignore = "slow"]
 fn a_file_counts_however_the_project_reaches_it() {
     let module = "list(APPEND CMAKE_MODULE_PATH ${M}/modules)\ninclude(Site OPTIONAL)";
     let copy = "file(COPY_FILE ${M}/text ${CMAKE_BINARY_DIR}/text RESULT fault)";

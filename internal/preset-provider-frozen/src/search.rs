@@ -28,9 +28,11 @@ pub(super) fn with_finds(reader: RecordReader, request: &Request) -> Places {
         match &probe.subject {
             Subject::Library(search) => {
                 let finder = Finder { search, reader, request };
-                let found =
-                    finder.file(Kind::Library).ok().flatten().filter(|path| !finder.is_usual(path));
                 let name = probe.answer.strip_prefix("lib").unwrap_or(&probe.answer);
+                let found = finder.file(Kind::Library).ok().flatten().filter(|path| {
+                    !finder.is_usual(path)
+                        && (finder.is_compilers(path) || !record.names_library(name))
+                });
                 places.found_libraries.extend(found.map(|path| (name.to_owned(), path)));
             }
             Subject::Header(search) if record.takes_found_headers() => {
@@ -76,11 +78,13 @@ impl Finder<'_> {
 
     /// Whether Rust's linker finds this library by its name. It may know nothing of a sysroot.
     fn is_usual(&self, library: &Path) -> bool {
-        let folder = library.parent().unwrap_or(library);
-        let is_compilers =
-            self.reader.library_dirs().iter().any(|usual| files::is_same(usual, folder));
-        (is_compilers && self.other_roots().is_empty())
+        (self.is_compilers(library) && self.other_roots().is_empty())
             || self.roots().any(|root| library.starts_with(root))
+    }
+
+    fn is_compilers(&self, library: &Path) -> bool {
+        let folder = library.parent().unwrap_or(library);
+        self.reader.library_dirs().iter().any(|usual| files::is_same(usual, folder))
     }
 
     /// The same holds for a header.

@@ -11,7 +11,7 @@ use preset_shared::Request;
 
 use super::compilers::Tool;
 use super::places::{Place, Places};
-use super::record::{CheckLink, Group, FLAGS};
+use super::record::{CheckLink, Group, Words, FLAGS};
 use super::stored::StoredRecord;
 
 /// Windows takes 32,767 characters for a whole command. Longer arguments go through a file.
@@ -113,15 +113,23 @@ impl super::record::Record {
     pub(super) fn takes_found_headers(&self) -> bool {
         self.archives.iter().flat_map(|it| &it.groups).any(|group| group.takes_found_headers)
     }
+
+    /// Whether a link has `-l` with this name, which no copy in another folder can stand in for.
+    pub(super) fn names_library(&self, name: &str) -> bool {
+        let of_checks =
+            self.checks.value.iter().flat_map(|it| &it.link).flat_map(|it| &it.libraries);
+        self.link.texts().chain(of_checks).any(|word| word.strip_prefix("-l") == Some(name))
+    }
 }
 
 impl super::record::LinkLine {
     /// Whether it has a library that the project looked for.
     pub(super) fn finds_library(&self) -> bool {
-        use super::record::Words::{Flags, Libraries};
-        self.words.iter().any(|(Flags(words) | Libraries(words))| {
-            words.iter().any(|word| is_found_library(word))
-        })
+        self.texts().any(|word| is_found_library(word))
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &String> {
+        self.words.iter().flat_map(|(Words::Flags(words) | Words::Libraries(words))| words)
     }
 }
 

@@ -52,7 +52,7 @@ impl Flow<'_> {
         let number = call.check_target.as_ref().map(|_| self.checks.len());
         if let Some(target) = call.check_target.clone() {
             let is_header = |id| matches!(self.subject(id), Some(Subject::Header(_)));
-            let takes_found_headers = call.taint().probes().any(is_header);
+            let takes_found_headers = taint.probes().any(is_header);
             taint.add(&Taint::of(self.probe(name, Question::Check(self.checks.len()))));
             self.checks.push(TracedCheck {
                 namesakes: self.checks.iter().filter(|earlier| earlier.target == target).count(),
