@@ -189,6 +189,30 @@ fn a_launcher_that_does_not_exist_is_named() {
 }
 
 #[test]
+#[ignore = "slow"]
+fn a_header_in_a_prefix_of_the_users_has_the_place_that_cmake_gives_it() {
+    // `first` has the found folder before its own, `last` after it, and `other` has another's alone.
+    let mut krate = deciding(
+        "find_path(A fenv.h)\nfind_path(B iconv.h)\n\
+         foreach(name first last other)\n\
+         add_library(${name} OBJECT part.c)\n\
+         target_compile_definitions(${name} PRIVATE NAME=${name})\n\
+         target_link_libraries(lib PRIVATE ${name})\n\
+         endforeach()\n\
+         target_include_directories(first PRIVATE ${A} own)\n\
+         target_include_directories(last SYSTEM PRIVATE own ${A})\n\
+         target_include_directories(other PRIVATE ${B} own)",
+    );
+    let sum = "extern int first, last, other;\nint value(void) { return first * 100 + last * 10 + other; }";
+    krate.file("vendor/lib.c", sum).file("vendor/part.c", "#include <fenv.h>\nint NAME = WHOSE;");
+    freeze(krate.file("vendor/own/fenv.h", "#define WHOSE 1")).ok();
+    set_cmake(&mut krate, false).prints("111 frozen");
+    krate.file("../machine/include/fenv.h", "#define WHOSE 2");
+    set_cmake(&mut krate, true).prints("211 frozen");
+    set_cmake(&mut krate, true).env("APP_PROVIDERS", "cmake").prints("211 cmake");
+}
+
+#[test]
 #[ignore = "needs zlib"]
 fn a_library_in_a_prefix_of_the_users_serves_with_its_own_headers() {
     let mut krate =

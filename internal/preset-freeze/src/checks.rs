@@ -134,7 +134,10 @@ fn commands(
     for edge in seen.edges.iter().filter(|edge| edge.compiles()) {
         let arguments = relocate(portable.arguments(edge, true)?);
         let source = place(portable, &edge.input);
-        add_to_groups(&mut check.groups, edge, arguments, traced.takes_found_headers, source);
+        let folders = traced.found_headers.iter().map(|name| format!("-I{}", Place::Header(name)));
+        let start = if traced.found_headers.is_empty() { &[] } else { &arguments[..] };
+        let with_headers = start.iter().cloned().chain(folders).collect();
+        add_to_groups(&mut check.groups, edge, arguments, with_headers, source);
     }
     if let Some(edge) = seen.edges.iter().find(|edge| edge.links_program()) {
         let language = edge.language().unwrap_or_default();

@@ -1,6 +1,6 @@
 //! Makes a record of a tree that CMake has built.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -57,7 +57,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
             && analysis.reach[*id] == Reach::Contents
             && trials.is_harmless_if_true(&check.name)?;
     }
-    let with_headers = experiment::with_found_headers(&mut trials, &analysis)?;
+    let with_headers = experiment::with_found_headers(&mut trials, &analysis, &required, portable)?;
     trials.close()?;
     for (id, ..) in &probes.checks {
         let headers = seen.headers(build, analysis.check_of(*id));
@@ -152,10 +152,9 @@ fn removed(build: &CmakeBuild) -> Vec<String> {
     build.files.iter().filter(|name| copy.is_dir() && !copy.join(name).exists()).cloned().collect()
 }
 
-/// `with_headers` are the objects that would get the folder of a found header.
 fn archives(
     required: &Required,
-    with_headers: &[String],
+    with_headers: &BTreeMap<String, Vec<String>>,
     portable: &Portable,
 ) -> Result<Vec<Archive>> {
     let mut archives = Vec::new();
@@ -163,9 +162,9 @@ fn archives(
         let mut groups = Vec::new();
         for edge in edges {
             let arguments = portable.arguments(edge, false)?;
-            let takes_headers = with_headers.contains(&edge.output);
+            let others = with_headers.get(&edge.output).cloned().unwrap_or_default();
             let source = portable.path(&edge.input, "the source")?;
-            add_to_groups(&mut groups, edge, arguments, takes_headers, source);
+            add_to_groups(&mut groups, edge, arguments, others, source);
         }
         archives.push(Archive { file: portable.path(file, "")?, groups });
     }

@@ -1,14 +1,19 @@
 //! Decides which probes a record may leave out. CMake is the judge: it must give the same build with
 //! the other answer.
 
-use preset_core::internal::{is_off, to_cmake, Fact};
-use preset_provider_frozen::format::{Search, Subject};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use preset_core::internal::{absolute, is_off, to_cmake, Fact};
+use preset_provider_frozen::format::{Place, Search, Subject};
 use preset_shared::support::names::is_path_variable;
 
 use super::checks::SeenChecks;
 use super::flow::{Analysis, ProbeId, Question, Reach, TracedProbe};
+use super::portable::Portable;
+use super::required::Required;
 use super::trial::{Change, Trials};
-use super::{write, CmakeBuild, Result};
+use super::{read_text, write, CmakeBuild, Result};
 
 /// Says yes to any version that is asked for.
 const ANY_VERSION: &str = "set(PACKAGE_VERSION 999)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)\n";
@@ -193,7 +198,7 @@ fn other_answer(
         Subject::Library(_) | Subject::Program(_) => {
             format!("{name}:FILEPATH={}/libother.a", stand_in("libother.a", "!<arch>\n", build)?)
         }
-        Subject::Header(search) => return other_header(name, search, build).map(Some),
+        Subject::Header(search) => format!("{name}:PATH={}", other_header(probe, search, build)?),
         Subject::Package(search) => {
             let file = search.names.first().unwrap_or(name);
             stand_in(&format!("{file}ConfigVersion.cmake"), ANY_VERSION, build)?;
@@ -206,29 +211,54 @@ fn other_answer(
     })))
 }
 
-/// The objects that get the folder of a found header, once that is none of the compiler's own.
-pub(super) fn with_found_headers(trials: &mut Trials, analysis: &Analysis) -> Result<Vec<String>> {
+/// The arguments of each object that has others once the found headers are in folders of their own.
+/// There are none if that changes more than folders, and a record then serves no such machine.
+pub(super) fn with_found_headers(
+    trials: &mut Trials,
+    analysis: &Analysis,
+    required: &Required,
+    portable: &Portable,
+) -> Result<BTreeMap<String, Vec<String>>> {
     let mut changes = Vec::new();
+    let mut places = portable.places.clone();
     for (id, probe) in analysis.probes.iter().enumerate() {
-        if let (Some(Subject::Header(search)), Some(found)) = (probe.subject(), &probe.found) {
-            if analysis.decides(id) && !found.is_empty() {
-                changes.push(other_header(&probe.name, search, trials.build)?);
-            }
+        let is_found =
+            analysis.decides(id) && probe.found.as_ref().is_some_and(|it| !it.is_empty());
+        if let (true, Some(Subject::Header(search))) = (is_found, probe.subject()) {
+            let folder = other_header(probe, search, trials.build)?;
+            changes.push(Change::Entry(format!("{}:PATH={folder}", probe.name)));
+            places = places.with_text(Place::Header(&probe.name), folder);
         }
     }
-    if changes.is_empty() {
-        return Ok(Vec::new());
+    let mut all = BTreeMap::new();
+    let graph = if changes.is_empty() { None } else { trials.graph(&Vec::from_iter(&changes))? };
+    let Some(graph) = graph else { return Ok(all) };
+    let moved = Portable { places: &places, ..*portable };
+    let is_no_folder = |word: &&String| !word.contains("@{") && *word != "-isystem";
+    for edge in required.archives.iter().flat_map(|(_, edges)| edges) {
+        let usual = portable.arguments(edge, false)?;
+        let other = graph.edge(&absolute(&trials.build.binary_dir, edge.output.as_ref()));
+        match other.and_then(|edge| moved.arguments(edge, false).ok()) {
+            Some(words) if words == usual => {}
+            Some(words)
+                if words.iter().filter(is_no_folder).eq(usual.iter().filter(is_no_folder)) =>
+            {
+                all.insert(edge.output.clone(), words);
+            }
+            _ => return Ok(BTreeMap::new()),
+        }
     }
-    let edges = trials.edges(&Vec::from_iter(&changes))?.into_iter();
-    Ok(edges.filter(|edge| edge.command.contains(STAND_INS)).map(|edge| edge.output).collect())
+    Ok(all)
 }
 
-fn other_header(variable: &str, search: &Search, build: &CmakeBuild) -> Result<Change> {
+/// Makes a folder in which the search finds a header, with the text of the real one if there is one.
+fn other_header(probe: &TracedProbe, search: &Search, build: &CmakeBuild) -> Result<String> {
     let mut folder = String::new();
     for file in &search.names {
-        folder = stand_in(file, "", build)?;
+        let real = probe.found.as_ref().and_then(|it| read_text(&Path::new(it).join(file)).ok());
+        folder = stand_in(&format!("{}/{file}", probe.name), &real.unwrap_or_default(), build)?;
     }
-    Ok(Change::Entry(format!("{variable}:PATH={folder}")))
+    Ok(format!("{folder}/{}", probe.name))
 }
 
 /// Writes a file for CMake to find, unless its name leads elsewhere. Returns the folder of such files.

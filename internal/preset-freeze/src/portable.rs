@@ -239,18 +239,18 @@ pub(super) fn add_to_groups(
     groups: &mut Vec<Group>,
     edge: &Edge,
     arguments: Vec<String>,
-    takes_found_headers: bool,
+    with_found_headers: Vec<String>,
     source: String,
 ) {
     let language = edge.language().unwrap_or_default().to_owned();
     match groups.last_mut() {
         Some(last)
-            if (&last.language, &last.arguments, last.takes_found_headers)
-                == (&language, &arguments, takes_found_headers) =>
+            if (&last.language, &last.arguments, &last.with_found_headers)
+                == (&language, &arguments, &with_found_headers) =>
         {
             last.sources.push(source)
         }
-        _ => groups.push(Group { language, arguments, sources: vec![source], takes_found_headers }),
+        _ => groups.push(Group { language, arguments, sources: vec![source], with_found_headers }),
     }
 }
 

@@ -13,7 +13,7 @@ use preset_core::internal::{absolute, to_cmake};
 use preset_shared::support::sources::is_native;
 
 use super::flow::{Analysis, Reach};
-use super::ninja::{Edge, Graph};
+use super::ninja::Graph;
 use super::required::Required;
 use super::{cannot, files_in, ninja, read_text, remove, shim, CmakeBuild, Result};
 
@@ -116,11 +116,11 @@ impl<'a> Trials<'a> {
         Ok(self.usual.insert(usual))
     }
 
-    /// The commands with these changes. There are none if the project cannot take them.
-    pub(super) fn edges(&mut self, changes: &[&Change]) -> Result<Vec<Edge>> {
+    /// The commands with these changes, if the project can take them.
+    pub(super) fn graph(&mut self, changes: &[&Change]) -> Result<Option<Graph<'a>>> {
         self.usual()?;
-        let Ok(_) = self.configure(changes) else { return Ok(Vec::new()) };
-        Ok(Graph::read(self.ninja, &self.build.binary_dir)?.edges().cloned().collect())
+        let configured = self.configure(changes).ok();
+        configured.map(|_| Graph::read(self.ninja, &self.build.binary_dir)).transpose()
     }
 
     /// Whether a check that fails here would add no source, no library and no further check if it passed.

@@ -99,7 +99,7 @@ fn usage(reader: RecordReader, language: Language, request: &Request) -> Result<
         list.iter().map(|text| places.show(text)).collect()
     };
     let paths = |list: &[String]| -> Result<Vec<_>> {
-        let present = list.iter().filter(|text| !places.is_of_absent_dependency(text));
+        let present = list.iter().filter(|text| !places.is_absent(text));
         present.map(|text| places.path(text)).collect()
     };
 

@@ -11,6 +11,8 @@ use preset_shared::support::Result;
 use preset_shared::toolchain::library_in;
 use preset_shared::Request;
 
+use super::shape::{member, Map};
+
 /// What a record names, and leaves to each machine. It displays as the record spells it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Place<'a> {
@@ -30,6 +32,8 @@ pub enum Place<'a> {
     AnyInclude,
     /// A library that the project found.
     Library(&'a str),
+    /// The folder that the search for a header puts in this variable.
+    Header(&'a str),
     /// A variable of the environment.
     Variable(&'a str),
     /// Cargo's target folder, which no record may name.
@@ -48,6 +52,7 @@ impl<'a> Place<'a> {
             Place::Include(links, index) => format!("{links} include {index}"),
             Place::AnyInclude => "include".to_owned(),
             Place::Library(name) => format!("library {name}"),
+            Place::Header(name) => format!("header {name}"),
             Place::Variable(name) => format!("env {name}"),
             Place::Elsewhere => "elsewhere".to_owned(),
         }
@@ -62,6 +67,7 @@ impl<'a> Place<'a> {
                 .find(|place| place.name() == name),
             Some(("env", name)) => Some(Variable(name)),
             Some(("library", name)) => Some(Library(name)),
+            Some(("header", name)) => Some(Header(name)),
             Some((links, "root")) => Some(Root(links)),
             Some((first, rest)) => match rest.strip_prefix("include ") {
                 Some(index) => Some(Include(first, index.parse().ok()?)),
@@ -103,6 +109,8 @@ pub struct Places {
     pub(super) found_libraries: Vec<(String, PathBuf)>,
     /// The folders of the headers that a search found there.
     pub(super) found_dirs: Vec<PathBuf>,
+    /// Each [`Place::Header`] that is none of the compiler's own folders.
+    pub(super) headers: Map<String>,
     /// Has the value for any other `@{env NAME}`.
     host: Host,
 }
@@ -167,24 +175,26 @@ impl Places {
         &self.named
     }
 
-    /// Whether a word names a folder of a `dependsOn` crate that here uses the system's library.
-    pub fn is_of_absent_dependency(&self, word: &str) -> bool {
+    /// Whether a word names a folder that CMake would leave out: one of the compiler's own, or one of
+    /// a `dependsOn` crate that here uses the system's library.
+    pub fn is_absent(&self, word: &str) -> bool {
         match word.find("@{").and_then(|at| Place::split(&word[at..])) {
             Some((place @ (Place::Root(links) | Place::Include(links, _)), _)) => {
                 self.dependencies.iter().any(|(known, _)| known == links)
                     && self.value(place).is_none()
             }
+            Some((Place::Header(name), _)) => member(&self.headers, name).is_none(),
             _ => false,
         }
     }
 
     pub fn value(&self, place: Place) -> Option<&String> {
-        super::shape::member(&self.named, &place.name())
+        member(&self.named, &place.name())
     }
 
     /// A library that the project found: a file in a prefix or of a `dependsOn` crate, or else the linker's to find.
     fn library(&self, name: &str) -> String {
-        if let Some(file) = super::shape::member(&self.found_libraries, name) {
+        if let Some(file) = member(&self.found_libraries, name) {
             return to_cmake(file);
         }
         for root in self.dependencies.iter().flat_map(|(_, root)| root) {
@@ -238,7 +248,11 @@ impl Places {
         let mut shown = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
             let (name, rest) = piece.split_once('}').unwrap_or((piece, ""));
-            shown += &match (super::shape::member(&self.named, name), Place::named(name)) {
+            let value = match Place::named(name) {
+                Some(Place::Header(name)) => member(&self.headers, name),
+                _ => member(&self.named, name),
+            };
+            shown += &match (value, Place::named(name)) {
                 // The compiler's `__FILE__` has a path as it was spelt.
                 (Some(value), _) if cfg!(windows) && rest.starts_with('\\') => {
                     value.replace('/', "\\")

@@ -74,8 +74,8 @@ shapes! {
         language: String = "language",
         arguments: Vec<String> = "arguments",
         sources: Vec<String> = "sources",
-        /// Whether CMake gives them the folder of a header that the project has searched for.
-        takes_found_headers: bool = "takesFoundHeaders",
+        /// The arguments where a search finds a header in a prefix of the user's, if those differ.
+        with_found_headers: Vec<String> = "withFoundHeaders",
     }
 
     /// How CMake would link a program against the libraries.

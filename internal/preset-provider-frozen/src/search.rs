@@ -21,36 +21,45 @@ pub(super) fn with_finds(reader: RecordReader, request: &Request) -> Places {
     let mut places = reader.places.clone();
     let record = &reader.stored.record;
     for probe in record.probes.iter().filter(|probe| probe.steps.is_empty()) {
-        if ["", NOTHING].contains(&probe.answer.as_str()) || probe.answer.contains(ELSEWHERE) {
-            continue;
-        }
+        let (Subject::Library(search) | Subject::Header(search)) = &probe.subject else { continue };
+        let finder = Finder { search, reader, request };
+        let kind =
+            if matches!(probe.subject, Subject::Header(_)) { Kind::Header } else { Kind::Library };
         // A search that fails here is a difference when its probe is asked.
-        match &probe.subject {
-            Subject::Library(search) => {
-                let finder = Finder { search, reader, request };
-                let name = probe.answer.strip_prefix("lib").unwrap_or(&probe.answer);
-                let found = finder.file(Kind::Library).ok().flatten().filter(|path| {
-                    !finder.is_usual(path)
-                        && (finder.is_compilers(path) || !record.names_library(name))
-                });
-                places.found_libraries.extend(found.map(|path| (name.to_owned(), path)));
+        let Ok(Some(path)) = finder.file(kind) else { continue };
+        if kind == Kind::Library {
+            let name = probe.answer.strip_prefix("lib").unwrap_or(&probe.answer);
+            let was_usual = !["", NOTHING].contains(&name) && !name.contains(ELSEWHERE);
+            let can_link = finder.is_compilers(&path) || !record.names_library(name);
+            if was_usual && !finder.is_usual(&path) && can_link {
+                places.found_libraries.push((name.to_owned(), path));
             }
-            Subject::Header(search) if record.takes_found_headers() => {
-                let found = Finder { search, reader, request }.file(Kind::Header).ok().flatten();
-                let found = found.filter(|path| path.ends_with(&probe.answer));
-                let depth = Path::new(&probe.answer).iter().count();
-                let folder = found.as_ref().and_then(|path| path.ancestors().nth(depth));
-                if let Some(folder) =
-                    folder.filter(|it| !places.include_dirs.iter().any(|known| known == it))
-                {
-                    places.include_dirs.insert(0, folder.to_owned());
-                    places.found_dirs.push(folder.to_owned());
-                }
+        } else if record.takes_found_headers() {
+            let new = folder_of(&path, &probe.answer);
+            if let Some(folder) = new.filter(|it| !places.include_dirs.contains(it)) {
+                places.include_dirs.insert(0, folder.clone());
+                places.found_dirs.push(folder);
             }
-            _ => {}
+            let mut names = search.names.iter().flat_map(|names| names.split('|'));
+            let result = names.find_map(|name| folder_of(&path, name));
+            let is_told =
+                |it: &PathBuf| !reader.tools.iter().any(|tool| tool.include_dirs.contains(it));
+            places
+                .headers
+                .extend(result.filter(is_told).map(|it| (probe.name.clone(), to_cmake(&it))));
         }
     }
     places
+}
+
+/// The folder in which `#include <name>` finds this header.
+fn folder_of(header: &Path, name: &str) -> Option<PathBuf> {
+    let depth = Path::new(name).iter().count();
+    header
+        .ancestors()
+        .nth(depth)
+        .filter(|_| depth > 0 && header.ends_with(name))
+        .map(Path::to_owned)
 }
 
 impl Finder<'_> {

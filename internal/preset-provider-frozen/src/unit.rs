@@ -57,9 +57,7 @@ impl<'a> RecordReader<'a> {
         for word in recorded {
             match word.as_str() {
                 FLAGS => words.extend_from_slice(&tool.flags),
-                word if !self.places.is_of_absent_dependency(word) => {
-                    words.push(self.places.show(word)?)
-                }
+                word if !self.places.is_absent(word) => words.push(self.places.show(word)?),
                 _ if words.last().is_some_and(|last| last == "-isystem" || last == "-I") => {
                     _ = words.pop()
                 }
@@ -83,11 +81,12 @@ impl<'a> RecordReader<'a> {
         });
         for group in groups {
             let tool = self.tool(&group.language)?;
-            let mut arguments = self.words(&group.arguments, tool)?;
+            let is_usual = self.places.found_dirs.is_empty() || group.with_found_headers.is_empty();
+            let recorded = if is_usual { &group.arguments } else { &group.with_found_headers };
+            let mut arguments = self.words(recorded, tool)?;
             // The library may have been the system's there, and be a `dependsOn` crate's here.
             let folders = if finds_library { &self.places.dependency_dirs[..] } else { &[] };
-            let found = if group.takes_found_headers { &self.places.found_dirs[..] } else { &[] };
-            for folder in folders.iter().chain(found).map(|path| to_cmake(path)) {
+            for folder in folders.iter().map(|path| to_cmake(path)) {
                 if !arguments.iter().any(|word| word.ends_with(&folder)) {
                     arguments.push(format!("-I{folder}"));
                 }
@@ -111,7 +110,7 @@ impl<'a> RecordReader<'a> {
 impl super::record::Record {
     /// Whether it says which sources get the folder of a header that lies elsewhere here.
     pub(super) fn takes_found_headers(&self) -> bool {
-        self.archives.iter().flat_map(|it| &it.groups).any(|group| group.takes_found_headers)
+        self.archives.iter().flat_map(|it| &it.groups).any(|it| !it.with_found_headers.is_empty())
     }
 
     /// Whether a link has `-l` with this name, which no copy in another folder can stand in for.

@@ -82,8 +82,8 @@ pub(crate) struct TracedCheck {
     pub(crate) fails_on: Vec<String>,
     /// The patterns of the flags that its module leaves out.
     pub(crate) without_flags: Vec<String>,
-    /// Whether it is given what a search for a header found.
-    pub(crate) takes_found_headers: bool,
+    /// The variables of the searches whose headers it is given.
+    pub(crate) found_headers: Vec<String>,
     /// The arguments of its program, if that is run.
     pub(crate) run_arguments: Option<Vec<String>>,
 }
@@ -94,7 +94,9 @@ impl Flow<'_> {
         let file = self.project_file();
         let can_be_shared = matches!(question, Question::Askable { .. });
         let is_same = |probe: &TracedProbe| {
-            probe.question == question && (can_be_shared || probe.file == file)
+            // An experiment changes a search through its variable.
+            let is_its_own = probe.is_search() && probe.name != name;
+            probe.question == question && (can_be_shared || probe.file == file) && !is_its_own
         };
         self.probes.iter().position(is_same).unwrap_or_else(|| {
             self.probes.push(TracedProbe {

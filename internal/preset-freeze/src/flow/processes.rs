@@ -51,14 +51,15 @@ impl Flow<'_> {
         let name = if runs && self.is_in_module() { of_module } else { call.word(0) };
         let number = call.check_target.as_ref().map(|_| self.checks.len());
         if let Some(target) = call.check_target.clone() {
-            let is_header = |id| matches!(self.subject(id), Some(Subject::Header(_)));
-            let takes_found_headers = taint.probes().any(is_header);
+            let is_header = |id: &_| matches!(self.subject(*id), Some(Subject::Header(_)));
+            let found_headers =
+                taint.probes().filter(is_header).map(|id| self.probes[id].name.clone()).collect();
             taint.add(&Taint::of(self.probe(name, Question::Check(self.checks.len()))));
             self.checks.push(TracedCheck {
                 namesakes: self.checks.iter().filter(|earlier| earlier.target == target).count(),
                 target,
                 without_flags,
-                takes_found_headers,
+                found_headers,
                 variable: variable.text.clone(),
                 fails_on: Vec::new(),
                 run_arguments: runs.then(|| run_arguments(call)),
