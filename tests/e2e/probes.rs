@@ -167,10 +167,20 @@ fn what_cannot_be_asked_again_is_an_assumption_until_the_author_accepts_it() {
     assert!(!freeze(&krate).ok().err.contains("warning"));
     set_cmake(&mut krate, true).prints("42 frozen");
 
-    // The analysis does not follow this command, as it would not one of a later CMake.
-    freeze(krate.project("add_library(lib lib.c)\nvariable_watch(X)"))
-        .ok()
-        .says(&["what the command variable_watch does"]);
+    // The analysis does not follow `variable_watch`, as it would not a command of a later CMake.
+    let body = "add_library(lib lib.c)\nvariable_watch(X)\n\
+                set(ENV{OUT} ${CMAKE_BINARY_DIR}/made.h)\n\
+                try_run(MAKES built SOURCES ${CMAKE_SOURCE_DIR}/make.c)\n\
+                get_cmake_property(names CACHE_VARIABLES)\nlist(FILTER names INCLUDE REGEX ^WITH_)\n\
+                target_compile_definitions(lib PRIVATE CODE=${MAKES} ${names})\n\
+                target_compile_options(lib PRIVATE -include $ENV{OUT})";
+    let make = "#include <stdio.h>\n#include <stdlib.h>\nint main(void) { return !fopen(getenv(\"OUT\"), \"w\"); }";
+    freeze(krate.project(body).file("vendor/make.c", make)).ok().says(&[
+        "what the command variable_watch does",
+        "what a check gives with ENV{OUT} set",
+        "what the program of the check MAKES writes",
+        "the list of CACHE_VARIABLES",
+    ]);
 }
 
 #[test]

@@ -92,9 +92,15 @@ fn a_file_counts_however_the_project_reaches_it() {
         ("set(A_NAME ON)", "$ENV{WHICH}", "WHICH", "A_NAME"),
         (
             "find_package(Zip CONFIG QUIET)",
-            "TARGET Packing::zip",
+            "TARGET packer",
             "../machine/ZipConfig.cmake",
-            "add_library(Packing::zip INTERFACE IMPORTED)",
+            "add_library(packer INTERFACE IMPORTED)",
+        ),
+        (
+            "find_package(Tar CONFIG QUIET)",
+            "COMMAND bundle",
+            "../machine/TarConfig.cmake",
+            "function(bundle)\nendfunction()",
         ),
     ];
     each_is_noticed(&routes, |_| {});

@@ -176,7 +176,7 @@ impl Flow<'_> {
             ("TARGET" | "COMMAND" | "TEST", ..) => {
                 let name = if keyword == "COMMAND" { name.to_lowercase() } else { name.to_owned() };
                 let mut found = self.global(&format!("{} {name}", keyword.to_lowercase()));
-                if !found.is_set && name.contains("::") && !self.is_in_module() {
+                if !found.is_set && !self.is_in_module() {
                     found.value.taint.add(&self.global(super::find::MISSING_PACKAGES).value.taint);
                 }
                 return Term::Depends(found.value.taint.with(&argument.taint));

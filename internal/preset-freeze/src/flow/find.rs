@@ -13,7 +13,7 @@ use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
 use crate::file_name;
 
-/// Depends on each package that was not found. Such a one might make a target of any namespace.
+/// Depends on each package that was not found. Such a one might make any target or command.
 pub(super) const MISSING_PACKAGES: &str = "missing packages";
 
 #[rustfmt::skip]

@@ -72,6 +72,9 @@ impl Flow<'_> {
         let level = if call.has("NO_CACHE") { Level::Here } else { Level::Cache };
         self.write(variable, Value::unknown(taint), level);
         if runs {
+            let writes =
+                self.unaskable(name, format!("what the program of the check {name} writes"));
+            self.programs.add(&writes);
             self.write(&call.values[0], code, level);
         }
     }
@@ -132,7 +135,9 @@ impl Flow<'_> {
         }
         let of_link = self.stored("CMAKE_EXE_LINKER_FLAGS").value.taint_beside_flags();
         let mut taint = self.shaping_taint().with(&call.vanished).with(&of_link);
-        let steers = |it: &&String| it.ends_with("PATH") && !it.starts_with("PKG_");
+        // A program may read any variable, and a compiler reads its search paths.
+        let runs = call.name.ends_with("try_run");
+        let steers = |it: &&String| runs || (it.ends_with("PATH") && !it.starts_with("PKG_"));
         if let Some(name) = self.own_environment.iter().find(steers).cloned() {
             taint.add(&self.unaskable(&name, format!("what a check gives with ENV{{{name}}} set")));
         }

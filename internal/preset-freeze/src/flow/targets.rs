@@ -18,6 +18,10 @@ const IDLE_PROPERTIES: [&str; 17] = [
     "CONFIGURE_DEPENDS", "OUTPUT_DIRECTORY",
 ];
 
+/// Properties that list names, to which any package or packager may add.
+const LISTINGS: [&str; 5] =
+    ["CACHE_VARIABLES", "COMMANDS", "IMPORTED_TARGETS", "MACROS", "VARIABLES"];
+
 #[derive(Clone, Default)]
 pub(super) struct Directory {
     source: PathBuf,
@@ -232,6 +236,9 @@ impl Flow<'_> {
             _ if fixed.contains(&property) => self.global(&format!("target {owner}")).value.taint,
             ("get_target_property" | "get_source_file_property", _) | (_, "TARGET" | "SOURCE") => {
                 self.effects.taint(file_key(owner))
+            }
+            _ if LISTINGS.contains(&property) => {
+                self.unaskable(property, format!("the list of {property}"))
             }
             _ if call.has("DEFINITION") && call.has("DIRECTORY") => {
                 self.unaskable(property, format!("the value of {property} in another directory"))
