@@ -27,31 +27,20 @@ pub(super) struct Event {
 
 /// The commands in order, less those of the projects that `try_compile` configures.
 pub(super) fn read(path: &Path) -> Result<Vec<Event>> {
-    #[derive(Deserialize)]
-    struct Arguments {
-        args: Vec<String>,
-    }
     let mut events: Vec<Event> = Vec::new();
     // The first line has the trace's version.
     for line in read_text(path)?.lines().skip(1) {
-        let check = events
-            .last_mut()
-            .filter(|last| matches!(last.name.as_str(), "try_compile" | "try_run"));
-        // Most lines are a check's, so those are not parsed whole.
-        if let Some(check) = check.filter(|check| depth(line) > Some(check.depth)) {
-            if line.starts_with(r#"{"args":["cmTC_"#) {
-                check.check_target =
-                    parse::<Arguments>(line, "CMake's trace")?.args.into_iter().next();
-            }
-            continue;
-        }
         let mut event: Event = parse(line, "CMake's trace")?;
         event.name.make_ascii_lowercase();
-        events.push(event);
+        let is_check = |last: &Event| matches!(last.name.as_str(), "try_compile" | "try_run");
+        match events.last_mut() {
+            Some(check) if is_check(check) && event.depth > check.depth => {
+                let target =
+                    event.arguments.into_iter().next().filter(|it| it.starts_with("cmTC_"));
+                check.check_target = target.or(check.check_target.take());
+            }
+            _ => events.push(event),
+        }
     }
     Ok(events)
-}
-
-fn depth(line: &str) -> Option<usize> {
-    line.rsplit_once(r#""global_frame":"#)?.1.split(',').next()?.parse().ok()
 }
