@@ -167,18 +167,23 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// An error of the code that build scripts share, as the command reports it.
+fn plain(why: preset_shared::support::Error) -> Diagnostic {
+    Diagnostic::error(why.summary())
+}
+
 /// Removes a file or a folder, if there is one.
 fn remove(path: &Path) -> Result<()> {
-    files::remove(path).map_err(|why| Diagnostic::error(why.summary()))
+    files::remove(path).map_err(plain)
 }
 
 /// Writes a file, and makes its folder.
 fn write(path: &Path, text: &str) -> Result<()> {
-    files::write(path, text).map_err(|why| Diagnostic::error(why.summary()))
+    files::write(path, text).map_err(plain)
 }
 
 fn read_text(path: &Path) -> Result<String> {
-    files::read(path).map_err(|why| Diagnostic::error(why.summary()))
+    files::read(path).map_err(plain)
 }
 
 /// Reads JSON that a tool wrote. `what` names it in an error.

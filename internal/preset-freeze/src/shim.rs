@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
+use preset_shared::support::files;
 use preset_shared::support::sources::is_native;
 use serde::{Deserialize, Serialize};
 
 use super::ninja::{Edge, Graph};
-use super::{cannot, files_in, parse, read_text, write, Result};
+use super::{cannot, files_in, parse, plain, read_text, write, Result};
 
 /// Holds the real Ninja's path.
 pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
@@ -37,15 +38,8 @@ pub(super) struct SeenCheck {
 /// Puts this program into `scratch` as `bin/ninja`.
 pub(super) fn install(scratch: &Path) -> Result<()> {
     let path = scratch.join("bin/ninja").with_extension(env::consts::EXE_EXTENSION);
-    let installed = fs::create_dir_all(scratch.join("bin"))
-        .and_then(|()| env::current_exe())
-        .and_then(|ours| {
-            #[cfg(unix)]
-            return std::os::unix::fs::symlink(ours, &path);
-            #[cfg(not(unix))]
-            fs::copy(ours, &path).map(drop)
-        });
-    installed.map_err(cannot("write", &path))
+    let ours = env::current_exe().map_err(cannot("write", &path))?;
+    files::link(&ours, &path).map_err(plain)
 }
 
 /// Does Ninja's job, if this program was started under that name.
@@ -70,7 +64,6 @@ pub fn run() -> Option<ExitCode> {
                 let pretended = check.ok().and_then(|check| pretended(&check, &turned, &folder));
                 return pretended.unwrap_or(output.status.success());
             }
-
             if let Err(problem) = check.and_then(|check| keep(&check, &folder)) {
                 // The check itself must go as it would have. The command finds this, and stops.
                 return fs::write(folder.join("failure"), problem.message()).is_ok()
