@@ -120,49 +120,28 @@ macro_rules! shapes {
     };
 }
 
-impl Shape for String {
-    fn read(json: Option<&Json>) -> Result<Self, Missing> {
-        json.and_then(Json::as_str).map_or_else(|| missing("a string"), |text| Ok(text.to_owned()))
-    }
+/// Gives a plain value its shape: what an error calls it, how it is read, and how it is written.
+macro_rules! plain {
+    ($type:ty, $what:literal, |$json:ident| $read:expr, $write:expr) => {
+        impl Shape for $type {
+            fn read($json: Option<&Json>) -> Result<Self, Missing> {
+                $read.map_or_else(|| missing($what), |value| Ok(value.into()))
+            }
 
-    #[cfg(feature = "cli")]
-    fn write(&self) -> String {
-        preset_core::internal::quote_json(self)
-    }
+            #[cfg(feature = "cli")]
+            fn write(&self) -> String {
+                $write(self)
+            }
+        }
+    };
 }
 
-impl Shape for PathBuf {
-    fn read(json: Option<&Json>) -> Result<Self, Missing> {
-        String::read(json).map(PathBuf::from)
-    }
-
-    #[cfg(feature = "cli")]
-    fn write(&self) -> String {
-        preset_core::internal::to_cmake(self).write()
-    }
-}
-
-impl Shape for bool {
-    fn read(json: Option<&Json>) -> Result<Self, Missing> {
-        json.map_or(Some(false), Json::as_bool).map_or_else(|| missing("a boolean"), Ok)
-    }
-
-    #[cfg(feature = "cli")]
-    fn write(&self) -> String {
-        self.to_string()
-    }
-}
-
-impl Shape for i64 {
-    fn read(json: Option<&Json>) -> Result<Self, Missing> {
-        json.and_then(Json::as_i64).map_or_else(|| missing("a number"), Ok)
-    }
-
-    #[cfg(feature = "cli")]
-    fn write(&self) -> String {
-        self.to_string()
-    }
-}
+plain!(String, "a string", |json| json.and_then(Json::as_str), preset_core::internal::quote_json);
+plain!(PathBuf, "a string", |json| json.and_then(Json::as_str), |it: &PathBuf| {
+    preset_core::internal::to_cmake(it).write()
+});
+plain!(bool, "a boolean", |json| json.map_or(Some(false), Json::as_bool), bool::to_string);
+plain!(i64, "a number", |json| json.and_then(Json::as_i64), i64::to_string);
 
 impl<T: Shape> Shape for Option<T> {
     fn read(json: Option<&Json>) -> Result<Self, Missing> {
