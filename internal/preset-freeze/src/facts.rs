@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use preset_core::internal::{Fact, Facts};
-
 use preset_shared::support::files::extension;
 
 use super::flow::{Analysis, ProbeId};

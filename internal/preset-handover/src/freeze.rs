@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{to_cmake, Facts};
 use preset_core::{field, Diagnostic, Json};
 use preset_provider_cmake::{Cmake, Traced};
-use preset_provider_frozen::check::{Answer, CheckResult};
+use preset_provider_frozen::check::{self, Answer, CheckResult};
 use preset_provider_frozen::choice::Candidate;
 use preset_provider_frozen::compilers::{FoundTools, Tool, LANGUAGES};
 use preset_provider_frozen::places::Places;
@@ -102,10 +102,8 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
     let draft = Candidate::new(stored, &tools, request)?;
     let fit = fit::compare(&draft.stored.record, &fit::settings(request), request);
     if let Some(obstacle) = fit.obstacles.first() {
-        return Err(Diagnostic::error(format!(
-            "the script asks for another build each time: {obstacle}"
-        ))
-        .into());
+        let message = format!("the script asks for another build each time: {obstacle}");
+        return Err(Diagnostic::error(message).into());
     }
     let mut seen = Observations {
         probes: draft.ask_probes(request),
@@ -123,12 +121,8 @@ fn prove(request: &Request, folder: &Path, name: &str) -> Result<Library> {
     steady(&mut seen.probes, draft.ask_probes(request));
     for (index, check) in draft.stored.record.checks.value.iter().enumerate() {
         if !check.probes.is_empty() {
-            let again = preset_provider_frozen::check::run(
-                check,
-                draft.reader(),
-                request,
-                &request.work_dir.join("checks/again"),
-            )?;
+            let again =
+                check::run(check, draft.reader(), request, &request.work_dir.join("checks/again"))?;
             steady(&mut seen.checks[index].answers, again.answers);
         }
     }
@@ -168,6 +162,8 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
         |language: Language| (language.name().to_owned(), consumer_flags(library.usage(language)));
     let assume =
         recipe.preset.get(field::vendor::FREEZE).and_then(|freeze| freeze.get("assume").cloned());
+    let assume = assume.iter().flat_map(Json::items).filter_map(Json::as_str);
+    let expressions = recipe.cfgs.iter().chain(&recipe.metadata);
     let handover = Handover {
         places: places.pairs().to_vec(),
         settings: fit::settings(request),
@@ -191,18 +187,8 @@ fn record(request: &Request, asked: &[String], folder: &Path, name: &str) -> Res
         probe_target,
         command,
         environment,
-        expressions: recipe
-            .cfgs
-            .iter()
-            .chain(&recipe.metadata)
-            .map(|(_, text)| text.text.clone())
-            .collect(),
-        assume: assume
-            .iter()
-            .flat_map(Json::items)
-            .filter_map(Json::as_str)
-            .map(str::to_owned)
-            .collect(),
+        expressions: expressions.map(|(_, text)| text.text.clone()).collect(),
+        assume: assume.map(str::to_owned).collect(),
         tries_records: recipe.order.tries_records,
         can_run: !target.is_foreign(),
     };

@@ -265,10 +265,8 @@ impl Places {
                 }
                 (None, Some(Place::Library(name))) => self.library(name),
                 _ => {
-                    return Err(Diagnostic::error(format!(
-                        "the record names \"{name}\", which this build lacks"
-                    ))
-                    .into())
+                    let message = format!("the record names \"{name}\", which this build lacks");
+                    return Err(Diagnostic::error(message).into());
                 }
             };
             shown += rest;

@@ -6,7 +6,6 @@ use std::process::Command;
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::{Diagnostic, Host, Scope};
 use preset_shared::support::{cannot, files, process, Result};
-
 use preset_shared::Request;
 
 use super::compilers::Tool;

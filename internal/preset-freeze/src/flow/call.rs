@@ -97,7 +97,6 @@ pub(super) struct Function {
 pub(super) struct Frame {
     /// The parameters, if it is a macro.
     pub(super) parameters: Option<HashMap<String, Value>>,
-
     /// The name of the package, if `find_package` opened it.
     pub(super) package: Option<String>,
     /// The file, and the index of the current command.

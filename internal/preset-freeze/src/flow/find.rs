@@ -11,7 +11,6 @@ use super::files::Place;
 use super::store::Level;
 use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
-use crate::file_name;
 
 /// Depends on each package that was not found. Such a one might make any target or command.
 pub(super) const MISSING_PACKAGES: &str = "missing packages";
@@ -234,14 +233,9 @@ impl Flow<'_> {
     /// A module may ask pkg-config where to probe first. That leads to the system's own folders,
     /// where the search goes anyway, unless the user has pointed pkg-config elsewhere.
     fn without_pkg_config(&mut self, taint: &Taint) -> Taint {
-        let of_pkg_config = |probe: usize| {
-            let file = self.probes[probe].module.as_deref().map(file_name);
-            file.as_deref() == Some("FindPkgConfig.cmake")
-        };
-        let rest = taint
-            .probes()
-            .filter(|&probe| of_pkg_config(probe))
-            .fold(taint.clone(), Taint::without);
+        let rest = self.except(taint, |probe| {
+            probe.module.as_ref().is_some_and(|file| file.ends_with("FindPkgConfig.cmake"))
+        });
         if taint.probes().all(|probe| rest.has(probe)) {
             return rest;
         }

@@ -166,9 +166,9 @@ impl Flow<'_> {
         self.probes[probe].subject()
     }
 
-    /// A taint without the probes whose subject `is_dropped`.
-    pub(super) fn except(&self, taint: &Taint, is_dropped: fn(&Subject) -> bool) -> Taint {
-        let dropped = taint.probes().filter(|&probe| self.subject(probe).is_some_and(is_dropped));
+    /// A taint without the probes for which `is_dropped` holds.
+    pub(super) fn except(&self, taint: &Taint, is_dropped: fn(&TracedProbe) -> bool) -> Taint {
+        let dropped = taint.probes().filter(|&id| is_dropped(&self.probes[id]));
         dropped.fold(taint.clone(), Taint::without)
     }
 

@@ -235,8 +235,8 @@ impl Flow<'_> {
     /// What the results of some commands depend on. The files that they name may be read or written.
     fn run(&mut self, call: &Call, commands: &[&[Value]]) -> Taint {
         // Where a program lies, and the flags that it is handed, are part of what it does.
-        let mut taint = self.except(&call.taint(), |subject| {
-            matches!(subject, Subject::Program(_) | Subject::Variable(_))
+        let mut taint = self.except(&call.taint(), |probe| {
+            matches!(probe.subject(), Some(Subject::Program(_) | Subject::Variable(_)))
         });
         let is_portable = self.is_portable(call, commands);
         let copies = call.values.iter().any(|word| word.text.starts_with("copy"));

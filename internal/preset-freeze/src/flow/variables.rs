@@ -4,7 +4,6 @@ use preset_core::internal::Fact;
 use preset_provider_frozen::format::{member, Subject};
 
 use super::call::Call;
-
 use super::store::{Level, Variable};
 use super::syntax::{Namespace, Piece};
 use super::value::{could_be, has_unknown, Taint, Value, UNKNOWN};
