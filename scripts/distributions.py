@@ -10,11 +10,11 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from .debian import SUITES, Debian
+from .debian import PACKAGES, SUITES, Debian
 from .frozen import PATCH, packaged, real_crate
 from .migrated import MIGRATED, caller, fresh_copy, migrate
 from .real import LARGE, SOURCES
-from .tools import CMAKE, NINJA, ROOT, conda, install, output, run, target_dir
+from .tools import CMAKE, NINJA, ROOT, apt_install, conda, install, output, run, target_dir
 
 NAMES: list[str] = [*SOURCES, *(name for name, published in MIGRATED.items() if not published.ggml), *LARGE]
 COMPILERS: dict[str, dict[str, str]] = {"GCC": {"CC": "gcc", "CXX": "g++"}, "Clang": {"CC": "clang", "CXX": "clang++"}}
@@ -73,6 +73,8 @@ class Bench:
         self.cmake: list[Path] = [install(CMAKE), install(NINJA)]
         self.ccache: Path = conda("ccache", "ccache") / "bin/ccache"
         folder.mkdir(parents=True, exist_ok=True)
+        # The bindings of a migrated crate are made on this machine, which configures its project.
+        apt_install(PACKAGES)
         for system in self.systems:
             system.install()
         run("cargo", "fetch", "--locked", "--quiet")
