@@ -35,15 +35,14 @@ pub(super) struct Draft {
 }
 
 /// Its probes have no answers until a replay has asked them.
-pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<Draft> {
+pub(super) fn draft(build: &CmakeBuild, scratch: &Path, graph: &Graph) -> Result<Draft> {
     check_kind(build)?;
-    let graph = Graph::read(ninja, &build.binary_dir)?;
-    let mut required = Required::of(build, &graph)?;
+    let mut required = Required::of(build, graph)?;
     let seen = SeenChecks::read(build, scratch)?;
     let asked = facts::asked_names(build)?;
     let carried = generated::among(required.files.iter().chain(&seen.headers(build, None)), build);
     let mut analysis = flow::analyse(build, &carried, &asked)?;
-    let mut trials = Trials::new(build, ninja, &carried, &required, &analysis)?;
+    let mut trials = Trials::new(build, graph.ninja, &carried, &required, &analysis)?;
     experiment::confirm(&mut trials, &mut analysis, &seen)?;
 
     let mut inputs = Inputs::new(build, &analysis)?;
@@ -67,7 +66,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, ninja: &Path) -> Result<
         required.files.extend(headers);
     }
     let carried = generated::among(&required.files, build);
-    for path in &generated::origins(&carried, &required, &graph, build)? {
+    for path in &generated::origins(&carried, &required, graph, build)? {
         inputs.add(build, path);
     }
 

@@ -222,9 +222,8 @@ pub(super) fn with_found_headers(
     let mut changes = Vec::new();
     let mut places = portable.places.clone();
     for (id, probe) in analysis.probes.iter().enumerate() {
-        let is_found =
-            analysis.decides(id) && probe.found.as_ref().is_some_and(|it| !it.is_empty());
-        if let (true, Some(Subject::Header(search))) = (is_found, probe.subject()) {
+        let Some(Subject::Header(search)) = probe.subject() else { continue };
+        if analysis.decides(id) && probe.found.as_ref().is_some_and(|it| !it.is_empty()) {
             let folder = other_header(probe, search, trials.build)?;
             changes.push(Change::Entry(format!("{}:PATH={folder}", probe.name)));
             places = places.with_text(Place::Header(&probe.name), folder);

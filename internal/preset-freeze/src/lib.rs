@@ -108,8 +108,9 @@ impl Proved {
         let mut originals = Vec::new();
         for build in &through_cmake.builds {
             screen::progress("finding the probes that decide the build");
-            originals.extend(proof::originals(build, &runner.ninja)?);
-            let draft = draft::draft(build, &runner.scratch, &runner.ninja)?;
+            let graph = ninja::Graph::read(&runner.ninja, &build.binary_dir)?;
+            originals.extend(proof::originals(build, &graph)?);
+            let draft = draft::draft(build, &runner.scratch, &graph)?;
             store::write(&runner.draft_path(build), &draft.record, &draft.shared)?;
             drafts.push(draft);
         }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{parse, refusal, Result};
 
 pub(super) struct Graph<'a> {
-    ninja: &'a Path,
+    pub(super) ninja: &'a Path,
     folder: &'a Path,
     edges: BTreeMap<PathBuf, Edge>,
 }

@@ -17,8 +17,7 @@ pub(super) struct Original {
     afterwards: Option<String>,
 }
 
-pub(super) fn originals(build: &CmakeBuild, ninja: &Path) -> Result<Vec<Original>> {
-    let graph = Graph::read(ninja, &build.binary_dir)?;
+pub(super) fn originals(build: &CmakeBuild, graph: &Graph) -> Result<Vec<Original>> {
     let original = |path: &Path| {
         // CMake starts each `POST_BUILD` step by changing to its folder.
         let steps = graph

@@ -21,32 +21,33 @@ pub(super) fn with_finds(reader: RecordReader, request: &Request) -> Places {
     let mut places = reader.places.clone();
     let record = &reader.stored.record;
     for probe in record.probes.iter().filter(|probe| probe.steps.is_empty()) {
-        let (Subject::Library(search) | Subject::Header(search)) = &probe.subject else { continue };
-        let finder = Finder { search, reader, request };
-        let kind =
-            if matches!(probe.subject, Subject::Header(_)) { Kind::Header } else { Kind::Library };
+        let finder = |search| Finder { search, reader, request };
         // A search that fails here is a difference when its probe is asked.
-        let Ok(Some(path)) = finder.file(kind) else { continue };
-        if kind == Kind::Library {
-            let name = probe.answer.strip_prefix("lib").unwrap_or(&probe.answer);
-            let was_usual = !["", NOTHING].contains(&name) && !name.contains(ELSEWHERE);
-            let can_link = finder.is_compilers(&path) || !record.names_library(name);
-            if was_usual && !finder.is_usual(&path) && can_link {
-                places.found_libraries.push((name.to_owned(), path));
+        match &probe.subject {
+            Subject::Library(search) => {
+                let finder = finder(search);
+                let Ok(Some(path)) = finder.file(Kind::Library) else { continue };
+                let name = probe.answer.strip_prefix("lib").unwrap_or(&probe.answer);
+                let was_usual = !["", NOTHING].contains(&name) && !name.contains(ELSEWHERE);
+                let can_link = finder.is_compilers(&path) || !record.names_library(name);
+                if was_usual && !finder.is_usual(&path) && can_link {
+                    places.found_libraries.push((name.to_owned(), path));
+                }
             }
-        } else if record.takes_found_headers() {
-            let new = folder_of(&path, &probe.answer);
-            if let Some(folder) = new.filter(|it| !places.include_dirs.contains(it)) {
-                places.include_dirs.insert(0, folder.clone());
-                places.found_dirs.push(folder);
+            Subject::Header(search) if record.takes_found_headers() => {
+                let Ok(Some(path)) = finder(search).file(Kind::Header) else { continue };
+                let new = folder_of(&path, &probe.answer);
+                if let Some(folder) = new.filter(|it| !places.include_dirs.contains(it)) {
+                    places.include_dirs.insert(0, folder.clone());
+                    places.found_dirs.push(folder);
+                }
+                let mut names = search.names.iter().flat_map(|names| names.split('|'));
+                let Some(result) = names.find_map(|name| folder_of(&path, name)) else { continue };
+                if !reader.tools.iter().any(|tool| tool.include_dirs.contains(&result)) {
+                    places.headers.push((probe.name.clone(), to_cmake(&result)));
+                }
             }
-            let mut names = search.names.iter().flat_map(|names| names.split('|'));
-            let result = names.find_map(|name| folder_of(&path, name));
-            let is_told =
-                |it: &PathBuf| !reader.tools.iter().any(|tool| tool.include_dirs.contains(it));
-            places
-                .headers
-                .extend(result.filter(is_told).map(|it| (probe.name.clone(), to_cmake(&it))));
+            _ => {}
         }
     }
     places
@@ -54,12 +55,8 @@ pub(super) fn with_finds(reader: RecordReader, request: &Request) -> Places {
 
 /// The folder in which `#include <name>` finds this header.
 fn folder_of(header: &Path, name: &str) -> Option<PathBuf> {
-    let depth = Path::new(name).iter().count();
-    header
-        .ancestors()
-        .nth(depth)
-        .filter(|_| depth > 0 && header.ends_with(name))
-        .map(Path::to_owned)
+    let folder = header.ancestors().nth(Path::new(name).iter().count())?;
+    (folder != header && header.ends_with(name)).then(|| folder.to_owned())
 }
 
 impl Finder<'_> {

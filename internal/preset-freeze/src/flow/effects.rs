@@ -21,12 +21,9 @@ pub(crate) enum Reach {
     Contents,
 }
 
-const REACHES: [Reach; 5] =
-    [Reach::Nothing, Reach::Unproved, Reach::Failure, Reach::Detail, Reach::Contents];
-
 #[derive(Default)]
 struct Effect {
-    by_reach: [Taint; REACHES.len()],
+    by_reach: BTreeMap<Reach, Taint>,
     /// The targets and files that it is made of.
     parts: BTreeSet<String>,
 }
@@ -37,7 +34,7 @@ pub(super) struct Effects(BTreeMap<String, Effect>);
 
 impl Effects {
     pub(super) fn add(&mut self, name: &str, reach: Reach, taint: &Taint) {
-        self.0.entry(name.to_owned()).or_default().by_reach[reach as usize].add(taint);
+        self.0.entry(name.to_owned()).or_default().by_reach.entry(reach).or_default().add(taint);
     }
 
     pub(super) fn add_parts(&mut self, name: &str, parts: impl IntoIterator<Item = String>) {
@@ -51,7 +48,7 @@ impl Effects {
     /// All that a target or file depends on, with its parts.
     pub(super) fn taint(&self, name: &str) -> Taint {
         let effects = self.of_all_parts(vec![name.to_owned()]);
-        effects.flat_map(|effect| &effect.by_reach).fold(Taint::default(), Taint::with)
+        effects.flat_map(|effect| effect.by_reach.values()).fold(Taint::default(), Taint::with)
     }
 
     /// The same for every file that a name could be.
@@ -65,7 +62,7 @@ impl Effects {
         roots.push(ALWAYS.to_owned());
         let mut most = vec![Reach::Nothing; count];
         for effect in self.of_all_parts(roots) {
-            for (taint, reach) in effect.by_reach.iter().zip(REACHES) {
+            for (&reach, taint) in &effect.by_reach {
                 for probe in taint.probes() {
                     most[probe] = most[probe].max(reach);
                 }
