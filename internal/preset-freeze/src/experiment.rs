@@ -57,10 +57,8 @@ pub(super) fn confirm(
 
 fn keep(id: ProbeId, reach: Reach, analysis: &mut Analysis) {
     analysis.reach[id] = reach;
-    if let Question::Askable { check: Some(number), .. } = analysis.probes[id].question {
-        let check =
-            analysis.probes.iter().position(|probe| probe.question == Question::Check(number));
-        analysis.reach[check.unwrap_or(id)] = analysis.reach[check.unwrap_or(id)].max(reach);
+    if let Some(check) = analysis.check_behind(id) {
+        analysis.reach[check] = analysis.reach[check].max(reach);
     }
 }
 
@@ -178,17 +176,14 @@ fn other_answer(
     build: &CmakeBuild,
 ) -> Result<Option<Change>> {
     let name = &probe.name;
-    let subject = match &probe.question {
-        Question::Check(number) => {
-            let traced = &analysis.checks[*number];
-            let cached = |name| Some((name, build.facts.get(Fact::Cache, name)?));
-            let (name, value) = cached(name).or(cached(&traced.variable)).unwrap_or((name, ""));
-            let entry = format!("{name}:INTERNAL={}", if is_off(value) { "1" } else { "" });
-            return Ok(Some(Change::Check { entry, number: seen.number(traced) }));
-        }
-        Question::Askable { subject, steps, .. } if steps.is_empty() => subject,
-        _ => return Ok(None),
-    };
+    if let Question::Check(number) = probe.question {
+        let traced = &analysis.checks[number];
+        let cached = |name| Some((name, build.facts.get(Fact::Cache, name)?));
+        let (name, value) = cached(name).or(cached(&traced.variable)).unwrap_or((name, ""));
+        let entry = format!("{name}:INTERNAL={}", if is_off(value) { "1" } else { "" });
+        return Ok(Some(Change::Check { entry, number: seen.number(traced) }));
+    }
+    let Some(subject) = probe.whole_subject() else { return Ok(None) };
     let is_found = probe.found.as_ref().is_some_and(|path| !path.is_empty());
     Ok(Some(Change::Entry(match subject {
         Subject::Package(_) if is_found => format!("CMAKE_DISABLE_FIND_PACKAGE_{name}=ON"),

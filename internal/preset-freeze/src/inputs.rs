@@ -8,7 +8,7 @@ use preset_core::internal::to_cmake;
 use preset_provider_frozen::format::{Place, Subject};
 use preset_shared::support::shell::SHORTEST_SECRET;
 
-use super::flow::{Analysis, Question};
+use super::flow::Analysis;
 use super::{files_in, CmakeBuild, Result};
 
 #[derive(Default)]
@@ -75,11 +75,9 @@ impl Inputs {
     ) -> Vec<(usize, &'a str, String)> {
         let mut variables = Vec::new();
         for (id, probe) in analysis.probes.iter().enumerate() {
-            let Some(Subject::Environment(name)) = probe.subject() else { continue };
-            let is_whole =
-                matches!(&probe.question, Question::Askable { steps, .. } if steps.is_empty());
+            let Some(Subject::Environment(name)) = probe.whole_subject() else { continue };
             let value = std::env::var(name).unwrap_or_default();
-            if is_whole && value.len() >= SHORTEST_SECRET && !self.public_text.contains(&value) {
+            if value.len() >= SHORTEST_SECRET && !self.public_text.contains(&value) {
                 variables.push((id, name.as_str(), value));
             }
         }

@@ -89,45 +89,32 @@ impl Probes {
                 continue;
             }
             let outcome = match &traced.question {
-                Question::Askable { subject, steps, check } => {
-                    probe(traced, subject, steps, portable).map(|probe| {
-                        let is_its = |(owner, ..): &&mut (ProbeId, _, _)| {
-                            Some(&analysis.probes[*owner].question)
-                                == check.map(Question::Check).as_ref()
-                        };
-                        match probes.checks.iter_mut().find(is_its) {
-                            Some((_, check, ids)) => {
-                                check.probes.push(probe);
-                                ids.push(id);
-                            }
-                            None if check.is_none() => probes.probes.push((id, probe)),
-                            None => {}
-                        }
-                    })
-                }
+                Question::Askable { subject, steps, .. } => probe(traced, subject, steps, portable)
+                    .map(|probe| probes.add(id, probe, analysis.check_behind(id))),
                 Question::Check(number) => {
                     checks::record(&traced.name, &analysis.checks[*number], seen, portable)
                         .map(|check| probes.checks.push((id, check, Vec::new())))
                 }
-                Question::Program(_) => {
-                    probes.assume(traced, build, format!("what the program `{}` did", traced.name));
-                    Ok(())
-                }
-                Question::Unaskable(what) => {
-                    probes.assume(traced, build, what.clone());
-                    Ok(())
-                }
+                Question::Program(_) | Question::Unaskable(_) => Ok(()),
             };
-            if let Err(why) = outcome {
-                let why = portable.places.hide(why.message().trim_start_matches("cannot freeze "));
-                let what = match portable.outside_path(&why) {
-                    Ok(why) if !why.starts_with("a path") => format!("{} ({why})", title(traced)),
-                    _ => format!("{}, which names a path of the author's machine", title(traced)),
-                };
-                probes.assume(traced, build, what);
-            }
+            let what = match (&traced.question, outcome) {
+                (Question::Program(_), _) => format!("what the program `{}` did", traced.name),
+                (Question::Unaskable(what), _) => what.clone(),
+                (_, Ok(())) => continue,
+                (_, Err(why)) => with_reason(traced, why.message(), portable),
+            };
+            probes.assume(traced, build, what);
         }
         probes
+    }
+
+    /// A probe of a `check` goes with that, or nowhere if the check is not in the record.
+    fn add(&mut self, id: ProbeId, probe: Probe, check: Option<ProbeId>) {
+        let Some(owner) = check else { return self.probes.push((id, probe)) };
+        if let Some((_, check, ids)) = self.checks.iter_mut().find(|it| it.0 == owner) {
+            check.probes.push(probe);
+            ids.push(id);
+        }
     }
 
     /// Whether the author lets a probe's recorded answer stand on any machine.
@@ -332,6 +319,15 @@ fn title(traced: &TracedProbe) -> String {
             format!("the check {name}")
         }
         _ => format!("the probe {name}"),
+    }
+}
+
+/// The title of a probe that was refused, and why, unless that names a path of the author's.
+fn with_reason(traced: &TracedProbe, refusal: &str, portable: &Portable) -> String {
+    let why = portable.places.hide(refusal.trim_start_matches("cannot freeze "));
+    match portable.outside_path(&why) {
+        Ok(why) if !why.starts_with("a path") => format!("{} ({why})", title(traced)),
+        _ => format!("{}, which names a path of the author's machine", title(traced)),
     }
 }
 

@@ -28,6 +28,7 @@ mod verdict;
 
 use std::path::{Path, PathBuf};
 
+use preset_core::Diagnostic;
 use preset_shared::cache::{BuildTree, Cache, TreeChoice};
 use preset_shared::library::Library;
 use preset_shared::support::sources::{Exclusions, Sources};
@@ -62,9 +63,8 @@ pub fn provide(request: &Request, has_cmake: &dyn Fn() -> bool) -> Result<Librar
     let proof = |candidate: &Candidate| {
         let name = format!("checks-{}", replay::key(candidate.reader(), &sources, request).trim());
         let is_closed = candidate.tools.iter().all(|tool| !tool.names_folders(request));
-        is_closed.then(|| {
-            cached_tree(cache.as_ref(), candidate, request).unwrap_or(tree(request)).join(name)
-        })
+        let cached = cache.as_ref().map(|cache| cache.folder.join(cache_name(candidate, request)));
+        is_closed.then(|| cached.unwrap_or(tree(request)).join(name))
     };
     let is_proved = |candidate: &Candidate| proof(candidate).is_some_and(|file| file.exists());
     let chosen = choice::best(candidates, request, has_cmake, &is_proved)?;
@@ -135,10 +135,6 @@ fn cache_name(candidate: &Candidate, request: &Request) -> String {
     format!("frozen-{:016x}", files::fingerprint(&identity))
 }
 
-fn cached_tree(cache: Option<&Cache>, candidate: &Candidate, request: &Request) -> Option<PathBuf> {
-    Some(cache?.folder.join(cache_name(candidate, request)))
-}
-
 /// What a consumer compiles with. Nothing is compiled.
 pub fn headers(request: &Request) -> Result<Library> {
     let tools = FoundTools::default();
@@ -164,9 +160,7 @@ fn candidates<'a>(
     request: &Request,
 ) -> Result<Vec<Candidate<'a>>> {
     if request.recipe.install {
-        return Err(
-            preset_core::Diagnostic::error("\"install\" needs a build tree of CMake's").into()
-        );
+        return Err(Diagnostic::error("\"install\" needs a build tree of CMake's").into());
     }
     request.recipe.require_project()?;
     choice::candidates(&request.recipe.frozen_dir(), tools, sources, request)

@@ -92,6 +92,7 @@ impl Analysis {
         // A project stops if a tool is missing or fails, and a frozen build needs no tool.
         self.reach[id] > if is_about_tools { Reach::Failure } else { Reach::Nothing }
     }
+
     /// The check that a probe is the outcome of.
     pub(super) fn check_of(&self, probe: ProbeId) -> Option<&TracedCheck> {
         match self.probes[probe].question {
@@ -100,13 +101,17 @@ impl Analysis {
         }
     }
 
+    /// The outcome of the check whose output or program a probe reads.
+    pub(super) fn check_behind(&self, id: ProbeId) -> Option<ProbeId> {
+        let Question::Askable { check, .. } = self.probes[id].question else { return None };
+        let outcome = Question::Check(check?);
+        self.probes.iter().position(|probe| probe.question == outcome)
+    }
+
     /// Whether a probe is the user's flags, which a replay passes on.
     pub(super) fn is_flags(&self, probe: ProbeId) -> bool {
-        let TracedProbe { name, question, .. } = &self.probes[probe];
-        let Question::Askable { subject: Subject::Variable(_), steps, .. } = question else {
-            return false;
-        };
-        name.ends_with("_FLAGS") && steps.is_empty()
+        let subject = self.probes[probe].whole_subject();
+        matches!(subject, Some(Subject::Variable(name)) if name.ends_with("_FLAGS"))
     }
 }
 

@@ -44,20 +44,26 @@ impl TracedProbe {
         }
     }
 
+    /// Its subject, unless it asks for something that the project made of that.
+    pub(crate) fn whole_subject(&self) -> Option<&Subject> {
+        match &self.question {
+            Question::Askable { subject, steps, .. } if steps.is_empty() => Some(subject),
+            _ => None,
+        }
+    }
+
     /// Whether a text may hold the folder of a library, a header or a program that this probe found.
     /// A replay tells such a file by its name, unless it is asked for the [`Form::Path`].
     pub(crate) fn may_be_in(&self, text: &str) -> bool {
-        let Question::Askable { subject, steps, .. } = &self.question else { return false };
         let found = self.found.as_deref();
-        let folder = match subject {
-            Subject::Header(_) => found,
-            Subject::Library(_) | Subject::Program(_) => {
+        let folder = match self.whole_subject() {
+            Some(Subject::Header(_)) => found,
+            Some(Subject::Library(_) | Subject::Program(_)) => {
                 found.map(|path| path.rsplit_once('/').map_or(path, |it| it.0))
             }
             _ => return false,
         };
-        let is_in_it = |it: &str| it.len() > 1 && (has_unknown(text) || text.contains(it));
-        steps.is_empty() && folder.is_none_or(is_in_it)
+        folder.is_none_or(|it| it.len() > 1 && (has_unknown(text) || text.contains(it)))
     }
 
     /// Whether a replay can tell only if it finds something, and not the path that CMake would give.
