@@ -81,6 +81,23 @@ fn a_check_gets_the_copy_that_a_search_finds() {
 }
 
 #[test]
+#[ignore = "needs zlib"]
+fn a_copy_in_a_prefix_serves_only_where_cmake_would_take_it() {
+    // CMake takes the library from pkg-config's folder, and the second include folder as it is written.
+    let body = "find_package(PkgConfig)\npkg_check_modules(Z IMPORTED_TARGET zlib)\n\
+                target_link_libraries(lib PRIVATE PkgConfig::Z)\nfind_path(H fenv.h)\n\
+                target_include_directories(lib PRIVATE ${H} /usr/include/asm-generic)";
+    let mut krate = deciding(body);
+    freeze(&krate).ok();
+    for file in ["../machine/lib/libz.a", "../machine/include/fenv.h"] {
+        krate.file(file, "!<arch>\n");
+        set_cmake(&mut krate, true).prints("1 cmake");
+        krate.remove(file);
+    }
+    set_cmake(&mut krate, true).prints("1 frozen");
+}
+
+#[test]
 #[ignore = "slow"]
 fn a_file_counts_however_the_project_reaches_it() {
     let module = "list(APPEND CMAKE_MODULE_PATH ${M}/modules)\ninclude(Site OPTIONAL)";

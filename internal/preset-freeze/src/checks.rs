@@ -135,8 +135,9 @@ fn commands(
         let arguments = relocate(portable.arguments(edge, true)?);
         let source = place(portable, &edge.input);
         let folders = traced.found_headers.iter().map(|name| format!("-I{}", Place::Header(name)));
-        let start = if traced.found_headers.is_empty() { &[] } else { &arguments[..] };
-        let with_headers = start.iter().cloned().chain(folders).collect();
+        // These come first, so that no header of the crate hides what the user's would give.
+        let rest = if traced.found_headers.is_empty() { &[] } else { &arguments[..] };
+        let with_headers = folders.chain(rest.iter().cloned()).collect();
         add_to_groups(&mut check.groups, edge, arguments, with_headers, source);
     }
     if let Some(edge) = seen.edges.iter().find(|edge| edge.links_program()) {

@@ -229,18 +229,17 @@ pub(super) fn with_found_headers(
     let Some(graph) = graph else { return Ok(all) };
     let moved = Portable { places: &places, ..*portable };
     let is_no_folder = |word: &&String| !word.contains("@{") && *word != "-isystem";
+    // A replay would look for such a folder in the user's prefix too.
+    let is_systems = |word: &String| word.contains(&Place::AnyInclude.to_string());
     for edge in required.archives.iter().flat_map(|(_, edges)| edges) {
         let usual = portable.arguments(edge, false)?;
         let other = graph.edge(&absolute(&trials.build.binary_dir, edge.output.as_ref()));
-        match other.and_then(|edge| moved.arguments(edge, false).ok()) {
-            Some(words) if words == usual => {}
-            Some(words)
-                if words.iter().filter(is_no_folder).eq(usual.iter().filter(is_no_folder)) =>
-            {
-                all.insert(edge.output.clone(), words);
-            }
-            _ => return Ok(BTreeMap::new()),
-        }
+        let words = other.and_then(|edge| moved.arguments(edge, false).ok()).filter(|words| {
+            words.iter().filter(is_no_folder).eq(usual.iter().filter(is_no_folder))
+                && !words.iter().any(is_systems)
+        });
+        let Some(words) = words else { return Ok(BTreeMap::new()) };
+        all.extend((words != usual).then(|| (edge.output.clone(), words)));
     }
     Ok(all)
 }

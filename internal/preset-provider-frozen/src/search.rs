@@ -10,6 +10,7 @@ use preset_shared::Request;
 use super::places::Places;
 use super::record::{Subject, NOTHING};
 use super::search_path::{Finder, Kind};
+use super::shape::member;
 use super::unit::RecordReader;
 
 /// Stands in the answer for a file that is in no usual folder.
@@ -73,12 +74,16 @@ impl Finder<'_> {
             }
         }
         Ok(self.file(Kind::Library)?.map(|path| {
-            let is_adopted =
-                self.reader.places.found_libraries.iter().any(|(_, file)| *file == path);
-            match files::name(&path).split_once('.') {
-                Some((name, _)) if is_adopted || self.is_usual(&path) => name.to_owned(),
-                _ => self.elsewhere(&path),
+            let name = files::name(&path).split_once('.').map_or("", |it| it.0);
+            // A link has one file for a name, so each search must find that one.
+            let adopted = member(
+                &self.reader.places.found_libraries,
+                name.strip_prefix("lib").unwrap_or(name),
+            );
+            if adopted.map_or(self.is_usual(&path) && !name.is_empty(), |file| *file == path) {
+                return name.to_owned();
             }
+            self.elsewhere(&path)
         }))
     }
 
