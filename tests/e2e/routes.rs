@@ -137,12 +137,19 @@ fn what_a_packager_or_the_presets_environment_sets_counts() {
             "-DUSE_IT=ON",
         ),
         ("", "CMAKE_MESSAGE_LOG_LEVEL", arguments, "-DCMAKE_MESSAGE_LOG_LEVEL=DEBUG"),
+        (
+            "set(name Tar)\nfind_package(${name} CONFIG QUIET)",
+            "TARGET bundle",
+            arguments,
+            "-DTar_ROOT=${M}/own",
+        ),
         (module, "PC_FOUND", arguments, "-DCMAKE_PREFIX_PATH=${M}/prefix"),
         (check, "HAS_ZIP", "../machine/headers/zip_of_test.h", ""),
     ];
     each_is_noticed(&routes, |krate| {
         let module = "Name: z\nDescription: z\nVersion: 1\n";
         let environment = json!({ "CPATH": "${sourceDir}/../../machine/headers" });
+        krate.file("../machine/own/TarConfig.cmake", "add_library(bundle INTERFACE IMPORTED)");
         krate.file("../machine/prefix/lib/pkgconfig/zip_of_test.pc", module).presets(
             json!({ "link": "lib" }),
             json!({ "configurePresets": [{ "name": "release", "environment": environment }] }),

@@ -11,7 +11,8 @@ use preset_shared::support::Result;
 use preset_shared::Request;
 
 use super::places::Places;
-use super::record::Record;
+use super::record::Subject::{Header, Library, Package, Program};
+use super::record::{Probe, Record};
 use super::shape::{member, Map};
 use super::stored::StoredRecord;
 
@@ -121,10 +122,12 @@ pub(super) fn foreign_settings(record: &Record, places: &Places, request: &Reque
             // It rests on a probe that was left out, so it decides nothing either.
             _ if record.facts.iter().any(|part| part.value.has(Fact::Withheld, name)) => true,
             Some(recorded) => recorded == value || (is_off(recorded) && is_off(value)),
+            None if record.probes.iter().any(|probe| is_for_package(name, probe)) => false,
             // A project may put a name together, and a module reads those that start with its own.
             None if !name.starts_with("CMAKE_") || name.starts_with("CMAKE_INSTALL_") => {
                 let text: &String = text.get_or_init(|| {
-                    record.inputs.value.iter().filter_map(read).collect::<String>().to_uppercase()
+                    let text: String = record.inputs.value.iter().filter_map(read).collect();
+                    text.to_uppercase().replace(char::is_whitespace, "")
                 });
                 let name = name.to_uppercase();
                 let is_built = |(at, _)| {
@@ -143,6 +146,15 @@ pub(super) fn foreign_settings(record: &Record, places: &Places, request: &Reque
         }));
     }
     differences
+}
+
+/// Whether a variable bears the name of a package that this search is part of, as `ZLIB_ROOT` does.
+fn is_for_package(name: &str, probe: &Probe) -> bool {
+    let (Library(search) | Header(search) | Program(search) | Package(search)) = &probe.subject
+    else {
+        return false;
+    };
+    search.packages.iter().any(|it| name.to_uppercase().starts_with(&it.to_uppercase()))
 }
 
 pub fn compare(record: &Record, here: &Map<String>, request: &Request) -> Fit {
