@@ -201,7 +201,7 @@ fn a_header_in_a_prefix_of_the_users_has_the_place_that_cmake_gives_it() {
          endforeach()\n\
          target_include_directories(first PRIVATE ${A} own)\n\
          target_include_directories(last SYSTEM PRIVATE own ${A})\n\
-         target_include_directories(other PRIVATE ${B} own)",
+         target_include_directories(other PRIVATE own)\ntarget_compile_options(other PRIVATE -I${B})",
     );
     let sum = "extern int first, last, other;\nint value(void) { return first * 100 + last * 10 + other; }";
     krate.file("vendor/lib.c", sum).file("vendor/part.c", "#include <fenv.h>\nint NAME = WHOSE;");

@@ -95,9 +95,14 @@ impl Portable<'_> {
     }
 
     fn word(&self, word: &str, what: &str) -> Result<Vec<String>> {
-        // Each machine's compiler searches the frameworks of its own SDK.
-        let mut of_sdk = self.build.compilers.iter().flat_map(|(_, it)| &it.framework_dirs);
-        if word.strip_prefix("-F").is_some_and(|named| of_sdk.any(|it| it == Path::new(named))) {
+        // Each machine's compiler searches its own headers and frameworks, and ignores such an option.
+        let mut own = self
+            .build
+            .compilers
+            .iter()
+            .flat_map(|it| it.1.include_dirs.iter().chain(&it.1.framework_dirs));
+        let named = word.strip_prefix("-I").or(word.strip_prefix("-F"));
+        if named.is_some_and(|named| own.any(|it| it == Path::new(named))) {
             return Ok(Vec::new());
         }
         if let Some(words) = self.library(word.as_ref()) {
