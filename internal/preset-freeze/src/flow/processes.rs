@@ -322,7 +322,7 @@ impl Flow<'_> {
         }
     }
 
-    /// `cmake_host_system_information` and `site_name`. Linux has most of the answers in files.
+    /// `cmake_host_system_information` and `site_name`. Linux has some of the answers in files.
     pub(super) fn host_information(&mut self, call: &Call) {
         let Some(variable) = call.after("RESULT").or(call.values.first()) else { return };
         let mut keys = call.lists("QUERY", &[]).concat();
@@ -333,21 +333,15 @@ impl Flow<'_> {
                 let steps = vec![Operation::Strings(pattern.to_owned())];
                 Path::new(path).exists().then(|| (Subject::File(path.to_owned()), steps))
             };
-            let of_cpu = |pattern: &str| in_file("/proc/cpuinfo", pattern);
             let of_host = |it| Some((Subject::Variable(format!("CMAKE_HOST_SYSTEM_{it}")), vec![]));
             let asked = match key.as_str() {
                 "OS_NAME" => of_host("NAME"),
                 "OS_RELEASE" => of_host("VERSION"),
                 "OS_PLATFORM" | "IS_64BIT" => of_host("PROCESSOR"),
-                "OS_VERSION" => in_file("/proc/sys/kernel/version", ".+"),
                 "HOSTNAME" => in_file("/proc/sys/kernel/hostname", ".+"),
-                "NUMBER_OF_LOGICAL_CORES" => of_cpu("^processor"),
-                "NUMBER_OF_PHYSICAL_CORES" => of_cpu("^(processor|physical id|cpu cores).*"),
-                "PROCESSOR_NAME" | "PROCESSOR_DESCRIPTION" => of_cpu("^model name.*"),
-                "TOTAL_PHYSICAL_MEMORY" => in_file("/proc/meminfo", "^MemTotal.*"),
                 "HAS_FPU" | "HAS_MMX" | "HAS_SSE" | "HAS_SSE2" => {
                     let test = Operation::Match(format!(" {} ", key[4..].to_lowercase()));
-                    of_cpu("").map(|(subject, _)| (subject, vec![test]))
+                    in_file("/proc/cpuinfo", "").map(|(subject, _)| (subject, vec![test]))
                 }
                 "DISTRIB_INFO" => in_file("/etc/os-release", ".+"),
                 _ if key.starts_with("DISTRIB_") => {
