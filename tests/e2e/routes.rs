@@ -136,6 +136,12 @@ fn what_a_packager_or_the_presets_environment_sets_counts() {
             arguments,
             "-DUSE_IT=ON",
         ),
+        (
+            "string(REGEX REPLACE - _ own A-B)\nset(copy ${own_${own}})",
+            "copy",
+            arguments,
+            "-Down_A_B=ON",
+        ),
         ("", "CMAKE_MESSAGE_LOG_LEVEL", arguments, "-DCMAKE_MESSAGE_LOG_LEVEL=DEBUG"),
         (
             "set(name Tar)\nfind_package(${name} CONFIG QUIET)",

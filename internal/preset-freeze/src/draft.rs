@@ -80,7 +80,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, graph: &Graph) -> Result
         settings: build.settings.clone(),
         compilers: compilers(build, &archives, &probes)?,
         assumptions: Vec::new(),
-        reads_unset: inputs.hidden_reads(&analysis),
+        reads_unset: Some(inputs.reads_unset(&analysis)),
         probes: Vec::new(),
         checks: Part::default(),
         inputs: Part { value: digests(&inputs, portable)?, ..Part::default() },

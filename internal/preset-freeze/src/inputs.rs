@@ -54,18 +54,18 @@ impl Inputs {
         }
     }
 
-    /// The variables that a packager could set, and that a search of the project's text would pass over.
-    pub(super) fn hidden_reads(&self, analysis: &Analysis) -> Vec<String> {
+    /// The variables that would change the project's course if a packager set them.
+    pub(super) fn reads_unset(&self, analysis: &Analysis) -> Vec<String> {
+        let known = self.public_text.to_uppercase();
         // A condition looks any word up, and that may be the author's secret.
         let is_name = |name: &&String| {
-            name.contains('_') && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        };
-        let is_hidden = |name: &&String| {
             let is_value = std::env::vars_os().any(|(_, value)| value == name.as_str());
-            let is_new = !self.public_text.contains(*name) && !name.starts_with("cmTC");
-            name.starts_with("CMAKE_") || (is_new && !is_value)
+            let seems_one = name.contains('_') && !is_value && !name.contains("cmTC");
+            name.starts_with(|c: char| !c.is_ascii_digit() && c != '-')
+                && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-*".contains(c))
+                && (seems_one || known.contains(name.to_uppercase().trim_end_matches('*')))
         };
-        analysis.project.unset.iter().filter(is_name).filter(is_hidden).cloned().collect()
+        analysis.project.unset.iter().filter(is_name).cloned().collect()
     }
 
     /// The variables that the project reads and that may hold a secret: each probe, name and value.

@@ -49,7 +49,7 @@ impl<'a> Candidate<'a> {
         }
         let mut places = super::places::Places::of(request, &super::tree(request));
         places.include_dirs.extend(tools.iter().flat_map(|tool| tool.include_dirs.clone()));
-        let foreign = fit::foreign_settings(&stored.record, &places, request);
+        let foreign = fit::foreign_settings(&stored.record, request);
         differences.extend(foreign.into_iter().map(Difference::strong));
         let mut candidate = Candidate { stored, places, tools, differences };
         candidate.places = search::with_finds(candidate.reader(), request);

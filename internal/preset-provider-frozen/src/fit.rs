@@ -11,8 +11,7 @@ use preset_shared::support::Result;
 use preset_shared::Request;
 
 use super::places::Places;
-use super::record::Subject::{Header, Library, Package, Program};
-use super::record::{Probe, Record};
+use super::record::Record;
 use super::shape::{member, Map};
 use super::stored::StoredRecord;
 
@@ -100,16 +99,13 @@ const FOLLOWED: &[&str] = &[
 ];
 
 /// What a packager tells every crate's CMake, and this record may rest on.
-pub(super) fn foreign_settings(record: &Record, places: &Places, request: &Request) -> Vec<String> {
+pub(super) fn foreign_settings(record: &Record, request: &Request) -> Vec<String> {
     let recipe = &request.recipe;
     let changes_no_build =
         |word: &&String| ["-W", "--log-", "--no-warn-"].iter().any(|start| word.starts_with(start));
     let arguments = recipe.shared_arguments.iter().filter(|word| !changes_no_build(word));
     let mut differences =
         Vec::from_iter(arguments.map(|word| format!("only CMake knows what {word} does")));
-    let text = std::cell::OnceCell::new();
-    // An input that cannot be read turns the record away by itself.
-    let read = |(name, _): &(String, String)| files::read(&places.path(name).ok()?).ok();
     for name in &recipe.packagers {
         let Some(value) = recipe.variable(name) else { continue };
         let is_followed = FOLLOWED.iter().any(|start| name.starts_with(start))
@@ -117,44 +113,21 @@ pub(super) fn foreign_settings(record: &Record, places: &Places, request: &Reque
                 .iter()
                 .any(|end| name.ends_with(end));
         let is_idle = match record.facts.iter().find_map(|part| part.value.variable(name)) {
-            _ if record.reads_unset.contains(name) => false,
+            _ if record.reads_unset.iter().any(|list| list.contains(name)) => false,
             _ if is_followed => true,
             // It rests on a probe that was left out, so it decides nothing either.
             _ if record.facts.iter().any(|part| part.value.has(Fact::Withheld, name)) => true,
             Some(recorded) => recorded == value || (is_off(recorded) && is_off(value)),
-            None if record.probes.iter().any(|probe| is_for_package(name, probe)) => false,
-            // A project may put a name together, and a module reads those that start with its own.
-            None if !name.starts_with("CMAKE_") || name.starts_with("CMAKE_INSTALL_") => {
-                let text: &String = text.get_or_init(|| {
-                    let text: String = record.inputs.value.iter().filter_map(read).collect();
-                    text.to_uppercase().replace(char::is_whitespace, "")
-                });
-                let name = name.to_uppercase();
-                let is_built = |(at, _)| {
-                    text.contains(&format!("}}{}", &name[at..]))
-                        || text.contains(&format!("{}_${{", &name[..at]))
-                };
-                let first = name.split('_').next().unwrap_or(&name);
-                !text.contains(&name)
-                    && !name.match_indices('_').any(is_built)
-                    && !text.contains(&format!("FIND_PACKAGE({first}"))
-            }
-            None => false,
+            None if name.starts_with("CMAKE_") => name.starts_with("CMAKE_INSTALL_"),
+            None => record.reads_unset.as_ref().is_some_and(|list| {
+                !list.iter().any(|it| it.strip_suffix('*').is_some_and(|it| name.starts_with(it)))
+            }),
         };
         differences.extend((!is_idle).then(|| {
             format!("the cache variable {name} is \"{value}\" here, and not in the frozen record")
         }));
     }
     differences
-}
-
-/// Whether a variable bears the name of a package that this search is part of, as `ZLIB_ROOT` does.
-fn is_for_package(name: &str, probe: &Probe) -> bool {
-    let (Library(search) | Header(search) | Program(search) | Package(search)) = &probe.subject
-    else {
-        return false;
-    };
-    search.packages.iter().any(|it| name.to_uppercase().starts_with(&it.to_uppercase()))
 }
 
 pub fn compare(record: &Record, here: &Map<String>, request: &Request) -> Fit {

@@ -35,8 +35,9 @@ shapes! {
         compilers: Map<CompilerId> = "compilers",
         /// What decides the build, cannot be asked again, and was not accepted by the author.
         assumptions: Vec<String> = "assumptions",
-        /// Variables that the project reads and finds unset, where its text does not show that.
-        reads_unset: Vec<String> = "readsUnset",
+        /// The variables that are read and found unset, with `*` for an end that is not known.
+        /// A record of release 0.1.2 lacks the list.
+        reads_unset: Option<Vec<String>> = "readsUnset",
         probes: Vec<Probe> = "probes",
         checks: Part<Vec<Check>> = "checks",
         /// The digest of each file of the crate that went into the record.

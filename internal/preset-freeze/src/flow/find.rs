@@ -249,6 +249,8 @@ impl Flow<'_> {
         if disabled.is_certain() && !is_off(&disabled.text) {
             return self.set(&format!("{name}_FOUND"), Value::plain("0"));
         }
+        // CMake itself reads variables such as `<Name>_ROOT`, which the trace does not show.
+        self.project.unset.extend([format!("{name}_*"), format!("{}_*", name.to_uppercase())]);
         let asked = call.taint().with(&disabled.taint);
         let has_version = call.word(1).starts_with(|c: char| c.is_ascii_digit() || c == UNKNOWN);
         let version = has_version.then_some("VERSION");

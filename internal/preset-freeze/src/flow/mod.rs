@@ -73,7 +73,7 @@ pub(super) struct Accesses {
     pub(super) tested: Taint,
     /// The variables that those files read, in order, each with the probes that it always holds.
     pub(super) carriers: IndexMap<String, Taint>,
-    /// The variables that those files read while they were not set.
+    /// The variables that were read while they were not set.
     pub(super) unset: BTreeSet<String>,
     /// The entries of the cache that the project works out itself.
     pub(super) cached: BTreeSet<String>,

@@ -91,13 +91,16 @@ impl Flow<'_> {
             let value = Value::plain(text.clone().unwrap_or_default());
             return Variable { value, is_set: text.is_some() };
         }
-        if has_unknown(name) {
+        let is_projects = self.untaken.is_none() && !self.is_in_module();
+        if let Some((start, _)) = name.split_once(UNKNOWN) {
+            self.project.unset.extend(is_projects.then(|| format!("{start}*")));
             return Variable { value: Value::unknown(Taint::default()), is_set: true };
         }
         let stored = self.stored(name);
         let found = if stored.is_set { stored } else { behind(stored, self.set_by_cmake(name)) };
-        let is_projects = self.untaken.is_none() && !self.is_in_module();
-        self.project.unset.extend((is_projects && !found.is_set).then(|| name.to_owned()));
+        // What a module reads of CMake's own variables, a replay either follows or refuses.
+        let counts = is_projects || (self.untaken.is_none() && !name.starts_with("CMAKE_"));
+        self.project.unset.extend((counts && !found.is_set).then(|| name.to_owned()));
         if is_projects && self.vocabulary.kind(name).is_none() {
             let taint = &found.value.taint;
             self.project.carriers.entry(name.to_owned()).or_insert(taint.clone()).keep_only(taint);
@@ -107,7 +110,9 @@ impl Flow<'_> {
 
     pub(super) fn read_cache(&mut self, name: &str) -> Variable {
         let cached = self.global(name);
-        let is_cmakes = !cached.is_set && self.build.facts.has(Fact::Cache, name);
+        let is_kept = self.build.facts.has(Fact::Cache, name);
+        self.project.unset.extend((!cached.is_set && !is_kept).then(|| name.to_owned()));
+        let is_cmakes = is_kept && !cached.is_set;
         let found = if is_cmakes { behind(cached, self.set_by_cmake(name)) } else { cached };
         self.as_untaken(found)
     }
