@@ -64,6 +64,7 @@ pub mod internal {
     pub use crate::boolean::is_off;
     pub use crate::constants::{preset_file, preset_items, preset_modules};
     pub use crate::diagnostic::{listing, suggest};
+    pub use crate::expr::{list_items, tokens, Quoting, Token};
     pub use crate::expr::{Fact, Facts, Platform, Trace, SYSTEMS};
     pub use crate::handoff::Handoff;
     pub use crate::json::{parse_json, quote_json};

@@ -1,22 +1,26 @@
 //! Splits an expression into arguments, by the grammar of a CMake command.
 
-use std::sync::Arc;
+use std::path::Path;
 
 use crate::source::Source;
 use crate::{Diagnostic, Location};
 
+/// What stands round a token.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Quoting {
+#[allow(missing_docs)]
+pub enum Quoting {
     None,
     Quotes,
     Brackets,
 }
 
-pub(super) struct Token {
+/// An argument, a parenthesis, or the name of a command.
+#[allow(missing_docs)]
+pub struct Token {
     /// Without its delimiters, and with its escapes still in it.
-    pub(super) text: String,
-    pub(super) quoting: Quoting,
-    pub(super) location: Location,
+    pub text: String,
+    pub quoting: Quoting,
+    pub location: Location,
 }
 
 /// What stands directly before a token.
@@ -27,7 +31,9 @@ enum Before {
     Brackets,
 }
 
-pub(super) fn tokens(source: &Arc<Source>) -> Result<Vec<Token>, Diagnostic> {
+/// The tokens of an expression, or of a whole file of commands.
+pub fn tokens(text: &str) -> Result<Vec<Token>, Diagnostic> {
+    let source = Source::new(Path::new(""), "expression", text.to_owned());
     let mut tokens = Vec::new();
     let mut open = Vec::new();
     let mut at = 0;
@@ -179,7 +185,7 @@ fn inner_quotes(text: &[u8]) -> Option<usize> {
 }
 
 /// The items of a CMake list, empty ones too. A `;` inside square brackets separates nothing.
-pub(super) fn list_items(list: &str) -> Vec<String> {
+pub fn list_items(list: &str) -> Vec<String> {
     let mut items = Vec::new();
     let mut item = String::new();
     let mut depth = 0_isize;

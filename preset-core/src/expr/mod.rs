@@ -15,8 +15,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use self::facts::{Fact, Facts};
+pub use self::lex::{list_items, tokens, Quoting, Token};
 pub use self::platform::{Platform, SYSTEMS};
-use crate::source::Source;
 use crate::{paths, Diagnostic, Error, Host, Preset, Presets};
 
 /// The variables that an `if()` expression sees.
@@ -130,9 +130,8 @@ impl Scope {
     /// Evaluates an expression, and tells what it depended on.
     #[doc(hidden)]
     pub fn trace(&self, expression: &str) -> Result<Trace, Diagnostic> {
-        let source = Source::new(Path::new(""), "expression", expression.to_owned());
         let mut run = reduce::Run::new(self);
-        let arguments = substitute::arguments(lex::tokens(&source)?, &mut run)?;
+        let arguments = substitute::arguments(tokens(expression)?, &mut run)?;
         run.finish(arguments)
     }
 

@@ -323,8 +323,7 @@ impl Flow<'_> {
             ("EVAL", _) => {
                 let code = Value::join(call.from(2), " ");
                 let path = self.first_file_below(call).unwrap_or("EVAL".into());
-                let parsed = ListFile::parse(path.clone(), &code.text);
-                self.parsed.insert(path.clone(), Some(Rc::new(parsed)));
+                self.parsed.insert(path.clone(), ListFile::parse(path.clone(), &code.text));
                 if !code.is_certain() {
                     self.decide_everything(&code.taint);
                 }

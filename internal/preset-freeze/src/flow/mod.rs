@@ -242,8 +242,7 @@ impl<'a> Flow<'a> {
     }
 
     fn parse(&mut self, path: &Path) -> Option<Rc<ListFile>> {
-        let read =
-            || Some(Rc::new(ListFile::parse(path.to_owned(), &super::read_text(path).ok()?)));
+        let read = || ListFile::parse(path.to_owned(), &super::read_text(path).ok()?);
         self.parsed.entry(path.to_owned()).or_insert_with(read).clone()
     }
 

@@ -3,7 +3,10 @@
 
 use std::iter::Peekable;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::str::Chars;
+
+use preset_core::internal::{tokens, Quoting, Token};
 
 pub(super) struct ListFile {
     pub(super) path: PathBuf,
@@ -37,12 +40,13 @@ pub(super) enum Namespace {
 }
 
 impl ListFile {
-    pub(super) fn parse(path: PathBuf, text: &str) -> ListFile {
+    /// None for a text that CMake would refuse.
+    pub(super) fn parse(path: PathBuf, text: &str) -> Option<Rc<ListFile>> {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        let mut lexer = Lexer { rest: &text, line: 1 };
+        let mut tokens = tokens(&text).ok()?.into_iter();
         let mut commands = Vec::<Command>::new();
         let mut open: Vec<usize> = Vec::new();
-        while let Some(command) = lexer.command() {
+        while let Some(command) = next_command(&mut tokens) {
             let index = commands.len();
             let name = command.name.as_str();
             let opens = |name: &str| {
@@ -57,7 +61,7 @@ impl ListFile {
             open.extend((is_arm || opens(name)).then_some(index));
             commands.push(Command { end: index, ..command });
         }
-        ListFile { path, commands }
+        Some(Rc::new(ListFile { path, commands }))
     }
 
     pub(super) fn index_at(&self, line: usize) -> Option<usize> {
@@ -73,113 +77,22 @@ impl ListFile {
     }
 }
 
-struct Lexer<'a> {
-    rest: &'a str,
-    line: usize,
-}
-
-impl<'a> Lexer<'a> {
-    fn command(&mut self) -> Option<Command> {
-        self.skip_space();
-        let line = self.line;
-        let name = self.take(self.rest.find('(')? + 1).trim_end_matches('(').trim().to_lowercase();
-        let mut arguments = Vec::new();
-        let mut depth = 0;
-        loop {
-            self.skip_space();
-            let literal = |text: &str, is_quoted| Argument {
-                pieces: vec![Piece::Text(text.to_owned())],
-                is_quoted,
-            };
-            arguments.push(match self.rest.chars().next()? {
-                ')' if depth == 0 => break,
-                parenthesis @ ('(' | ')') => {
-                    depth += if parenthesis == '(' { 1 } else { -1 };
-                    literal(self.take(1), false)
-                }
-                '"' => {
-                    let text = self.take(quoted_length(self.rest)?);
-                    Argument { pieces: pieces(&text[1..text.len() - 1]), is_quoted: true }
-                }
-                _ => match self.bracket() {
-                    Some(text) => literal(text, true),
-                    None => Argument {
-                        pieces: pieces(self.take(unquoted_length(self.rest))),
-                        is_quoted: false,
-                    },
-                },
-            });
+/// Takes the tokens of the next command. Parentheses inside it are arguments.
+fn next_command(tokens: &mut impl Iterator<Item = Token>) -> Option<Command> {
+    let name = tokens.next()?;
+    let mut depth = 0;
+    let inside = tokens.take_while(|token| {
+        if token.quoting == Quoting::None {
+            depth += i32::from(token.text == "(") - i32::from(token.text == ")");
         }
-        self.take(1);
-        Some(Command { name, arguments, line, end: 0 })
-    }
-
-    fn skip_space(&mut self) {
-        loop {
-            self.take(
-                self.rest.len() - self.rest.trim_start_matches([' ', '\t', '\r', '\n']).len(),
-            );
-            if !self.rest.starts_with('#') {
-                return;
-            }
-            self.take(1);
-            if self.bracket().is_none() {
-                self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
-            }
-        }
-    }
-
-    /// The text of `[==[…]==]`, if that comes next.
-    fn bracket(&mut self) -> Option<&'a str> {
-        let after = self.rest.strip_prefix('[')?.trim_start_matches('=').strip_prefix('[')?;
-        let width = self.rest.len() - after.len();
-        let length = after.find(&format!("]{}]", "=".repeat(width - 2)))?;
-        let text = &self.take(length + 2 * width)[width..width + length];
-        Some(text.strip_prefix('\n').unwrap_or(text))
-    }
-
-    fn take(&mut self, length: usize) -> &'a str {
-        let (taken, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        self.line += taken.matches('\n').count();
-        taken
-    }
-}
-
-/// With both of its quotes.
-fn quoted_length(text: &str) -> Option<usize> {
-    let mut characters = text.char_indices().skip(1);
-    while let Some((at, c)) = characters.next() {
-        match c {
-            '\\' => _ = characters.next(),
-            '"' => return Some(at + 1),
-            _ => {}
-        }
-    }
-    None
-}
-
-/// For the sake of old projects, such an argument may hold `"a b"` and `$(NAME)`.
-fn unquoted_length(text: &str) -> usize {
-    let mut at = 0;
-    while let Some(c) = text[at..].chars().next() {
-        let rest = &text[at..];
-        let is_make_variable =
-            |inside: &str| inside.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        at += match (c, rest.strip_prefix("$(").and_then(|rest| rest.split_once(')'))) {
-            (_, Some((inside, _))) if is_make_variable(inside) => inside.len() + 3,
-            ('\\', _) => rest.chars().take(2).map(char::len_utf8).sum(),
-            ('"', _) => match quoted_length(rest)
-                .filter(|&length| !rest[..length].contains(['\n', '(', ')', '#']))
-            {
-                Some(length) => length,
-                None => break,
-            },
-            (' ' | '\t' | '\r' | '\n' | '(' | ')' | '#', _) => break,
-            _ => c.len_utf8(),
-        };
-    }
-    at
+        depth > 0
+    });
+    let arguments = inside.skip(1).map(|Token { text, quoting, .. }| Argument {
+        pieces: if quoting == Quoting::Brackets { vec![Piece::Text(text)] } else { pieces(&text) },
+        is_quoted: quoting != Quoting::None,
+    });
+    let arguments = arguments.collect();
+    Some(Command { name: name.text.to_lowercase(), arguments, line: name.location.line(), end: 0 })
 }
 
 /// The text and the references of an argument.
@@ -209,8 +122,7 @@ fn pieces_until(characters: &mut Peekable<Chars>, is_inside: bool) -> Vec<Piece>
                 Some('t') => text.push('\t'),
                 Some('r') => text.push('\r'),
                 Some(';') => text.push_str("\\;"),
-                Some('\n') | None => {}
-                Some(other) => text.push(other),
+                other => text.extend(other),
             },
             _ => text.push(c),
         }

@@ -88,7 +88,7 @@ fn only_a_variable_that_always_holds_an_answer_carries_it() {
 fn a_file_is_parsed_into_blocks_arguments_and_references() {
     let text =
         "IF(a) # )\n#[[ else()\n]] set(x \"a b\" [=[${c}]=] -D\"d e\" ${f_${g}})\nelse()\nendif()";
-    let file = ListFile::parse(PathBuf::new(), text);
+    let file = ListFile::parse(PathBuf::new(), text).unwrap();
     let outline = Vec::from_iter(file.commands.iter().map(|it| (&*it.name, it.line, it.end)));
     assert_eq!(outline, [("if", 1, 2), ("set", 3, 1), ("else", 4, 3), ("endif", 5, 3)]);
     let is_reference = |it: &syntax::Argument| matches!(it.pieces[..], [Piece::Reference(..)]);

@@ -1,6 +1,7 @@
 //! What is known of a value: its text, and the probes that it depends on.
 
 use fixedbitset::FixedBitSet;
+use preset_core::internal::list_items;
 
 /// The number of a probe.
 pub(crate) type ProbeId = usize;
@@ -125,24 +126,7 @@ impl Value {
 
     /// The items of a list that are not empty.
     pub(super) fn items(&self) -> Vec<Value> {
-        let mut texts = vec![String::new()];
-        let mut depth = 0;
-        let mut characters = self.text.chars().peekable();
-        while let Some(mut c) = characters.next() {
-            match c {
-                '[' => depth += 1,
-                ']' => depth -= 1,
-                '\\' => c = characters.next_if_eq(&';').unwrap_or(c),
-                ';' if depth == 0 => {
-                    texts.push(String::new());
-                    continue;
-                }
-                _ => {}
-            }
-            if let Some(text) = texts.last_mut() {
-                text.push(c);
-            }
-        }
+        let mut texts = list_items(&self.text);
         texts.retain(|text| !text.is_empty());
         let source = self.source.filter(|source| source.is_flags || texts.len() == 1);
         texts.into_iter().map(|text| Value { text, taint: self.taint.clone(), source }).collect()
