@@ -10,7 +10,7 @@ use preset_core::internal::parse_json;
 use preset_core::Diagnostic;
 use preset_handover::{Missing, Shape, VARIABLES};
 use preset_shared::cache::Lock;
-use preset_shared::support::{files, Error};
+use preset_shared::support::files;
 
 use crate::{cargo, screen, CargoOptions};
 
@@ -55,13 +55,10 @@ impl Script {
         // A new name makes Cargo run the script again.
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let scratch = folder.join(format!("runs/{now:x}"));
-        let prepare = || {
-            files::create_dir(&folder)?;
-            let turn = Lock::acquire(&folder.join("lock"))?;
-            files::remove(&folder.join("runs"))?;
-            files::create_dir(&scratch).map(|()| turn)
-        };
-        let _turn = prepare().map_err(|why: Error| Diagnostic::error(why.summary()))?;
+        files::create_dir(&folder)?;
+        let _turn = Lock::acquire(&folder.join("lock"))?;
+        files::remove(&folder.join("runs"))?;
+        files::create_dir(&scratch)?;
         for name in LEFT_OUT.iter().filter(|name| std::env::var_os(name).is_some()) {
             screen::note(&format!(
                 "{name} is left out; flags that a target needs belong in TARGET_{name}"
@@ -132,8 +129,7 @@ impl Drop for Script {
 
 /// Reads a file that the script has left.
 pub fn read_shape<T: Shape>(path: &Path) -> Result<T, Diagnostic> {
-    let text = files::read(path).map_err(|why| Diagnostic::error(why.summary()))?;
-    let json = parse_json(path, text).map_err(|_| unfit("it is no JSON"))?;
+    let json = parse_json(path, files::read(path)?).map_err(|_| unfit("it is no JSON"))?;
     T::read(Some(&json)).map_err(|Missing(what)| unfit(&format!("it lacks {what}")))
 }
 

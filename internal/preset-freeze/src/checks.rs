@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{to_cmake, Pattern};
 use preset_core::Diagnostic;
 use preset_provider_frozen::format::{member, Check, CheckLink, Place, FAILS, PASSES};
+use preset_shared::support::files;
 
 use super::flow::TracedCheck;
 use super::portable::{add_to_groups, Portable};
 use super::shim::{self, SeenCheck};
-use super::{file_name, read_text, CmakeBuild, Result};
+use super::{file_name, CmakeBuild, Result};
 
 /// Every check that Ninja built for one build of the script, in order.
 pub(super) struct SeenChecks(Vec<SeenCheck>);
@@ -18,7 +19,7 @@ impl SeenChecks {
     pub(super) fn read(build: &CmakeBuild, scratch: &Path) -> Result<Self> {
         let folder = scratch.join("checks");
         let mut checks = Vec::new();
-        if let Ok(failure) = read_text(&folder.join("failure")) {
+        if let Ok(failure) = files::read(&folder.join("failure")) {
             return Err(Diagnostic::error(failure));
         }
         let real_tree = build.tree.canonicalize().unwrap_or(build.tree.clone());

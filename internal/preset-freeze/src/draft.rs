@@ -8,8 +8,8 @@ use preset_provider_frozen::format::{
     member, Archive, CompilerId, ConsumerFlags, LinkLine, Map, Part, Place, Places, Record, Shape,
     Words, FAILS, FORMAT,
 };
-use preset_shared::support::files;
 use preset_shared::support::sources::is_native;
+use preset_shared::support::{cannot, files};
 
 use super::checks::SeenChecks;
 use super::flow::{self, Analysis, Reach};
@@ -20,7 +20,7 @@ use super::probes::{Probes, Topic};
 use super::required::Required;
 use super::store::Shared;
 use super::trial::Trials;
-use super::{cannot, experiment, facts, file_name, generated, refusal, CmakeBuild, Result};
+use super::{experiment, facts, file_name, generated, refusal, CmakeBuild, Result};
 
 /// A record, and what the author is to be told of it.
 pub(super) struct Draft {

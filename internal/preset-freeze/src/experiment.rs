@@ -6,6 +6,7 @@ use std::path::Path;
 
 use preset_core::internal::{absolute, is_off, to_cmake, Fact};
 use preset_provider_frozen::format::{Place, Search, Subject};
+use preset_shared::support::files;
 use preset_shared::support::names::is_path_variable;
 
 use super::checks::SeenChecks;
@@ -13,7 +14,7 @@ use super::flow::{Analysis, ProbeId, Question, Reach, TracedProbe};
 use super::portable::Portable;
 use super::required::Required;
 use super::trial::{Change, Trials};
-use super::{read_text, write, CmakeBuild, Result};
+use super::{CmakeBuild, Result};
 
 /// Says yes to any version that is asked for.
 const ANY_VERSION: &str = "set(PACKAGE_VERSION 999)\nset(PACKAGE_VERSION_COMPATIBLE TRUE)\n";
@@ -248,7 +249,7 @@ pub(super) fn with_found_headers(
 fn other_header(probe: &TracedProbe, search: &Search, build: &CmakeBuild) -> Result<String> {
     let mut folder = String::new();
     for file in &search.names {
-        let real = probe.found.as_ref().and_then(|it| read_text(&Path::new(it).join(file)).ok());
+        let real = probe.found.as_ref().and_then(|it| files::read(&Path::new(it).join(file)).ok());
         folder = stand_in(&format!("{}/{file}", probe.name), &real.unwrap_or_default(), build)?;
     }
     Ok(format!("{folder}/{}", probe.name))
@@ -258,7 +259,7 @@ fn other_header(probe: &TracedProbe, search: &Search, build: &CmakeBuild) -> Res
 fn stand_in(file: &str, text: &str, build: &CmakeBuild) -> Result<String> {
     let folder = build.tree.join(STAND_INS);
     if !file.starts_with(['/', '\\']) && !file.contains(':') && !file.contains("..") {
-        write(&folder.join(file), text)?;
+        files::write(&folder.join(file), text)?;
     }
     Ok(to_cmake(&folder))
 }

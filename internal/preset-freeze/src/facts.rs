@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use preset_core::internal::{Fact, Facts};
+use preset_shared::support::files;
 use preset_shared::support::files::extension;
 
 use super::flow::{Analysis, ProbeId};
 use super::portable::Portable;
-use super::{files_in, read_text, CmakeBuild, Result};
+use super::{files_in, CmakeBuild, Result};
 
 /// Stands for a value that a record must not hold. Like a path, it is true.
 const CONCEALED: &str = "(known only to CMake)";
@@ -40,7 +41,7 @@ pub(super) fn asked_names(build: &CmakeBuild) -> Result<BTreeSet<String>> {
         files.extend(files_in(&build.root.join(folder))?);
     }
     for file in files.iter().filter(|file| extension(file) == "rs" && file.is_file()) {
-        let text = read_text(file)?;
+        let text = files::read(file)?;
         for rest in ASKERS.iter().flat_map(|asker| text.split(asker).skip(1)) {
             let statement = rest.split([';', ']']).next().unwrap_or(rest);
             expressions.extend(statement.split('"').skip(1).step_by(2).map(str::to_owned));

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::{Map, Part};
 use preset_shared::support::depfile;
+use preset_shared::support::{cannot, files};
 
 use super::ninja::Graph;
 use super::portable::Portable;
 use super::required::Required;
 use super::store::Shared;
-use super::{cannot, file_name, read_text, refusal, CmakeBuild, Result};
+use super::{file_name, refusal, CmakeBuild, Result};
 
 /// Those of `files` that are in the tree, and are no plain copy of a source.
 pub(super) fn among<'a>(
@@ -67,7 +68,7 @@ pub(super) fn origins(
         origins.insert(path.canonicalize().map_err(cannot("read", path))?);
     }
     let log = build.binary_dir.join(".ninja_log");
-    let log = if log.exists() { read_text(&log)? } else { String::new() };
+    let log = if log.exists() { files::read(&log)? } else { String::new() };
     let has_run: BTreeSet<&str> = log.lines().filter_map(|line| line.split('\t').nth(3)).collect();
     // A command need not declare what it writes, so each that has run counts.
     let counts =
@@ -82,7 +83,7 @@ pub(super) fn origins(
             origins.insert(word.into());
             // Ninja keeps no list that a command wrote, under an old policy.
             if word.ends_with(".d") && Path::new(word).is_file() {
-                let listed = depfile::names(&read_text(word.as_ref())?);
+                let listed = depfile::names(&files::read(word.as_ref())?);
                 origins
                     .extend(listed.iter().map(|name| absolute(&build.binary_dir, name.as_ref())));
             }

@@ -24,7 +24,6 @@ mod store;
 mod trial;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io;
 use std::path::{Path, PathBuf};
 
 use preset_author::builds::feature_set;
@@ -32,7 +31,6 @@ use preset_author::{screen, vendor_maps, CargoOptions};
 use preset_core::{Diagnostic, Presets};
 use preset_provider_frozen::format::{member, Record};
 use preset_shared::support::files;
-use walkdir::WalkDir;
 
 use self::build::CmakeBuild;
 use self::draft::Draft;
@@ -148,43 +146,15 @@ fn setting<'a>(record: &'a Record, name: &str) -> &'a str {
     member(&record.settings, name).map_or("", |value| value)
 }
 
-fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl FnOnce(io::Error) -> Diagnostic + 'a {
-    move |why| Diagnostic::error(format!("cannot {verb} {}: {why}", path.display()))
-}
-
 /// The files below a folder, in order, less those of CMake and of version control.
 fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    let is_wanted = |entry: &walkdir::DirEntry| {
-        entry.depth() == 0
-            || ["CMakeFiles", ".cmake", ".git"].iter().all(|name| entry.file_name() != *name)
-    };
+    let is_wanted = |path: &Path| !["CMakeFiles", ".cmake", ".git"].contains(&files::name(path));
     let mut found = Vec::new();
-    if folder.is_dir() {
-        for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_wanted) {
-            let entry = entry.map_err(|why| cannot("read", folder)(why.into()))?;
-            found.extend((!entry.file_type().is_dir()).then(|| entry.into_path()));
-        }
-    }
+    files::walk(folder, &is_wanted, &mut |path| {
+        found.extend(is_wanted(path).then(|| path.to_owned()));
+        Ok(())
+    })?;
     Ok(found)
-}
-
-/// An error of the code that build scripts share, as the command reports it.
-fn plain(why: preset_shared::support::Error) -> Diagnostic {
-    Diagnostic::error(why.summary())
-}
-
-/// Removes a file or a folder, if there is one.
-fn remove(path: &Path) -> Result<()> {
-    files::remove(path).map_err(plain)
-}
-
-/// Writes a file, and makes its folder.
-fn write(path: &Path, text: &str) -> Result<()> {
-    files::write(path, text).map_err(plain)
-}
-
-fn read_text(path: &Path) -> Result<String> {
-    files::read(path).map_err(plain)
 }
 
 /// Reads JSON that a tool wrote. `what` names it in an error.

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use object::read::archive::ArchiveFile;
 use object::{Object, ObjectSection, ObjectSymbol, SectionKind};
+use preset_shared::support::cannot;
 
 use super::ninja::Graph;
-use super::{cannot, file_name, refusal, CmakeBuild, Result};
+use super::{file_name, refusal, CmakeBuild, Result};
 
 /// An archive of CMake's, read before the record's takes its place.
 pub(super) struct Original {

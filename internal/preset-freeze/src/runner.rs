@@ -9,9 +9,10 @@ use preset_author::script::{read_shape, Script};
 use preset_author::{cargo, find_program, screen};
 use preset_core::Diagnostic;
 use preset_handover::freeze::{Observations, PROVE, RECORD};
+use preset_shared::support::{cannot, files};
 
 use super::plan::Combination;
-use super::{cannot, files_in, remove, shim, CmakeBuild, Result};
+use super::{files_in, shim, CmakeBuild, Result};
 
 pub(super) struct ScriptRunner {
     /// The folder of this run, which goes with it.
@@ -46,9 +47,9 @@ impl ScriptRunner {
     pub(super) fn record(&self, combination: &Combination) -> Result<ScriptRun> {
         screen::progress("building with CMake");
         for old in self.files("handover")?.into_iter().chain(self.files("proved")?) {
-            remove(&old)?;
+            files::remove(&old)?;
         }
-        remove(&self.scratch.join("checks"))?;
+        files::remove(&self.scratch.join("checks"))?;
         let directives = self.run(RECORD, combination)?;
         let read = |path: &PathBuf| CmakeBuild::read(path, &self.script.folder);
         let mut builds = self.files("handover")?.iter().map(read).collect::<Result<Vec<_>>>()?;

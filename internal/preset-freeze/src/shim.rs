@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
-use preset_shared::support::files;
 use preset_shared::support::sources::is_native;
+use preset_shared::support::{cannot, files};
 use serde::{Deserialize, Serialize};
 
 use super::ninja::{Edge, Graph};
-use super::{cannot, files_in, parse, plain, read_text, write, Result};
+use super::{files_in, parse, Result};
 
 /// Holds the real Ninja's path.
 pub(super) const NINJA: &str = "PRESET_BUILD_FREEZE_NINJA";
@@ -39,7 +39,7 @@ pub(super) struct SeenCheck {
 pub(super) fn install(scratch: &Path) -> Result<()> {
     let path = scratch.join("bin/ninja").with_extension(env::consts::EXE_EXTENSION);
     let ours = env::current_exe().map_err(cannot("write", &path))?;
-    files::link(&ours, &path).map_err(plain)
+    Ok(files::link(&ours, &path)?)
 }
 
 /// Does Ninja's job, if this program was started under that name.
@@ -91,13 +91,13 @@ fn pretended(check: &SeenCheck, turned: &str, folder: &Path) -> Option<bool> {
 
 /// The checks that have been written down in `folder`, in order.
 pub(super) fn kept(folder: &Path) -> Result<Vec<SeenCheck>> {
-    files_in(folder)?.iter().map(|path| parse(&read_text(path)?, "a check")).collect()
+    files_in(folder)?.iter().map(|path| parse(&files::read(path)?, "a check")).collect()
 }
 
 fn keep(check: &SeenCheck, folder: &Path) -> Result<()> {
     let path = folder.join(format!("{:06}.json", files_in(folder)?.len()));
     let text = serde_json::to_string(check).map_err(|why| cannot("write", &path)(why.into()))?;
-    write(&path, &text)
+    Ok(files::write(&path, &text)?)
 }
 
 /// The check in the current folder.
@@ -114,7 +114,7 @@ fn see(target: &str, output: &std::process::Output, ninja: &Path) -> Result<Seen
     let beside = files_in(named_here.unwrap_or(&here))?.into_iter().filter(|path| is_native(path));
     let mut sources = BTreeMap::new();
     for path in compiled.chain(beside) {
-        sources.insert(path.clone(), read_text(&path)?);
+        sources.insert(path.clone(), files::read(&path)?);
     }
     let mut named = files_in_options(&edges);
     named.retain(|path, _| !sources.contains_key(path));

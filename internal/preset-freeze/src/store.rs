@@ -9,11 +9,11 @@ use preset_core::Diagnostic;
 use preset_provider_frozen::format::{
     member, Map, Part, Place, Probe, Record, Shape, StoredRecord, FORMAT, LARGEST, SHARED,
 };
-use preset_shared::support::files;
+use preset_shared::support::{cannot, files};
 use serde_json::Value;
 
 use super::plan::Plan;
-use super::{cannot, file_name, files_in, read_text, refusal, setting, Result};
+use super::{file_name, files_in, refusal, setting, Result};
 
 /// A longer text is stored once for all records. A shorter one stands where a reviewer sees it change.
 const LONGEST_INLINE: usize = 32 << 10;
@@ -46,7 +46,7 @@ impl Shared {
 pub(super) fn write(path: &Path, record: &Record, shared: &Shared) -> Result<()> {
     for (path, text) in differing_files(path, record, shared)? {
         let partial = path.with_extension("partial");
-        super::write(&partial, &text)?;
+        files::write(&partial, &text)?;
         fs::rename(&partial, &path).map_err(cannot("write", &path))?;
     }
     Ok(())
@@ -139,16 +139,18 @@ impl<'a> Update<'a> {
             report += &format!("{verb} {}\n", self.shown(path));
         }
         for (path, why) in &self.removed {
-            fs::remove_file(path).map_err(cannot("remove", path))?;
+            files::remove(path)?;
             report += &format!("removed {}, which {why}\n", self.shown(path));
         }
-        let named: String =
-            records_in(self.folder)?.iter().map(|path| read_text(path)).collect::<Result<_>>()?;
+        let mut named = String::new();
+        for path in records_in(self.folder)? {
+            named += &files::read(&path)?;
+        }
         for path in files_in(self.folder)?.into_iter().filter(|path| is_ours(path)) {
             let is_unused =
                 path.starts_with(self.folder.join(SHARED)) && !named.contains(&file_name(&path));
             if is_unused || path.extension().is_some_and(|ending| ending == "partial") {
-                fs::remove_file(&path).map_err(cannot("remove", &path))?;
+                files::remove(&path)?;
             }
         }
         Ok(report)

@@ -11,11 +11,12 @@ use preset_author::cargo::output;
 use preset_author::script::EPOCH;
 use preset_core::internal::{absolute, to_cmake};
 use preset_shared::support::sources::is_native;
+use preset_shared::support::{cannot, files};
 
 use super::flow::{Analysis, Reach};
 use super::ninja::Graph;
 use super::required::Required;
-use super::{cannot, files_in, ninja, read_text, remove, shim, CmakeBuild, Result};
+use super::{files_in, ninja, shim, CmakeBuild, Result};
 
 /// Replaces the value of each listed variable whenever a file of the project reads it.
 const WATCH: &str = r#"
@@ -75,7 +76,7 @@ impl<'a> Trials<'a> {
         required: &'a Required,
         analysis: &Analysis,
     ) -> Result<Self> {
-        let cache = read_text(&build.binary_dir.join("CMakeCache.txt"))?;
+        let cache = files::read(&build.binary_dir.join("CMakeCache.txt"))?;
         let is_answer = |line: &&str| {
             let name = line.split([':', '-']).next().unwrap_or(line);
             let is_probe = || analysis.probes.iter().any(|probe| probe.name == name);
@@ -128,7 +129,7 @@ impl<'a> Trials<'a> {
         let entry = format!("{variable}:INTERNAL=1");
         let reach = self.effect(&[&Change::Entry(entry.clone())])?;
         // A check that no module guards runs again, and so overwrites the entry.
-        let now = read_text(&self.build.binary_dir.join("CMakeCache.txt"))?;
+        let now = files::read(&self.build.binary_dir.join("CMakeCache.txt"))?;
         Ok(matches!(reach, Reach::Nothing | Reach::Detail)
             && now.lines().any(|line| line == entry)
             && entries(&now).is_subset(&entries(&self.cache)))
@@ -168,7 +169,7 @@ impl<'a> Trials<'a> {
         }
         if !watched.is_empty() {
             let file = build.tree.join("trial.cmake");
-            fs::write(&file, WATCH).map_err(cannot("write", &file))?;
+            files::write(&file, WATCH)?;
             let own = build.variable("PRESET_BUILD_PROJECT_INCLUDE");
             let files = format!("{};{own}", to_cmake(&file));
             command.arg(format!("-DPRESET_BUILD_PROJECT_INCLUDE={}", files.trim_end_matches(';')));
@@ -182,14 +183,13 @@ impl<'a> Trials<'a> {
 
     fn restore(&self, cache: &str) -> Result<()> {
         let now = contents(&self.files, self.folders)?;
-        now.keys()
-            .filter(|path| !self.originals.contains_key(*path))
-            .try_for_each(|it| remove(it))?;
+        for path in now.keys().filter(|path| !self.originals.contains_key(*path)) {
+            files::remove(path)?;
+        }
         for (path, bytes) in self.originals.iter().filter(|it| now.get(it.0) != Some(it.1)) {
             fs::write(path, bytes).map_err(cannot("write", path))?;
         }
-        let path = self.build.binary_dir.join("CMakeCache.txt");
-        fs::write(&path, cache).map_err(cannot("write", &path))
+        Ok(files::write(&self.build.binary_dir.join("CMakeCache.txt"), cache)?)
     }
 }
 
@@ -204,7 +204,7 @@ fn contents(files: &[PathBuf], folders: &BTreeSet<PathBuf>) -> Result<BTreeMap<P
     for folder in folders {
         paths.extend(files_in(folder)?.into_iter().filter(|path| is_native(path)));
     }
-    let entry = |path: PathBuf| fs::read(&path).map_err(cannot("read", &path)).map(|it| (path, it));
+    let entry = |path: PathBuf| Ok((path.clone(), fs::read(&path).map_err(cannot("read", &path))?));
     paths.into_iter().filter(|path| path.is_file()).map(entry).collect()
 }
 

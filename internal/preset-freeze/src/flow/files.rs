@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::{Form, Operation, Subject};
+use preset_shared::support::files;
 use preset_shared::support::sources::is_native;
 
 use super::call::Call;
@@ -11,7 +12,7 @@ use super::effects::{file_key, Reach, ALWAYS};
 use super::store::Level;
 use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
-use crate::{file_name, files_in, read_text};
+use crate::{file_name, files_in};
 
 /// Whose a path is.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,7 +112,7 @@ impl Flow<'_> {
         let mut taint = call.taint();
         if !call.has("COPYONLY") {
             // In a branch that did not run, the template need not be there.
-            let template = read_text(&self.source_path(call.word(0))).unwrap_or_default();
+            let template = files::read(&self.source_path(call.word(0))).unwrap_or_default();
             taint.add(&self.configured(&template));
         }
         let is_folder = self.current_folders()[1].join(call.word(1)).is_dir();

@@ -34,6 +34,7 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use preset_provider_frozen::format::Subject;
+use preset_shared::support::files::read;
 
 pub(super) use self::effects::Reach;
 use self::effects::{Effects, ALWAYS};
@@ -242,8 +243,8 @@ impl<'a> Flow<'a> {
     }
 
     fn parse(&mut self, path: &Path) -> Option<Rc<ListFile>> {
-        let read = || ListFile::parse(path.to_owned(), &super::read_text(path).ok()?);
-        self.parsed.entry(path.to_owned()).or_insert_with(read).clone()
+        let parse = || ListFile::parse(path.to_owned(), &read(path).ok()?);
+        self.parsed.entry(path.to_owned()).or_insert_with(parse).clone()
     }
 
     /// Whether a file is one of CMake's own modules.

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use preset_shared::support::files;
 use serde::Deserialize;
 
-use crate::{parse, read_text, Result};
+use crate::{parse, Result};
 
 /// One command.
 #[derive(Deserialize)]
@@ -29,7 +30,7 @@ pub(super) struct Event {
 pub(super) fn read(path: &Path) -> Result<Vec<Event>> {
     let mut events: Vec<Event> = Vec::new();
     // The first line has the trace's version.
-    for line in read_text(path)?.lines().skip(1) {
+    for line in files::read(path)?.lines().skip(1) {
         let mut event: Event = parse(line, "CMake's trace")?;
         event.name.make_ascii_lowercase();
         let is_check = |last: &Event| matches!(last.name.as_str(), "try_compile" | "try_run");

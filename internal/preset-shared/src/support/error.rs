@@ -67,6 +67,13 @@ impl From<Diagnostic> for Error {
     }
 }
 
+/// For the commands, which report one problem.
+impl From<Error> for Diagnostic {
+    fn from(why: Error) -> Self {
+        Diagnostic::error(why.summary())
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rendered: Vec<String> = self.problems.iter().map(Diagnostic::to_string).collect();
