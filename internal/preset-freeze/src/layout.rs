@@ -1,82 +1,49 @@
 //! Lays a record out for a reviewer. `freeze --check` compares the text, so the layout is fixed.
 
-use preset_core::internal::quote_json;
+use indexmap::IndexMap;
 use preset_provider_frozen::format::{Record, Shape, FLAGS};
-use serde_json::Value;
+use serde_json::value::RawValue;
 
 use crate::{parse, Result};
 
 /// A list of short words takes one line, unless that would be wider than this.
 const WIDTH: usize = 100;
 
-/// The project's own facts stand on one line, out of a reviewer's way.
-const ON_ONE_LINE: &str = "/facts/1";
-
 pub(super) fn pretty(record: &Record) -> Result<String> {
-    let json: Value = parse(&record.write(), "the new record")?;
-    let mut page = Page { text: String::new(), on_one_line: json.pointer(ON_ONE_LINE) };
-    page.lay_out(&json, "\n");
-    Ok(page.text + "\n")
+    let mut page = String::new();
+    // The project's own facts stand on one line, out of a reviewer's way.
+    lay_out(&mut page, &record.write(), "\n", &record.facts[1].write())?;
+    Ok(page + "\n")
 }
 
-struct Page<'a> {
-    text: String,
-    on_one_line: Option<&'a Value>,
-}
-
-impl Page<'_> {
-    /// `margin` starts the line that closes the value.
-    fn lay_out(&mut self, value: &Value, margin: &str) {
-        let line = one_line(value);
-        let Some(([open, close], entries)) = entries(value) else {
-            return self.text.push_str(&line);
-        };
-        let is_short = entries.len() < WIDTH / 4 && margin.len() + line.len() <= WIDTH;
-        let is_nested = margin.len() > 1;
-        if (is_short && is_nested) || self.on_one_line.is_some_and(|it| std::ptr::eq(it, value)) {
-            return self.text.push_str(&line);
-        }
-        // A command's options fill their lines, as they would in a shell.
-        let is_command =
-            value[0].as_str().is_some_and(|word| word.starts_with('-') || word == FLAGS);
-        let inner = format!("{margin}  ");
-        self.text.push(open);
-        for (index, (label, value)) in entries.into_iter().enumerate() {
-            self.text.push_str(if index == 0 { "" } else { "," });
-            let column = self.text.len() - self.text.rfind('\n').unwrap_or(0);
-            let fits = is_command && index > 0 && column + one_line(value).len() < WIDTH;
-            self.text.push_str(if fits { " " } else { &inner });
-            self.text.push_str(&label);
-            self.lay_out(value, &inner);
-        }
-        self.text.push_str(margin);
-        self.text.push(close);
+/// Breaks a `line` of JSON, unless it is the `unbroken` one. `margin` starts the line that closes it.
+fn lay_out(page: &mut String, line: &str, margin: &str, unbroken: &str) -> Result<()> {
+    // Each value inside, after its key and colon if it has those.
+    let mut entries: Vec<(String, &RawValue)> = Vec::new();
+    if line.starts_with('[') {
+        let items: Vec<&RawValue> = parse(line, "the new record")?;
+        entries.extend(items.into_iter().map(|item| (String::new(), item)));
+    } else if line.starts_with('{') {
+        let members: IndexMap<String, &RawValue> = parse(line, "the new record")?;
+        entries.extend(members.into_iter().map(|(key, value)| (key.write() + ": ", value)));
     }
-}
-
-/// A value in a list or an object, after its key and colon if it has those.
-type Entry<'a> = (String, &'a Value);
-
-/// The brackets of a list or an object, and what stands between them.
-fn entries(value: &Value) -> Option<([char; 2], Vec<Entry<'_>>)> {
-    match value {
-        Value::Array(items) => {
-            Some((['[', ']'], items.iter().map(|item| (String::new(), item)).collect()))
-        }
-        Value::Object(members) => {
-            let entries = members.iter().map(|(key, value)| (quote_json(key) + ": ", value));
-            Some((['{', '}'], entries.collect()))
-        }
-        _ => None,
+    let is_short = entries.len() < WIDTH / 4 && margin.len() + line.len() <= WIDTH;
+    if entries.is_empty() || (is_short && margin.len() > 1) || line == unbroken {
+        page.push_str(line);
+        return Ok(());
     }
-}
-
-fn one_line(value: &Value) -> String {
-    let Some(([open, close], entries)) = entries(value) else {
-        return value.as_str().map_or_else(|| value.to_string(), quote_json);
-    };
-    let entries = entries.into_iter().map(|(label, value)| label + &one_line(value));
-    format!("{open}{}{close}", Vec::from_iter(entries).join(", "))
+    // A command's options fill their lines, as they would in a shell.
+    let is_command = line.starts_with("[\"-") || line.starts_with(&format!("[\"{FLAGS}\""));
+    let inner = format!("{margin}  ");
+    for (index, (label, value)) in entries.into_iter().enumerate() {
+        page.push_str(if index == 0 { &line[..1] } else { "," });
+        let column = page.len() - page.rfind('\n').unwrap_or(0);
+        let fits = is_command && index > 0 && column + value.get().len() < WIDTH;
+        page.extend([if fits { " " } else { &inner }, &label]);
+        lay_out(page, value.get(), &inner, unbroken)?;
+    }
+    page.extend([margin, &line[line.len() - 1..]]);
+    Ok(())
 }
 
 #[cfg(test)]
@@ -86,10 +53,9 @@ mod tests {
     #[test]
     fn a_command_fills_its_lines_and_other_lists_take_one_for_each_item() {
         let x = "x".repeat(40);
-        let value =
-            serde_json::json!({ "short": ["a"], "run": ["-c", x, x, x], "list": [x, x, x] });
-        let mut page = Page { text: String::new(), on_one_line: None };
-        page.lay_out(&value, "\n");
+        let line = r#"{"short": ["a"], "run": ["-c", "X", "X", "X"], "list": ["X", "X", "X"]}"#;
+        let mut page = String::new();
+        lay_out(&mut page, &line.replace('X', &x), "\n", "").unwrap();
         let expected = r#"{
   "short": ["a"],
   "run": [
@@ -102,6 +68,6 @@ mod tests {
     "X"
   ]
 }"#;
-        assert_eq!(page.text.replace(&x, "X"), expected);
+        assert_eq!(page.replace(&x, "X"), expected);
     }
 }

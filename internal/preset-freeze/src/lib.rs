@@ -158,7 +158,7 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// Reads JSON that a tool wrote. `what` names it in an error.
-fn parse<T: serde::de::DeserializeOwned>(text: &str, what: &str) -> Result<T> {
+fn parse<'a, T: serde::Deserialize<'a>>(text: &'a str, what: &str) -> Result<T> {
     serde_json::from_str(text)
         .map_err(|why| Diagnostic::error(format!("cannot read {what}: {why}")))
 }
