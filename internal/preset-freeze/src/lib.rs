@@ -30,7 +30,7 @@ use preset_author::builds::feature_set;
 use preset_author::{screen, vendor_maps, CargoOptions};
 use preset_core::{Diagnostic, Presets};
 use preset_provider_frozen::format::{member, Record};
-use preset_shared::support::files;
+use preset_shared::support::{files, sources};
 
 use self::build::CmakeBuild;
 use self::draft::Draft;
@@ -155,6 +155,10 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
         Ok(())
     })?;
     Ok(found)
+}
+
+fn is_header(path: &Path) -> bool {
+    sources::is_native(path) && files::extension(path).starts_with(['h', 'i'])
 }
 
 /// Reads JSON that a tool wrote. `what` names it in an error.

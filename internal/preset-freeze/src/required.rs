@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 
 use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::Words;
-use preset_shared::support::files::extension;
 use preset_shared::support::sources::is_native;
 
 use super::ninja::{self, Edge, Graph};
 use super::portable::outside;
-use super::{file_name, files_in, refusal, CmakeBuild, Result};
+use super::{file_name, files_in, is_header, refusal, CmakeBuild, Result};
 
 #[derive(Default)]
 pub(super) struct Required<'a> {
@@ -47,9 +46,8 @@ impl<'a> Required<'a> {
         required.add_for_consumers(build);
 
         // Another compiler, or a consumer, may include any header of such a folder.
-        let is_header = |path: &PathBuf| is_native(path) && extension(path).starts_with(['h', 'i']);
         for folder in &required.folders {
-            required.files.extend(files_in(folder)?.into_iter().filter(is_header));
+            required.files.extend(files_in(folder)?.into_iter().filter(|it| is_header(it)));
         }
         Ok(required)
     }

@@ -16,7 +16,7 @@ mod jobs;
 mod jobserver;
 mod library;
 pub mod places;
-mod probe;
+pub mod probe;
 pub mod record;
 mod replay;
 pub mod search;
@@ -47,6 +47,7 @@ pub mod format {
     pub use super::check::{Answer, CheckResult};
     pub use super::compilers::LANGUAGES;
     pub use super::places::{Place, Places};
+    pub use super::probe::holds;
     pub use super::record::*;
     pub use super::search::ELSEWHERE;
     pub use super::shape::{member, Map, Missing, Part, Shape};

@@ -104,7 +104,8 @@ fn apply(
     Ok(result.map(String::into_bytes))
 }
 
-fn holds(expression: &str, value: Option<&str>) -> Result<bool> {
+/// The outcome of an `if()` expression about `VALUE`.
+pub fn holds(expression: &str, value: Option<&str>) -> Result<bool> {
     let mut scope = Scope::new(&Host::default());
     if let Some(value) = value {
         scope.define("VALUE", value);

@@ -121,7 +121,7 @@ impl Flow<'_> {
                 let own = self.store.get(&name, level);
                 if own.is_set && own.value.source.is_none() && self.directories.len() == 1 {
                     let all = Value::join([&own.value, &self.set_by_cmake(&name).value], " ");
-                    self.write_named(&name, Value { text: UNKNOWN.to_string(), ..all }, level);
+                    self.write_named(&name, all.blurred(), level);
                 }
             }
         }

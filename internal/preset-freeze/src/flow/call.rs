@@ -290,6 +290,11 @@ impl Flow<'_> {
         self.module_file().is_some()
     }
 
+    /// Whether the current command is the project's own, and did run.
+    pub(super) fn runs_in_project(&self) -> bool {
+        self.untaken.is_none() && !self.is_in_module()
+    }
+
     /// The current file, if it is one of CMake's modules.
     pub(super) fn module_file(&self) -> Option<PathBuf> {
         self.files_of_frames().next().filter(|file| self.is_cmakes(file)).cloned()

@@ -1,13 +1,12 @@
 //! What the condition of an `if` depends on, and its value where every machine has the same.
 
-use preset_core::{Host, Scope};
-use preset_provider_frozen::format::{CheckPart, Operation, PathTest, Subject};
+use preset_provider_frozen::format::{holds, CheckPart, Operation, PathTest, Subject};
 
 use super::call::Call;
-use super::files::Place;
+use super::files::Owner;
 use super::probes::Question;
 use super::store::Variable;
-use super::value::{Source, Taint, Value};
+use super::value::{has_unknown, Source, Taint, Value};
 use super::variables::MATCHES;
 use super::Flow;
 
@@ -53,7 +52,7 @@ impl Flow<'_> {
         }
         let mut outcome = weigh(&terms);
         outcome.taint.add(&call.vanished);
-        if self.untaken.is_none() && !self.is_in_module() {
+        if self.runs_in_project() {
             self.project.tested.add(&outcome.taint);
         }
         if !call.vanished.is_empty() {
@@ -92,9 +91,7 @@ impl Flow<'_> {
         let may_be_name = !is_quoted || self.build.variable("CMAKE_MAJOR_VERSION") == "3";
         let Variable { value, is_set } =
             if may_be_name { self.read(&argument.text) } else { Variable::default() };
-        if !is_quoted
-            && (is_set || value.source.is_some() || super::value::has_unknown(&value.text))
-        {
+        if !is_quoted && (is_set || value.source.is_some() || has_unknown(&value.text)) {
             Operand { value: value.with(&argument.taint), is_variable: true, is_set }
         } else {
             Operand { value: argument.clone().with(&value.taint), is_variable: false, is_set: true }
@@ -106,7 +103,7 @@ impl Flow<'_> {
         let literal = other.map_or("", |other| &other.value.text);
         let expression = expression.replace("\"${OTHER}\"", &quoted(literal));
         if operand.value.is_certain() {
-            let holds = evaluate(&expression, operand.is_set.then_some(&operand.value.text));
+            let holds = holds(&expression, operand.is_set.then_some(&operand.value.text));
             let open = Term::Depends(Taint::default());
             return holds.map_or(open, |holds| Term::Fixed(holds, Taint::default()));
         }
@@ -126,13 +123,12 @@ impl Flow<'_> {
                 return Term::Depends(taint);
             }
         }
-        let is_flags =
-            |operand: &Operand| operand.value.source.is_some_and(|source| source.is_flags);
         // A replay has the user's flags alone, so a test must not depend on what stands beside them.
         let suits_flags = (operator == "MATCHES" && is_local_pattern(&right.value.text))
             || (operator == "STREQUAL" && right.value.text.is_empty());
-        let is_askable =
-            operator != "IN_LIST" && !is_flags(right) && (!is_flags(left) || suits_flags);
+        let is_askable = operator != "IN_LIST"
+            && !right.value.is_flags()
+            && (!left.value.is_flags() || suits_flags);
         if is_askable && right.value.is_certain() {
             self.tested(left, format!("{} {operator} \"${{OTHER}}\"", left.spelling()), Some(right))
         } else if is_askable && left.value.is_certain() && operator != "MATCHES" {
@@ -145,8 +141,7 @@ impl Flow<'_> {
 
     /// The first match of a pattern in a value.
     pub(super) fn first_match(&mut self, value: &Value, pattern: &Value) -> Value {
-        let is_flags = value.source.is_some_and(|source| source.is_flags);
-        if pattern.is_certain() && (!is_flags || is_local_pattern(&pattern.text)) {
+        if pattern.is_certain() && (!value.is_flags() || is_local_pattern(&pattern.text)) {
             self.after_step(value, Operation::Match(pattern.text.clone()))
         } else {
             Value::unknown(value.taint.clone().with(&pattern.taint))
@@ -184,7 +179,7 @@ impl Flow<'_> {
             ("POLICY" | "IS_ABSOLUTE" | "DIAGNOSTIC" | "RULE", ..) => {
                 return Term::Depends(argument.taint.clone())
             }
-            ("EXISTS", ..) if is_plain && self.place(&self.source_path(name)) == Place::Crate => {
+            ("EXISTS", ..) if is_plain && self.owner(&self.source_path(name)) == Owner::Crate => {
                 let exists = self.source_path(name).exists();
                 return Term::Fixed(exists, self.path_test(keyword, argument));
             }
@@ -206,12 +201,12 @@ impl Flow<'_> {
             return self.after_step(argument, Operation::Test("VALUE".to_owned())).taint;
         }
         let path = self.source_path(&argument.text);
-        match self.place(&path) {
-            Place::Cmake | Place::Tree => self.content(&path, &argument.taint).taint,
-            Place::Crate if path.iter().any(|part| part == ".git") && path.exists() => {
+        match self.owner(&path) {
+            Owner::Cmake | Owner::Tree => self.content(&path, &argument.taint).taint,
+            Owner::Crate if path.iter().any(|part| part == ".git") && path.exists() => {
                 self.unaskable(".git", "that the sources are a git checkout").with(&argument.taint)
             }
-            Place::Crate | Place::Outside => {
+            Owner::Crate | Owner::Outside => {
                 let (path, taint) = self.recorded_path(&path, &argument.taint);
                 let name = format!("{keyword} {path}");
                 let subject = Subject::Path(PathTest { keyword: keyword.to_owned(), path });
@@ -242,14 +237,6 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace("${", "\\${").replace("$ENV{", "\\$ENV{"))
 }
 
-fn evaluate(expression: &str, value: Option<&String>) -> Option<bool> {
-    let mut scope = Scope::new(&Host::default());
-    if let Some(value) = value {
-        scope.define("VALUE", value);
-    }
-    scope.evaluate(expression).ok()
-}
-
 /// Tries each value of the open terms, to see which of them matter: in `WIN32 AND HAVE_X`, none
 /// does where `WIN32` is false.
 fn weigh(terms: &[Term]) -> Outcome {
@@ -272,7 +259,7 @@ fn weigh(terms: &[Term]) -> Outcome {
             Term::Fixed(holds, _) => holds.to_string(),
             Term::Depends(_) => (values.next() == Some(true)).to_string(),
         });
-        evaluate(&Vec::from_iter(words).join(" "), None)
+        holds(&Vec::from_iter(words).join(" "), None).ok()
     };
     let table = Vec::from_iter((0..1 << open.len()).map(value_for));
     for (at, own) in open.iter().enumerate() {

@@ -5,18 +5,17 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::{absolute, to_cmake};
 use preset_provider_frozen::format::{Form, Operation, Subject};
 use preset_shared::support::files;
-use preset_shared::support::sources::is_native;
 
 use super::call::Call;
 use super::effects::{file_key, Reach, ALWAYS};
 use super::store::Level;
 use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
-use crate::{file_name, files_in};
+use crate::{file_name, files_in, is_header};
 
 /// Whose a path is.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Place {
+pub(super) enum Owner {
     Crate,
     /// What the build has made.
     Tree,
@@ -25,20 +24,20 @@ pub(super) enum Place {
 }
 
 impl Flow<'_> {
-    pub(super) fn place(&self, path: &Path) -> Place {
+    pub(super) fn owner(&self, path: &Path) -> Owner {
         let original = self.build.original(path);
         let hidden = self.build.places.hide(&to_cmake(path));
         let is_made = original != path && path.exists() && !original.exists();
         if self.is_cmakes(path) {
-            Place::Cmake
+            Owner::Cmake
         } else if self.build.is_in_crate(&original) && !is_made {
-            Place::Crate
+            Owner::Crate
         } else if ["@{tree}", "@{out}"].iter().any(|name| hidden.starts_with(name))
             || hidden.ends_with("EVAL")
         {
-            Place::Tree
+            Owner::Tree
         } else {
-            Place::Outside
+            Owner::Outside
         }
     }
 
@@ -49,23 +48,23 @@ impl Flow<'_> {
     /// What a file holds. `taint` is that of its path.
     pub(super) fn content(&mut self, path: &Path, taint: &Taint) -> Value {
         let name = file_name(path);
-        match self.place(path) {
+        match self.owner(path) {
             _ if self.untaken.is_some() => Value::unknown(Taint::default()),
             _ if self.built_files.contains_key(path) => self.built_files[path].clone().with(taint),
-            Place::Cmake => Value::unknown(taint.clone()),
-            Place::Crate if path.iter().any(|part| part == ".git") => {
+            Owner::Cmake => Value::unknown(taint.clone()),
+            Owner::Crate if path.iter().any(|part| part == ".git") => {
                 Value::unknown(self.unaskable(".git", "what git has on record").with(taint))
             }
-            Place::Crate if self.build.original(path).exists() || self.effects.knows(&name) => {
+            Owner::Crate if self.build.original(path).exists() || self.effects.knows(&name) => {
                 self.project.read.insert(path.to_owned());
                 Value::unknown(self.effects.taint(&name).with(taint))
             }
-            Place::Tree if self.effects.knows(&name) => {
+            Owner::Tree if self.effects.knows(&name) => {
                 Value::unknown(self.effects.taint(&name).with(taint))
             }
-            Place::Tree => Value::unknown(self.programs.clone().with(taint)),
+            Owner::Tree => Value::unknown(self.programs.clone().with(taint)),
             // A file that the crate lacks may be added, and no digest would show that.
-            Place::Crate | Place::Outside => {
+            Owner::Crate | Owner::Outside => {
                 let (path, taint) = self.recorded_path(path, taint);
                 Value::of_probe(self.ask(&path, Subject::File(path.clone()), Vec::new()), UNKNOWN)
                     .with(&taint)
@@ -77,9 +76,7 @@ impl Flow<'_> {
     pub(super) fn write_file(&mut self, path: &str, taint: &Taint) {
         let name = file_key(path);
         let is_scratch = path.contains("/CMakeFiles");
-        let is_header = is_native(name.as_ref())
-            && name.rsplit('.').next().is_some_and(|ending| ending.starts_with(['h', 'i']));
-        let may_be_included = is_header && !is_scratch && self.untaken.is_some();
+        let may_be_included = is_header(name.as_ref()) && !is_scratch && self.untaken.is_some();
         if !(is_scratch && has_unknown(name)) {
             self.affect(if may_be_included { ALWAYS } else { name }, Reach::Detail, taint);
         }
@@ -93,8 +90,8 @@ impl Flow<'_> {
             taint.add(&self.content(&path, &source.taint).taint);
             return self.write_file(destination.unwrap_or(&source.text), &taint);
         }
-        match (self.place(&path), files_in(&path)) {
-            (Place::Outside, _) | (_, Err(_)) => {
+        match (self.owner(&path), files_in(&path)) {
+            (Owner::Outside, _) | (_, Err(_)) => {
                 let own =
                     self.unaskable(&file_name(&path), "what a folder outside the crate holds");
                 self.decide_everything(&own.with(&taint));
@@ -137,8 +134,8 @@ impl Flow<'_> {
     }
 
     fn real_path(&mut self, text: &str) -> Taint {
-        match self.place(&self.source_path(text)) {
-            Place::Outside if !text.is_empty() => {
+        match self.owner(&self.source_path(text)) {
+            Owner::Outside if !text.is_empty() => {
                 self.unaskable(file_key(text), "where a link leads")
             }
             _ => self.effects.taint(file_key(text)),
@@ -170,9 +167,7 @@ impl Flow<'_> {
                 let paths = self.taken_apart(&Value::join(&call.values, " "));
                 self.output(call, 1, unknown.with(&paths))
             }
-            "TO_CMAKE_PATH" | "TO_NATIVE_PATH" => {
-                self.output(call, 2, Value { text: UNKNOWN.to_string(), ..named })
-            }
+            "TO_CMAKE_PATH" | "TO_NATIVE_PATH" => self.output(call, 2, named.blurred()),
             "GLOB" | "GLOB_RECURSE" => {
                 let is_option = |at: usize| {
                     let takes_value = |word| ["LIST_DIRECTORIES", "RELATIVE"].contains(&word);
@@ -193,7 +188,7 @@ impl Flow<'_> {
                 }
             }
             "GENERATE" | "CONFIGURE" => self.generate(call),
-            "CREATE_LINK" if self.place(&self.source_path(&named.text)) != Place::Outside => {
+            "CREATE_LINK" if self.owner(&self.source_path(&named.text)) != Owner::Outside => {
                 self.write_file(call.word(2), &taint)
             }
             "RENAME" | "COPY_FILE" | "CREATE_LINK" => {
@@ -258,22 +253,22 @@ impl Flow<'_> {
         let path = self.source_path(&pattern.text);
         let folder = path.parent().unwrap_or(&path);
         let name = file_name(&path);
-        match self.place(&path) {
+        match self.owner(&path) {
             _ if self.untaken.is_some() => Taint::default(),
-            Place::Cmake => pattern.taint.clone(),
-            Place::Crate => {
+            Owner::Cmake => pattern.taint.clone(),
+            Owner::Crate => {
                 self.project.globs = true;
                 pattern.taint.clone()
             }
-            Place::Tree => {
+            Owner::Tree => {
                 let written =
                     self.effects.taint_of_any(&name.replace(['*', '?'], &UNKNOWN.to_string()));
                 written.with(&self.programs).with(&pattern.taint)
             }
-            Place::Outside if sees_more || to_cmake(folder).contains(['*', '?', '[']) => self
+            Owner::Outside if sees_more || to_cmake(folder).contains(['*', '?', '[']) => self
                 .unaskable(&name, "which files there are outside the crate")
                 .with(&pattern.taint),
-            Place::Outside => {
+            Owner::Outside => {
                 let (folder, taint) = self.recorded_path(folder, &pattern.taint);
                 let escaped = name.chars().map(|c| match c {
                     '*' => ".*".to_owned(),

@@ -7,7 +7,7 @@ use preset_provider_frozen::format::{Search, Subject, LANGUAGES};
 
 use super::call::{Call, Frame};
 use super::effects::Reach;
-use super::files::Place;
+use super::files::Owner;
 use super::store::Level;
 use super::value::{has_unknown, Taint, Value, UNKNOWN};
 use super::Flow;
@@ -154,7 +154,7 @@ impl Flow<'_> {
         let hints = [of_kind, call.lists("HINTS", &KEYWORDS).concat()].concat();
         let mut paths = [folders, &call.lists("PATHS", &KEYWORDS).concat()].concat();
         let prefix = self.stored("CMAKE_INSTALL_PREFIX").value;
-        if self.place(prefix.text.as_ref()) == Place::Outside && !call.has("NO_DEFAULT_PATH") {
+        if self.owner(prefix.text.as_ref()) == Owner::Outside && !call.has("NO_DEFAULT_PATH") {
             let below = ["/include", "/lib", "/bin", ""].map(|end| format!("{}{end}", prefix.text));
             paths.splice(0..0, below.map(|text| Value { text, ..prefix.clone() }));
         }

@@ -7,7 +7,7 @@ use preset_core::internal::to_cmake;
 use preset_provider_frozen::format::Subject;
 
 use super::call::{Block, Call, Frame};
-use super::files::Place;
+use super::files::Owner;
 use super::store::Level;
 use super::syntax::ListFile;
 use super::trace::Event;
@@ -16,9 +16,10 @@ use super::Flow;
 
 impl Flow<'_> {
     pub(super) fn follow_project(&mut self) {
-        let [source, binary] =
-            ["CMAKE_SOURCE_DIR", "CMAKE_BINARY_DIR"].map(|name| self.build.variable(name).into());
-        self.in_directory(source, binary, |flow| flow.follow(1));
+        let names = ["CMAKE_SOURCE_DIR", "CMAKE_BINARY_DIR"];
+        self.in_directory(names.map(|name| self.build.variable(name).into()), |flow| {
+            flow.follow(1)
+        });
     }
 
     /// Follows the trace for as long as it stays at `depth` or deeper.
@@ -102,7 +103,7 @@ impl Flow<'_> {
         if !self.frames[top].at.as_ref().is_some_and(|(last, _)| Rc::ptr_eq(last, file)) {
             self.close_blocks(usize::MAX);
             // A package's file is not the same on every machine.
-            if self.place(&file.path) == Place::Outside {
+            if self.owner(&file.path) == Owner::Outside {
                 let (path, _) = self.recorded_path(&file.path, &Taint::default());
                 let probe =
                     self.ask(&crate::file_name(&file.path), Subject::File(path), Vec::new());
@@ -271,7 +272,7 @@ impl Flow<'_> {
         folders.into_iter().filter(|_| !Path::new(name).is_absolute()).find_map(|folder| {
             let file = Value { text: format!("{}/{name}.cmake", folder.text), ..folder };
             let path = self.source_path(&file.text);
-            if self.place(&path) == Place::Outside {
+            if self.owner(&path) == Owner::Outside {
                 let exists = self.path_test("EXISTS", &file);
                 self.decide_everything(&exists);
             }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use preset_core::internal::to_cmake;
 use preset_provider_frozen::format::{Form, Operation, Subject};
 
-use super::value::{has_unknown, ProbeId, Source, Taint, Value};
+use super::value::{has_unknown, ProbeId, Taint, Value};
 use super::Flow;
 
 #[derive(Clone, PartialEq)]
@@ -37,19 +37,19 @@ pub(crate) struct TracedProbe {
 }
 
 impl TracedProbe {
+    /// What a replay would look at, and the steps that it would take with that.
+    pub(super) fn asked(&self) -> Option<(&Subject, &[Operation])> {
+        let Question::Askable { subject, steps, .. } = &self.question else { return None };
+        Some((subject, steps))
+    }
+
     pub(crate) fn subject(&self) -> Option<&Subject> {
-        match &self.question {
-            Question::Askable { subject, .. } => Some(subject),
-            _ => None,
-        }
+        self.asked().map(|(subject, _)| subject)
     }
 
     /// Its subject, unless it asks for something that the project made of that.
     pub(crate) fn whole_subject(&self) -> Option<&Subject> {
-        match &self.question {
-            Question::Askable { subject, steps, .. } if steps.is_empty() => Some(subject),
-            _ => None,
-        }
+        self.asked().and_then(|(subject, steps)| steps.is_empty().then_some(subject))
     }
 
     /// Whether a text may hold the folder of a library, a header or a program that this probe found.
@@ -69,10 +69,8 @@ impl TracedProbe {
     /// Whether a replay can tell only if it finds something, and not the path that CMake would give.
     pub(crate) fn is_search(&self) -> bool {
         use Subject::{Compiler, Header, Library, Package, Program};
-        matches!(
-            self.subject(),
-            Some(Library(_) | Header(_) | Program(_) | Package(_) | Compiler(_))
-        )
+        let Some(subject) = self.subject() else { return false };
+        matches!(subject, Library(_) | Header(_) | Program(_) | Package(_) | Compiler(_))
     }
 }
 
@@ -132,15 +130,15 @@ impl Flow<'_> {
     /// What a step makes of a value. Where the value is a subject, the result is one too.
     pub(super) fn after_step(&mut self, value: &Value, step: Operation) -> Value {
         let is_presence = step == Operation::Test("VALUE".to_owned());
-        let probe = value.source.map(|Source { probe, .. }| &self.probes[probe]);
-        let (name, subject, mut steps, check) = match probe {
-            Some(TracedProbe {
-                name,
-                question: Question::Askable { subject, steps, check },
-                ..
-            }) => (name.clone(), subject.clone(), steps.clone(), *check),
-            _ if is_presence => return Value::unknown(value.taint.clone()),
-            _ => return Value::unknown(self.taken_apart(value)),
+        let probe = value.source.map(|source| &self.probes[source.probe]);
+        let Some((name, Question::Askable { subject, mut steps, check })) =
+            probe.map(|probe| (probe.name.clone(), probe.question.clone()))
+        else {
+            return Value::unknown(if is_presence {
+                value.taint.clone()
+            } else {
+                self.taken_apart(value)
+            });
         };
         let mut taint = value.other_taint();
         if probe.is_some_and(TracedProbe::is_search) && steps.is_empty() && !is_presence {

@@ -7,8 +7,8 @@ use preset_provider_frozen::format::{CheckPart, Operation, Subject};
 
 use super::call::Call;
 use super::effects::{file_key, names_in, Reach, ALWAYS};
-use super::files::Place;
-use super::probes::{Question, TracedCheck, TracedProbe};
+use super::files::Owner;
+use super::probes::{Question, TracedCheck};
 use super::store::Level;
 use super::value::{Taint, Value, UNKNOWN};
 use super::Flow;
@@ -87,11 +87,8 @@ impl Flow<'_> {
         let mut result = |part: CheckPart| {
             let can_ask =
                 self.build.can_run || matches!(part, CheckPart::Output | CheckPart::Built);
-            let question = Question::Askable {
-                subject: Subject::Check(part),
-                steps: Vec::new(),
-                check: number,
-            };
+            let subject = Subject::Check(part);
+            let question = Question::Askable { subject, steps: Vec::new(), check: number };
             match number {
                 Some(_) if can_ask => {
                     Value::of_probe(self.probe(name, question), UNKNOWN).with(taint)
@@ -159,10 +156,9 @@ impl Flow<'_> {
     fn flags_dropped_by_module(&self, taint: &mut Taint) -> Vec<String> {
         let mut patterns = Vec::new();
         for id in Vec::from_iter(taint.probes()) {
-            let TracedProbe { question, module: Some(_), .. } = &self.probes[id] else { continue };
-            if let Question::Askable { subject: Subject::Variable(name), steps, .. } = question {
-                if let (true, [Operation::Match(pattern)]) = (name.ends_with("_FLAGS"), &steps[..])
-                {
+            let probe = &self.probes[id];
+            if let Some((Subject::Variable(name), [Operation::Match(pattern)])) = probe.asked() {
+                if probe.module.is_some() && name.ends_with("_FLAGS") {
                     patterns.push(pattern.clone());
                     *taint = std::mem::take(taint).without(id);
                 }
@@ -253,21 +249,21 @@ impl Flow<'_> {
         }
         for word in words {
             let path = self.named_by(call, word.text.rsplit('=').next().unwrap_or_default());
-            match self.place(&path) {
+            match self.owner(&path) {
                 _ if self.untaken.is_some() && !is_portable && !word.text.contains('.') => {}
-                Place::Crate if is_portable && path.is_dir() && copies => {
+                Owner::Crate if is_portable && path.is_dir() && copies => {
                     self.copy(&Value { text: to_cmake(&path), ..word.clone() }, None, &taint)
                 }
-                Place::Crate if is_portable && !path.exists() => {
+                Owner::Crate if is_portable && !path.exists() => {
                     self.write_file(&word.text, &taint)
                 }
-                Place::Crate if path.is_file() && self.untaken.is_none() => {
+                Owner::Crate if path.is_file() && self.untaken.is_none() => {
                     self.project.read.insert(path.clone());
                     if is_portable || path != self.build.original(&path) {
                         self.write_file(&word.text, &taint);
                     }
                 }
-                Place::Tree if !path.is_dir() && call.name.starts_with("exec") => {
+                Owner::Tree if !path.is_dir() && call.name.starts_with("exec") => {
                     self.write_file(&word.text, &taint)
                 }
                 _ => {}
@@ -286,7 +282,7 @@ impl Flow<'_> {
     /// Whether the commands only move files of the crate or of the build about, through CMake.
     fn is_portable(&self, call: &Call, commands: &[&[Value]]) -> bool {
         let is_inside =
-            |word: &Value| self.place(&self.named_by(call, &word.text)) != Place::Outside;
+            |word: &Value| self.owner(&self.named_by(call, &word.text)) != Owner::Outside;
         commands.iter().all(|words| match words {
             [cmake, option, tool, arguments @ ..] => {
                 cmake.text == self.build.variable("CMAKE_COMMAND")

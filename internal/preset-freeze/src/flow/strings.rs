@@ -22,7 +22,7 @@ impl Flow<'_> {
         let unknown = Value::unknown(call.taint());
         let last = call.values.len().saturating_sub(1);
         let input = |index: usize| Value::join(call.from(index), "").with(&call.vanished);
-        let first = call.values.get(1).cloned().unwrap_or_default();
+        let first = call.value(1);
         let converted =
             |convert: fn(&str) -> String| Value { text: convert(&first.text), ..unknown.clone() };
         let (index, value) = match (call.word(0), call.word(1)) {
@@ -32,14 +32,12 @@ impl Flow<'_> {
             ("TOUPPER", _) => (2, converted(str::to_ascii_uppercase)),
             ("TOLOWER", _) => (2, converted(str::to_ascii_lowercase)),
             ("MAKE_C_IDENTIFIER", _) => (2, converted(identifier)),
-            ("STRIP", _) if first.source.is_some_and(|source| source.is_flags) => {
-                (2, first.clone())
-            }
+            ("STRIP", _) if first.is_flags() => (2, first.clone()),
             ("STRIP", _) => (2, converted(|text| text.trim().to_owned())),
             ("JOIN" | "LENGTH" | "GENEX_STRIP" | "HEX", _) | ("REGEX", "QUOTE") => (2, unknown),
             ("REPEAT", _) => (3, unknown),
             ("SUBSTRING" | "COMPARE", _) => (4, unknown),
-            ("FIND", _) if first.source.is_some_and(|source| source.is_flags) && last >= 3 => {
+            ("FIND", _) if first.is_flags() && last >= 3 => {
                 (3, self.first_match(&first, &literal(&call.values[2])))
             }
             ("FIND", _) => (3, unknown),
@@ -80,8 +78,8 @@ impl Flow<'_> {
     fn replaced(&mut self, input: &Value, old: &Value, new: &Value) -> Value {
         let only_splits =
             [&old.text, &new.text].iter().all(|text| matches!(text.as_str(), " " | ";"));
-        let mut value = match input.source {
-            Some(source) if source.is_flags && only_splits => input.clone(),
+        let mut value = match input.flags() {
+            Some(_) if only_splits => input.clone(),
             _ => self.edited(input, &literal(old), &new.taint),
         };
         if !has_unknown(&old.text) && !old.text.is_empty() {
@@ -93,9 +91,8 @@ impl Flow<'_> {
     /// A value in which the matches of a pattern are replaced. The user's flags stay as they are on
     /// every machine on which they have no match.
     fn edited(&mut self, input: &Value, pattern: &Value, replacement: &Taint) -> Value {
-        let probe = input.source.filter(|source| source.is_flags).map(|it| &self.probes[it.probe]);
-        let flags =
-            probe.and_then(|probe| probe.name.strip_prefix("CMAKE_")?.strip_suffix("_FLAGS"));
+        let name = input.flags().map(|probe| &self.probes[probe].name);
+        let flags = name.and_then(|name| name.strip_prefix("CMAKE_")?.strip_suffix("_FLAGS"));
         let is_untouched = |language: &str| {
             let here = format!(" {} ", self.build.flags(language).join(" "));
             is_local_pattern(&pattern.text)
@@ -105,7 +102,7 @@ impl Flow<'_> {
             return Value::unknown(input.taint.clone().with(&pattern.taint).with(replacement));
         }
         let matched = self.after_step(input, Operation::Match(pattern.text.clone())).taint;
-        Value { text: UNKNOWN.to_string(), ..input.clone() }.with(&matched).with(replacement)
+        input.clone().blurred().with(&matched).with(replacement)
     }
 
     /// What the references in a template depend on.
@@ -146,9 +143,7 @@ impl Flow<'_> {
             "INSERT" if call.word(2) == "0" && call.value(2).is_certain() => {
                 (1, joined([call.from(3), std::slice::from_ref(&list)]))
             }
-            "JOIN" if last == 3 && list.source.is_some_and(|source| source.is_flags) => {
-                (3, Value { text: UNKNOWN.to_string(), ..list })
-            }
+            "JOIN" if last == 3 && list.is_flags() => (3, list.blurred()),
             "REMOVE_ITEM" => {
                 let without = |list, item| self.edited(&list, &literal(item), &Taint::default());
                 (1, call.from(2).iter().fold(list, without))
@@ -183,10 +178,8 @@ impl Flow<'_> {
         };
         let old = read.map(|index| self.read(call.word(index)).value);
         let input = Value::join(call.values.iter().chain(&old), "").with(&call.vanished);
-        let mut value = Value { source: input.source, ..Value::unknown(self.taken_apart(&input)) };
-        if command != "separate_arguments" || !value.source.is_some_and(|source| source.is_flags) {
-            value.source = None;
-        }
+        let source = input.source.filter(|it| it.is_flags && command == "separate_arguments");
+        let mut value = Value { source, ..Value::unknown(self.taken_apart(&input)) };
         if command == "separate_arguments" && call.has("PROGRAM") {
             value = value.with(&self.unaskable(verb, "where a program is"));
         }

@@ -24,37 +24,31 @@ const LISTINGS: [&str; 5] =
 
 #[derive(Clone, Default)]
 pub(super) struct Directory {
-    source: PathBuf,
-    binary: PathBuf,
+    /// Its source folder, and its binary folder.
+    folders: [PathBuf; 2],
     targets: Vec<String>,
 }
 
 impl Directory {
     /// Its name among the effects. Each of its targets has that as a part.
     fn key(&self) -> String {
-        format!("directory {}", self.source.display())
+        format!("directory {}", self.folders[0].display())
     }
 }
 
 impl Flow<'_> {
     pub(super) fn current_folders(&self) -> [PathBuf; 2] {
-        self.directories
-            .last()
-            .map_or(Default::default(), |own| [own.source.clone(), own.binary.clone()])
+        self.directories.last().map(|own| own.folders.clone()).unwrap_or_default()
     }
 
-    pub(super) fn in_directory(
-        &mut self,
-        source: PathBuf,
-        binary: PathBuf,
-        run: impl FnOnce(&mut Self),
-    ) {
+    pub(super) fn in_directory(&mut self, folders: [PathBuf; 2], run: impl FnOnce(&mut Self)) {
+        let [source, binary] = &folders;
         let list_file = source.join("CMakeLists.txt");
         let names = ["SOURCE_DIR", "LIST_DIR", "BINARY_DIR", "LIST_FILE"];
-        for (name, path) in names.iter().zip([&source, &source, &binary, &list_file]) {
+        for (name, path) in names.iter().zip([source, source, binary, &list_file]) {
             self.set_builtin(&format!("CMAKE_CURRENT_{name}"), to_cmake(path));
         }
-        self.directories.push(Directory { source, binary, targets: Vec::new() });
+        self.directories.push(Directory { folders, targets: Vec::new() });
         self.in_frame(Frame::default(), run);
         // CMake reads a directory's flags when it has ended.
         for target in self.directories.pop().unwrap_or_default().targets {
@@ -67,12 +61,12 @@ impl Flow<'_> {
         let own =
             Some(call.word(1)).filter(|word| !["", "EXCLUDE_FROM_ALL", "SYSTEM"].contains(word));
         let binary = absolute(&self.current_folders()[1], own.unwrap_or(call.word(0)).as_ref());
-        if !call.taint().is_empty() || self.place(&source) == super::files::Place::Outside {
+        if !call.taint().is_empty() || self.owner(&source) == super::files::Owner::Outside {
             let taint = self.content(&source.join("CMakeLists.txt"), &call.taint()).taint;
             self.decide_everything(&taint);
         }
         self.enter_scope();
-        self.in_directory(source.clone(), binary, |flow| match call.depth {
+        self.in_directory([source.clone(), binary], |flow| match call.depth {
             Some(depth) => flow.follow(depth + 1),
             None => flow.read_untaken_file(&source.join("CMakeLists.txt")),
         });
@@ -84,9 +78,7 @@ impl Flow<'_> {
         let mut taint = Taint::default();
         for name in &self.vocabulary.shaping {
             let value = self.stored(name).value;
-            let is_own = value
-                .source
-                .is_some_and(|source| source.is_flags && self.probes[source.probe].name == *name);
+            let is_own = value.flags().is_some_and(|probe| self.probes[probe].name == *name);
             taint.add(&if is_own { value.other_taint() } else { value.taint });
         }
         taint
@@ -96,9 +88,13 @@ impl Flow<'_> {
         self.write_named(&format!("target {name}"), Value::default(), Level::Cache);
     }
 
-    pub(super) fn add_parts(&mut self, name: &str, values: &[Value]) {
+    pub(super) fn add_parts<'a>(
+        &mut self,
+        name: &str,
+        values: impl IntoIterator<Item = &'a Value>,
+    ) {
         if self.untaken.is_none() {
-            self.effects.add_parts(name, values.iter().flat_map(|value| names_in(&value.text)));
+            self.effects.add_parts(name, values.into_iter().flat_map(|it| names_in(&it.text)));
         }
     }
 
@@ -138,11 +134,7 @@ impl Flow<'_> {
             }
             _ if command.starts_with("target_") => {
                 self.affect(name, Reach::Detail, &taint);
-                let names_target = |value: &&Value| value.text.contains("$<TARGET_");
-                self.add_parts(
-                    name,
-                    &Vec::from_iter(call.values.iter().filter(names_target).cloned()),
-                );
+                self.add_parts(name, call.values.iter().filter(|it| it.text.contains("$<TARGET_")));
             }
             "set_property" => self.set_property(call),
             "set_target_properties" | "set_source_files_properties" => {

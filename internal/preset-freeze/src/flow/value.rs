@@ -75,11 +75,13 @@ impl Value {
 
     /// The subject of a probe, with the `text` that it had here.
     pub(super) fn of_probe(probe: ProbeId, text: impl Into<String>) -> Self {
-        Value {
-            text: text.into(),
-            taint: Taint::of(probe),
-            source: Some(Source { probe, is_flags: false }),
-        }
+        let source = Some(Source { probe, is_flags: false });
+        Value { text: text.into(), taint: Taint::of(probe), source }
+    }
+
+    /// The same value, whose text is no longer known.
+    pub(super) fn blurred(self) -> Self {
+        Value { text: UNKNOWN.to_string(), ..self }
     }
 
     /// Makes it depend on more.
@@ -94,12 +96,17 @@ impl Value {
         self.source.iter().fold(self.taint.clone(), |taint, source| taint.without(source.probe))
     }
 
-    /// The same, where its source is the user's flags.
+    /// Its source, where that is the user's flags.
+    pub(super) fn flags(&self) -> Option<ProbeId> {
+        self.source.filter(|source| source.is_flags).map(|source| source.probe)
+    }
+
+    pub(super) fn is_flags(&self) -> bool {
+        self.flags().is_some()
+    }
+
     pub(super) fn taint_beside_flags(&self) -> Taint {
-        match self.source {
-            Some(Source { is_flags: true, .. }) => self.other_taint(),
-            _ => self.taint.clone(),
-        }
+        self.flags().into_iter().fold(self.taint.clone(), Taint::without)
     }
 
     /// Whether every machine has this very text.

@@ -91,7 +91,7 @@ impl Flow<'_> {
             let value = Value::plain(text.clone().unwrap_or_default());
             return Variable { value, is_set: text.is_some() };
         }
-        let is_projects = self.untaken.is_none() && !self.is_in_module();
+        let is_projects = self.runs_in_project();
         if let Some((start, _)) = name.split_once(UNKNOWN) {
             self.project.unset.extend(is_projects.then(|| format!("{start}*")));
             return Variable { value: Value::unknown(Taint::default()), is_set: true };
@@ -207,7 +207,7 @@ impl Flow<'_> {
         let is_forced =
             values.last().is_some_and(|last| last.text == "FORCE") || call.has("INTERNAL");
         let mut level = if name.text.starts_with("ENV{") { Level::Cache } else { Level::Here };
-        if level == Level::Cache && self.untaken.is_none() && !self.is_in_module() {
+        if level == Level::Cache && self.runs_in_project() {
             self.own_environment.insert(name.text["ENV{".len()..].trim_end_matches('}').to_owned());
         }
         // A module keeps the outcome of a check in an internal entry.
@@ -251,13 +251,10 @@ impl Flow<'_> {
         // Under an old policy, the plain variable of that name goes.
         let plain = self.store.get(&name.text, Level::Here);
         if plain.is_set {
+            let either = Value::join([&plain.value, &value], "");
             let text =
-                if plain.value.text == value.text { value.text.clone() } else { UNKNOWN.into() };
-            self.write(
-                name,
-                Value { text, ..Value::join([&plain.value, &value], "") },
-                Level::Here,
-            );
+                if plain.value.text == value.text { plain.value.text } else { UNKNOWN.into() };
+            self.write(name, Value { text, ..either }, Level::Here);
         }
         self.write(name, value, Level::Cache);
     }
