@@ -77,6 +77,11 @@ impl CmakeBuild {
         member(&self.compilers, language).map_or(&[], |compiler| &compiler.flags)
     }
 
+    /// Whether a file is one of those that we have CMake include.
+    pub(super) fn is_hook(&self, path: &Path) -> bool {
+        path.starts_with(self.tree.join("hook"))
+    }
+
     /// The archives that a replay must make.
     pub(super) fn all_archives(&self) -> impl Iterator<Item = &Path> {
         self.archives.iter().map(PathBuf::as_path).chain(self.link.objects.iter().map(Path::new))

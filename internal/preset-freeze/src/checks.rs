@@ -48,17 +48,14 @@ impl SeenChecks {
     pub(super) fn headers(&self, build: &CmakeBuild, only: Option<&TracedCheck>) -> Vec<PathBuf> {
         let checks =
             only.map_or(Vec::from_iter(&self.0), |traced| Vec::from_iter(self.find(traced)));
-        let mut headers = Vec::new();
-        for seen in checks {
-            let is_own = |path: &PathBuf| {
-                path.starts_with(&seen.folder)
-                    || (seen.sources.contains_key(path)
-                        && !build.is_in_crate(&build.original(path)))
-            };
-            headers
-                .extend(seen.headers.iter().filter(|path| !is_own(path) && path.exists()).cloned());
-        }
-        headers
+        let is_own = |seen: &SeenCheck, path: &PathBuf| {
+            let is_source = seen.sources.contains_key(path);
+            path.starts_with(&seen.folder)
+                || (is_source && !build.is_in_crate(&build.original(path)))
+        };
+        let read =
+            checks.into_iter().flat_map(|seen| seen.headers.iter().filter(|it| !is_own(seen, it)));
+        read.filter(|path| path.exists()).cloned().collect()
     }
 }
 
@@ -69,9 +66,8 @@ pub(super) fn record(
     seen: &SeenChecks,
     portable: &Portable,
 ) -> Result<Check> {
-    let seen = seen
-        .find(traced)
-        .ok_or_else(|| Diagnostic::error(format!("Ninja did not build the check {name}")))?;
+    let unseen = || Diagnostic::error(format!("Ninja did not build the check {name}"));
+    let seen = seen.find(traced).ok_or_else(unseen)?;
     let places = portable.places.with(Place::Check, &seen.folder);
     let portable = &Portable { places: &places, allows_outside: true, ..*portable };
     let mut check = commands(portable, seen, traced, name)?;
@@ -117,9 +113,8 @@ fn commands(
     for (path, text) in seen.sources.iter().chain(named()) {
         let path = place(portable, path);
         if Place::Check.below(&path).is_some() && member(&check.files, &path).is_none() {
-            check
-                .files
-                .push((path, portable.text(text, what)?.lines().map(str::to_owned).collect()));
+            let lines = portable.text(text, what)?.lines().map(str::to_owned).collect();
+            check.files.push((path, lines));
         }
     }
     let relocate = |mut words: Vec<String>| {
@@ -150,8 +145,7 @@ fn commands(
         let recorded = |words| {
             portable.words(&without_files(words, &seen.target), language, what).map(relocate)
         };
-        let flags = recorded(before)?;
-        let libraries = recorded(after)?;
+        let (flags, libraries) = (recorded(before)?, recorded(after)?);
         check.link = Some(CheckLink { language: language.to_owned(), flags, libraries });
     }
     Ok(check)

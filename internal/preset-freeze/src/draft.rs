@@ -59,16 +59,13 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, graph: &Graph) -> Result
     let with_headers = experiment::with_found_headers(&mut trials, &analysis, &required, portable)?;
     trials.close()?;
     for (id, ..) in &probes.checks {
-        let headers = seen.headers(build, analysis.check_of(*id));
-        for path in &headers {
-            inputs.add(build, path);
-        }
+        let headers =
+            seen.headers(build, analysis.probes[*id].check().map(|it| &analysis.checks[it]));
+        inputs.add(build, &headers);
         required.files.extend(headers);
     }
     let carried = generated::among(&required.files, build);
-    for path in &generated::origins(&carried, &required, graph, build)? {
-        inputs.add(build, path);
-    }
+    inputs.add(build, &generated::origins(&carried, &required, graph, build)?);
 
     let mut shared = Shared::default();
     let archives = archives(&required, &with_headers, portable)?;
@@ -117,9 +114,8 @@ fn check_kind(build: &CmakeBuild) -> Result<()> {
     }
     if build.link.language.is_empty() {
         let what = "a build with \"link\": [], whose results are in CMake's tree";
-        return Err(
-            refusal(what).help("name the libraries in \"link\", or leave this build to CMake")
-        );
+        let help = "name the libraries in \"link\", or leave this build to CMake";
+        return Err(refusal(what).help(help));
     }
     Ok(())
 }
@@ -172,9 +168,8 @@ fn archives(
 
 fn link(portable: &Portable) -> Result<LinkLine> {
     let mut line = portable.build.link.clone();
-    for Words::Flags(words) | Words::Libraries(words) in
-        line.words.iter_mut().chain(&mut line.baseline)
-    {
+    let runs = line.words.iter_mut().chain(&mut line.baseline);
+    for Words::Flags(words) | Words::Libraries(words) in runs {
         *words = portable.words(words, &line.language, "the link line")?;
     }
     line.objects = line.objects.map(|path| portable.path(path.as_ref(), "")).transpose()?;

@@ -111,8 +111,7 @@ fn with_other_values(
 ) -> Result<()> {
     // Where a test of a value is in the record, another value is bound to change the build.
     let name = |id: ProbeId| &analysis.probes[id].name;
-    let held =
-        Vec::from_iter((0..analysis.probes.len()).filter(|&id| analysis.decides(id)).map(name));
+    let held = Vec::from_iter(analysis.deciding().map(name));
     let mut carriers = Vec::from_iter(&analysis.project.carriers);
     carriers.retain(|(_, taint)| taint.probes().all(|id| !held.contains(&name(id))));
     let mut rounds: [Vec<(ProbeId, Change)>; MOST_VALUES] = Default::default();
@@ -217,9 +216,9 @@ pub(super) fn with_found_headers(
 ) -> Result<BTreeMap<String, Vec<String>>> {
     let mut changes = Vec::new();
     let mut places = portable.places.clone();
-    for (id, probe) in analysis.probes.iter().enumerate() {
+    for probe in analysis.deciding().map(|id| &analysis.probes[id]) {
         let Some(Subject::Header(search)) = probe.subject() else { continue };
-        if analysis.decides(id) && probe.found.as_ref().is_some_and(|it| !it.is_empty()) {
+        if probe.found.as_ref().is_some_and(|it| !it.is_empty()) {
             let folder = other_header(probe, search, trials.build)?;
             changes.push(Change::Entry(format!("{}:PATH={folder}", probe.name)));
             places = places.with_text(Place::Header(&probe.name), folder);

@@ -47,9 +47,8 @@ pub(super) fn asked_names(build: &CmakeBuild) -> Result<BTreeSet<String>> {
             expressions.extend(statement.split('"').skip(1).step_by(2).map(str::to_owned));
         }
     }
-    let words = expressions
-        .iter()
-        .flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && !"_-.:+".contains(c)));
+    let separates = |c: char| !c.is_alphanumeric() && !"_-.:+".contains(c);
+    let words = expressions.iter().flat_map(|text| text.split(separates));
     Ok(words.filter(|word| !word.is_empty()).map(str::to_owned).collect())
 }
 
@@ -68,21 +67,17 @@ pub(super) fn facts(
             && portable.places.hide(name) == name
             && !name.contains('/')
     };
+    let is_open = |probe| !settled.contains(&probe) && !analysis.is_flags(probe);
     for (name, taint) in &analysis.variables {
-        if is_plain(name)
-            && !asked.contains(name)
-            && taint.probes().any(|probe| !settled.contains(&probe) && !analysis.is_flags(probe))
-        {
+        if is_plain(name) && !asked.contains(name) && taint.probes().any(is_open) {
             recorded.of_project.set(Fact::Withheld, name, "");
         }
     }
     for (kind, _) in Fact::ALL {
         for (name, value) in build.facts.all(kind) {
             let is_variable = matches!(kind, Fact::Variable | Fact::Cache);
-            if name.starts_with("preset-build")
-                || (is_variable
-                    && (!is_plain(name) || recorded.of_project.has(Fact::Withheld, name)))
-            {
+            let is_withheld = !is_plain(name) || recorded.of_project.has(Fact::Withheld, name);
+            if name.starts_with("preset-build") || (is_variable && is_withheld) {
                 continue;
             }
             let is_cmakes = matches!(kind, Fact::Command | Fact::Policy | Fact::Configured)
@@ -92,10 +87,8 @@ pub(super) fn facts(
                 () if is_cmakes => &mut recorded.of_cmake,
                 () => &mut recorded.of_project,
             };
-            let value = portable
-                .text(value, "")
-                .ok()
-                .filter(|text| !tells_of_machine(name, text, build, public_text));
+            let value = portable.text(value, "").ok();
+            let value = value.filter(|text| !tells_of_machine(name, text, build, public_text));
             facts.set(kind, name, value.as_deref().unwrap_or(CONCEALED));
         }
     }

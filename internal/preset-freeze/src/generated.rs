@@ -25,11 +25,8 @@ pub(super) fn among<'a>(
         original != path
             && fs::read(original).is_ok_and(|bytes| fs::read(path).is_ok_and(|same| same == bytes))
     };
-    files
-        .into_iter()
-        .filter(|path| path.starts_with(&build.tree) && path.is_file() && !is_copy(path))
-        .cloned()
-        .collect()
+    let in_tree = files.into_iter().filter(|path| path.starts_with(&build.tree) && path.is_file());
+    in_tree.filter(|path| !is_copy(path)).cloned().collect()
 }
 
 pub(super) fn contents(
@@ -40,17 +37,13 @@ pub(super) fn contents(
     let mut generated = Vec::new();
     for path in files {
         let what = format!("the generated file {}", file_name(path));
-        let text = String::from_utf8(fs::read(path).map_err(cannot("read", path))?)
-            .ok()
-            .filter(|text| !text.contains('\0'));
-        let text = text.ok_or_else(|| {
+        let text = String::from_utf8(fs::read(path).map_err(cannot("read", path))?).ok();
+        let text = text.filter(|text| !text.contains('\0')).ok_or_else(|| {
             refusal(format!("{what}, which is no UTF-8 text"))
                 .help("generate it ahead of time, and add it to the crate")
         })?;
-        generated.push((
-            portable.path(path, "")?,
-            shared.lines(&file_name(path), &portable.text(&text, &what)?),
-        ));
+        let lines = shared.lines(&file_name(path), &portable.text(&text, &what)?);
+        generated.push((portable.path(path, "")?, lines));
     }
     Ok(generated)
 }

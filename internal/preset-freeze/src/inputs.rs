@@ -21,37 +21,36 @@ pub(super) struct Inputs {
 impl Inputs {
     pub(super) fn new(build: &CmakeBuild, analysis: &Analysis) -> Result<Inputs> {
         let mut inputs = Inputs::default();
-        for path in &build.inputs {
-            inputs.add(build, path);
-        }
+        inputs.add(build, &build.inputs);
         // A file that cannot be read stops the freeze when its digest is taken.
         let texts = inputs.files.iter().filter_map(|path| fs::read_to_string(path).ok());
         inputs.public_text =
             texts.chain(build.settings.iter().map(|(_, value)| value.clone())).collect();
+        inputs.add(build, &analysis.project.read);
         for path in &analysis.project.read {
-            inputs.add(build, path);
             // `cargo package` and `cargo vendor` leave hidden files out of a folder.
-            let is_hidden = |file: &PathBuf| {
+            let is_hidden = |file: &Path| {
                 let mut within = file.iter().skip(path.iter().count());
                 within.any(|part| part.as_encoded_bytes().starts_with(b"."))
             };
-            for file in files_in(path)?.into_iter().filter(|file| !is_hidden(file)) {
-                inputs.add(build, &file);
-            }
+            inputs.add(build, files_in(path)?.iter().filter(|file| !is_hidden(file)));
         }
         Ok(inputs)
     }
 
-    /// Adds a file, if it is one that the crate is published with.
-    pub(super) fn add(&mut self, build: &CmakeBuild, path: &Path) {
-        let path = build.original(path);
-        let is_of_git =
-            path.strip_prefix(&build.root).is_ok_and(|it| it.iter().any(|it| it == ".git"));
-        // `cargo package` rewrites the manifest.
-        let is_manifest = path == build.root.join("Cargo.toml");
-        if path.is_file() && build.is_in_crate(&path) && !is_of_git && !is_manifest {
-            self.files.insert(path);
-        }
+    /// Adds those of the files that the crate is published with.
+    pub(super) fn add<'a>(
+        &mut self,
+        build: &CmakeBuild,
+        all: impl IntoIterator<Item = &'a PathBuf>,
+    ) {
+        self.files.extend(all.into_iter().map(|path| build.original(path)).filter(|path| {
+            let within = path.strip_prefix(&build.root);
+            // `cargo package` rewrites the manifest.
+            let is_other =
+                |it: &Path| it == Path::new("Cargo.toml") || it.iter().any(|it| it == ".git");
+            path.is_file() && build.is_in_crate(path) && !within.is_ok_and(is_other)
+        }));
     }
 
     /// The variables that would change the project's course if a packager set them.
@@ -92,9 +91,7 @@ impl Inputs {
             secrets.push((value, format!("the value of the variable {name}")));
         }
         // In a C string, each backslash of a path is doubled, and no placeholder stands for that.
-        for (_, folder) in
-            build.places.pairs().iter().filter(|(_, value)| value.get(1..3) == Some(":/"))
-        {
+        for (_, folder) in build.places.pairs().iter().filter(|it| it.1.get(1..3) == Some(":/")) {
             secrets.push((folder.replace('/', r"\\"), format!("the path {folder}")));
         }
         let home = ["HOME", "USERPROFILE"].iter().find_map(std::env::var_os).map(PathBuf::from);

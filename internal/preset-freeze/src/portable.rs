@@ -53,16 +53,9 @@ impl Portable<'_> {
     pub(super) fn outside_path(&self, text: &str) -> Result<String> {
         let is_secret = |text: &str| self.secrets.iter().any(|(secret, _)| text.contains(secret));
         let parent = self.build.root.parent().map_or(String::new(), to_cmake) + "/";
-        let text = if is_secret(text) {
-            text.replace(&parent, &format!("{}/../", Place::Crate))
-        } else {
-            text.to_owned()
-        };
-        if is_secret(&text) {
-            Err(refusal("a path of the author's machine"))
-        } else {
-            Ok(text)
-        }
+        let from_crate = text.replace(&parent, &format!("{}/../", Place::Crate));
+        let public = [text.to_owned(), from_crate].into_iter().find(|text| !is_secret(text));
+        public.ok_or_else(|| refusal("a path of the author's machine"))
     }
 
     /// The words of a command, with a mark for the flags that another machine will bring itself.
@@ -96,11 +89,8 @@ impl Portable<'_> {
 
     fn word(&self, word: &str, what: &str) -> Result<Vec<String>> {
         // Each machine's compiler searches its own headers and frameworks, and ignores such an option.
-        let mut own = self
-            .build
-            .compilers
-            .iter()
-            .flat_map(|it| it.1.include_dirs.iter().chain(&it.1.framework_dirs));
+        let compilers = self.build.compilers.iter().map(|(_, compiler)| compiler);
+        let mut own = compilers.flat_map(|it| it.include_dirs.iter().chain(&it.framework_dirs));
         let named = word.strip_prefix("-I").or(word.strip_prefix("-F"));
         if named.is_some_and(|named| own.any(|it| it == Path::new(named))) {
             return Ok(Vec::new());
@@ -113,13 +103,12 @@ impl Portable<'_> {
             let outside = || self.outside_path(&hidden).ok().filter(|_| self.allows_outside);
             return Ok(vec![self.text(word, what).or_else(|why| outside().ok_or(why))?]);
         };
-        match self.build.below_include_dirs(&path).filter(|rest| !rest.is_empty() && path.is_dir())
-        {
-            Some(rest) => {
+        match self.build.below_include_dirs(&path) {
+            Some(rest) if !rest.is_empty() && path.is_dir() => {
                 Ok(vec![hidden.replace(&to_cmake(&path), &format!("{}/{rest}", Place::AnyInclude))])
             }
-            None if self.allows_outside => Ok(vec![self.outside_path(&hidden)?]),
-            None => Err(outside(&format!("{what}, which names"), &path)),
+            _ if self.allows_outside => Ok(vec![self.outside_path(&hidden)?]),
+            _ => Err(outside(&format!("{what}, which names"), &path)),
         }
     }
 
@@ -176,11 +165,9 @@ impl Portable<'_> {
         let is_it = |word: &Path| {
             word.file_name() == compiler.file_name() && files::is_same(word, compiler)
         };
+        let leading = split(self.build.variable(&format!("CMAKE_{language}_COMPILER_ARG1")))?;
         let start = match words.iter().position(|word| is_it(word.as_ref())) {
-            Some(at) => {
-                at + 1
-                    + split(self.build.variable(&format!("CMAKE_{language}_COMPILER_ARG1")))?.len()
-            }
+            Some(at) => at + 1 + leading.len(),
             // Microsoft's linker is run by itself.
             None if edge.links_program() => {
                 words.iter().position(|word| word == "--").map_or(1, |at| at + 2)
@@ -188,9 +175,8 @@ impl Portable<'_> {
             None => 1,
         };
         let mut words = words.split_off(start.min(words.len()));
-        if let Some(end) =
-            words.iter().position(|word| ["&&", "||", "|", ";"].contains(&word.as_str()))
-        {
+        let ends_command = |word: &String| ["&&", "||", "|", ";"].contains(&word.as_str());
+        if let Some(end) = words.iter().position(ends_command) {
             if edge.compiles() {
                 let what = format!("{}, which takes more than one command", file_name(&edge.input));
                 let help =
@@ -260,14 +246,11 @@ pub(super) fn add_to_groups(
 }
 
 pub(super) fn outside(what: &str, path: &Path) -> preset_core::Diagnostic {
-    refusal(format!(
-        "{what} {}: it is outside the crate, its dependsOn and the toolchain",
-        path.display()
-    ))
-    .help(
-        "vendor it, get it from a -sys crate with \"dependsOn\", \
-         or turn off the option that uses it",
-    )
+    let path = path.display();
+    let help = "vendor it, get it from a -sys crate with \"dependsOn\", \
+                or turn off the option that uses it";
+    refusal(format!("{what} {path}: it is outside the crate, its dependsOn and the toolchain"))
+        .help(help)
 }
 
 /// The file or folder of this machine that an argument names, if any.

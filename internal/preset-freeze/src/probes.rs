@@ -1,6 +1,7 @@
 //! Sorts what the trace shows into a record's probes, checks and assumptions.
 
 use std::collections::BTreeSet;
+use std::mem::take;
 
 use preset_core::internal::{is_off, to_cmake, Fact};
 use preset_handover::freeze::Observations;
@@ -81,9 +82,8 @@ impl Probes {
     pub(super) fn new(analysis: &Analysis, seen: &SeenChecks, portable: &Portable) -> Probes {
         let build = portable.build;
         let mut probes = Probes::default();
-        for (id, traced) in
-            analysis.probes.iter().enumerate().filter(|&(id, _)| analysis.decides(id))
-        {
+        for id in analysis.deciding() {
+            let traced = &analysis.probes[id];
             probes.settled.insert(id);
             if is_covered(analysis, id) || probes.accept(traced, analysis, build) {
                 continue;
@@ -120,15 +120,14 @@ impl Probes {
     /// Whether the author lets a probe's recorded answer stand on any machine.
     fn accept(&mut self, traced: &TracedProbe, analysis: &Analysis, build: &CmakeBuild) -> bool {
         let mut names = vec![traced.name.as_str()];
-        match traced.question {
+        if let Some(number) = traced.check() {
             // `check_type_size(long SIZE)` keeps its outcome in HAVE_SIZE.
-            Question::Check(number) | Question::Askable { check: Some(number), .. } => names
-                .extend([
-                    analysis.checks[number].variable.as_str(),
-                    traced.name.trim_start_matches("HAVE_"),
-                ]),
-            Question::Program(_) => names.clear(),
-            _ => {}
+            names.extend([
+                &analysis.checks[number].variable,
+                traced.name.trim_start_matches("HAVE_"),
+            ]);
+        } else if let Question::Program(_) = traced.question {
+            names.clear();
         }
         let is_unaskable = matches!(traced.question, Question::Program(_) | Question::Unaskable(_));
         let key = build.assume.iter().find(|key| {
@@ -149,16 +148,13 @@ impl Probes {
 
     /// Holds a user's machine to the whole of each found path that may be part of the `built` text.
     pub(super) fn hold_paths_in(&mut self, built: &str, analysis: &Analysis, portable: &Portable) {
-        for (id, traced) in analysis.probes.iter().enumerate() {
-            let is_in_it = analysis.decides(id) && traced.may_be_in(built);
-            if let (true, Some(subject)) = (is_in_it, traced.subject()) {
-                match probe(traced, subject, &[Operation::As(Form::Path)], portable) {
-                    _ if self.accept(traced, analysis, portable.build) => {}
-                    Ok(probe) => self.probes.push((id, probe)),
-                    Err(_) => {
-                        self.assume(traced, portable.build, format!("the path in {}", traced.name))
-                    }
-                }
+        for id in analysis.deciding().filter(|&id| analysis.probes[id].may_be_in(built)) {
+            let (traced, build) = (&analysis.probes[id], portable.build);
+            let Some(subject) = traced.subject() else { continue };
+            match probe(traced, subject, &[Operation::As(Form::Path)], portable) {
+                _ if self.accept(traced, analysis, build) => {}
+                Ok(probe) => self.probes.push((id, probe)),
+                Err(_) => self.assume(traced, build, format!("the path in {}", traced.name)),
             }
         }
     }
@@ -174,20 +170,18 @@ impl Probes {
         if seen.probes.len() != self.probes.len() || seen.checks.len() != self.checks.len() {
             return Err(refusal("this build: the script did not ask each probe of the new record"));
         }
-        for ((id, probe), answer) in std::mem::take(&mut self.probes).into_iter().zip(seen.probes) {
+        for ((id, probe), answer) in take(&mut self.probes).into_iter().zip(seen.probes) {
             let probe = self.answered(id, probe, answer, analysis, build);
             self.probes.extend(probe.map(|probe| (id, probe)));
         }
-        for ((id, mut check, ids), result) in
-            std::mem::take(&mut self.checks).into_iter().zip(seen.checks)
-        {
+        for ((id, mut check, ids), result) in take(&mut self.checks).into_iter().zip(seen.checks) {
             let traced = &analysis.probes[id];
             if result.outcome != check.outcome {
                 let what = format!("{}, which goes another way without CMake", title(traced));
                 self.assume(traced, build, what);
                 continue;
             }
-            let probes = ids.iter().zip(std::mem::take(&mut check.probes)).zip(result.answers);
+            let probes = ids.iter().zip(take(&mut check.probes)).zip(result.answers);
             for ((&id, probe), answer) in probes {
                 check.probes.extend(self.answered(id, probe, answer, analysis, build));
             }
@@ -210,11 +204,10 @@ impl Probes {
         let traced = &analysis.probes[id];
         let tells_path = probe.steps.first() == Some(&Operation::As(Form::Path));
         let found = if tells_path { None } else { found_by_cmake(analysis, id) };
+        let differs = |answer| found.is_some_and(|it| !is_same_find(&probe, answer, it, build));
         let why = match answer {
             Answer::Unknown(why) => why,
-            Answer::Is(answer)
-                if found.is_some_and(|it| !is_same_find(&probe, &answer, it, build)) =>
-            {
+            Answer::Is(ref answer) if differs(answer) => {
                 "CMake's search finds something else than ours".to_owned()
             }
             Answer::Is(answer) => {
@@ -250,9 +243,11 @@ impl Probes {
 
 /// Whether another probe stands for this one. The search for a program is part of running it.
 fn is_covered(analysis: &Analysis, id: ProbeId) -> bool {
-    let deciding = (0..analysis.probes.len()).filter(|&other| analysis.decides(other));
-    let mut others = deciding.map(|other| &analysis.probes[other]);
-    let asks_for_module = |traced: &TracedProbe| matches!(traced.subject(), Some(Subject::PkgConfig(words)) if words != &["--version"]);
+    let mut others = analysis.deciding().map(|other| &analysis.probes[other]);
+    let asks_for_module = |traced: &TracedProbe| match traced.subject() {
+        Some(Subject::PkgConfig(words)) => words != &["--version"],
+        _ => false,
+    };
     match analysis.probes[id].subject() {
         Some(Subject::Program(search)) => others.any(|other| match &other.question {
             Question::Program(programs) => {
@@ -314,12 +309,7 @@ fn names_file(key: &str, traced: &TracedProbe, build: &CmakeBuild) -> bool {
 
 fn title(traced: &TracedProbe) -> String {
     let name = traced.name.rsplit('/').next().unwrap_or(&traced.name);
-    match traced.question {
-        Question::Check(_) | Question::Askable { check: Some(_), .. } => {
-            format!("the check {name}")
-        }
-        _ => format!("the probe {name}"),
-    }
+    format!("the {} {name}", if traced.check().is_some() { "check" } else { "probe" })
 }
 
 /// The title of a probe that was refused, and why, unless that names a path of the author's.
@@ -372,14 +362,11 @@ fn probe(
         _ if steps.first() == Some(&Operation::As(Form::Path)) => false,
         (Subject::Check(CheckPart::ExitCode), _) => true,
         (Subject::Check(CheckPart::Built), Some(Operation::Strings(_))) => true,
-        (Subject::Check(_), _) => false,
+        (Subject::Check(_) | Subject::PkgConfig(_), _) => false,
         (Subject::Variable(name), last) => {
             last.is_some() || name.ends_with("_COMPILER_VERSION") || name == "CMAKE_CROSSCOMPILING"
         }
-        (
-            Subject::Environment(_) | Subject::File(_) | Subject::Folder(_) | Subject::PkgConfig(_),
-            _,
-        ) => false,
+        (Subject::Environment(_) | Subject::File(_) | Subject::Folder(_), _) => false,
         _ => true,
     };
     steps.extend((!is_public).then_some(Operation::As(Form::Digest)));

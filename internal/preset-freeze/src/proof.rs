@@ -21,10 +21,8 @@ pub(super) struct Original {
 pub(super) fn originals(build: &CmakeBuild, graph: &Graph) -> Result<Vec<Original>> {
     let original = |path: &Path| {
         // CMake starts each `POST_BUILD` step by changing to its folder.
-        let steps = graph
-            .edge(path)
-            .and_then(|edge| edge.command.split_once(" && cd ")?.1.split_once(" && "));
-        let afterwards = steps.map(|(_, commands)| commands.to_owned());
+        let steps = graph.edge(path).and_then(|edge| edge.command.split_once(" && cd "));
+        let afterwards = steps.and_then(|(_, rest)| Some(rest.split_once(" && ")?.1.to_owned()));
         Ok(Original { members: members(path)?, path: path.to_owned(), afterwards })
     };
     build.all_archives().map(original).collect()
@@ -45,10 +43,10 @@ pub(super) fn compare(original: &Original) -> Result<()> {
     for ((name, theirs), (_, ours)) in theirs.iter().zip(&ours) {
         if theirs != ours && contents(theirs).is_none_or(|theirs| Some(theirs) != contents(ours)) {
             if let Some(commands) = &original.afterwards {
-                return Err(refusal(format!(
-                    "the archive {archive}, which the project changes with `{commands}`"
-                ))
-                .help("turn off the option that adds this step, or leave this build to CMake"));
+                let what =
+                    format!("the archive {archive}, which the project changes with `{commands}`");
+                let help = "turn off the option that adds this step, or leave this build to CMake";
+                return Err(refusal(what).help(help));
             }
             let what = format!(
                 "{name} of {archive}: the record compiles it to other code than CMake does"

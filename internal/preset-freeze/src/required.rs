@@ -85,9 +85,8 @@ impl<'a> Required<'a> {
     }
 
     fn add_for_consumers(&mut self, build: &CmakeBuild) {
-        for Words::Flags(words) | Words::Libraries(words) in
-            build.link.words.iter().chain(&build.link.baseline)
-        {
+        let runs = build.link.words.iter().chain(&build.link.baseline);
+        for Words::Flags(words) | Words::Libraries(words) in runs {
             let parts = words.iter().flat_map(|word| word.split([',', '=']));
             let files = parts.map(|part| absolute(&build.binary_dir, part.as_ref()));
             self.files.extend(files.filter(|file| {

@@ -32,12 +32,9 @@ impl ScriptRunner {
     pub(super) fn new(root: &Path) -> Result<ScriptRunner> {
         let script = Script::new(root, "preset-freeze")?;
         let ninja = ["ninja", "ninja-build"].iter().find_map(|name| find_program(name, root));
-        let ninja = ninja.ok_or_else(|| {
-            Diagnostic::error("freezing needs Ninja").help(
-                "install it with `apt install ninja-build`, `brew install ninja` \
-                 or `pip install ninja`",
-            )
-        })?;
+        let help = "install it with `apt install ninja-build`, `brew install ninja` \
+                    or `pip install ninja`";
+        let ninja = ninja.ok_or_else(|| Diagnostic::error("freezing needs Ninja").help(help))?;
 
         shim::install(&script.scratch)?;
         Ok(ScriptRunner { scratch: script.scratch.clone(), ninja, script })

@@ -139,8 +139,6 @@ fn files_in_options(edges: &[Edge]) -> BTreeMap<PathBuf, String> {
         path.is_absolute()
             && fs::metadata(path).is_ok_and(|found| found.is_file() && found.len() < 1 << 16)
     };
-    paths
-        .filter(is_small)
-        .filter_map(|path| Some((path.to_owned(), fs::read_to_string(path).ok()?)))
-        .collect()
+    let with_text = |path: &Path| Some((path.to_owned(), fs::read_to_string(path).ok()?));
+    paths.filter(is_small).filter_map(with_text).collect()
 }

@@ -64,15 +64,14 @@ fn differing_files(
     let shared =
         shared.0.iter().map(|(name, text)| (path.with_file_name(SHARED).join(name), text.clone()));
     let mut files: Vec<_> = shared.chain([(path.to_owned(), text)]).collect();
-    // Git may add a carriage return to each line.
+    // There is room for what git may add.
     if let Some((path, _)) = files.iter().find(|(_, text)| text.len() as u64 > LARGEST / 8 * 7) {
         let what = format!("{}, which is too large for a record", file_name(path));
         return Err(refusal(what)
             .help("generate the largest files ahead of time, and add them to the crate"));
     }
-    files.retain(|(path, text)| {
-        !fs::read_to_string(path).is_ok_and(|old| old.replace('\r', "") == *text)
-    });
+    // Git may add a carriage return to each line.
+    files.retain(|(path, text)| !files::read(path).is_ok_and(|it| it.replace('\r', "") == *text));
     Ok(files)
 }
 

@@ -210,13 +210,9 @@ fn contents(files: &[PathBuf], folders: &BTreeSet<PathBuf>) -> Result<BTreeMap<P
 
 /// It does not matter where in the tree an archive is made.
 fn without_archive_folders(command: &str) -> String {
+    let is_archive = |word: &str| word.ends_with(".a") || word.ends_with(".lib");
     let shortened = command.split(' ').map(|word| match word.rsplit_once(['/', '\\']) {
-        Some((_, name))
-            if Path::new(word).is_relative()
-                && (name.ends_with(".a") || name.ends_with(".lib")) =>
-        {
-            name
-        }
+        Some((_, name)) if Path::new(word).is_relative() && is_archive(name) => name,
         _ => word,
     });
     Vec::from_iter(shortened).join(" ")

@@ -39,6 +39,7 @@ impl From<Result<String>> for Answer {
 }
 
 /// A check that has been built, or has failed to.
+#[derive(Default)]
 struct Attempt {
     passed: bool,
     /// Each command and what it printed, as a project would get them.
@@ -141,13 +142,8 @@ fn build(check: &Check, reader: RecordReader, request: &Request, folder: &Path) 
         arguments.extend(before.into_iter().chain(after));
         products = vec![program];
     }
-    let mut attempt = Attempt {
-        passed: !products.is_empty(),
-        log: String::new(),
-        output: String::new(),
-        arguments,
-        products,
-    };
+    let mut attempt =
+        Attempt { passed: !products.is_empty(), arguments, products, ..Attempt::default() };
     for command in &mut commands {
         let ran = process::output(command.current_dir(folder).env("LC_ALL", "C"))?;
         let words = command.get_args().map(|word| word.to_string_lossy());

@@ -34,9 +34,7 @@ impl<'a> Candidate<'a> {
         let mut differences = Vec::new();
         for (language, recorded) in &stored.record.compilers {
             let tool = all.get(language, request)?;
-            if let Some(there) =
-                Version::parse(&recorded.version).filter(|&there| tool.version < there)
-            {
+            if let Some(there) = Version::parse(&recorded.version).filter(|it| tool.version < *it) {
                 differences.push(Difference::mild(format!(
                     "the {language} compiler is {}, but the frozen record was made with {there}",
                     tool.version
@@ -92,10 +90,10 @@ pub fn candidates<'a>(
     // The differences from the record that comes nearest.
     let mut nearest: Option<(usize, Vec<String>)> = None;
     let mut is_exact = false;
-    for path in StoredRecord::paths(folder, &request.target.triple, &fit::configuration(&settings))?
-    {
+    let configuration = &fit::configuration(&settings);
+    for path in StoredRecord::paths(folder, &request.target.triple, configuration)? {
         // A record for another build type counts only where none has this one.
-        if is_exact && !StoredRecord::is_named_for(&path, &fit::configuration(&settings)) {
+        if is_exact && !StoredRecord::is_named_for(&path, configuration) {
             break;
         }
         let mut examine = || -> Result<()> {
@@ -180,10 +178,7 @@ pub fn best<'a>(
     for mut candidate in candidates {
         let record = &candidate.stored.record;
         let answers = candidate.ask_probes(request);
-        let pairs = record.probes.iter().zip(&answers);
-        candidate
-            .differences
-            .extend(pairs.filter_map(|(probe, here)| Difference::of_probe(probe, here)));
+        candidate.differences.extend(Difference::of_probes(&record.probes, &answers));
         if best.as_ref().is_some_and(|best| weight(best) <= weight(&candidate)) {
             continue;
         }

@@ -57,9 +57,8 @@ impl FoundTools {
     pub fn get(&self, language: &str, request: &Request) -> Result<&Tool> {
         let index = LANGUAGES.iter().position(|known| *known == language);
         let slot = &self.0[index.ok_or_else(|| only_cmake(language))?];
-        slot.get_or_init(|| Tool::find(language, request))
-            .as_ref()
-            .map_err(|why| Diagnostic::error(why.summary()).into())
+        let found = slot.get_or_init(|| Tool::find(language, request));
+        found.as_ref().map_err(|why| Diagnostic::error(why.summary()).into())
     }
 }
 

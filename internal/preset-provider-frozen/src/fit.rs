@@ -58,8 +58,7 @@ fn settings_with(places: &Places, request: &Request) -> Map<String> {
     if let Some(link) = &recipe.link {
         set("link".into(), Vec::from_iter(link.iter().map(|name| name.text.as_str())).join(";"));
     }
-    if let Some(targets) =
-        recipe.build_preset.as_ref().and_then(|preset| preset.get(field::build::TARGETS))
+    if let Some(targets) = recipe.build_preset.as_ref().and_then(|it| it.get(field::build::TARGETS))
     {
         set("build targets".into(), targets.join(";"));
     }
@@ -108,10 +107,9 @@ pub(super) fn foreign_settings(record: &Record, request: &Request) -> Vec<String
         Vec::from_iter(arguments.map(|word| format!("only CMake knows what {word} does")));
     for name in &recipe.packagers {
         let Some(value) = recipe.variable(name) else { continue };
+        let other_ends = ["_TARGET", "_TOOLCHAIN", "_TYPE", "_DIRECTORY"];
         let is_followed = FOLLOWED.iter().any(|start| name.starts_with(start))
-            && !["_TARGET", "_TOOLCHAIN", "_TYPE", "_DIRECTORY"]
-                .iter()
-                .any(|end| name.ends_with(end));
+            && !other_ends.iter().any(|end| name.ends_with(end));
         let is_idle = match record.facts.iter().find_map(|part| part.value.variable(name)) {
             _ if record.reads_unset.iter().any(|list| list.contains(name)) => false,
             _ if is_followed => true,

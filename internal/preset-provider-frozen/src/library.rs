@@ -71,10 +71,8 @@ fn line(reader: RecordReader, Request { target, env, .. }: &Request) -> Result<L
     };
     for group in archives.iter().flat_map(|archive| &archive.groups) {
         for flag in reader.words(&group.arguments, reader.tool(&group.language)?)? {
-            if !flag.starts_with("-D")
-                && !flag.starts_with("-I")
-                && !line.compile_flags.contains(&flag)
-            {
+            let is_for_preprocessor = flag.starts_with("-D") || flag.starts_with("-I");
+            if !is_for_preprocessor && !line.compile_flags.contains(&flag) {
                 line.compile_flags.push(flag);
             }
         }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use preset_core::internal::to_cmake;
-use preset_core::{Diagnostic, Host, Preset};
+use preset_core::{Diagnostic, Host};
 use preset_shared::support::names::after_path;
 use preset_shared::support::shell::{longest_first, SHORTEST_SECRET};
 use preset_shared::support::Result;
@@ -119,7 +119,8 @@ impl Places {
     /// `tree` is where the record is made or replayed.
     pub fn of(request: &Request, tree: &Path) -> Self {
         let mut places = Places::of_folders(request, tree);
-        for name in variables_read(&request.recipe.preset) {
+        let preset = &request.recipe.preset;
+        for name in preset.cache_variables().chain(preset.environment()).flat_map(|it| it.reads()) {
             let value = request.env.peek(name).filter(|value| value.len() >= SHORTEST_SECRET);
             if let Some(value) = value.filter(|value| places.hide(value) == *value) {
                 places.named.push((Place::Variable(name).name(), value));
@@ -210,10 +211,7 @@ impl Places {
     /// The include folder that has `below`, a path that starts with a slash.
     fn include_dir(&self, below: &str) -> String {
         let has_it = |folder: &&PathBuf| folder.join(below.trim_start_matches('/')).exists();
-        self.include_dirs
-            .iter()
-            .find(has_it)
-            .map_or("/usr/include".to_owned(), |folder| to_cmake(folder))
+        self.include_dirs.iter().find(has_it).map_or("/usr/include".to_owned(), |it| to_cmake(it))
     }
 
     /// Puts each place's name for its value.
@@ -300,11 +298,6 @@ impl Places {
         longest_first(&mut self.named);
         self
     }
-}
-
-fn variables_read(preset: &Preset) -> Vec<&str> {
-    let variables = preset.cache_variables().chain(preset.environment());
-    variables.flat_map(|variable| variable.reads()).collect()
 }
 
 #[cfg(test)]

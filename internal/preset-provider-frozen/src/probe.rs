@@ -84,12 +84,9 @@ fn apply(
         }
         (Operation::Strings(pattern), Some(bytes), _) => {
             let pattern = Pattern::new(pattern)?;
-            let runs = bytes
-                .split(|byte| !matches!(byte, b'\t' | b' '..=b'~'))
-                .filter(|run| !run.is_empty());
-            let matches: Vec<String> = runs
-                .filter_map(|run| first_match(&pattern, &String::from_utf8_lossy(run)))
-                .collect();
+            let runs = bytes.split(|byte| !matches!(byte, b'\t' | b' '..=b'~'));
+            let runs = runs.filter(|run| !run.is_empty()).map(String::from_utf8_lossy);
+            let matches = Vec::from_iter(runs.filter_map(|run| first_match(&pattern, &run)));
             (!matches.is_empty()).then(|| matches.join(";"))
         }
         (Operation::As(form), Some(bytes), Some(text)) => Some(match form {
@@ -123,11 +120,7 @@ fn replace_all(pattern: &Pattern, replacement: &str, text: &str, is_anchored: bo
     let mut replaced = Vec::new();
     let mut rest = text;
     while let Some(groups) = pattern.find(rest) {
-        let Some(Some(whole)) =
-            groups.first().filter(|whole| whole.as_ref().is_some_and(|range| !range.is_empty()))
-        else {
-            break;
-        };
+        let Some(whole) = groups[0].as_ref().filter(|whole| !whole.is_empty()) else { break };
         replaced.extend_from_slice(&rest.as_bytes()[..whole.start]);
         let mut bytes = replacement.bytes().peekable();
         while let Some(byte) = bytes.next() {

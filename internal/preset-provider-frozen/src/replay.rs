@@ -32,9 +32,9 @@ impl Replay<'_> {
         let read_before = state.strip_prefix(&key).and_then(|rest| rest.strip_suffix("end"));
         BuildTree::forget(self.tree)?;
         if read_before.is_none() {
-            ["build", "objects", "source"]
-                .iter()
-                .try_for_each(|name| files::remove(&self.tree.join(name)))?;
+            for name in ["build", "objects", "source"] {
+                files::remove(&self.tree.join(name))?;
+            }
         }
         self.lay_out()?;
         let is_known = read_before.is_some();
@@ -144,15 +144,8 @@ pub(super) fn key(reader: RecordReader, sources: &Sources, request: &Request) ->
                 Toolchain::of(&tool.language, "", &tool.compiler).identity(&request.env)
             })
         });
-        tools.push((
-            program,
-            Stamp::of(program),
-            tool.version,
-            leading,
-            &tool.flags,
-            tool.debug_flag,
-            says,
-        ));
+        let flags = (leading, &tool.flags, tool.debug_flag);
+        tools.push((program, Stamp::of(program), tool.version, flags, says));
     }
     let ambient: Vec<_> = AMBIENT.iter().map(|name| request.env.get(name)).collect();
     let names: Vec<&str> = fit::native_files(sources).collect();

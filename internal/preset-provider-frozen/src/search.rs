@@ -76,10 +76,8 @@ impl Finder<'_> {
         Ok(self.file(Kind::Library)?.map(|path| {
             let name = files::name(&path).split_once('.').map_or("", |it| it.0);
             // A link has one file for a name, so each search must find that one.
-            let adopted = member(
-                &self.reader.places.found_libraries,
-                name.strip_prefix("lib").unwrap_or(name),
-            );
+            let stem = name.strip_prefix("lib").unwrap_or(name);
+            let adopted = member(&self.reader.places.found_libraries, stem);
             if adopted.map_or(self.is_usual(&path) && !name.is_empty(), |file| *file == path) {
                 return name.to_owned();
             }
@@ -171,10 +169,9 @@ fn configurations(
     found: &mut Vec<PathBuf>,
 ) {
     let lower = name.to_lowercase();
-    for file in
-        [format!("{name}Config.cmake"), format!("{lower}-config.cmake"), format!("{name}.cps")]
-    {
-        let file = folder.join(file);
+    let names =
+        [format!("{name}Config.cmake"), format!("{lower}-config.cmake"), format!("{name}.cps")];
+    for file in names.map(|name| folder.join(name)) {
         if file.is_file() && !found.iter().any(|known| files::is_same(known, &file)) {
             found.push(file);
         }

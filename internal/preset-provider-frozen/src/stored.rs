@@ -43,10 +43,8 @@ impl StoredRecord {
 
     /// Any text as part of a file's name on any system. Cargo does not publish one that starts with a dot.
     pub fn plain(text: &str) -> String {
-        text.chars()
-            .take(40)
-            .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' })
-            .collect()
+        let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' };
+        text.chars().take(40).map(plain).collect()
     }
 
     /// Fails for a file that is damaged, or of a newer format.
@@ -60,9 +58,8 @@ impl StoredRecord {
             Some(FORMAT) => {
                 // The first line has the digest of all the others.
                 let (first, rest) = text.split_once('\n').unwrap_or_default();
-                Some(digest(rest.as_bytes()))
-                    .filter(|digest| first.contains(digest))
-                    .ok_or_else(|| edited(&path))?
+                let digest = digest(rest.as_bytes());
+                first.contains(&digest).then_some(digest).ok_or_else(|| edited(&path))?
             }
             Some(format) if format > FORMAT => {
                 let message = format!(
@@ -138,9 +135,8 @@ fn sized(path: &Path) -> Result<String> {
 /// The digest of a file that must have it in its name.
 fn verify(path: &Path, text: &str) -> Result<String> {
     let stem = files::name(path).rsplit_once('.').map_or("", |(stem, _)| stem);
-    Some(digest(text.as_bytes()))
-        .filter(|digest| stem.ends_with(digest))
-        .ok_or_else(|| edited(path))
+    let digest = digest(text.as_bytes());
+    stem.ends_with(&digest).then_some(digest).ok_or_else(|| edited(path))
 }
 
 fn edited(path: &Path) -> Error {

@@ -21,7 +21,11 @@ impl Difference {
         Difference { text, is_mild: false }
     }
 
-    pub(super) fn of_probe(probe: &Probe, here: &Answer) -> Option<Self> {
+    pub(super) fn of_probes(probes: &[Probe], here: &[Answer]) -> Vec<Self> {
+        probes.iter().zip(here).filter_map(|(probe, here)| Self::of_probe(probe, here)).collect()
+    }
+
+    fn of_probe(probe: &Probe, here: &Answer) -> Option<Self> {
         let Probe { name, answer, .. } = probe;
         let what = match &probe.subject {
             Subject::Environment(_) => format!("the environment variable {name}"),
@@ -50,16 +54,11 @@ impl Difference {
     pub(super) fn of_check(check: &Check, here: &CheckResult, format: i64) -> Vec<Self> {
         let Check { name, outcome, .. } = check;
         if here.outcome == *outcome {
-            let answers = check.probes.iter().zip(&here.answers);
-            return answers.filter_map(|(probe, here)| Difference::of_probe(probe, here)).collect();
+            return Difference::of_probes(&check.probes, &here.answers);
         }
-        vec![Difference {
-            text: format!(
-                "the check {name} {} here, but in the frozen record it {outcome}",
-                here.outcome
-            ),
-            is_mild: check.is_mild || (format == 1 && outcome == FAILS),
-        }]
+        let here = &here.outcome;
+        let text = format!("the check {name} {here} here, but in the frozen record it {outcome}");
+        vec![Difference { text, is_mild: check.is_mild || (format == 1 && outcome == FAILS) }]
     }
 }
 
@@ -79,10 +78,8 @@ pub(super) fn refusal(differences: &[Difference]) -> Diagnostic {
     let mut texts =
         differences.iter().filter(|each| is_all_mild || !each.is_mild).map(|each| &each.text);
     let problem = Diagnostic::error(texts.next().map_or("", String::as_str));
-    texts
-        .fold(problem, Diagnostic::note)
-        .help("install CMake, which can configure the library for this machine")
-        .help(
-            "or ask the crate's author to run `cargo preset freeze` on a machine like this one too",
-        )
+    let install = "install CMake, which can configure the library for this machine";
+    let ask =
+        "or ask the crate's author to run `cargo preset freeze` on a machine like this one too";
+    texts.fold(problem, Diagnostic::note).help(install).help(ask)
 }

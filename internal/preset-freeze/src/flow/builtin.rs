@@ -27,7 +27,7 @@ impl Origins {
         for event in events {
             if event.depth <= setup_depth {
                 let is_setup = matches!(event.name.as_str(), "project" | "enable_language")
-                    || event.file.starts_with(build.tree.join("hook"));
+                    || build.is_hook(&event.file);
                 setup_depth = if is_setup { event.depth } else { usize::MAX };
                 if !is_setup && !["if", "elseif", "while", "message"].contains(&&*event.name) {
                     origins.of_project.extend(event.arguments.iter().cloned());

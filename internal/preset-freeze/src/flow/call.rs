@@ -80,6 +80,11 @@ impl Call {
         starts.filter_map(|at| self.from(at + 1).split(is_keyword).next()).collect()
     }
 
+    /// The same as one list.
+    pub(super) fn all(&self, keyword: &str, keywords: &[&str]) -> Vec<Value> {
+        self.lists(keyword, keywords).concat()
+    }
+
     pub(super) fn taint(&self) -> Taint {
         self.values.iter().fold(self.vanished.clone(), |taint, value| taint.with(&value.taint))
     }

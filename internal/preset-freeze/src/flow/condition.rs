@@ -4,7 +4,6 @@ use preset_provider_frozen::format::{holds, CheckPart, Operation, PathTest, Subj
 
 use super::call::Call;
 use super::files::Owner;
-use super::probes::Question;
 use super::store::Variable;
 use super::value::{has_unknown, Source, Taint, Value};
 use super::variables::MATCHES;
@@ -31,7 +30,8 @@ enum Term {
 /// An argument, or the variable that it names.
 struct Operand {
     value: Value,
-    is_variable: bool,
+    /// How a test names it.
+    spelling: &'static str,
     is_set: bool,
 }
 
@@ -66,7 +66,7 @@ impl Flow<'_> {
             // Another machine's text may be the name of a variable, so only the whole of it will do.
             [only] if is_quoted[0] || only.source.is_none() => {
                 let operand = self.operand(only, is_quoted[0]);
-                self.tested(&operand, operand.spelling().to_owned(), None)
+                self.tested(&operand, operand.spelling.to_owned(), None)
             }
             [keyword, argument] => self.unary(&keyword.text, argument),
             [left, operator, right] if operator.text == "IS_NEWER_THAN" => {
@@ -92,9 +92,10 @@ impl Flow<'_> {
         let Variable { value, is_set } =
             if may_be_name { self.read(&argument.text) } else { Variable::default() };
         if !is_quoted && (is_set || value.source.is_some() || has_unknown(&value.text)) {
-            Operand { value: value.with(&argument.taint), is_variable: true, is_set }
+            Operand { value: value.with(&argument.taint), spelling: "VALUE", is_set }
         } else {
-            Operand { value: argument.clone().with(&value.taint), is_variable: false, is_set: true }
+            let value = argument.clone().with(&value.taint);
+            Operand { value, spelling: "\"${VALUE}\"", is_set: true }
         }
     }
 
@@ -130,9 +131,9 @@ impl Flow<'_> {
             && !right.value.is_flags()
             && (!left.value.is_flags() || suits_flags);
         if is_askable && right.value.is_certain() {
-            self.tested(left, format!("{} {operator} \"${{OTHER}}\"", left.spelling()), Some(right))
+            self.tested(left, format!("{} {operator} \"${{OTHER}}\"", left.spelling), Some(right))
         } else if is_askable && left.value.is_certain() && operator != "MATCHES" {
-            let expression = format!("\"${{OTHER}}\" {operator} {}", right.spelling());
+            let expression = format!("\"${{OTHER}}\" {operator} {}", right.spelling);
             self.tested(right, expression, Some(left))
         } else {
             Term::Depends(self.taken_apart(&left.value).with(&self.taken_apart(&right.value)))
@@ -151,11 +152,10 @@ impl Flow<'_> {
     /// CMake's modules search a check's output for the warnings that count as its failure.
     fn as_failure_of_check(&mut self, output: &Value, pattern: &Value) -> Option<Taint> {
         let Source { probe, .. } = output.source.filter(|_| self.is_in_module())?;
-        let Question::Askable { subject, steps, check } = &self.probes[probe].question else {
-            return None;
-        };
-        let check =
-            check.filter(|_| *subject == Subject::Check(CheckPart::Output) && steps.is_empty())?;
+        self.probes[probe]
+            .whole_subject()
+            .filter(|it| **it == Subject::Check(CheckPart::Output))?;
+        let check = self.probes[probe].check()?;
         self.checks[check].fails_on.push(pattern.text.clone());
         Some(output.other_taint().with(&pattern.taint))
     }
@@ -186,7 +186,7 @@ impl Flow<'_> {
             _ => return Term::Depends(self.path_test(keyword, argument)),
         };
         let value = found.value.with(&argument.taint);
-        let operand = Operand { value, is_variable: true, is_set: found.is_set };
+        let operand = Operand { value, spelling: "VALUE", is_set: found.is_set };
         self.tested(&operand, "DEFINED VALUE".to_owned(), None)
     }
 
@@ -212,16 +212,6 @@ impl Flow<'_> {
                 let subject = Subject::Path(PathTest { keyword: keyword.to_owned(), path });
                 taint.with(&Taint::of(self.ask(&name, subject, Vec::new())))
             }
-        }
-    }
-}
-
-impl Operand {
-    fn spelling(&self) -> &'static str {
-        if self.is_variable {
-            "VALUE"
-        } else {
-            "\"${VALUE}\""
         }
     }
 }
@@ -263,9 +253,8 @@ fn weigh(terms: &[Term]) -> Outcome {
     };
     let table = Vec::from_iter((0..1 << open.len()).map(value_for));
     for (at, own) in open.iter().enumerate() {
-        if (0..table.len())
-            .any(|bits| table[bits].is_none() || table[bits] != table[bits ^ 1 << at])
-        {
+        let matters = |bits: usize| table[bits].is_none() || table[bits] != table[bits ^ 1 << at];
+        if (0..table.len()).any(matters) {
             taint.add(own);
         }
     }

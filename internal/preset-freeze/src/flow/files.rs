@@ -197,7 +197,7 @@ impl Flow<'_> {
                 self.output(call, call.position("RESULT").map_or(usize::MAX, |at| at + 1), written);
             }
             "COPY" | "INSTALL" => {
-                for source in &call.lists(verb, &["DESTINATION"]).concat() {
+                for source in &call.all(verb, &["DESTINATION"]) {
                     self.copy(source, None, &taint);
                 }
             }

@@ -67,7 +67,7 @@ impl Flow<'_> {
         let is_short = leading.len() + 1 == call.values.len();
         let (names, folders) =
             leading.split_at(leading.len().min(if is_short { 1 } else { usize::MAX }));
-        let names = [names, &call.lists("NAMES", &KEYWORDS).concat()].concat();
+        let names = [names, &call.all("NAMES", &KEYWORDS)].concat();
         let (mut search, mut taint) = self.search(call, folders, None);
         for name in &names {
             taint.add(&name.taint);
@@ -109,9 +109,8 @@ impl Flow<'_> {
             let variable = format!("CMAKE_FIND_LIBRARY_{end}");
             let value = self.read(&variable).value;
             taint.add(&value.taint);
-            Some(value.text)
-                .filter(|it| !has_unknown(it))
-                .unwrap_or(self.build.variable(&variable).into())
+            let known = Some(value.text).filter(|text| !has_unknown(text));
+            known.unwrap_or(self.build.variable(&variable).into())
         });
         let built = prefixes.split(';').flat_map(|prefix| {
             suffixes.split(';').map(move |suffix| format!("{prefix}{name}{suffix}"))
@@ -151,14 +150,14 @@ impl Flow<'_> {
         for name in rivals {
             taint.add(&self.environment(&name).value.taint);
         }
-        let hints = [of_kind, call.lists("HINTS", &KEYWORDS).concat()].concat();
-        let mut paths = [folders, &call.lists("PATHS", &KEYWORDS).concat()].concat();
+        let hints = [of_kind, call.all("HINTS", &KEYWORDS)].concat();
+        let mut paths = [folders, &call.all("PATHS", &KEYWORDS)].concat();
         let prefix = self.stored("CMAKE_INSTALL_PREFIX").value;
         if self.owner(prefix.text.as_ref()) == Owner::Outside && !call.has("NO_DEFAULT_PATH") {
             let below = ["/include", "/lib", "/bin", ""].map(|end| format!("{}{end}", prefix.text));
             paths.splice(0..0, below.map(|text| Value { text, ..prefix.clone() }));
         }
-        let suffixes = call.lists("PATH_SUFFIXES", &KEYWORDS).concat();
+        let suffixes = call.all("PATH_SUFFIXES", &KEYWORDS);
         taint = suffixes.iter().fold(taint, |taint, suffix| taint.with(&suffix.taint));
 
         let search = Search {
@@ -269,8 +268,7 @@ impl Flow<'_> {
         let mut taint = asked;
         if module.is_none() && self.untaken.is_none() {
             let (mut search, rest) = self.search(call, &[], Some(name));
-            search.names =
-                call.lists("NAMES", &KEYWORDS).concat().into_iter().map(|name| name.text).collect();
+            search.names = call.all("NAMES", &KEYWORDS).into_iter().map(|name| name.text).collect();
             search.names.extend(search.names.is_empty().then(|| name.to_owned()));
             let probe = self.ask(name, Subject::Package(search), Vec::new());
             let folder = self.build.facts.get(Fact::Cache, &format!("{name}_DIR"));

@@ -26,7 +26,7 @@ impl Flow<'_> {
     pub(super) fn follow(&mut self, depth: usize) {
         while let Some(event) = self.next_event(depth) {
             let below = event.depth + 1;
-            if !event.file.starts_with(self.build.tree.join("hook")) {
+            if !self.build.is_hook(&event.file) {
                 self.step(event);
             }
             while self.next_event(below).is_some() {}
@@ -37,16 +37,13 @@ impl Flow<'_> {
     /// which is all that CMake learns there. A toolchain file or a script of the project counts.
     fn follow_setup(&mut self, depth: usize) {
         while let Some(event) = self.next_event(depth) {
-            if !self.is_cmakes(&event.file)
-                && !event.file.starts_with(&self.build.binary_dir)
-                && !event.file.starts_with(self.build.tree.join("hook"))
-            {
+            let is_cmakes = self.is_cmakes(&event.file);
+            let is_made = event.file.starts_with(&self.build.binary_dir);
+            if !is_cmakes && !is_made && !self.build.is_hook(&event.file) {
                 let depth = event.depth;
                 self.events.push_front(event);
                 self.in_frame(Frame::default(), |flow| flow.follow(depth));
-            } else if matches!(event.name.as_str(), "function" | "macro")
-                && self.is_cmakes(&event.file)
-            {
+            } else if is_cmakes && matches!(event.name.as_str(), "function" | "macro") {
                 let words = event.arguments.into_iter().map(|text| (Value::plain(text), true));
                 self.define(&Call::new(&event.name, words), event.file, event.line);
             }
@@ -204,14 +201,12 @@ impl Flow<'_> {
         if let Some(start) = call.position("IN") {
             names = call.values[..start].iter().map(|name| name.text.clone()).collect();
             items.clear();
-            for name in
-                ["LISTS", "ZIP_LISTS"].map(|it| call.lists(it, &["ITEMS"]).concat()).concat()
-            {
+            for name in ["LISTS", "ZIP_LISTS"].map(|it| call.all(it, &["ITEMS"])).concat() {
                 let list = self.read(&name.text).value;
                 taint.add(&list.taint);
                 items.extend(list.items());
             }
-            items.extend(call.lists("ITEMS", &["LISTS"]).concat());
+            items.extend(call.all("ITEMS", &["LISTS"]));
         }
         if call.has("ZIP_LISTS") {
             names.extend((0..call.values.len()).map(|at| format!("{}_{at}", call.word(0))));
@@ -225,7 +220,7 @@ impl Flow<'_> {
     fn enter_block(&mut self, call: &Call, inside: std::ops::Range<usize>) {
         if !call.has("SCOPE_FOR") || call.has("VARIABLES") {
             self.enter_scope();
-            let propagates = Some(call.lists("PROPAGATE", &["SCOPE_FOR"]).concat());
+            let propagates = Some(call.all("PROPAGATE", &["SCOPE_FOR"]));
             self.open_block(Block { inside, propagates, ..Block::default() }, &Taint::default());
         }
     }

@@ -94,12 +94,8 @@ impl Analysis {
         self.reach[id] > if is_about_tools { Reach::Failure } else { Reach::Nothing }
     }
 
-    /// The check that a probe is the outcome of.
-    pub(super) fn check_of(&self, probe: ProbeId) -> Option<&TracedCheck> {
-        match self.probes[probe].question {
-            Question::Check(number) => Some(&self.checks[number]),
-            _ => None,
-        }
+    pub(super) fn deciding(&self) -> impl Iterator<Item = ProbeId> + '_ {
+        (0..self.probes.len()).filter(|&id| self.decides(id))
     }
 
     /// The outcome of the check whose output or program a probe reads.

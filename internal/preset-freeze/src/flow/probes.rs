@@ -52,6 +52,14 @@ impl TracedProbe {
         self.asked().and_then(|(subject, steps)| steps.is_empty().then_some(subject))
     }
 
+    /// The number of the check that it is the outcome or a result of.
+    pub(crate) fn check(&self) -> Option<usize> {
+        match self.question {
+            Question::Check(number) | Question::Askable { check: Some(number), .. } => Some(number),
+            _ => None,
+        }
+    }
+
     /// Whether a text may hold the folder of a library, a header or a program that this probe found.
     /// A replay tells such a file by its name, unless it is asked for the [`Form::Path`].
     pub(crate) fn may_be_in(&self, text: &str) -> bool {

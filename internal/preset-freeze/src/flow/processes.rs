@@ -297,8 +297,7 @@ impl Flow<'_> {
     /// `add_custom_command` and `add_custom_target`.
     pub(super) fn custom_command(&mut self, command: &str, call: &Call) {
         let mut commands = call.lists("COMMAND", &KEYWORDS);
-        let mut made =
-            ["OUTPUT", "BYPRODUCTS"].map(|it| call.lists(it, &KEYWORDS).concat()).concat();
+        let mut made = ["OUTPUT", "BYPRODUCTS"].map(|it| call.all(it, &KEYWORDS)).concat();
         if command == "add_custom_target" {
             let rest = call.from(if call.word(1) == "ALL" { 2 } else { 1 });
             commands.extend(rest.split(|value| KEYWORDS.contains(&&*value.text)).next());
@@ -321,7 +320,7 @@ impl Flow<'_> {
     /// `cmake_host_system_information` and `site_name`. Linux has some of the answers in files.
     pub(super) fn host_information(&mut self, call: &Call) {
         let Some(variable) = call.after("RESULT").or(call.values.first()) else { return };
-        let mut keys = call.lists("QUERY", &[]).concat();
+        let mut keys = call.all("QUERY", &[]);
         keys.extend((call.name == "site_name").then(|| Value::plain("HOSTNAME")));
         let mut taint = call.taint();
         for Value { text: key, .. } in if self.untaken.is_none() { &keys[..] } else { &[] } {
@@ -361,7 +360,7 @@ impl Flow<'_> {
 /// The `ARGS` of a `try_run`.
 fn run_arguments(call: &Call) -> Vec<String> {
     let ends = ["WORKING_DIRECTORY", "NO_CACHE", "NO_LOG", "LOG_DESCRIPTION"];
-    let words = call.lists("ARGS", &ends).concat().into_iter().map(|value| value.text);
+    let words = call.all("ARGS", &ends).into_iter().map(|value| value.text);
     words.take_while(|word| !word.ends_with("OUTPUT_VARIABLE")).collect()
 }
 

@@ -39,6 +39,10 @@ pub(super) enum Namespace {
     Environment,
 }
 
+/// What follows the `$` of a reference.
+const OPENINGS: [(&str, Namespace); 3] =
+    [("{", Namespace::Variable), ("ENV{", Namespace::Environment), ("CACHE{", Namespace::Cache)];
+
 impl ListFile {
     /// None for a text that CMake would refuse.
     pub(super) fn parse(path: PathBuf, text: &str) -> Option<Rc<ListFile>> {
@@ -104,13 +108,8 @@ fn pieces_until(characters: &mut Peekable<Chars>, is_inside: bool) -> Vec<Piece>
     let mut pieces = Vec::new();
     let mut text = String::new();
     while let Some(c) = characters.next() {
-        let openings = [
-            ("{", Namespace::Variable),
-            ("ENV{", Namespace::Environment),
-            ("CACHE{", Namespace::Cache),
-        ];
         let is_next = |opening: &str| characters.clone().take(opening.len()).eq(opening.chars());
-        match (c, openings.into_iter().find(|(opening, _)| c == '$' && is_next(opening))) {
+        match (c, OPENINGS.into_iter().find(|(opening, _)| c == '$' && is_next(opening))) {
             (_, Some((opening, namespace))) => {
                 characters.nth(opening.len() - 1);
                 pieces.extend((!text.is_empty()).then(|| Piece::Text(std::mem::take(&mut text))));
