@@ -40,14 +40,8 @@ pub fn working_compiler(
     scratch: &Path,
 ) -> Result<cc::Tool, String> {
     let mut build = cc::Build::new();
-    build
-        .target(target)
-        .host(HOST)
-        .opt_level(0)
-        .debug(false)
-        .out_dir(scratch)
-        .cargo_metadata(false)
-        .cargo_warnings(false);
+    build.target(target).host(HOST).opt_level(0).debug(false).out_dir(scratch);
+    build.cargo_metadata(false).cargo_warnings(false);
     if let Some(program) = program {
         build.compiler(program);
     }
@@ -61,10 +55,8 @@ pub fn working_compiler(
     // A compiler for a system must also have that system's C library.
     let is_hosted = !target.contains("-none") && !target.ends_with("-unknown");
     let source = scratch.join("main.c");
-    let text = format!(
-        "{}int main(void) {{ return 0; }}\n",
-        if is_hosted { "#include <stdio.h>\n" } else { "" }
-    );
+    let include = if is_hosted { "#include <stdio.h>\n" } else { "" };
+    let text = format!("{include}int main(void) {{ return 0; }}\n");
     std::fs::write(&source, text).map_err(|why| why.to_string())?;
     let build = |option: Option<&str>| {
         let mut command: Command = tool.to_command();

@@ -15,22 +15,16 @@ pub fn left_out(root: &Path, needed: &BTreeSet<PathBuf>, what: &str) -> Option<D
     }
     let warning = |text| Diagnostic::new(Severity::Warning, text);
     let list = |more: &[&str]| {
-        let mut command = cargo::command();
-        cargo::output(
-            command
-                .args(["package", "--list", "--allow-dirty", "--offline"])
-                .args(more)
-                .current_dir(root),
-        )
+        let words = ["package", "--list", "--allow-dirty", "--offline"];
+        cargo::output(cargo::command().args(words).args(more).current_dir(root))
     };
     // With a lock file, Cargo would look for our crates in the registry. Before 1.87 it lacks this flag.
     let listed = match list(&["--exclude-lockfile"]).or_else(|_| list(&[])) {
         Ok(listed) => listed.replace('\\', "/"),
         Err(why) => {
-            let problem = warning(format!(
-                "cannot tell whether the crate's package would have what {what} needs"
-            ));
-            return Some(why.remarks().fold(problem, Diagnostic::note));
+            let text =
+                format!("cannot tell whether the crate's package would have what {what} needs");
+            return Some(why.remarks().fold(warning(text), Diagnostic::note));
         }
     };
     let listed: BTreeSet<&str> = listed.lines().collect();
@@ -43,9 +37,6 @@ pub fn left_out(root: &Path, needed: &BTreeSet<PathBuf>, what: &str) -> Option<D
         warning(format!("`cargo package` would leave out {first}{more}, which {what} needs"));
     let problem =
         others.iter().take(9).fold(problem, |problem, name| problem.note(format!("also {name}")));
-    Some(
-        problem.help(
-            "add them to `include` in Cargo.toml, or take them out of `exclude` and .gitignore",
-        ),
-    )
+    let help = "add them to `include` in Cargo.toml, or take them out of `exclude` and .gitignore";
+    Some(problem.help(help))
 }

@@ -44,11 +44,8 @@ impl Script {
         let mut dependencies = package.dependencies.iter();
         let ours = dependencies
             .find(|each| each.name == "preset-build" && each.kind == DependencyKind::Build);
-        let ours = ours.ok_or_else(|| {
-            Diagnostic::error(format!(
-                "{name} does not have preset-build among its [build-dependencies]"
-            ))
-        })?;
+        let lack = format!("{name} does not have preset-build among its [build-dependencies]");
+        let ours = ours.ok_or_else(|| Diagnostic::error(lack))?;
         let feature = format!("{}/cli", ours.rename.as_deref().unwrap_or("preset-build"));
 
         let folder = target_dir.join(folder).join(name);
@@ -79,9 +76,8 @@ impl Script {
         let mut command = cargo::command();
         command.args(["check", "--quiet", "--keep-going", "--message-format=json"]);
         command.args(["--profile", profile]).current_dir(&self.root).stdin(Stdio::null());
-        command.args(
-            options.features.iter().chain([&self.feature]).map(|name| format!("--features={name}")),
-        );
+        let features = options.features.iter().chain([&self.feature]);
+        command.args(features.map(|name| format!("--features={name}")));
         command.args(options.all_features.then_some("--all-features"));
         command.args(options.no_default_features.then_some("--no-default-features"));
         command.args(options.target.iter().map(|target| format!("--target={target}")));
@@ -98,10 +94,9 @@ impl Script {
     /// The script's directives, from what that command printed.
     pub fn outcome(&self, output: &Output) -> Result<BuildScript, Diagnostic> {
         let mut of_rustc = String::new();
+        let unread = |why| Diagnostic::error(format!("cannot read Cargo's messages: {why}"));
         for message in Message::parse_stream(&output.stdout[..]) {
-            match message
-                .map_err(|why| Diagnostic::error(format!("cannot read Cargo's messages: {why}")))?
-            {
+            match message.map_err(unread)? {
                 Message::BuildScriptExecuted(ran) if ran.package_id == self.package.id => {
                     return Ok(ran)
                 }

@@ -29,10 +29,8 @@ pub(super) fn coverage<'a>(records: impl Iterator<Item = &'a Record>, plan: &Pla
         let line = format!("{} with {compilers} or newer{features}", setting(record, "target"));
         covered.entry(line).or_default().insert(setting(record, "configuration"));
     }
-    let lines = covered
-        .into_iter()
-        .map(|(line, types)| format!("\n  {line}: {}", Vec::from_iter(types).join(", ")));
-    screen::note(&format!("the records cover{}", lines.collect::<String>()));
+    let line = |(line, types)| format!("\n  {line}: {}", Vec::from_iter(types).join(", "));
+    screen::note(&format!("the records cover{}", String::from_iter(covered.into_iter().map(line))));
     for (target, why) in &plan.skipped {
         let message = format!("this machine cannot record {target}: {why}");
         let help = "run `cargo preset freeze` on one that can";
@@ -96,10 +94,8 @@ fn assumptions(drafts: &[&Draft], assume: &BTreeSet<String>) {
     if all.is_empty() {
         return;
     }
-    let mut problem = Diagnostic::new(
-        Severity::Warning,
-        "the records have assumptions, so CMake builds wherever it is installed",
-    );
+    let message = "the records have assumptions, so CMake builds wherever it is installed";
+    let mut problem = Diagnostic::new(Severity::Warning, message);
     for assumption in &all {
         problem = problem.note(format!("they assume {}", assumption.text));
     }

@@ -69,8 +69,10 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, graph: &Graph) -> Result
 
     let mut shared = Shared::default();
     let archives = archives(&required, &with_headers, portable)?;
-    let facts = facts::facts(portable, &analysis, &probes.settled, &asked, &inputs.public_text);
+    let [of_crate, of_project, of_cmake] =
+        facts::facts(portable, &analysis, &probes.settled, &asked, &inputs.public_text);
     let folders = required.folders.union(&required.passed_folders);
+    let inline = |value| Part { value, file: None };
     let mut record = Record {
         format: FORMAT,
         features: Vec::new(),
@@ -88,11 +90,7 @@ pub(super) fn draft(build: &CmakeBuild, scratch: &Path, graph: &Graph) -> Result
         archives,
         link: link(portable)?,
         usage: usage(portable)?,
-        facts: vec![
-            Part { value: facts.asked, ..Part::default() },
-            Part { value: facts.of_project, ..Part::default() },
-            shared.compact("facts", facts.of_cmake),
-        ],
+        facts: vec![inline(of_crate), inline(of_project), shared.compact("facts", of_cmake)],
     };
 
     let built = record.archives.write() + &record.generated.write() + &record.usage.write();

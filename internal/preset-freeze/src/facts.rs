@@ -22,16 +22,6 @@ const NAMES_MACHINE: [&str; 4] = ["CMAKE_SYSTEM", "CMAKE_SYSTEM_VERSION", "SITE"
 /// The calls and macros with which a crate's Rust code asks about the project.
 const ASKERS: [&str; 4] = [".eval(", ".cache_variable(", "preset_if!", "preset_cfg("];
 
-/// The facts of a record, apart so that a reviewer need read only the first.
-#[derive(Default)]
-pub(super) struct RecordedFacts {
-    pub(super) asked: Facts,
-    /// The project's other variables and its targets.
-    pub(super) of_project: Facts,
-    /// What most records of a crate have in common.
-    pub(super) of_cmake: Facts,
-}
-
 /// The words of the crate's expressions. What they name decides the build as a definition does.
 /// A name that is missed here and depends on the machine is withheld, so that asking is an error.
 pub(super) fn asked_names(build: &CmakeBuild) -> Result<BTreeSet<String>> {
@@ -52,16 +42,17 @@ pub(super) fn asked_names(build: &CmakeBuild) -> Result<BTreeSet<String>> {
     Ok(words.filter(|word| !word.is_empty()).map(str::to_owned).collect())
 }
 
-/// `settled` are the probes whose answers the record stands for.
+/// The facts that the crate asks for, the project's others, and CMake's. A reviewer need read only
+/// the first. `settled` are the probes whose answers the record stands for.
 pub(super) fn facts(
     portable: &Portable,
     analysis: &Analysis,
     settled: &BTreeSet<ProbeId>,
     asked: &BTreeSet<String>,
     public_text: &str,
-) -> RecordedFacts {
+) -> [Facts; 3] {
     let build = portable.build;
-    let mut recorded = RecordedFacts::default();
+    let [mut of_crate, mut of_project, mut of_cmake] = <[Facts; 3]>::default();
     let is_plain = |name: &str| {
         OF_MACHINE.iter().all(|start| !name.starts_with(start))
             && portable.places.hide(name) == name
@@ -70,29 +61,29 @@ pub(super) fn facts(
     let is_open = |probe| !settled.contains(&probe) && !analysis.is_flags(probe);
     for (name, taint) in &analysis.variables {
         if is_plain(name) && !asked.contains(name) && taint.probes().any(is_open) {
-            recorded.of_project.set(Fact::Withheld, name, "");
+            of_project.set(Fact::Withheld, name, "");
         }
     }
     for (kind, _) in Fact::ALL {
         for (name, value) in build.facts.all(kind) {
             let is_variable = matches!(kind, Fact::Variable | Fact::Cache);
-            let is_withheld = !is_plain(name) || recorded.of_project.has(Fact::Withheld, name);
+            let is_withheld = !is_plain(name) || of_project.has(Fact::Withheld, name);
             if name.starts_with("preset-build") || (is_variable && is_withheld) {
                 continue;
             }
             let is_cmakes = matches!(kind, Fact::Command | Fact::Policy | Fact::Configured)
                 || name.trim_start_matches('_').starts_with("CMAKE_");
             let facts = match () {
-                () if asked.contains(name) => &mut recorded.asked,
-                () if is_cmakes => &mut recorded.of_cmake,
-                () => &mut recorded.of_project,
+                () if asked.contains(name) => &mut of_crate,
+                () if is_cmakes => &mut of_cmake,
+                () => &mut of_project,
             };
             let value = portable.text(value, "").ok();
             let value = value.filter(|text| !tells_of_machine(name, text, build, public_text));
             facts.set(kind, name, value.as_deref().unwrap_or(CONCEALED));
         }
     }
-    recorded
+    [of_crate, of_project, of_cmake]
 }
 
 fn tells_of_machine(name: &str, value: &str, build: &CmakeBuild, public_text: &str) -> bool {

@@ -45,9 +45,8 @@ impl Plan {
     pub(super) fn new(options: &Options, key: Option<&Json>, scratch: &Path) -> Plan {
         let mut plan = Plan::default();
         let listed = |name: &str| key.and_then(|key| key.get(name)).map(Json::items);
-        if options.cargo != CargoOptions::default()
-            || listed("targets").or(listed("features")).is_none()
-        {
+        let has_list = listed("targets").or(listed("features")).is_some();
+        if options.cargo != CargoOptions::default() || !has_list {
             plan.add(options, options.cargo.clone(), None);
             return plan;
         }
@@ -55,17 +54,13 @@ impl Plan {
         let targets = listed("targets").map_or(vec![HOST.to_owned()], texts);
         let sets = listed("features").map_or(vec![CargoOptions::default()], feature_sets);
         for target in &targets {
-            match compilers_for(target, scratch) {
-                Ok(all) => {
+            let all = compilers_for(target, scratch);
+            plan.skipped.extend(all.clone().err().map(|why| (target.clone(), why)));
+            for compilers in all.into_iter().flatten() {
+                for set in &sets {
                     let target = Some(target.clone()).filter(|target| target != HOST);
-                    for compilers in all {
-                        for set in &sets {
-                            let cargo = CargoOptions { target: target.clone(), ..set.clone() };
-                            plan.add(options, cargo, compilers);
-                        }
-                    }
+                    plan.add(options, CargoOptions { target, ..set.clone() }, compilers);
                 }
-                Err(why) => plan.skipped.push((target.clone(), why)),
             }
         }
         // Without `targets`, each machine records its own.
@@ -91,9 +86,8 @@ impl Plan {
         let target = setting(old, "target");
         let but_for_type = |record: &'_ Record| {
             let mut settings = record.settings.clone();
-            settings.retain(|(name, _)| {
-                name != "configuration" && name != "cache variable CMAKE_BUILD_TYPE"
-            });
+            settings
+                .retain(|it| it.0 != "configuration" && it.0 != "cache variable CMAKE_BUILD_TYPE");
             settings.sort();
             settings
         };

@@ -12,7 +12,7 @@ use preset_handover::freeze::{Observations, PROVE, RECORD};
 use preset_shared::support::{cannot, files};
 
 use super::plan::Combination;
-use super::{files_in, shim, CmakeBuild, Result};
+use super::{files_in, refusal, shim, CmakeBuild, Result};
 
 pub(super) struct ScriptRunner {
     /// The folder of this run, which goes with it.
@@ -83,10 +83,9 @@ impl ScriptRunner {
         let pairs = of_each(&before.directives).into_iter().zip(of_each(&directives));
         for (what, (theirs, ours)) in ["libraries", "cfgs"].into_iter().zip(pairs) {
             if theirs != ours {
-                return Err(super::refusal(format!(
-                    "this build: its {what} are [{theirs}] with CMake, and [{ours}] from the record"
-                ))
-                .help("have the script tell Cargo the same whichever provider serves"));
+                let both = format!("[{theirs}] with CMake, and [{ours}] from the record");
+                let help = "have the script tell Cargo the same whichever provider serves";
+                return Err(refusal(format!("this build: its {what} are {both}")).help(help));
             }
         }
         Ok(())

@@ -18,6 +18,7 @@ pub fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
         return Ok(Vec::new());
     }
     let mut warnings = Vec::new();
+    let unread = || Diagnostic::new(Severity::Warning, "a frozen record cannot be read");
     for path in records {
         match StoredRecord::whole(path) {
             Ok(record) => {
@@ -26,10 +27,7 @@ pub fn warnings(root: &Path, presets: &Presets) -> Result<Vec<Diagnostic>> {
                 let names = record.inputs.value.iter().map(|(name, _)| name).chain(sources);
                 needed.extend(names.filter_map(|name| Some(root.join(Place::Crate.below(name)?))));
             }
-            Err(why) => warnings.push(
-                Diagnostic::new(Severity::Warning, "a frozen record cannot be read")
-                    .note(why.to_string()),
-            ),
+            Err(why) => warnings.push(unread().note(why.to_string())),
         }
     }
     let lists: Vec<&Json> = vendor_maps(presets).filter_map(|map| map.get("providers")).collect();

@@ -183,16 +183,15 @@ impl<'a> Update<'a> {
 /// answers have a higher `number`.
 fn name(record: &Record, number: usize) -> String {
     let compiler = record.compilers.iter().find(|(language, _)| *language == record.link.language);
-    let compiler = compiler.map(|(_, id)| {
-        format!("{}{}", id.family, id.version.split('.').next().unwrap_or_default())
-    });
-    let identity = (record.settings.write(), families(record).write());
+    let compiler =
+        compiler.and_then(|(_, id)| Some(id.family.clone() + id.version.split('.').next()?));
+    let identity = record.settings.write() + &families(record).write();
     format!(
         "{}+{}-{}-{}{}.json",
         setting(record, "target"),
         StoredRecord::plain(setting(record, "configuration")),
         StoredRecord::plain(&compiler.unwrap_or_default()),
-        &files::digest((identity.0 + &identity.1).as_bytes())[8..],
+        &files::digest(identity.as_bytes())[8..],
         if number == 1 { String::new() } else { format!("-{number}") },
     )
 }
@@ -241,10 +240,8 @@ fn judge(path: &Path, new: &[(&Record, &Shared)], root: &Path, plan: &Plan) -> F
 fn replaces(new: &Record, old: &Record) -> bool {
     if old.format == 1 {
         let is_same = |(name, value): &(String, String)| {
-            let theirs = member(&old.settings, name);
-            theirs == Some(value)
-                || (theirs.is_some()
-                    && (name.starts_with("dependsOn ") || value.starts_with("digest ")))
+            let is_vague = name.starts_with("dependsOn ") || value.starts_with("digest ");
+            member(&old.settings, name).is_some_and(|theirs| theirs == value || is_vague)
         };
         return new.settings.len() == old.settings.len()
             && new.settings.iter().all(is_same)

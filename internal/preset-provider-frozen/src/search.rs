@@ -122,7 +122,7 @@ impl Finder<'_> {
         let mut found = Vec::new();
         for folder in self.folders(Kind::Package)? {
             for name in &self.search.names {
-                configurations(&absolute(&folder, "".as_ref()), name, &levels, 5, &mut found);
+                configs(&absolute(&folder, "".as_ref()), name, &levels, 5, &mut found);
             }
         }
         found.truncate(if self.search.every_copy { usize::MAX } else { 1 });
@@ -161,13 +161,7 @@ impl Finder<'_> {
 }
 
 /// CMake enters folders that are named for the package, and those in `levels`.
-fn configurations(
-    folder: &Path,
-    name: &str,
-    levels: &[String],
-    depth: u8,
-    found: &mut Vec<PathBuf>,
-) {
+fn configs(folder: &Path, name: &str, levels: &[String], depth: u8, found: &mut Vec<PathBuf>) {
     let lower = name.to_lowercase();
     let names =
         [format!("{name}Config.cmake"), format!("{lower}-config.cmake"), format!("{name}.cps")];
@@ -181,6 +175,6 @@ fn configurations(
     below.retain(|path| files::name(path).to_lowercase().starts_with(&lower));
     below.extend(levels.iter().map(|level| folder.join(level)));
     for path in below.iter().filter(|path| depth > 0 && path.is_dir()) {
-        configurations(path, name, levels, depth - 1, found);
+        configs(path, name, levels, depth - 1, found);
     }
 }

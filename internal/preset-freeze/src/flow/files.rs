@@ -32,7 +32,8 @@ impl Flow<'_> {
             Owner::Cmake
         } else if self.build.is_in_crate(&original) && !is_made {
             Owner::Crate
-        } else if ["@{tree}", "@{out}"].iter().any(|name| hidden.starts_with(name))
+        } else if hidden.starts_with("@{tree}")
+            || hidden.starts_with("@{out}")
             || hidden.ends_with("EVAL")
         {
             Owner::Tree
@@ -50,7 +51,9 @@ impl Flow<'_> {
         let name = file_name(path);
         match self.owner(path) {
             _ if self.untaken.is_some() => Value::unknown(Taint::default()),
-            _ if self.built_files.contains_key(path) => self.built_files[path].clone().with(taint),
+            _ if self.project.built_files.contains_key(path) => {
+                self.project.built_files[path].clone().with(taint)
+            }
             Owner::Cmake => Value::unknown(taint.clone()),
             Owner::Crate if path.iter().any(|part| part == ".git") => {
                 Value::unknown(self.unaskable(".git", "what git has on record").with(taint))
@@ -62,7 +65,7 @@ impl Flow<'_> {
             Owner::Tree if self.effects.knows(&name) => {
                 Value::unknown(self.effects.taint(&name).with(taint))
             }
-            Owner::Tree => Value::unknown(self.programs.clone().with(taint)),
+            Owner::Tree => Value::unknown(self.project.programs.clone().with(taint)),
             // A file that the crate lacks may be added, and no digest would show that.
             Owner::Crate | Owner::Outside => {
                 let (path, taint) = self.recorded_path(path, taint);
@@ -263,7 +266,7 @@ impl Flow<'_> {
             Owner::Tree => {
                 let written =
                     self.effects.taint_of_any(&name.replace(['*', '?'], &UNKNOWN.to_string()));
-                written.with(&self.programs).with(&pattern.taint)
+                written.with(&self.project.programs).with(&pattern.taint)
             }
             Owner::Outside if sees_more || to_cmake(folder).contains(['*', '?', '[']) => self
                 .unaskable(&name, "which files there are outside the crate")

@@ -194,7 +194,7 @@ impl Flow<'_> {
         let is_read =
             |it: &&String| ends.iter().any(|end| it.ends_with(end)) && !it.starts_with("PKG_");
         let of_environment =
-            self.own_environment.iter().find(is_read).map(|name| format!("ENV{{{name}}} set"));
+            self.project.environment.iter().find(is_read).map(|name| format!("ENV{{{name}}} set"));
         let lists = [&search.hints, &search.paths, &search.prefixes, &search.suffixes];
         let has_pattern = lists.into_iter().flatten().any(|folder| folder.contains(['*', '?']));
         let pattern = has_pattern.then(|| "a pattern for a folder".to_owned());

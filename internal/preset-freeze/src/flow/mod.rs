@@ -63,7 +63,7 @@ pub(super) struct Analysis {
     pub(super) project: Accesses,
 }
 
-/// What the project does with files and variables.
+/// What the project does with files, variables and programs.
 #[derive(Default)]
 pub(super) struct Accesses {
     /// The files that it read by name, and the folders that it copied.
@@ -78,6 +78,12 @@ pub(super) struct Accesses {
     pub(super) unset: BTreeSet<String>,
     /// The entries of the cache that the project works out itself.
     pub(super) cached: BTreeSet<String>,
+    /// The variables of the environment that it has set.
+    environment: BTreeSet<String>,
+    /// The probes that are programs which it has run.
+    programs: Taint,
+    /// What each `COPY_FILE` holds.
+    built_files: HashMap<PathBuf, Value>,
 }
 
 impl Analysis {
@@ -136,7 +142,7 @@ pub(super) fn analyse(
         let name = super::file_name(path);
         // A file that no command wrote is the work of a program.
         if !flow.effects.knows(&name) {
-            flow.effects.add(&name, Reach::Detail, &flow.programs);
+            flow.effects.add(&name, Reach::Detail, &flow.project.programs);
         }
         roots.push(name);
     }
@@ -170,13 +176,7 @@ struct Flow<'a> {
 
     probes: Vec<TracedProbe>,
     checks: Vec<TracedCheck>,
-    /// The probes that are programs which the project has run.
-    programs: Taint,
-    /// What each `COPY_FILE` holds.
-    built_files: HashMap<PathBuf, Value>,
     effects: Effects,
-    /// The variables of the environment that the project itself has set.
-    own_environment: BTreeSet<String>,
     project: Accesses,
 }
 
@@ -196,10 +196,7 @@ impl<'a> Flow<'a> {
             untaken: None,
             probes: Vec::new(),
             checks: Vec::new(),
-            programs: Taint::default(),
-            built_files: HashMap::new(),
             effects: Effects::default(),
-            own_environment: BTreeSet::new(),
             project: Accesses::default(),
         };
         flow.define_settings();

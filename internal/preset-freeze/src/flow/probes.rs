@@ -193,9 +193,8 @@ impl Flow<'_> {
             match self.subject(probe) {
                 Some(Subject::Environment(name)) if !hidden.starts_with("@{") => {
                     let value = std::env::var(name).ok().filter(|value| value.len() > 1);
-                    if let Some(rest) =
-                        value.and_then(|it| text.strip_prefix(it.trim_end_matches('/')))
-                    {
+                    let rest = value.and_then(|it| text.strip_prefix(it.trim_end_matches('/')));
+                    if let Some(rest) = rest {
                         return (format!("@{{env {name}}}{rest}"), taint.clone().without(probe));
                     }
                 }

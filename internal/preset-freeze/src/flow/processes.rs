@@ -74,7 +74,7 @@ impl Flow<'_> {
         if runs {
             let writes =
                 self.unaskable(name, format!("what the program of the check {name} writes"));
-            self.programs.add(&writes);
+            self.project.programs.add(&writes);
             self.write(&call.values[0], code, level);
         }
     }
@@ -120,7 +120,7 @@ impl Flow<'_> {
         }
         if let Some(copy) = call.after("COPY_FILE").filter(|_| self.untaken.is_none()) {
             let path = absolute(&self.current_folders()[1], copy.text.as_ref());
-            self.built_files.insert(path, built.with(&self.control()));
+            self.project.built_files.insert(path, built.with(&self.control()));
         }
         code
     }
@@ -135,7 +135,7 @@ impl Flow<'_> {
         // A program may read any variable, and a compiler reads its search paths.
         let runs = call.name.ends_with("try_run");
         let steers = |it: &&String| runs || (it.ends_with("PATH") && !it.starts_with("PKG_"));
-        if let Some(name) = self.own_environment.iter().find(steers).cloned() {
+        if let Some(name) = self.project.environment.iter().find(steers).cloned() {
             taint.add(&self.unaskable(&name, format!("what a check gives with ENV{{{name}}} set")));
         }
         for (index, value) in call.values.iter().enumerate() {
@@ -201,7 +201,7 @@ impl Flow<'_> {
         }
         if output.is_none() && !self.is_portable(call, &commands) {
             taint.add(&self.control());
-            self.programs.add(&taint);
+            self.project.programs.add(&taint);
             // A program whose results no one takes is run for what it changes.
             if variables.is_empty() && files.is_empty() {
                 self.affect(ALWAYS, Reach::Detail, &taint);
@@ -213,7 +213,7 @@ impl Flow<'_> {
     fn surroundings_of_pkg_config(&mut self, name: &str) -> Taint {
         let is_read = |it: &&String| it.starts_with("PKG_CONFIG") || it.ends_with("_PATH");
         let mut setting =
-            self.own_environment.iter().find(is_read).map(|it| format!("ENV{{{it}}}"));
+            self.project.environment.iter().find(is_read).map(|it| format!("ENV{{{it}}}"));
         let mut taint = Taint::default();
         for variable in STEER_PKG_CONFIG {
             let value = self.stored(variable).value;

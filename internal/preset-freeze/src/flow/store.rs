@@ -106,9 +106,8 @@ impl Store {
         let layers = &self.layers[lowest..=self.index(level)];
         let home = layers.iter().rposition(|layer| layer.slots.contains_key(name));
         let mut slot = home.map(|at| layers[at].slots[name].clone()).unwrap_or_default();
-        for (pattern, (taint, time)) in
-            layers[home.unwrap_or(0)..].iter().flat_map(|layer| &layer.patterns)
-        {
+        let patterns = layers[home.unwrap_or(0)..].iter().flat_map(|layer| &layer.patterns);
+        for (pattern, (taint, time)) in patterns {
             if *time > slot.time && could_be(pattern, name) {
                 slot.found.value = slot.found.value.with(taint);
                 if taint.is_empty() {

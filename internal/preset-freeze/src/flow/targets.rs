@@ -162,9 +162,8 @@ impl Flow<'_> {
         }
         self.affect(name, Reach::Contents, &call.taint());
         self.add_parts(name, call.from(1));
-        if !["ALIAS", "IMPORTED", "INTERFACE"].iter().any(|kind| call.has(kind))
-            && self.untaken.is_none()
-        {
+        let is_built = !["ALIAS", "IMPORTED", "INTERFACE"].iter().any(|kind| call.has(kind));
+        if is_built && self.untaken.is_none() {
             self.affect(name, Reach::Detail, &self.shaping_taint());
             self.effects.add_parts(name, self.directories.iter().map(Directory::key));
             if let Some(directory) = self.directories.last_mut() {

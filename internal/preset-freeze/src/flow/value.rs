@@ -152,8 +152,7 @@ pub(super) fn could_be(pattern: &str, name: &str) -> bool {
     let Some((start, rest)) = pattern.split_once(UNKNOWN) else {
         return pattern.eq_ignore_ascii_case(name);
     };
+    let mut tails = (start.len()..=name.len()).filter_map(|at| name.get(at..));
     name.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start))
-        && (rest.is_empty()
-            || (start.len()..=name.len())
-                .any(|at| name.get(at..).is_some_and(|tail| could_be(rest, tail))))
+        && (rest.is_empty() || tails.any(|tail| could_be(rest, tail)))
 }

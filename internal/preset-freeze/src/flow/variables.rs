@@ -208,7 +208,9 @@ impl Flow<'_> {
             values.last().is_some_and(|last| last.text == "FORCE") || call.has("INTERNAL");
         let mut level = if name.text.starts_with("ENV{") { Level::Cache } else { Level::Here };
         if level == Level::Cache && self.runs_in_project() {
-            self.own_environment.insert(name.text["ENV{".len()..].trim_end_matches('}').to_owned());
+            self.project
+                .environment
+                .insert(name.text["ENV{".len()..].trim_end_matches('}').to_owned());
         }
         // A module keeps the outcome of a check in an internal entry.
         let is_cached = command == "option" || call.has("CACHE");
