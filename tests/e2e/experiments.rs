@@ -113,9 +113,13 @@ fn what_feeds_a_search_counts() {
 #[test]
 #[ignore = "slow"]
 fn a_standard_in_the_users_flags_counts_where_the_project_asks_for_one() {
-    let krate = deciding("target_compile_features(lib PRIVATE c_std_11)");
-    krate.file("vendor/lib.c", "int value(void) { return __STDC_VERSION__ == 201112 ? 2 : 1; }");
-    is_noticed(krate, |krate| _ = krate.env("CFLAGS", "-std=gnu99"), "CMAKE_C_FLAGS");
+    let mut krate = deciding("target_compile_features(lib PRIVATE c_std_11)");
+    let source = "int value(void) { return __STDC_VERSION__ == 201112 ? 2 : 1; }";
+    freeze(krate.file("vendor/lib.c", source)).ok();
+    set_cmake(&mut krate, true).prints("1 frozen");
+    krate.env("CC", "cc -std=gnu99").prints("2 cmake");
+    krate.env("CC", "cc").env("CFLAGS", "-std=gnu99").prints("2 cmake");
+    set_cmake(&mut krate, false).cargo("build").says(&["CMAKE_C_FLAGS"]);
 
     let krate = deciding("set_property(TARGET lib PROPERTY C_EXTENSIONS ON)");
     let source = "#if __STDC_VERSION__ == 199901 && !defined __STRICT_ANSI__

@@ -149,6 +149,7 @@ fn what_a_packager_or_the_presets_environment_sets_counts() {
             arguments,
             "-DTar_ROOT=${M}/own",
         ),
+        ("", "CMAKE_C_COMPILER_ARG1 MATCHES pipe", "CC", "cc -pipe"),
         (module, "PC_FOUND", arguments, "-DCMAKE_PREFIX_PATH=${M}/prefix"),
         (check, "HAS_ZIP", "../machine/headers/zip_of_test.h", ""),
     ];

@@ -205,8 +205,8 @@ fn compilers(build: &CmakeBuild, archives: &[Archive], probes: &Probes) -> Resul
     used.extend(checks().flat_map(|check| &check.link).map(|link| link.language.as_str()));
     used.insert(&build.link.language);
     for (language, _) in build.compilers.iter().filter(|(language, _)| build.is_enabled(language)) {
-        let names =
-            ["FLAGS", "COMPILER", "COMPILER_VERSION"].map(|it| format!("CMAKE_{language}_{it}"));
+        let names = ["FLAGS", "COMPILER", "COMPILER_ARG1", "COMPILER_VERSION"];
+        let names = names.map(|it| format!("CMAKE_{language}_{it}"));
         // What a C++ compiler adds to a link is told from what a C compiler does.
         if language == "C" || probes.probes.iter().any(|(_, probe)| names.contains(&probe.name)) {
             used.insert(language);

@@ -7,12 +7,12 @@ use preset_core::internal::{is_off, to_cmake, Fact};
 use preset_handover::freeze::Observations;
 use preset_provider_frozen::format::{
     Answer, Check, CheckPart, Form, Operation, PathTest, Probe, Record, Search, Subject, ELSEWHERE,
-    FAILS, NOTHING,
+    FAILS, NOTHING, STANDARD_FLAG,
 };
 use preset_shared::support::files::digest;
 
 use super::checks::{self, SeenChecks};
-use super::flow::{Analysis, ProbeId, Question, Reach, TracedProbe, STANDARD_FLAG};
+use super::flow::{Analysis, ProbeId, Question, Reach, TracedProbe};
 use super::portable::Portable;
 use super::{file_name, refusal, CmakeBuild, Result};
 

@@ -10,7 +10,8 @@ use preset_shared::Request;
 
 use super::compilers::Tool;
 use super::places::Places;
-use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject, NOTHING};
+use super::record::{CheckPart, Form, Operation, PathTest, Probe, Replacement, Subject};
+use super::record::{NOTHING, STANDARD_FLAG};
 use super::search_path::{self, Finder, Kind};
 use super::unit::RecordReader;
 
@@ -28,12 +29,18 @@ pub(super) fn answer(
     let path = |text: &str| reader.locate(text, request).map(PathBuf::from);
     let finder = |search| Finder { search, reader, request };
     let wants_path = matches!(probe.steps.first(), Some(Operation::As(Form::Path)));
+    let wants_standard = matches!(&probe.steps[..], [Operation::Match(it)] if it == STANDARD_FLAG);
     let file = |search, kind| finder(search).file(kind).map(|it| text(it.map(|it| to_cmake(&it))));
     let mut found = match &probe.subject {
         Subject::Library(search) if wants_path => file(search, Kind::Library)?,
         Subject::Header(search) if wants_path => file(search, Kind::Header)?,
         Subject::Program(search) if wants_path => file(search, Kind::Program)?,
         Subject::Environment(name) => text(request.env.get_even_empty(name)),
+        // The rest of `CC` sets the standard too, as in `gcc -std=gnu17`.
+        Subject::Variable(name) if wants_standard => {
+            let rest = variable(&name.replace("_FLAGS", "_COMPILER_ARG1"), reader, request)?;
+            text(variable(name, reader, request)?.zip(rest).map(|(flags, rest)| flags + &rest))
+        }
         Subject::Variable(name) => text(variable(name, reader, request)?),
         Subject::File(name) => match std::fs::read(path(name)?) {
             Err(why) if path(name)?.is_file() => return Err(cannot("read", &path(name)?)(why)),
@@ -174,6 +181,7 @@ pub(super) fn variable(
         rest => {
             let of_tool = |tool: &Tool| match rest.strip_prefix(&tool.language)? {
                 "_COMPILER" => Some(to_cmake(&tool.compiler.program)),
+                "_COMPILER_ARG1" => Some(tool.compiler.leading.join(" ")),
                 "_COMPILER_VERSION" => Some(tool.cmake_version().to_string()),
                 "_FLAGS" => Some(format!(" {} ", tool.flags.join(" "))),
                 _ => None,

@@ -22,6 +22,9 @@ pub const FAILS: &str = "fails";
 /// The answer of a probe that finds nothing.
 pub const NOTHING: &str = "nothing";
 
+/// The flags by which a user changes the standard that a compiler has by default.
+pub const STANDARD_FLAG: &str = "[-/]std[=:][^ ]*|-ansi";
+
 shapes! {
     /// One build of a project, and what that rests on.
     struct Record {

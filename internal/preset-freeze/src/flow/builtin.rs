@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use preset_provider_frozen::format::{member, Operation, Subject, LANGUAGES};
+use preset_provider_frozen::format::{member, Operation, Subject, LANGUAGES, STANDARD_FLAG};
 
 use super::store::{Level, Variable};
 use super::trace::Event;
@@ -92,7 +92,7 @@ impl Flow<'_> {
     /// What decides the standard that a compiler has unasked: a flag of the user's, and its version.
     pub(super) fn default_standard(&mut self, language: &str) -> [ProbeId; 2] {
         let name = format!("CMAKE_{language}_FLAGS");
-        let steps = vec![Operation::Match(super::STANDARD_FLAG.to_owned())];
+        let steps = vec![Operation::Match(STANDARD_FLAG.to_owned())];
         [self.ask(&name, Subject::Variable(name.clone()), steps), self.compiler_version(language)]
     }
 

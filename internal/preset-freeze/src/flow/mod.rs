@@ -47,9 +47,6 @@ use self::value::{Taint, Value};
 use self::vocabulary::Vocabulary;
 use super::{CmakeBuild, Result};
 
-/// The flags by which a user changes the standard that a compiler has by default.
-pub(super) const STANDARD_FLAG: &str = "[-/]std[=:][^ ]*|-ansi";
-
 /// What a project saw of the machine, and what came of it.
 pub(super) struct Analysis {
     pub(super) probes: Vec<TracedProbe>,
