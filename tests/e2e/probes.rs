@@ -118,7 +118,7 @@ fn faults(seed: u64) -> Vec<String> {
     }
     let has_assumption = frozen.err.contains("have assumptions");
     let mut faults = Vec::from_iter(fault_where_frozen(&mut krate, has_assumption));
-    if has_assumption && project.looks.iter().all(|&index| LOOKS[index].is_askable) {
+    if has_assumption && project.is_askable() {
         faults.push(format!("it has a needless assumption\n{}", frozen.err));
     }
     for change in 0..CHANGES {

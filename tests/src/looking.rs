@@ -173,6 +173,14 @@ impl LookingProject {
         project
     }
 
+    /// Whether a replay can ask all of it again. A check's program may read a variable that the
+    /// project has set in the environment, which a replay does not have.
+    pub fn is_askable(&self) -> bool {
+        let later = self.body.split_once("set(ENV{").map_or("", |(_, later)| later);
+        let runs_later = later.contains("try_run(") || later.contains("_source_runs(");
+        !runs_later && self.looks.iter().all(|&index| LOOKS[index].is_askable)
+    }
+
     /// Writes it into `vendor`, with a program `judge` that prints its value.
     pub fn write(&self, krate: &Crate, machine: &Machine) {
         krate.project(&format!(
